@@ -1,0 +1,1 @@
+"""Published models, each a short list of library blocks."""

@@ -1,0 +1,1 @@
+"""A solution gives responses, scenarios, moments and comparisons."""

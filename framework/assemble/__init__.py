@@ -1,0 +1,1 @@
+"""Blocks make one wired system, its graph and its partition."""

@@ -1,0 +1,1 @@
+"""Symbols with dates, equations, parameters and invariants make a block."""

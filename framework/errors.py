@@ -1,0 +1,146 @@
+"""The one error that a user's model, data or file can cause, and helpers to word it."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+
+class ModelError(Exception):
+    """A mistake in a model, its data or a file, told in the user's own names.
+
+    Attributes
+    ----------
+    kind
+        The kind of mistake, such as ``"unknown name"`` or ``"indeterminacy"``.
+    message, hint
+        What is wrong, and one thing to try.
+    blocks, equations, variables, parameters
+        The names involved. An equation is named ``block.equation``.
+    values
+        The figures in the message, such as roots or residuals.
+    problems
+        One error for each mistake, where several were found together.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        *,
+        kind: str = "invalid input",
+        hint: str = "",
+        blocks: Iterable[str] = (),
+        equations: Iterable[str] = (),
+        variables: Iterable[str] = (),
+        parameters: Iterable[str] = (),
+        values: Mapping[str, Any] | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.message = message
+        self.kind = kind
+        self.hint = hint
+        self.blocks = unique(blocks)
+        self.equations = unique(equations)
+        self.variables = unique(variables)
+        self.parameters = unique(parameters)
+        self.values = dict(values or {})
+        self._several: tuple[ModelError, ...] = ()
+
+    @property
+    def problems(self) -> tuple[ModelError, ...]:
+        return self._several or (self,)
+
+    def __str__(self) -> str:
+        if self._several:
+            return self.message
+        text = f"{self.kind[:1].upper()}{self.kind[1:]}: {self.message}"
+        return f"{text}\n  Try: {self.hint}" if self.hint else text
+
+
+class ModelWarning(UserWarning):
+    """Something that did not stop the work, but that the user should know."""
+
+
+MOST_PROBLEMS_SHOWN = 20
+
+
+def together(problems: Sequence[ModelError], heading: str = "") -> ModelError:
+    """One error that reports all of `problems`."""
+    problems = [single for problem in problems for single in problem.problems]
+    if len(problems) == 1 and not heading:
+        return problems[0]
+    lines = [heading or f"{len(problems)} mistakes:"]
+    lines += [f"- {problem}" for problem in problems[:MOST_PROBLEMS_SHOWN]]
+    if len(problems) > MOST_PROBLEMS_SHOWN:
+        lines.append(f"- and {len(problems) - MOST_PROBLEMS_SHOWN} more, in `.problems`")
+    kinds = unique(problem.kind for problem in problems)
+    error = ModelError(
+        "\n".join(lines),
+        kind=kinds[0] if len(kinds) == 1 else "several",
+        hint=problems[0].hint,
+        blocks=(name for problem in problems for name in problem.blocks),
+        equations=(name for problem in problems for name in problem.equations),
+        variables=(name for problem in problems for name in problem.variables),
+        parameters=(name for problem in problems for name in problem.parameters),
+        values={k: v for problem in reversed(problems) for k, v in problem.values.items()},
+    )
+    error._several = tuple(problems)
+    return error
+
+
+def raise_all(problems: Sequence[ModelError]) -> None:
+    """Report all the mistakes of a stage at once, if there are any."""
+    if problems:
+        raise together(problems)
+
+
+def unique(names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(names))
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """`a`, `b` and `c`."""
+    quoted = [f"`{name}`" for name in dict.fromkeys(names)]
+    if len(quoted) > most:
+        return f"{', '.join(quoted[:most])} and {len(quoted) - most} more"
+    if len(quoted) <= 1:
+        return quoted[0] if quoted else "none"
+    return f"{', '.join(quoted[:-1])} and {quoted[-1]}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def near_matches(name: object, known: Iterable[str]) -> list[str]:
+    """The known names that `name` may be a misspelling of, best first."""
+    spellings: dict[str, list[str]] = {}
+    for candidate in sorted(known):
+        spellings.setdefault(candidate.casefold(), []).append(candidate)
+    close = difflib.get_close_matches(str(name).casefold(), spellings, n=3, cutoff=0.6)
+    return [candidate for folded in close for candidate in spellings[folded]]
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """A hint for a name that is not among `known`."""
+    known = sorted(known)
+    if near := near_matches(name, known):
+        return f"did you mean {' or '.join(f'`{match}`' for match in near)}?"
+    return f"choose from {listing(known, most=20)}."
+
+
+def unknown(what: str, name: object, known: Iterable[str], where: str = "the model") -> ModelError:
+    """The error for a `what` (variable, parameter, block, ...) that `where` does not have."""
+    known = list(known)
+    names = [str(name)]
+    return ModelError(
+        f"{where} has no {what} `{name}`.",
+        kind=f"unknown {what}",
+        hint=suggestion(name, known),
+        blocks=names if what == "block" else (),
+        equations=names if what == "equation" else (),
+        parameters=names if what == "parameter" else (),
+        variables=names if what in ("variable", "innovation", "name") else (),
+        values={"near": near_matches(name, known)},
+    )

@@ -1,0 +1,1 @@
+"""Results become tables, plots, reports and LaTeX."""
