@@ -26,15 +26,13 @@ from ..framework.arrays import Array, Indices
 from ..framework.errors import ModelError, raise_all
 
 EMPLOYED, UNEMPLOYED = 0, 1
-LONGEST_HORIZON = 400
 
 MOST_SAVINGS = 1e7
-FIRST_SPACING = 0.6  # of log savings
 MOST_POINTS = 600
-MOST_REFINEMENTS = 6
+MOST_REFINEMENTS = 12
 MOST_NEWTON_STEPS = 60
-GRID_TOLERANCE = 3e-8  # of log consumption, midway between points
-NEWTON_TOLERANCE = 1e-9
+GRID_TOLERANCE = 1e-7  # of log consumption, midway between points
+NEWTON_TOLERANCE = 1e-6  # of the last step, which leaves a far smaller error
 
 STENCIL = 6  # log consumption is a quintic in log cash, through the nearest points
 OTHERS = np.array([[j for j in range(STENCIL) if j != k] for k in range(STENCIL)])
@@ -79,12 +77,8 @@ def consumption_function(problem: SavingProblem) -> ConsumptionFunction:
 class ConsumptionFunction:
     """What an employed household consumes with cash on hand `n`, in quarters of its income.
 
-    Attributes
-    ----------
-    a_star, n_star
-        Target wealth, and the cash on hand that goes with it.
-    debt_limit
-        The debt that the benefit alone could service, as (negative) wealth.
+    `a_star` is its target wealth and `n_star` the cash on hand that goes with it. `debt_limit` is
+    the (negative) wealth on which the benefit just pays the interest.
     """
 
     def __init__(self, problem: SavingProblem, policy: _Policy) -> None:
@@ -92,9 +86,9 @@ class ConsumptionFunction:
         self._unit = 1 - problem.benefit
         self.debt_limit = -problem.benefit / problem.r_h
         # A higher rate tightens the limit, which is like losing cash.
-        fading = _fading(problem.T_r, problem.T_r)
-        discount = (1 + problem.r_h) ** -np.arange(1.0, len(fading) + 1)
-        self._limit_r = -self.debt_limit * float(fading @ discount)
+        ahead = np.arange(problem.T_r)
+        discounted_gaps = (1 - ahead / problem.T_r) / (1.0 + problem.r_h) ** (ahead + 1)
+        self._limit_r = -self.debt_limit * float(discounted_gaps.sum())
         self._log_cash: list[float] = policy.log_cash[EMPLOYED].tolist()
         self._pieces = _polynomials(policy.log_cash[EMPLOYED], _table(problem, policy)).tolist()
         self.a_star = self._target()
@@ -119,7 +113,10 @@ class ConsumptionFunction:
         return Derivatives(f, f_n, f_r, f_d if self._problem.T_d > 1 else 0.0, f_p)
 
     def euler_error(self, n: float) -> float:
-        """The relative gap between ``f(n)`` and the consumption that the Euler equation asks."""
+        """The relative gap between ``f(n)`` and the consumption that the Euler equation asks.
+
+        It overstates the error in `f` by ``1/(1 - f_n)``, which is large where nothing is saved.
+        """
         f = self.consumption(n)
         savings = max((n - self.debt_limit - f) / self._unit, TINY)
         step = _euler_step(self._problem, self._policy, np.array([savings]))
@@ -169,16 +166,13 @@ class _Policy:
     def _log_cash(self) -> Array:
         return np.log(self.savings + np.exp(self.log_c))
 
-    def is_increasing(self) -> bool:
-        return bool((np.diff(self.log_cash) > 0).all())
-
 
 class _Step(NamedTuple):
     """One step of the Euler equation. The last axis runs over savings."""
 
     log_c: Array  # by state today
-    marginal: Array  # next quarter's marginal utility over its mean, by state today and then
-    share: Array  # the same times its probability
+    marginal: Array  # next quarter's marginal utility by state, over what the employed expect
+    share: Array  # each state's share of expected marginal utility, by state today and then
     growth: Array  # d log c'/d cash, by state next quarter
     points: Indices  # the entries of the flattened policy that c' is interpolated from
     weights: Array  # and their weights
@@ -213,8 +207,7 @@ def _euler_step(problem: SavingProblem, policy: _Policy, savings: Array) -> _Ste
 
 def _stencils(cells: Indices, size: int) -> Indices:
     """The points around each of `cells`, along a new first axis."""
-    first = np.clip(cells - (STENCIL // 2 - 1), 0, size - STENCIL)
-    return np.add.outer(np.arange(STENCIL), first)
+    return np.add.outer(np.arange(STENCIL), np.clip(cells + 1 - STENCIL // 2, 0, size - STENCIL))
 
 
 def _interpolation(nodes: Array, at: Array) -> tuple[Indices, Array, Array]:
@@ -243,10 +236,10 @@ def _solve(problem: SavingProblem) -> _Policy:
 
 def _first_guess(problem: SavingProblem) -> _Policy:
     """A few steps back from a household that expects never to work again."""
-    # Near the limit a household saves about this share of its cash.
-    thrift = problem.p_loss ** (1 / problem.sigma_h)
+    thrift = problem.p_loss ** (1 / problem.sigma_h)  # about the share saved near the limit
     least = max(1e-7 * thrift, 1e-11)
-    size = math.ceil(math.log(MOST_SAVINGS / least) / FIRST_SPACING)
+    spacing = min(0.6, 4 / problem.sigma_h)  # in logs; risk aversion sharpens the bends
+    size = math.ceil(math.log(MOST_SAVINGS / least) / spacing)
     savings = np.geomspace(least, MOST_SAVINGS, size)
     gross = 1 + problem.r_h
     kept = (problem.beta_h * gross) ** (1 / problem.sigma_h) / gross
@@ -262,18 +255,16 @@ def _newton(problem: SavingProblem, policy: _Policy) -> _Policy:
     rows = np.arange(size).reshape(2, 1, 1, -1)
     for _ in range(MOST_NEWTON_STEPS):
         step = _euler_step(problem, policy, savings)
-        residual = step.log_c - policy.log_c
-        if np.abs(residual).max() < NEWTON_TOLERANCE / 100 and policy.is_increasing():
-            return policy
+        residual = (step.log_c - policy.log_c).ravel()
         jacobian = np.eye(size)
         jacobian[rows, step.points] -= (step.share * step.kept)[:, None] * step.weights
         try:
-            change = np.linalg.solve(jacobian, residual.ravel()).reshape(2, -1)
+            change = np.linalg.solve(jacobian, residual).reshape(2, -1)
         except np.linalg.LinAlgError:
             break
         largest = np.abs(change).max()
         policy = _Policy(savings, policy.log_c + change / max(1.0, largest))
-        if not policy.is_increasing():
+        if not (np.diff(policy.log_cash) > 0).all():
             policy = _Policy(savings, step.log_c)  # the plain step is slow but safe
         elif largest < NEWTON_TOLERANCE:
             return policy
@@ -294,11 +285,6 @@ def _finer_grid(problem: SavingProblem, policy: _Policy) -> Array:
     return np.sort(np.concatenate([savings, middles[worst[errors[worst] > GRID_TOLERANCE]]]))
 
 
-def _fading(horizon: int, periods: int) -> Array:
-    """The share of a gap that is left in each of the first `periods` quarters."""
-    return np.maximum(0.0, 1 - np.arange(periods) / horizon)
-
-
 def _table(problem: SavingProblem, policy: _Policy) -> Array:
     """What `derivatives` interpolates, at the grid points of the employed.
 
@@ -314,16 +300,13 @@ def _table(problem: SavingProblem, policy: _Policy) -> Array:
     direct[1] = step.share[:, EMPLOYED] * step.growth[EMPLOYED]
     direct[2, EMPLOYED] = (step.marginal[UNEMPLOYED] - step.marginal[EMPLOYED]) / sigma
 
-    periods = int(max(problem.T_r, problem.T_d, problem.T_p))
-    left = [
-        _fading(problem.T_r, periods),
-        _fading(problem.T_d, periods + 1)[1:],  # today's wage is already in cash on hand
-        _fading(problem.T_p, periods),
-    ]
+    horizons = np.array([problem.T_r, problem.T_d, problem.T_p])
+    # Today's wage is in cash on hand already, so its gap counts from next quarter.
+    left = np.maximum(0.0, 1 - np.add.outer(np.arange(horizons.max()), [0, 1, 0]) / horizons)
     passed_back = step.share * step.kept
     effects = np.zeros_like(direct)
     effects[1:] = math.log(TINY)
-    for gaps in np.transpose(left)[::-1]:
+    for gaps in left[::-1]:
         later = (effects.reshape(3, -1)[:, step.points] * step.weights).sum(axis=1)
         later[1:] = np.exp(later[1:])
         effects = gaps[:, None, None] * direct + (passed_back * later[:, None]).sum(axis=2)
@@ -340,7 +323,7 @@ def _polynomials(nodes: Array, table: Array) -> Array:
     points = _stencils(np.arange(len(nodes) - 1), len(nodes)).T
     places = (nodes[points] - nodes[:-1, None]) / np.diff(nodes)[:, None]
     powers = np.vander(places.ravel(), STENCIL).reshape(-1, STENCIL, STENCIL)
-    return np.linalg.solve(powers, table.T[points]).transpose(0, 2, 1)
+    return np.asarray(np.linalg.solve(powers, table.T[points]), dtype=float).transpose(0, 2, 1)
 
 
 def _horner(coefficients: list[float], t: float) -> float:
@@ -349,15 +332,12 @@ def _horner(coefficients: list[float], t: float) -> float:
 
 
 def _check_ranges(problem: SavingProblem) -> None:
-    horizon = (
-        f"a whole number from 1 to {LONGEST_HORIZON}",
-        lambda x: 1 <= x <= LONGEST_HORIZON and x == int(x),
-    )
+    horizon = ("a whole number from 1 to 400", lambda x: 1 <= x <= 400 and x == int(x))
     ranges = {
         "beta_h": ("at least 0.5 and below 1", lambda x: 0.5 <= x < 1),
         "sigma_h": ("from 0.25 to 20", lambda x: 0.25 <= x <= 20),
-        "r_h": ("above 0", lambda x: 0 < x < math.inf),
-        "p_loss": ("above 0 and below 1", lambda x: 0 < x < 1),
+        "r_h": ("from 0.00001 to 0.5", lambda x: 1e-5 <= x <= 0.5),
+        "p_loss": ("at least 0.00001 and below 1", lambda x: 1e-5 <= x < 1),
         "p_find": ("from 0 to 1", lambda x: 0 <= x <= 1),
         "benefit": ("at least 0 and below 1", lambda x: 0 <= x < 1),
         **dict.fromkeys(("T_r", "T_d", "T_p"), horizon),
@@ -374,9 +354,9 @@ def _check_ranges(problem: SavingProblem) -> None:
 def _too_patient(problem: SavingProblem) -> ModelError:
     return ModelError(
         f"with `beta_h` = {problem.beta_h:g} and `r_h` = {problem.r_h:g} the household is so "
-        "patient that it saves without end.",
+        "patient that it has no target for its wealth.",
         kind="no target wealth",
-        hint=f"set `beta_h` below 1/(1 + `r_h`) = {1 / (1 + problem.r_h):.6g}, or lower `r_h`.",
+        hint=f"set `beta_h` clearly below {1 / (1 + problem.r_h):.6g}, or lower `r_h`.",
         parameters=["beta_h", "r_h"],
         values={"beta_h": problem.beta_h, "r_h": problem.r_h},
     )
