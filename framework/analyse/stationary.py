@@ -77,11 +77,12 @@ def unconditional(system: StateSpace) -> Unconditional:
 
     A root counts as a unit root if its modulus is at least ``1 - UNIT_ROOT_TOLERANCE``.
     """
-    lagged = system.transition[:, system.states]
+    states = system.states
+    lagged = system.transition.take(states, 1)
     noise = system.impact @ system.shock_covariance @ system.impact.T
     # 2^20 terms cannot converge unless every root is well clear of the unit-root band.
     state_covariance = _sum_by_doubling(
-        lagged[system.states], noise[system.states][:, system.states], doublings=20
+        lagged.take(states, 0), noise.take(states, 0).take(states, 1), doublings=20
     )
     if state_covariance is None:
         return _split_off_unit_roots(system)

@@ -1,0 +1,100 @@
+"""The plain filter, for all the variables."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ...analyse.stationary import StateSpace
+from ...arrays import Array
+from .problem import Observations, Problem, lay_out
+from .recursion import Belief, Step, walk
+
+
+@attrs.frozen(eq=False)
+class Filtered:
+    """What the rows up to each period say about it. Variables are in deviations.
+
+    Attributes
+    ----------
+    loglik, contributions
+        The exact log-likelihood, constant included, and each row's part of it. An empty row
+        contributes zero.
+    variables
+        ``E[s_t | rows to t]``, periods by n.
+    undetermined
+        Periods by n: where a variable still loads on a unit root that the data have not pinned.
+        Its variance is infinite there, and its level in `variables` is a convention. All false
+        without unit roots. In the last row, it tells which variables have no forecast.
+    final_covariance
+        ``Var(s_T | all rows)``, n by n. Rows and columns of undetermined variables hold only
+        the finite part.
+    final_diffuse
+        n by the number of diffuse directions left, usually zero: the variables' loadings on them.
+    """
+
+    loglik: float
+    contributions: Array
+    variables: Array
+    undetermined: NDArray[np.bool_]
+    final_covariance: Array
+    final_diffuse: Array
+
+    @property
+    def final_mean(self) -> Array:
+        """``E[s_T | all rows]``, from which forecasts start."""
+        return self.variables[-1]
+
+
+def run_filter(system: StateSpace, observations: Observations) -> Filtered:
+    """Filter the data. Raises a `ModelError` if the model relates some series exactly."""
+    return filter_with_steps(lay_out(system, observations))[0]
+
+
+def filter_with_steps(problem: Problem) -> tuple[Filtered, list[Step]]:
+    system = problem.system
+    lagged = system.transition[:, system.states]
+    impact = system.impact @ problem.shock_root
+    periods = sum(len(stretch.data) for stretch in problem.stretches)
+    variables = np.empty((periods, len(lagged)))
+    undetermined = np.zeros(variables.shape, dtype=bool)
+    diffuse = np.zeros((len(lagged), 0))
+    steps = []
+    for period, (before, step, after) in enumerate(walk(problem)):
+        steps.append(step)
+        # The forecast errors are `of_series` times standard normals: those behind `root`, then z.
+        present, states = len(step.errors), len(before.mean)
+        of_series = np.hstack(
+            [step.stretch.lagged[:present] @ before.root, step.stretch.noise[:present]]
+        )
+        revealed = step.whitening @ of_series
+        normals = step.whitening @ step.errors @ revealed
+        variables[period] = lagged @ (before.mean + before.root @ normals[:states])
+        variables[period] += impact @ normals[states : states + impact.shape[1]]
+        if step.pinning:
+            variables[period] += _pinning_gain(before, step) @ (step.errors - of_series @ normals)
+        diffuse = after.diffuse.free_loadings() if after.diffuse else diffuse[:, :0]
+        undetermined[period] = diffuse.any(axis=1)
+
+    root = np.zeros((len(lagged), of_series.shape[1]))
+    root[:, : states + impact.shape[1]] = np.hstack([lagged @ before.root, impact])
+    if step.pinning:
+        root -= _pinning_gain(before, step) @ of_series
+    root -= root @ revealed.T @ revealed
+    contributions = np.array([step.loglik for step in steps])
+    filtered = Filtered(
+        loglik=float(contributions.sum()),
+        contributions=contributions,
+        variables=variables,
+        undetermined=undetermined,
+        final_covariance=root @ root.T,
+        final_diffuse=diffuse,
+    )
+    return filtered, steps
+
+
+def _pinning_gain(before: Belief, step: Step) -> Array:
+    """The effect of the forecast errors on all the variables, through the directions pinned."""
+    assert before.diffuse and step.pinning
+    return before.diffuse.later().loadings() @ step.pinning.revision
