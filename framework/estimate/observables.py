@@ -16,6 +16,7 @@ from ..errors import ModelError, ModelWarning, listing, raise_all, unknown
 from .data import Data, as_data
 from .data.frame import missing_columns
 from .data.labels import read_label
+from .data.names import as_name
 from .data.records import MOST_PERIODS
 from .data.steps import (
     ARITHMETIC,
@@ -72,7 +73,7 @@ class Observable:
             )
         _check_order(column, [parse_step(step) for step in steps])
         steps = tuple(step.strip() for step in steps)
-        self.__attrs_init__(" ".join(column.split()), steps, float(error))
+        self.__attrs_init__(as_name(column), steps, float(error))
 
     def __repr__(self) -> str:
         error = f", error={self.error!r}" if self.error else ""
@@ -259,25 +260,35 @@ def _bound(value: Bound, calendar: pd.Index, side: str) -> Any:
     if not isinstance(calendar, pd.PeriodIndex):
         if re.fullmatch(r"-?\d{1,9}", str(value)):
             return int(str(value))
-    elif isinstance(value, pd.Period):
-        return value.asfreq(calendar.freq, side)
-    elif (label := read_label(str(value))) and label.year > 99:
-        spellings = {
-            "year": f"{label.year}",
-            "quarter": f"{label.year}Q{label.first}",
-            "month": f"{label.year}-{label.first:02}",
-            "part": f"{label.year}-{label.first:02}" if label.second == 2 else "?",
-            "date": f"{label.year}-{label.first:02}-{label.second:02}",
-        }
-        try:
-            return pd.Period(spellings.get(label.kind, "?")).asfreq(calendar.freq, side)
-        except ValueError:
-            pass
+    elif (period := _as_period(value)) is not None:
+        bound = period.asfreq(calendar.freq, side)
+        # A quarter would reach past an `end` in its middle, and take in later data.
+        if bound.asfreq("D", side) == period.asfreq("D", side):
+            return bound
     raise ModelError(
-        f"{side}={value!r} is not a period of the data.",
+        f"{side}={value!r} is not the {side} of a period of the data.",
         kind="invalid sample",
         hint=f"write it like {calendar[0]}.",
     )
+
+
+def _as_period(value: Bound) -> pd.Period | None:
+    if isinstance(value, pd.Period):
+        return value
+    label = read_label(str(value))
+    if label is None or label.year < 100:
+        return None
+    kind, year, first, second = label
+    try:
+        if kind == "year":
+            return pd.Period(year=year, freq="Y")
+        if kind == "quarter":
+            return pd.Period(year=year, quarter=first, freq="Q")
+        if kind == "month" or (kind == "part" and second == 2):
+            return pd.Period(year=year, month=first, freq="M")
+        return pd.Period(f"{year}-{first:02}-{second:02}", "D") if kind == "date" else None
+    except ValueError:
+        return None
 
 
 def _check_sample(first: Any, last: Any, calendar: pd.Index) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from .periods import read_labels
 from .records import Cell, Grid, Reading, as_text
 
 _SEARCHED = 300  # rows, and columns
-_QUARTER_WORDS = r"quarter|qtr|q|negyedev|quartal|trimestre"
+_QUARTER_WORDS = r"quarter|qtr|negyedev|quartal|trimestre"
 _MONTH_WORDS = r"month|honap|monat|mois"
 _YEAR_WORDS = r"year|ev|jahr|annee|ano|rok"
 _PERIOD_NAME = re.compile(
@@ -45,12 +45,32 @@ def find_axis(grid: Grid, reading: Reading) -> Axis | None:
         return _named_axis(_with_years_joined(grid, reading.period_column), reading)
     grid = _with_years_joined(grid)
     top = grid.rows[:_SEARCHED]
-    columns = [_column_score(cells, n) for n, cells in enumerate(zip(*top, strict=True))]
+    cells = list(zip(*top, strict=True))
+    columns = [_column_score(column, position) for position, column in enumerate(cells)]
     rows = [_row_score(row[:_SEARCHED]) for row in top]
-    named, count = max(columns)
-    if not named and max(rows) > max(count, 1):
+    named, score = max(columns)
+    if not named and max(rows) > max(score, 1):
         return Axis(grid, True, rows.index(max(rows)))
-    return Axis(grid, False, columns.index((named, count))) if count else None
+    if not score:
+        return None
+    best = columns.index((named, score))
+    finer = (n for n, (_, s) in enumerate(columns) if s > score and _divides(cells[n], cells[best]))
+    return Axis(grid, False, next(finer, best))
+
+
+def _divides(periods: Sequence[Cell], years: Sequence[Cell]) -> bool:
+    """Whether a column of years only repeats the years of another column's finer periods."""
+    pairs = [
+        (p, y) for p, y in zip(read_labels(periods), read_labels(years), strict=True) if p and y
+    ]
+    same_years = all(year.kind == "year" and year.year == period.year for period, year in pairs)
+    return same_years and len({period for period, _ in pairs}) > len({year for _, year in pairs})
+
+
+def _score(found: Collection[Cell]) -> float:
+    """How many different periods there are. Spelled ones count more than bare numbers."""
+    spelled = sum(not is_number(cell) for cell in found)
+    return len(found) + (spelled / 2 if spelled > 1 else 0)
 
 
 def _named_axis(grid: Grid, reading: Reading) -> Axis:
@@ -62,29 +82,31 @@ def _named_axis(grid: Grid, reading: Reading) -> Axis:
     raise unknown("column", reading.period_column, known, where=reading.source)
 
 
-def _column_score(cells: Sequence[Cell], position: int) -> tuple[bool, int]:
-    """Whether the column is headed as one of periods, and how many different ones it has."""
+def _column_score(cells: Sequence[Cell], position: int) -> tuple[bool, float]:
+    """Whether the column is headed as one of periods, and its score."""
     labels = read_labels(cells)
     found = {cell: label for cell, label in zip(cells, labels, strict=True) if label}
     if not found:
         return False, 0
     first = next(row for row, label in enumerate(labels) if label)
     named = any(map(names_periods, cells[:first])) and (len(found) > 1 or len(cells) < first + 3)
-    if all(map(is_number, found)):  # a series may pass through values that look like years
+    # A series may pass through values that look like years, even under a period of its own.
+    bare = sum(map(is_number, found))
+    if bare and bare >= len(found) - 1:
         others = sum(is_number(cell) and cell not in found for cell in cells)
         if others > len(found) / 4 or not (named or (position == 0 and _yearly(found.values()))):
             return False, 0
-    return named, len(found)
+    return named, _score(found)
 
 
-def _row_score(cells: Sequence[Cell]) -> int:
-    """How many different periods a row has, if it could head a table."""
+def _row_score(cells: Sequence[Cell]) -> float:
+    """The score of a row, if it could head a table."""
     found = {cell: label for cell, label in zip(cells, read_labels(cells), strict=True) if label}
     if all(map(is_number, found)):
         others = sum(is_number(cell) and cell not in found for cell in cells)
         if others or not _yearly(found.values()):
             return 0
-    return len(found)
+    return _score(found)
 
 
 def _yearly(labels: Iterable[Label]) -> bool:
@@ -133,7 +155,7 @@ def _join(years: Sequence[Cell], parts: Sequence[Cell]) -> list[Cell] | None:
         elif year_cell != "":
             year = ""
         if not year:
-            if not hits and re.fullmatch(_QUARTER_WORDS, plain(part)):
+            if not hits and re.fullmatch(f"q|{_QUARTER_WORDS}", plain(part)):
                 unit = "Q"
             elif not hits and re.fullmatch(_MONTH_WORDS, plain(part)):
                 unit = "M"

@@ -47,9 +47,9 @@ def decode(content: bytes, reading: Reading) -> str:
             'use a name such as encoding="utf-8" or encoding="cp1250".',
         ) from None
     except UnicodeError as error:
-        if encoding is None:
-            return _from_code_page(content, reading)
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if encoding is None:
+            return _damaged_utf8(content, line, reading) or _from_code_page(content, reading)
         raise reading.error(
             "wrong encoding",
             f"line {line} is not {encoding} text.",
@@ -67,6 +67,19 @@ def _declared(content: bytes) -> str | None:
         if zeros.count(0) > 0.6 * len(zeros):
             return encoding
     return None
+
+
+def _damaged_utf8(content: bytes, line: int, reading: Reading) -> str | None:
+    """The text, if it is UTF-8 but for a few bytes, as after an edit in another program."""
+    text = content.decode("utf-8", errors="replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) <= 2 * damaged:
+        return None
+    reading.notice(
+        f"line {line} has a character that is not UTF-8, unlike the rest. "
+        "Type it again, or pass encoding= if all names look wrong."
+    )
+    return text
 
 
 def _from_code_page(content: bytes, reading: Reading) -> str:
@@ -95,4 +108,5 @@ def _misfits(text: str) -> int:
     unusual = [c for c in text if not c.isascii() and c not in _USUAL_SIGNS]
     cyrillic = sum(len(w) for w in text.split() if len(w) > 1 and _CYRILLIC_WORD.fullmatch(w))
     latin = max(sum(c in alphabet for c in unusual) for alphabet in _ALPHABETS.values())
-    return len(unusual) - max(latin, cyrillic)
+    # Hungarian ő read as õ would pass for Portuguese, which has that letter only before e.
+    return len(unusual) - max(latin, cyrillic) + len(re.findall("õ(?!e)", text))

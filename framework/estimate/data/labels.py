@@ -37,7 +37,7 @@ _SHORT_YEAR = (
     re.compile(r"(?P<rest>[1-4]q|q[1-4][ '/-]+|(?:\d\d?[ -]?)?[a-z]{3,9}[ '-]+)(?P<year>\d\d)"),
     re.compile(r"(?P<year>\d\d)(?P<rest>[ :-]?q[1-4])"),
 )
-_FOOTNOTE = re.compile(r" ?(?:[*+]+|[(\[][a-z]{1,4}[)\]]| [efpr])$")
+_FOOTNOTE = re.compile(r" ?(?:[*+]+|[(\[][a-z]{1,4}[)\]]|\[yr\w+\]| [efpr])$")
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _NUMERALS = {
     **{numeral: number for number, numeral in enumerate(_ROMAN, start=1)},

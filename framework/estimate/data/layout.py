@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from ...errors import listing
@@ -14,7 +14,7 @@ from .numbers import holds_text, is_missing, is_number
 from .periods import SPELLINGS, read_labels
 from .records import Cell, Grid, RawSeries, Reading, Table, as_text, shown
 
-_SDMX_VALUE = "obs_value"
+_SDMX_VALUE = "obsvalue"
 _SERIES_KEY = re.compile(r"key|variable|series|indicator|subject|geo|country|location|ref_area")
 _REMARK = re.compile(r".*(?:status|flag|note|comment).*")
 _SUMMARY = re.compile(r"(?:grand )?(?:total|sum|mean|average|osszesen|atlag|summe|gesamt)\b.*")
@@ -24,9 +24,9 @@ def find_table(axis: Axis, reading: Reading) -> Table:
     grid = axis.grid
     read = _periods_across if axis.across else _periods_down
     labels, place, series = read(grid, axis.position, reading)
-    flagged = any(
-        ":" in row or "\\time" in as_text(row[0]).casefold() for row in grid.rows
-    )  # Eurostat's marks
+    # Eurostat's files are known by `geo\time` in the header, or by `:` for a missing value.
+    corner = axis.across and any("\\time" in plain(as_text(c)) for c in grid.rows[axis.position])
+    flagged = corner or any(":" in row for row in grid.rows)
     return Table(labels, place, series, grid.separator, flagged)
 
 
@@ -53,7 +53,7 @@ def _periods_down(grid: Grid, period: int, reading: Reading) -> _Found:
     def cells(column: int) -> list[Cell]:
         return [grid.rows[row][column] for row in rows]
 
-    values = [c for c in others if plain(names[c]) == _SDMX_VALUE]
+    values = [c for c in others if _letters(names[c]) == _SDMX_VALUE]
     if sdmx := bool(values):
         text = [column for column in others if column not in values]
     else:
@@ -66,15 +66,11 @@ def _periods_down(grid: Grid, period: int, reading: Reading) -> _Found:
     _notice_short_rows(grid, rows, values, reading)
 
     labels = cells(period)
-    keys = _keys(labels, {column: cells(column) for column in text}, names)
-    unread = [names[c] or f"column {c + 1}" for c in text if c not in keys]
-    if unread and not (sdmx or keys or reading.columns):
+    groups = _groups(labels, {column: cells(column) for column in text}, names, headings)
+    _notice_lookalikes((key for key, _ in groups), reading)
+    unread = [names[c] or f"column {c + 1}" for c in text if not all(map(read_label, cells(c)))]
+    if unread and len(groups) == 1 and not (sdmx or reading.columns):
         reading.notice(f"columns of text were left out: {listing(unread)}.")
-    groups: dict[tuple[str, str], list[int]] = {}
-    stacked = _is_stacked(labels, headings)
-    for slot, row in enumerate(rows):
-        key = ",".join(as_name(grid.rows[row][column]) for column in keys)
-        groups.setdefault((key, headings[slot] if stacked else ""), []).append(slot)
 
     def place(slot: int) -> str:
         return grid.place(rows[slot])
@@ -97,6 +93,19 @@ def _periods_down(grid: Grid, period: int, reading: Reading) -> _Found:
     return labels, place, series
 
 
+def _groups(
+    labels: list[Cell], text: dict[int, list[Cell]], names: list[str], headings: list[str]
+) -> dict[tuple[str, str], list[int]]:
+    """The slots of each key and heading. A plain table is one group, with neither."""
+    keys = _keys(labels, text, names)
+    stacked = _is_stacked(labels, headings)
+    groups: dict[tuple[str, str], list[int]] = {}
+    for slot, heading in enumerate(headings):
+        key = ",".join(as_name(text[column][slot]) for column in keys)
+        groups.setdefault((key, heading if stacked else ""), []).append(slot)
+    return groups
+
+
 def _keys(labels: list[Cell], text: dict[int, list[Cell]], names: list[str]) -> list[int]:
     """The columns that say which series a row belongs to, if the table is in long form."""
     usable = [
@@ -106,7 +115,21 @@ def _keys(labels: list[Cell], text: dict[int, list[Cell]], names: list[str]) -> 
     ]
     chosen = [usable[n] for n in telling_apart(labels, [text[column] for column in usable])]
     # Series that share no period must not be joined into one.
-    return chosen or [c for c in usable if _SERIES_KEY.fullmatch(plain(names[c]))][:1]
+    named = [column for column in usable if _SERIES_KEY.fullmatch(plain(names[column]))]
+    return chosen or [c for c in named if len(set(map(_letters, set(text[c])))) > 1][:1]
+
+
+def _letters(cell: Cell) -> str:
+    """What is left of a name when case, accents and punctuation are set aside."""
+    return re.sub(r"[\W_]", "", plain(as_text(cell)))
+
+
+def _notice_lookalikes(keys: Iterable[str], reading: Reading) -> None:
+    first: dict[str, str] = {}
+    for key in keys:
+        if (other := first.setdefault(_letters(key), key)) != key:
+            reading.notice(f"`{other}` and `{key}` were read as two series. Check the spelling.")
+            return
 
 
 def _is_stacked(labels: list[Cell], headings: list[str]) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 
 from ...errors import listing
@@ -13,7 +14,7 @@ from .records import Cell, Grid, Reading, as_text, shown
 
 
 def as_name(cell: Cell) -> str:
-    return " ".join(as_text(cell).split())
+    return unicodedata.normalize("NFC", " ".join(as_text(cell).split()))
 
 
 def find_header(

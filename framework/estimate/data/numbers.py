@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,7 @@ def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _WITH_POINT, _WITH_COMMA = _grammar(".", ","), _grammar(",", ".")
 _PLAIN = re.compile(r"-?\d+\.(?:\d\d?|\d{4,})")
+_NOT_CLEAN = re.compile("[^-+.0-9eE]")
 _BETWEEN_THOUSANDS = re.compile("[ ']")
 
 
@@ -83,8 +84,8 @@ def is_missing(cell: Cell, reading: Reading) -> bool:
 
 def holds_text(cells: Iterable[Cell], reading: Reading) -> bool:
     """Whether these are names or notes, and not a series with some bad cells."""
-    present = [cell for cell in cells if not is_missing(cell, reading)]
-    sample = present[:: len(present) // 200 + 1]
+    present = [cell for cell in cells if cell != ""]
+    sample = [c for c in present[:: len(present) // 200 + 1] if not is_missing(c, reading)]
     return 3 * sum(map(is_number, sample)) < len(sample)
 
 
@@ -92,18 +93,22 @@ def read_numbers(
     table: Table, series: list[RawSeries], reading: Reading
 ) -> tuple[list[Array], list[ModelError]]:
     """The values of each series, and an error for each series that cannot be read."""
+    clean = [_clean_values(one.cells, reading) for one in series]
     parsed = [
-        {
-            position: _parse(cell, table.flagged)
-            for position, cell in enumerate(one.cells)
-            if not is_missing(cell, reading)
-        }
-        for one in series
+        _parse_all(one.cells, table, reading) if ready is None else {}
+        for one, ready in zip(series, clean, strict=True)
     ]
     marks = [_marks_shown(numbers.values()) for numbers in parsed]
-    of_file = {mark for shown_ in marks for mark in shown_}
+    of_file = {mark for own in marks for mark in own}
+    if any(
+        ready is not None and _shows_point(s.cells) for s, ready in zip(series, clean, strict=True)
+    ):
+        of_file.add(".")
     values, problems = [], []
-    for one, numbers, own in zip(series, parsed, marks, strict=True):
+    for one, ready, numbers, own in zip(series, clean, parsed, marks, strict=True):
+        if ready is not None:
+            values.append(ready)
+            continue
         try:
             valid = _refuse_text(table, one, numbers, reading)
             mark = reading.decimal or _decimal_mark(table, one, valid, own, of_file, reading)
@@ -118,6 +123,32 @@ def read_numbers(
     if in_percent:
         reading.notice(f"the percentages of {listing(in_percent)} were read as shown: 5% is 5.")
     return values, problems
+
+
+def _shows_point(cells: Sequence[Cell]) -> bool:
+    return any(isinstance(cell, str) and _PLAIN.fullmatch(cell) for cell in cells)
+
+
+def _clean_values(cells: Sequence[Cell], reading: Reading) -> Array | None:
+    """The values at once, if no cell needs a closer look. Most series are like that."""
+    if reading.missing or reading.decimal == ",":
+        return None
+    text = "".join(cell for cell in cells if isinstance(cell, str))
+    if text and (_NOT_CLEAN.search(text) or not _shows_point(cells)):
+        return None
+    try:
+        values = np.array([math.nan if cell == "" else float(cell) for cell in cells])
+    except ValueError:
+        return None
+    return None if np.isinf(values).any() else values
+
+
+def _parse_all(cells: Sequence[Cell], table: Table, reading: Reading) -> dict[int, _Number | None]:
+    return {
+        position: _parse(cell, table.flagged)
+        for position, cell in enumerate(cells)
+        if not is_missing(cell, reading)
+    }
 
 
 def _marks_shown(numbers: Iterable[_Number | None]) -> list[str]:

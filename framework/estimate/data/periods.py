@@ -22,6 +22,7 @@ _MONTHS_IN = {"Y": 12, "Q": 3, "M": 1}
 _CODES = {"year": "Y", "quarter": "Q", "month": "M"}
 _SPREADSHEET_DAY_ZERO = datetime.date(1899, 12, 30)
 _FRACTIONS = {"": 1, "0": 1, "00": 1, "25": 2, "5": 3, "50": 3, "75": 4}
+_UTC_EVENING = re.compile(r"[T ]2[1-3]:00(?::00(?:\.0+)?)? ?(?:Z|UTC|\+00:?00)$")
 SPELLINGS = "write periods like 2020Q1, 2020M01, 2020 or 2020-01-31."
 
 
@@ -112,6 +113,9 @@ def read_periods(
     for slot, label in enumerate(read_labels(cells)):
         if label is None:
             raise column.error("unreadable period", slot, "is not a period.", SPELLINGS)
+        if _UTC_EVENING.search(as_text(cells[slot])):
+            message = "may be midnight of the next day in the local time of the data."
+            raise column.error("ambiguous date", slot, message, "export dates without times.")
         labels[slot] = label
     labels = _with_centuries(labels, column)
     labels = _with_day_order(labels, column)
@@ -119,8 +123,11 @@ def read_periods(
     labels = _of_one_kind(labels, column)
     dates = [_first_day(slot, label, column) for slot, label in labels.items()]
     first_slot, first = next(iter(labels.items()))
-    frequency = FREQUENCIES.get(reading.frequency or "") or _CODES.get(first.kind)
-    frequency = frequency or _spacing(dates, first_slot, column)
+    asked, written = FREQUENCIES.get(reading.frequency or ""), _CODES.get(first.kind)
+    if asked and written in ("Y", "Q") and asked != written:
+        message = f"is a {first.kind}, but frequency is {reading.frequency}."
+        raise column.error("wrong frequency", first_slot, message, "leave frequency= out.")
+    frequency = asked or written or _spacing(dates, first_slot, column)
     if frequency == "D":
         ordinals = [(date - datetime.date(1970, 1, 1)).days for date in dates]
     else:
@@ -199,8 +206,9 @@ def _are_quarters(parts: dict[int, Label], column: _Column) -> bool:
         return column.reading.frequency == "quarterly" and (digits != {2} or bool(numbers - {1, 4}))
     if digits == {0}:  # Roman
         return True
-    if len({label.year for label in parts.values()}) > 1 and len(numbers) > 1:
-        return True
+    periods = {(label.year, label.first) for label in parts.values()}
+    if any(number == 4 and (year + 1, 1) in periods for year, number in periods):
+        return digits != {2} or bool(numbers - {1, 4})  # else January and April
     if digits == {2}:
         return False
     raise column.error(

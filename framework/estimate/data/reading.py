@@ -133,7 +133,8 @@ def _check_choice(keyword: str, value: object, choices: list[object]) -> None:
 def _names(columns: Iterable[str] | None) -> tuple[str, ...] | None:
     if columns is None:
         return None
-    return (columns,) if isinstance(columns, str) else tuple(dict.fromkeys(map(str, columns)))
+    names = [columns] if isinstance(columns, str) else columns
+    return tuple(dict.fromkeys(as_name(str(name)) for name in names))
 
 
 def _with_notices(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
@@ -225,9 +226,12 @@ def _from_frame(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if frame.empty:
         raise reading.error("no data", "there are no values.", "check how it was selected.")
     reading.check_cells(frame.size)
-    if isinstance(frame.index, pd.MultiIndex):
+    if isinstance(frame.index, pd.MultiIndex) or _is_long_form(frame):
         frame = frame.reset_index(allow_duplicates=True)
     index = frame.index
+    if isinstance(index, pd.PeriodIndex) and index.freq.n != 1:
+        message = f"periods of `{index.freqstr}` are not supported."
+        raise reading.error("wrong frequency", message, "use years, quarters or months.")
     if index.hasnans:
         row = int(np.flatnonzero(index.isna())[0])
         raise reading.error("unreadable period", f"row {row} has no period.", "drop or date it.")
@@ -235,7 +239,7 @@ def _from_frame(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     cells = [_cells(frame.iloc[:, position]) for position in range(len(names))]
     numbered = pd.api.types.is_integer_dtype(index) and not names_periods(str(index.name))
     if numbered and (axis := _period_column(names, cells, index, reading)):
-        reading = evolve(reading, header_line=-1 + min(axis.grid.lines[1:]))
+        reading = evolve(reading, header_line=axis.grid.lines[0])
         return build_frame(find_table(axis, reading), reading)
     known = index if numbered or isinstance(index, pd.PeriodIndex) else None
     labels = _cells(index)
@@ -250,6 +254,13 @@ def _from_frame(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     return build_frame(Table(labels, "row {}".format, series), reading, known)
 
 
+def _is_long_form(frame: pd.DataFrame) -> bool:
+    """Whether the index repeats periods, beside a column that may name their series."""
+    numeric = pd.api.types.is_numeric_dtype
+    repeats = frame.index.has_duplicates and not numeric(frame.index)
+    return repeats and not all(map(numeric, frame.dtypes))
+
+
 def _column_name(name: object) -> str:
     parts = name if isinstance(name, tuple) else (name,)
     return as_name(" ".join(map(str, parts)))
@@ -257,6 +268,8 @@ def _column_name(name: object) -> str:
 
 def _cells(values: pd.Series | pd.Index) -> list[Cell]:
     absent = np.asarray(values.isna())
+    if values.dtype == np.float64:
+        return ["" if gone else v for v, gone in zip(values.tolist(), absent, strict=True)]
     return ["" if gone else as_cell(v) for v, gone in zip(values.tolist(), absent, strict=True)]
 
 

@@ -12,6 +12,7 @@ MEGABYTE = 1_000_000
 MOST_BYTES = 20 * MEGABYTE
 MOST_UNPACKED_BYTES = 50 * MEGABYTE
 MOST_CELLS = 5_000_000
+MOST_COLUMNS = 20_000
 MOST_PERIODS = 100_000
 
 Cell = str | float
@@ -93,6 +94,8 @@ class Table:
 
 def padded(rows: list[list[Cell]], reading: Reading) -> list[list[Cell]]:
     width = max(map(len, rows), default=0)
+    if width > MOST_COLUMNS:
+        raise reading.too_large(f"has {width:,} columns", f"{MOST_COLUMNS:,}")
     reading.check_cells(width * len(rows))
     return [row + [""] * (width - len(row)) for row in rows]
 

@@ -22,7 +22,7 @@ _EXCEL_SEPARATOR = re.compile(r'"?sep=(.)"?[ \t,;]*(?=\n)', re.IGNORECASE)
 
 def text_grid(content: bytes, reading: Reading) -> Grid:
     text = _INVISIBLE.sub("", decode(content, reading))
-    text = re.sub(r"\r+\n|\r", "\n", text) if "\r" * 3 not in text else text.replace("\r", "\n")
+    text = re.sub("\r\r?\n|\r", "\n", text)
     _refuse_other_formats(text, reading)
     separator = reading.separator
     if declared := _EXCEL_SEPARATOR.match(text):
