@@ -11,7 +11,7 @@ from ..arrays import Array, Indices
 from ..errors import ModelError
 
 UNIT_ROOT_TOLERANCE = 1e-6
-# A loading on a unit root below this share of the variable's scale counts as none.
+# A loading on a unit root below this share of the variable's scale is rounding.
 LOADING_TOLERANCE = 1e-8
 # A response to unit innovations below this is the solver's rounding, not a small variable.
 ROUNDING = 1e-13
@@ -58,10 +58,12 @@ class Unconditional:
         on T, not on whether an innovation moves that root.
     unit_basis, unit_transition
         n by d and d by d, with ``T @ unit_basis = unit_basis @ unit_transition``. The rows of
-        stationary variables are exactly zero.
+        stationary variables are zero: exactly so, unless a root is only nearly a unit root.
     scale
         The size of each variable, by which loadings are judged: the state rows of
         ``unit_basis / scale[:, None]`` have orthonormal columns. Of no use if d is zero.
+    loading_tolerance
+        The share of its scale up to which a variable's loading counts as none.
     """
 
     stationary: StateSpace
@@ -70,6 +72,7 @@ class Unconditional:
     unit_basis: Array
     unit_transition: Array
     scale: Array
+    loading_tolerance: float = LOADING_TOLERANCE
 
 
 def unconditional(system: StateSpace) -> Unconditional:
@@ -125,8 +128,8 @@ def _split_off_unit_roots(system: StateSpace) -> Unconditional:
 
     unit_transition = form[:count, :count]
     basis = np.linalg.solve(unit_transition.T, (lagged @ unit).T).T
-    nonstationary = np.linalg.norm(basis, axis=1) > LOADING_TOLERANCE
-    basis[~nonstationary] = 0.0
+    strength, tolerance = np.linalg.norm(basis, axis=1), _loading_tolerance(unit_transition)
+    basis[strength <= LOADING_TOLERANCE] = 0.0
 
     stable_impact = stable.T @ impact[states]
     stable_covariance = _sum_by_doubling(
@@ -150,11 +153,18 @@ def _split_off_unit_roots(system: StateSpace) -> Unconditional:
     return Unconditional(
         stationary=stationary,
         covariance=_symmetric(covariance) * np.outer(scale, scale),
-        nonstationary=nonstationary,
+        nonstationary=strength > tolerance,
         unit_basis=basis * scale[:, None],
         unit_transition=unit_transition,
         scale=scale,
+        loading_tolerance=tolerance,
     )
+
+
+def _loading_tolerance(unit_transition: Array) -> float:
+    """If a root of ``1 - 1e-7`` counts as 1, a growth rate's loading of 1e-7 must count as 0."""
+    distance = min(abs(np.linalg.slogdet(unit_transition)[1]), UNIT_ROOT_TOLERANCE)
+    return max(LOADING_TOLERANCE, 100 * float(distance))
 
 
 def _variable_scale(system: StateSpace) -> Array:

@@ -114,3 +114,10 @@ def test_a_variable_that_is_zero_but_for_rounding_has_moments():
 def test_a_model_without_lags():
     result = unconditional(state_space(np.zeros((2, 2)), [[1], [2]], [[4]]))
     assert_allclose(result.covariance, [[4, 8], [8, 16]])
+
+
+@pytest.mark.parametrize("root", [1 - 9e-7, 1 - 1e-7, 1 + 5e-7])
+def test_growth_keeps_its_moments_when_the_root_is_only_nearly_one(root):
+    result = unconditional(state_space([[root, 0], [root - 1, 0]], [[1], [1]]))
+    assert result.nonstationary.tolist() == [True, False]
+    assert_allclose(result.covariance[1, 1], 1, rtol=1e-5)

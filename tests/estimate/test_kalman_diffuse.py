@@ -125,3 +125,11 @@ def test_a_trend_first_observed_after_a_long_stretch():
     assert log_likelihood(system, observations) == pytest.approx(expected.llf, rel=1e-7)
     smoothed = run_smoother(system, observations)
     assert_allclose(smoothed.variables, expected.smoothed_state.T[1:], rtol=1e-6, atol=1e-6)
+
+
+@pytest.mark.parametrize("root", [1 - 2e-6, 1 - 9e-7, 1 - 1e-7, 1 - 1e-9, 1])
+def test_the_likelihood_of_growth_does_not_jump_as_a_root_reaches_one(root):
+    system = state_space([[root, 0], [root - 1, 0]], [[1], [1]])
+    values = np.random.default_rng(0).normal(size=(40, 1))
+    white_noise = -0.5 * (40 * np.log(2 * np.pi) + (values**2).sum())
+    assert log_likelihood(system, observe(values, [1])) == pytest.approx(white_noise, abs=1e-3)

@@ -20,7 +20,7 @@ import attrs
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from ...analyse.stationary import LOADING_TOLERANCE, Unconditional
+from ...analyse.stationary import Unconditional
 from ...arrays import Array, Indices
 
 
@@ -71,7 +71,7 @@ class Diffuse:
     def free_loadings(self, variables: Indices | slice = slice(None)) -> Array:
         """Loadings on the free directions, with exact zeros for a variable that has none."""
         loadings = self.loadings(variables) @ self.free
-        tolerance = LOADING_TOLERANCE * max(1.0, np.abs(self.drift).max())
+        tolerance = self.start.loading_tolerance * max(1.0, np.abs(self.drift).max())
         loadings[np.linalg.norm(loadings, axis=1) <= tolerance * self.start.scale[variables]] = 0.0
         return loadings
 
