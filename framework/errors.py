@@ -51,6 +51,30 @@ class ModelError(Exception):
     def problems(self) -> tuple[ModelError, ...]:
         return self._several or (self,)
 
+    def about(
+        self,
+        place: str = "",
+        *,
+        blocks: Iterable[str] = (),
+        equations: Iterable[str] = (),
+        variables: Iterable[str] = (),
+        parameters: Iterable[str] = (),
+        values: Mapping[str, Any] | None = None,
+    ) -> ModelError:
+        """The same error, with what an outer step knows of where it happened."""
+        error = ModelError(
+            f"{place}, {self.message}" if place else self.message,
+            kind=self.kind,
+            hint=self.hint,
+            blocks=(*blocks, *self.blocks),
+            equations=(*equations, *self.equations),
+            variables=(*variables, *self.variables),
+            parameters=(*parameters, *self.parameters),
+            values={**self.values, **(values or {})},
+        )
+        error._several = self._several
+        return error
+
     def __str__(self) -> str:
         if self._several:
             return self.message

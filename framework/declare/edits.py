@@ -1,0 +1,186 @@
+"""Changes to a declaration other than renaming. Each returns a new declaration."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import partial
+
+from attrs import evolve, frozen
+
+from ..errors import ModelError, raise_all, unknown
+from .expressions import Expression
+from .fields import with_value
+from .records import (
+    ClosedForm,
+    Declaration,
+    Derived,
+    Innovation,
+    Input,
+    Invariant,
+    Parameter,
+    Record,
+    Requirement,
+    Variable,
+    names_of,
+)
+
+
+def map_records(
+    declaration: Declaration, change: Callable[[Record, Declaration], Iterable[Record]]
+) -> Declaration:
+    """Put `change(record, its block)` in place of each record, in the parts too."""
+    return evolve(
+        declaration,
+        records=tuple(new for old in declaration.records for new in change(old, declaration)),
+        parts=tuple(map_records(part, change) for part in declaration.parts),
+    )
+
+
+def check_known(what: str, names: Iterable[str], known: Collection[str], block: str) -> None:
+    where = f"block `{block}`"
+    problems = [unknown(what, name, known, where) for name in names if name not in known]
+    raise_all([problem.about(blocks=[block]) for problem in problems])
+
+
+def set_parameters(declaration: Declaration, values: Mapping[str, object]) -> Declaration:
+    """Set each parameter wherever it is declared. Names that it does not have are passed over."""
+
+    def change(record: Record, block: Declaration) -> list[Record]:
+        if isinstance(record, Parameter) and record.name in values:
+            return [evolve(with_value(record, values[record.name], block.name), is_default=False)]
+        return [record]
+
+    return map_records(declaration, change)
+
+
+def make_settable(declaration: Declaration, names: Collection[str]) -> Declaration:
+    """Turn those of `names` that a formula derives into parameters that have no value yet."""
+
+    def change(record: Record, _: Declaration) -> list[Record]:
+        if isinstance(record, Derived) and record.function is None and record.names[0] in names:
+            return [Parameter(record.names[0], None, record.meanings[0], record.within, own=True)]
+        return [record]
+
+    return without_orphans(map_records(declaration, change), declaration)
+
+
+def without_orphans(changed: Declaration, before: Declaration) -> Declaration:
+    """Drop the parameters that were in use `before` and are no longer, and claims about them."""
+    while orphans := (_in_use(before) - _in_use(changed)) & set(changed.parameters):
+        if (pruned := map_records(changed, partial(_unless_about, orphans))) == changed:
+            break
+        changed = pruned
+    return changed
+
+
+def _unless_about(orphans: set[str], record: Record, _: Declaration) -> list[Record]:
+    match record:
+        case Parameter(name) if name in orphans:
+            return []
+        case Derived(names) if orphans.issuperset(names):
+            return []
+        case Invariant() | Requirement() if not orphans.isdisjoint(names_of(record)):
+            return []
+    return [record]
+
+
+def _in_use(declaration: Declaration) -> set[str]:
+    used: set[str] = set()
+    for record in (record for _, block in declaration.walk() for record in block.records):
+        if not isinstance(record, Invariant | Requirement):
+            defined = record.names if isinstance(record, Derived) else ()
+            defined = (record.name,) if isinstance(record, Parameter) else defined
+            used |= {*names_of(record)}.difference(defined)
+    return used
+
+
+def set_closed_forms(declaration: Declaration, values: Mapping[str, Expression]) -> Declaration:
+    def others(record: Record, _: Declaration) -> list[Record]:
+        return [] if isinstance(record, ClosedForm) and record.name in values else [record]
+
+    cleared = map_records(declaration, others)
+    added = tuple(ClosedForm(name, value) for name, value in values.items())
+    return evolve(cleared, records=cleared.records + added)
+
+
+def without_closed_forms(declaration: Declaration) -> Declaration:
+    """A linear block keeps its own, as its equations could not give a steady state."""
+    linear = {
+        v.name for _, block in declaration.walk() if block.linear for v in block.own(Variable)
+    }
+
+    def change(record: Record, _: Declaration) -> list[Record]:
+        return [] if isinstance(record, ClosedForm) and record.name not in linear else [record]
+
+    return map_records(declaration, change)
+
+
+def set_meanings(
+    declaration: Declaration, meanings: Mapping[str, str | tuple[str, str]]
+) -> Declaration:
+    def change(record: Record, _: Declaration) -> list[Record]:
+        if not isinstance(record, Variable | Input | Parameter | Innovation):
+            return [record]
+        text = meanings.get(record.name, record.meaning)
+        if isinstance(text, tuple) and isinstance(record, Variable | Input):
+            return [evolve(record, meaning=str(text[0]), unit=str(text[1]))]
+        return [evolve(record, meaning=str(text))]
+
+    return map_records(declaration, change)
+
+
+def set_variables(declaration: Declaration, changes: Mapping[str, Mapping]) -> Declaration:
+    """Change fields of provided variables: `{"k": {"log": True}}`."""
+    check_known("provided variable", changes, declaration.provides, declaration.name)
+
+    def change(record: Record, _: Declaration) -> list[Record]:
+        if isinstance(record, Variable) and record.name in changes:
+            return [evolve(record, **changes[record.name])]
+        return [record]
+
+    return map_records(declaration, change)
+
+
+@frozen
+class Provision:
+    """Make a block provide the variable `new`, which it read, and read `old`."""
+
+    new: str
+    old: str
+
+    def apply(self, declaration: Declaration) -> Declaration:
+        parts = tuple(self.apply(part) for part in declaration.parts)
+        declaration = evolve(declaration, parts=parts, edits=(*declaration.edits, self))
+        provided = {variable.name: variable for variable in declaration.own(Variable)}
+        if self.old not in provided or self.new in provided:
+            return declaration
+        old = provided[self.old]
+        new = next((r for r in declaration.own(Input) if r.name == self.new), Input(self.new))
+        # An invariant about effects on `old` has no meaning once the block no longer sets it.
+        kept = [
+            record
+            for record in declaration.records
+            if record not in (old, new) and not _measures_effects(record)
+        ]
+        exchanged = (
+            Variable(new.name, new.meaning, new.unit, old.log, new.guess),
+            Input(old.name, old.meaning, old.unit, old.guess, own=True),
+        )
+        return evolve(declaration, records=(*kept, *exchanged))
+
+
+def _measures_effects(record: Record) -> bool:
+    return isinstance(record, Invariant) and bool(record.probed)
+
+
+def check_part_names(blocks: Iterable[Declaration], where: str) -> None:
+    seen: set[str] = set()
+    for block in blocks:
+        if block.name in seen:
+            raise ModelError(
+                f"{where} has two blocks called `{block.name}`.",
+                kind="two blocks of one name",
+                hint="give one of them another name, with `name=`, `.named()` or `.suffixed()`.",
+                blocks=[block.name],
+            )
+        seen.add(block.name)

@@ -1,0 +1,251 @@
+"""The words in which a block class declares itself.
+
+Each takes its name from the class attribute that it is assigned to. Text is parsed when the
+block is first used, so that importing a library of blocks costs little.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ..errors import ModelError
+from .expressions import Expression, Name, constant
+from .intervals import ANY, Interval
+from .parser import (
+    as_expression,
+    parse_claim,
+    parse_equation,
+    parse_expression,
+    parse_list,
+    shortened,
+)
+from .records import (
+    ClosedForm,
+    Correlation,
+    Derived,
+    Equation,
+    Innovation,
+    Input,
+    Invariant,
+    Parameter,
+    Record,
+    Requirement,
+    Setting,
+    Variable,
+    std_parameter,
+)
+
+Value = float | str  # a number, or the text of an expression
+NOT_NEGATIVE = Interval(0.0, includes_low=True)
+_CORRELATIONS = Interval(-1.0, 1.0, True, True)
+
+
+@attrs.frozen
+class Item:
+    """A class attribute that becomes records once it is told its name."""
+
+    records: Callable[[str], Iterable[Record]]
+
+
+class Default(float):
+    """A value that the user did not set, and that so gives way to the model's."""
+
+    __slots__ = ()
+
+
+def parameter(
+    default: float | None,
+    meaning: str,
+    within: str = "(-inf, inf)",
+    *,
+    whole: bool = False,
+    typical: tuple[float, float] | None = None,
+    own: bool = False,
+) -> Any:
+    """A parameter, as an attrs field. Blocks that use the same name share one value.
+
+    `within` is the admissible range, such as ``"[0, 1)"``, and `typical` a narrower one for
+    property tests to draw from. With `own`, `Block.suffixed` gives each copy its own value.
+    A `default` of None leaves the value to the user or to another block.
+    """
+    template = Parameter("", None, meaning, Interval.from_text(within, whole=whole), typical)
+    template = attrs.evolve(template, own=own)
+
+    def validate(block: Any, field: attrs.Attribute[Any], value: object) -> None:
+        if value is not None:
+            with_value(attrs.evolve(template, name=field.name), value, block.name)
+
+    return attrs.field(
+        default=None if default is None else Default(default),
+        kw_only=True,
+        validator=validate,
+        metadata={Parameter: template},
+    )
+
+
+def with_value(record: Parameter, value: object, block: str) -> Parameter:
+    """`record` set to a number in its range, or to an expression."""
+    if isinstance(value, str | Expression):
+        try:
+            value = as_expression(value)
+        except ModelError as error:
+            place = f"for parameter `{record.name}` of block `{block}`"
+            raise error.about(place, blocks=[block], parameters=[record.name]) from None
+        if constant(value) is None:
+            return attrs.evolve(record, value=value, is_default=False)
+        value = constant(value)
+    number = as_number(value)
+    if number is None or number not in record.within:
+        raise inadmissible(record.name, value, record.within, [block], record.meaning)
+    return attrs.evolve(record, value=number, is_default=isinstance(value, Default))
+
+
+def as_number(value: object) -> float | None:
+    if not isinstance(value, Real | np.bool_):
+        return None
+    try:
+        return float(value)
+    except OverflowError:
+        return None
+
+
+def inadmissible(
+    name: str, value: object, within: Interval, blocks: Sequence[str], meaning: str
+) -> ModelError:
+    number = as_number(value)
+    shown = shortened(repr(value), 40) if number is None else f"{number:.12g}"
+    return ModelError(
+        f"`{name}`{f' ({meaning})' if meaning else ''} of block `{blocks[0]}` is {shown}.",
+        kind="inadmissible parameter",
+        hint=f"set `{name}` to {within.in_words}.",
+        blocks=blocks,
+        parameters=[name],
+        values={name: value},
+    )
+
+
+def derived(formula: str, meaning: str, within: str = "(-inf, inf)") -> Item:
+    """A parameter that follows others. If it reads a lagged variable, it depends on the state."""
+    interval = Interval.from_text(within)
+    return Item(
+        lambda name: [Derived((name,), (parse_expression(formula),), None, (meaning,), interval)]
+    )
+
+
+def computed(
+    function: Callable[..., Sequence[float] | float], *, given: str, gives: Mapping[str, str]
+) -> Item:
+    """Parameters that a Python function works out.
+
+    `given` lists its arguments, such as ``"beta, a(-1)"``, and `gives` the name and meaning of
+    each number that it returns. A lagged variable arrives as its deviation from the steady state,
+    and makes the results depend on the state: the model is then solved anew each period.
+    """
+    names, meanings = tuple(gives), tuple(gives.values())
+    return Item(lambda _: [Derived(names, parse_list(given), function, meanings, ANY)])
+
+
+def provides(
+    meaning: str,
+    unit: str = "%",
+    *,
+    log: bool = False,
+    guess: Value | None = None,
+    start: Value | None = None,
+) -> Item:
+    """A variable that the block determines.
+
+    A unit that starts with ``%`` or ``pp`` is held as a fraction and shown times 100. With `log`
+    the variable is a positive level whose responses are log deviations. `guess` starts the search
+    for its steady state. `start` is its deviation before period 0 of the baseline.
+    """
+    return Item(
+        lambda name: [Variable(name, meaning, unit, log, _optional(guess), _optional(start))]
+    )
+
+
+def reads(meaning: str, unit: str = "%", *, guess: Value | None = None, own: bool = False) -> Item:
+    """A variable that another block provides.
+
+    `guess` is a plausible steady state, for testing the block alone. With `own`,
+    `Block.suffixed` makes each copy read a variable of its own.
+    """
+    return Item(lambda name: [Input(name, meaning, unit, _optional(guess), own)])
+
+
+def innovation(std: float, meaning: str) -> Item:
+    """An innovation `eps_x`. Its standard deviation is the parameter `sigma_x`."""
+    return Item(lambda name: innovation_records(name, Default(std), meaning, std_parameter(name)))
+
+
+def innovation_records(
+    name: str, std: object, meaning: str, std_name: str, block: str = ""
+) -> list[Record]:
+    size = Parameter(std_name, None, f"standard deviation of {meaning or name}", NOT_NEGATIVE)
+    size = with_value(attrs.evolve(size, own=True), std, block)
+    return [Innovation(name, Name(std_name), meaning), size]
+
+
+def correlation_records(pair: object, value: object, block: str) -> list[Record]:
+    """The correlation of `eps_a` and `eps_b` is the parameter `corr_a_b`."""
+    if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
+        raise ModelError(f"`{pair}` is not a pair of innovations.", hint="name two different ones.")
+    first, second = sorted(map(str, pair))
+    name = f"corr_{first.removeprefix('eps_')}_{second.removeprefix('eps_')}"
+    size = Parameter(name, None, f"correlation of {first} and {second}", _CORRELATIONS, own=True)
+    return [Correlation((first, second), Name(name)), with_value(size, value, block)]
+
+
+def equation(text: str, meaning: str = "", *, spare: bool = False) -> Item:
+    """An equation. A `spare` one determines nothing: every solution is checked against it."""
+    return Item(
+        lambda name: [Equation(name, *parse_equation(text), meaning, "spare" if spare else "model")]
+    )
+
+
+def closed_form(**values: Value) -> Item:
+    """Steady states of variables that the block provides or reads. They are checked when used."""
+    return Item(lambda _: [ClosedForm(name, as_expression(v)) for name, v in values.items()])
+
+
+def requires(claim: str, meaning: str) -> Item:
+    """A comparison of parameters that an admissible calibration satisfies."""
+    return Item(lambda _: [Requirement(parse_claim(claim), meaning)])
+
+
+def invariant(
+    claim: str | Callable[..., bool],
+    meaning: str,
+    *,
+    given: str = "",
+    when: Mapping[str, Value] | None = None,
+) -> Item:
+    """Something that holds at every admissible calibration, or at those with the values `when`.
+
+    `claim` is a function of the parameters listed in `given`, or comparisons separated by ``;``:
+
+    - ``s = u_s``: an equality in variables follows from the block's equations, to first order.
+    - ``impact(i, pi(+1)) > 0``: the effect on a provided variable today of one dated input, with
+      the block's other inputs, its lags and its expectations held still.
+    - ``long_run(i, pi) = r_pi``: the lasting effect on a provided variable of a lasting change
+      in one input.
+    - ``slope > 0``: parameters, and ``steady_state(x)``, compare as numbers.
+    """
+
+    def records(name: str) -> list[Record]:
+        settings = tuple(Setting(key, as_expression(value)) for key, value in (when or {}).items())
+        if callable(claim):
+            return [Invariant(name, meaning, (), claim, parse_list(given), settings)]
+        claims = tuple(parse_claim(part, probes=True) for part in claim.split(";"))
+        return [Invariant(name, meaning, claims, when=settings)]
+
+    return Item(records)
+
+
+def _optional(value: Value | None) -> Expression | None:
+    return None if value is None else as_expression(value)

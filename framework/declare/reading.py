@@ -1,0 +1,149 @@
+"""The two ways to a declaration: from a block class, and from text."""
+
+from __future__ import annotations
+
+import inspect
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import attrs
+
+from ..errors import ModelError, raise_all, suggestion
+from .edits import map_records
+from .expressions import Name
+from .fields import Item, correlation_records, innovation_records, with_value
+from .parser import check_name, parse_equation, split_equations
+from .records import (
+    Declaration,
+    Equation,
+    Innovation,
+    Input,
+    Parameter,
+    Record,
+    Role,
+    Variable,
+    std_parameter,
+)
+from .renaming import STEADY_SUFFIX
+
+
+def read_class(block: Any, members: Mapping[str, Item | Declaration]) -> Declaration:
+    """The declaration of an instance of a block class, whose class attributes are `members`."""
+    kind = type(block)
+    records: list[Record] = []
+    for field in attrs.fields(kind):
+        if template := field.metadata.get(Parameter):
+            record, value = attrs.evolve(template, name=field.name), getattr(block, field.name)
+            records.append(record if value is None else with_value(record, value, block.name))
+    parts = []
+    for name, member in members.items():
+        if isinstance(member, Declaration):
+            parts.append(attrs.evolve(_deferring(member, records), name=name))
+            continue
+        try:
+            records += member.records(name)
+        except ModelError as error:
+            raise error.about(f"in `{kind.__name__}.{name}`", blocks=[block.name]) from None
+    summary = inspect.cleandoc(kind.__doc__ or "")
+    declaration = Declaration(
+        block.name, tuple(records), kind.linear, kind.__name__, summary, tuple(parts)
+    )
+    _refuse_undeclared_names(declaration)
+    return declaration
+
+
+def _deferring(part: Declaration, records: list[Record]) -> Declaration:
+    """A part's default gives way to the whole block's."""
+    outer = {record.name: record for record in records if isinstance(record, Parameter)}
+
+    def change(record: Record, _: Declaration) -> list[Record]:
+        if isinstance(record, Parameter) and record.is_default and record.name in outer:
+            return [attrs.evolve(record, value=outer[record.name].value, is_default=True)]
+        return [record]
+
+    return map_records(part, change)
+
+
+def _refuse_undeclared_names(declaration: Declaration) -> None:
+    outside = set(declaration.reads) - {record.name for record in declaration.every(Input)}
+    outside -= {name for part in declaration.parts for name in part.reads}
+    declared = set(declaration.names) - outside
+    raise_all(
+        [
+            ModelError(
+                f"the block class `{declaration.kind}` uses `{name}` but does not declare it.",
+                kind="unknown name",
+                hint=f"declare it with `reads`, `provides` or `parameter`; or "
+                f"{suggestion(name, declared)}",
+                blocks=[declaration.name],
+                variables=[name],
+            )
+            for name in sorted(outside)
+            if name.removesuffix(STEADY_SUFFIX) not in declared
+        ]
+    )
+
+
+def read_text(
+    name: str,
+    equations: str | Iterable[str],
+    provides: Iterable[str],
+    parameters: Mapping[str, object],
+    shocks: Mapping[str, object],
+    correlations: Mapping[tuple[str, str], object],
+    spare: str | Iterable[str],
+    linear: bool | None,
+) -> Declaration:
+    records: list[Record] = [Variable(check_name(v, "a variable")) for v in provides]
+    for key, value in parameters.items():
+        record = Parameter(check_name(key, "a parameter"), None)
+        records.append(record if value is None else with_value(record, value, name))
+    for shock, std in shocks.items():
+        size = std_parameter(check_name(shock, "an innovation"))
+        if size in parameters and std == size:
+            records.append(Innovation(shock, Name(size)))
+            continue
+        # The equations may have a `sigma_e` of their own that scales an innovation of size 1.
+        size = f"std_{shock}" if size in parameters else size
+        records += innovation_records(shock, std, "", size, name)
+    for pair, value in correlations.items():
+        records += correlation_records(pair, value, name)
+    records += _equations(name, {"model": equations, "spare": spare})
+    return Declaration(name, tuple(records), linear)
+
+
+def _equations(block: str, texts: Mapping[Role, str | Iterable[str]]) -> list[Equation]:
+    equations, problems = [], []
+    for role, text in texts.items():
+        for label, equation in split_equations(_one_text(text, block)):
+            try:
+                equations.append(Equation(label, *parse_equation(equation), role=role))
+            except ModelError as error:
+                problems.append(error.about(f"in block `{block}`", blocks=[block]))
+    raise_all(problems)
+    return labelled(equations)
+
+
+def _one_text(text: object, block: str) -> str:
+    lines = [text] if isinstance(text, str) or not isinstance(text, Iterable) else list(text)
+    if not all(isinstance(line, str) for line in lines):
+        raise ModelError(
+            f"the equations of block `{block}` are not text.",
+            hint="write them as 'y = rho*y(-1) + e; c = 0.8*y'.",
+            blocks=[block],
+        )
+    return ";".join(map(str, lines))
+
+
+def labelled(equations: list[Equation]) -> list[Equation]:
+    """Give each equation a label of its own: the one it has, its left side, or its number."""
+    wanted = [
+        equation.label or (equation.left.name if isinstance(equation.left, Name) else str(number))
+        for number, equation in enumerate(equations, 1)
+    ]
+    count = Counter(wanted)
+    return [
+        attrs.evolve(equation, label=label if count[label] == 1 else f"{label}#{number}")
+        for number, (equation, label) in enumerate(zip(equations, wanted, strict=True), 1)
+    ]
