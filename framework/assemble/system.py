@@ -1,0 +1,112 @@
+"""Assembly: a list of blocks becomes one wired, matched and partitioned system."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
+
+import networkx as nx
+from attrs import evolve, frozen
+
+from ..declare.edits import check_part_names
+from ..declare.records import (
+    ClosedForm,
+    Correlation,
+    Declaration,
+    Innovation,
+    Requirement,
+    Target,
+    Variable,
+)
+from ..errors import ModelError, raise_all
+from . import side_records
+from .equations import WiredEquation, check_linearity, match_equations, wire
+from .graph import Decomposition
+from .parameters import ParameterTable, tabulate
+from .partition import Layout, alphabetical, lay_out
+from .side_records import Placed
+from .wiring import Resolver, find_providers
+
+Named = TypeVar("Named", Variable, Innovation)
+
+
+@frozen(eq=False)
+class System:
+    """The structure of a model. Parameters can change without it, except those in `horizons`."""
+
+    blocks: tuple[Declaration, ...]
+    variables: Mapping[str, Variable]
+    innovations: Mapping[str, Innovation]
+    providers: Mapping[str, str]
+    parameters: ParameterTable
+    state_dependent: frozenset[str]  # derived parameters that read lagged variables
+    horizons: frozenset[str]
+    all_equations: tuple[WiredEquation, ...]  # with the spare and the static ones
+    equations: tuple[WiredEquation, ...]
+    closed_forms: tuple[Placed[ClosedForm], ...]
+    targets: tuple[Placed[Target], ...]
+    requirements: tuple[Placed[Requirement], ...]
+    correlations: tuple[Placed[Correlation], ...]
+    structure: Decomposition
+    layout: Layout
+
+    def equation_of(self, variable: str) -> int:
+        """The number of the equation that is matched to `variable`."""
+        number = list(self.variables).index(variable)
+        return next(e for e, v in self.structure.variable_of.items() if v == number)
+
+
+def assemble(declarations: Iterable[Declaration]) -> System:
+    top = tuple(sorted(declarations, key=lambda block: block.name))
+    check_part_names(top, "the model")
+    blocks = [pair for block in top for pair in block.walk()]
+
+    parameters, problems = tabulate(blocks)
+    providers, clashes = find_providers(blocks, parameters)
+    resolver = Resolver(providers, parameters)
+    variables = _by_name(side_records.variables(blocks, resolver))
+    innovations = _by_name(record for _, block in blocks for record in block.own(Innovation))
+    formulas = side_records.formulas(resolver, variables)
+    all_equations: list[WiredEquation] = []
+    for path, block in blocks:
+        wired = wire(path, block, resolver)
+        problems += check_linearity(block, wired, variables, providers)
+        all_equations += wired
+    closed_forms = side_records.closed_forms(blocks, resolver, variables)
+    targets = side_records.targets(blocks, resolver)
+    requirements = side_records.requirements(blocks, resolver)
+    correlations = side_records.correlations(blocks, resolver, innovations)
+    raise_all(clashes + problems + resolver.all_problems())
+    if not variables:
+        raise ModelError(
+            "no block of the model provides a variable.",
+            kind="empty model",
+            hint="list each block's variables in `provides`.",
+            blocks=[block.name for block in top],
+        )
+
+    equations = tuple(e for e in all_equations if e.declared.role in ("model", "dynamic"))
+    structure = match_equations(equations, list(variables), providers)
+    state = [name for name in variables if name in parameters.graph]
+    downstream = {name for layer in nx.bfs_layers(parameters.graph, state) for name in layer}
+    return System(
+        blocks=top,
+        variables=variables,
+        innovations=innovations,
+        providers=providers,
+        parameters=evolve(parameters, formulas=formulas),
+        state_dependent=frozenset(downstream - variables.keys()),
+        horizons=frozenset(resolver.horizons),
+        all_equations=tuple(all_equations),
+        equations=equations,
+        closed_forms=closed_forms,
+        targets=targets,
+        requirements=requirements,
+        correlations=correlations,
+        structure=structure,
+        layout=lay_out(equations, list(variables), list(innovations), structure),
+    )
+
+
+def _by_name(records: Iterable[Named]) -> dict[str, Named]:
+    return {r.name: r for r in sorted(records, key=lambda record: alphabetical(record.name))}
