@@ -1,0 +1,69 @@
+"""All the symbolic work on one system. After it, a change of parameters only does arithmetic."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array
+from ..assemble.system import System
+from ..declare.expressions import ZERO
+from .calibration import Calibration, Derivation
+from .coefficients import Coefficients
+from .compiling import Formulas, Slots
+from .steady_state import SteadyState
+from .targets import Targets
+
+
+class Compiled:
+    """Each part is compiled when it is first needed, and shared by all calibrations."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.slots = Slots(system)
+        self.calibration = Calibration(system, self.slots)
+
+    def with_steady_state(self, values: Array) -> Array:
+        """A copy of complete parameter values, with the steady state and any targets met."""
+        values = values.copy()
+        if self.system.targets:
+            self._targets.meet(values)
+        else:
+            self._steady_state.find(values)
+        return values
+
+    def matrix(self, values: Array) -> Array:
+        """The first-order form, as `assemble.partition` lays it out."""
+        layout = self.system.layout
+        matrix = np.zeros(layout.shape.size * layout.width)
+        matrix[layout.auxiliary_positions] = (1.0, -1.0)
+        matrix[layout.positions] = self.coefficients(values)
+        return matrix.reshape(layout.shape.size, layout.width)
+
+    @cached_property
+    def coefficients(self) -> Coefficients:
+        return Coefficients(self.system, self.slots, self.system.equations)
+
+    @cached_property
+    def spare_coefficients(self) -> Coefficients | None:
+        spare = [e for e in self.system.all_equations if e.declared.role == "spare"]
+        return Coefficients(self.system, self.slots, spare, checked=True) if spare else None
+
+    @cached_property
+    def state_dependence(self) -> Derivation:
+        return Derivation(self.system, self.slots, self.system.state_dependent)
+
+    @cached_property
+    def starts(self) -> Formulas:
+        """Each variable's deviation before period 0 of the baseline."""
+        starts = [variable.start or ZERO for variable in self.system.variables.values()]
+        return Formulas([self.slots.at_rest(start) for start in starts], self.slots)
+
+    @cached_property
+    def _steady_state(self) -> SteadyState:
+        return SteadyState(self.system, self.slots)
+
+    @cached_property
+    def _targets(self) -> Targets:
+        return Targets(self.system, self.slots, self.calibration, self._steady_state)

@@ -1,0 +1,158 @@
+"""A solved model, as the later steps take it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from attrs import frozen
+
+from ..arrays import Array, Indices
+from ..assemble.partition import Layout
+from ..assemble.system import System
+from ..errors import ModelError, listing, together, unknown
+from .calibration import settings
+from .compiled import Compiled
+from .compiling import indices
+from .spare import check_spare_equations
+from .uhlig import NoSolution, Rule, solve_rule
+
+
+@frozen(eq=False, slots=False)
+class Solved:
+    """`s = transition @ s(-1) + impact @ eps`, in deviations from the steady state.
+
+    `s` follows `layout.names` and has the auxiliary variables too; `rows` picks the user's
+    `variables` out of it. `eps` follows `shocks`. If the model is `state_dependent`, `rule` is
+    the one at the steady state, and `rule_in` gives that of any other state.
+    """
+
+    compiled: Compiled
+    values: Array
+    rule: Rule
+    state_dependent: bool
+
+    @property
+    def system(self) -> System:
+        return self.compiled.system
+
+    @property
+    def layout(self) -> Layout:
+        return self.system.layout
+
+    @property
+    def variables(self) -> list[str]:
+        return list(self.system.variables)
+
+    @property
+    def shocks(self) -> list[str]:
+        return list(self.system.innovations)
+
+    @property
+    def transition(self) -> Array:
+        return self.rule.transition
+
+    @property
+    def impact(self) -> Array:
+        return self.rule.impact
+
+    @cached_property
+    def rows(self) -> Indices:
+        return indices([self.layout.index[name] for name in self.system.variables])
+
+    @cached_property
+    def states(self) -> Indices:
+        """The columns of `transition` that are not zero."""
+        return np.flatnonzero(self.transition.any(axis=0))
+
+    @cached_property
+    def covariance(self) -> Array:
+        """Of the innovations."""
+        return self.compiled.calibration.covariance(self.values)
+
+    @property
+    def steady_state(self) -> Array:
+        """The level of each of `variables`."""
+        return self.values[self.compiled.slots.levels]
+
+    @cached_property
+    def means(self) -> Array:
+        """What to add to a deviation to compare it with data: zero for a variable in logs."""
+        logs = [variable.log for variable in self.system.variables.values()]
+        return np.where(logs, 0.0, self.steady_state)
+
+    def row(self, variable: str) -> int:
+        """The place of one of the user's variables in `s`."""
+        if not isinstance(variable, str) or variable not in self.system.variables:
+            raise unknown("variable", variable, self.system.variables)
+        return self.layout.index[variable]
+
+    def column(self, shock: str) -> int:
+        """The place of an innovation in `eps`."""
+        if not isinstance(shock, str) or shock not in self.system.innovations:
+            raise unknown("innovation", shock, self.system.innovations)
+        return self.shocks.index(shock)
+
+    def require_fixed_coefficients(self, purpose: str) -> None:
+        if self.state_dependent:
+            names = sorted(self.system.state_dependent)
+            raise ModelError(
+                f"for {purpose} the coefficients must be fixed, but {listing(names)} depend on "
+                "the state.",
+                kind="state-dependent model",
+                hint="solve `model.frozen()`, which keeps their steady-state values.",
+                blocks=[self.system.parameters.owners[name][0] for name in names],
+                parameters=names,
+            )
+
+    def values_in(self, state: Array, period: int) -> Array:
+        """The values with the coefficients of `state`, which follows `compiled.slots.state`."""
+        values = self.values.copy()
+        values[len(values) - len(state) :] = state
+        try:
+            self.compiled.state_dependence.run(values)
+        except ModelError as error:
+            raise error.about(f"in period {period}", values={"period": period}) from None
+        return values
+
+    def rule_in(self, state: Array, period: int) -> Rule:
+        """The rule of agents who take the coefficients of `state` as lasting."""
+        values = self.values_in(state, period)
+        try:
+            return _checked_rule(self.compiled, values, explain=True)
+        except ModelError as error:
+            names, slots = sorted(self.system.state_dependent), self.compiled.slots
+            heading = (
+                f"In period {period} of the path, the coefficients are "
+                f"{settings(names, slots, values, most=40)}, and the model has no solution. "
+                "Start nearer the steady state, or use `.frozen()`, which has the same "
+                "coefficients in every quarter."
+            )
+            found = {name: float(values[slots.parameter[name]]) for name in names}
+            raise together([error], heading).about(
+                parameters=names, values={"period": period, **found}
+            ) from None
+
+
+def solve(compiled: Compiled, values: Array, *, frozen: bool, explain: bool = True) -> Solved:
+    """Solve at `values`, which hold the steady state too.
+
+    Without `explain`, a model with no solution raises a short `ModelError` at once, which suits
+    searches that meet many.
+    """
+    rule = _checked_rule(compiled, values, explain)
+    return Solved(compiled, values, rule, bool(compiled.system.state_dependent) and not frozen)
+
+
+def _checked_rule(compiled: Compiled, values: Array, explain: bool) -> Rule:
+    matrix = compiled.matrix(values)
+    try:
+        rule = solve_rule(matrix, compiled.system.layout.shape)
+    except NoSolution as failure:
+        if not explain:
+            raise
+        from .diagnosis import diagnose
+
+        raise diagnose(compiled, values, matrix, failure) from None
+    check_spare_equations(compiled, values, rule)
+    return rule
