@@ -1,5 +1,48 @@
 """Declare blocks, assemble them into a model, solve it and use the solution."""
 
+from .analyse.events import Hold, LowerBound, Shock
+from .analyse.hp import hp_filter
+from .declare.block import Block
+from .declare.fields import (
+    closed_form,
+    computed,
+    derived,
+    equation,
+    innovation,
+    invariant,
+    parameter,
+    provides,
+    reads,
+    requires,
+)
 from .errors import ModelError, ModelWarning
+from .estimate.data import read_data
+from .estimate.observables import Observable
+from .model import Model
+from .scenario import Scenario
+from .solution import Solution
 
-__all__ = ["ModelError", "ModelWarning"]
+__all__ = [
+    "Block",
+    "Hold",
+    "LowerBound",
+    "Model",
+    "ModelError",
+    "ModelWarning",
+    "Observable",
+    "Scenario",
+    "Shock",
+    "Solution",
+    "closed_form",
+    "computed",
+    "derived",
+    "equation",
+    "hp_filter",
+    "innovation",
+    "invariant",
+    "parameter",
+    "provides",
+    "read_data",
+    "reads",
+    "requires",
+]

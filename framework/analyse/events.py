@@ -1,0 +1,112 @@
+"""What can happen in a scenario: innovations, a variable held on a path, a lower bound."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from numbers import Integral
+
+import numpy as np
+from attrs import field, frozen
+
+from ..declare.fields import as_number
+from ..declare.limits import past_limit
+from ..declare.parser import shortened
+from ..errors import ModelError
+
+MOST_PERIODS = 1_000_000
+MOST_PLANNED_PERIODS = 1_000  # how far ahead an announcement, a hold or a bound may reach
+
+
+def whole_number(value: object, name: str, least: int = 1, most: int = MOST_PERIODS) -> int:
+    """An argument such as `periods`, checked."""
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
+        raise ModelError(
+            f"`{name}` is {shortened(repr(value), 40)}.",
+            hint=f"give a whole number of at least {least}.",
+        )
+    if int(value) > most:
+        raise past_limit(f"`{name}` is {int(value):,}", most, "ask for fewer.")
+    return int(value)
+
+
+def finite_number(value: object, name: str) -> float:
+    number = as_number(value)
+    if number is None or not math.isfinite(number):
+        raise ModelError(f"`{name}` is {shortened(repr(value), 40)}.", hint="give a finite number.")
+    return number
+
+
+def _listed(values: object) -> list[object]:
+    if isinstance(values, dict | set):
+        raise ModelError("a path must be in order.", hint="give a list, and its first `start`.")
+    if isinstance(values, np.ndarray):
+        values = values.tolist()
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
+
+
+def _sizes(size: float | Iterable[float] | None) -> tuple[float, ...] | None:
+    return None if size is None else tuple(finite_number(value, "size") for value in _listed(size))
+
+
+def _held_values(values: float | Iterable[float | None]) -> tuple[float | None, ...]:
+    return tuple(
+        None if value is None or value != value else finite_number(value, "values")
+        for value in _listed(values)
+    )
+
+
+def _start(start: int) -> int:
+    return whole_number(start, "start", least=0)
+
+
+def _bound(bound: float) -> float:
+    return finite_number(bound, "bound")
+
+
+@frozen
+class Shock:
+    """An innovation of `size` in period `start`, or a list of sizes for the periods from there.
+
+    `size` defaults to one standard deviation. Each value is unforeseen, unless `announced`: then
+    all are known from period 0.
+    """
+
+    shock: str
+    size: tuple[float, ...] | None = field(default=None, converter=_sizes)
+    start: int = field(default=0, kw_only=True, converter=_start)
+    announced: bool = field(default=False, kw_only=True)
+
+
+@frozen
+class Hold:
+    """`variable` held at `values` above its baseline in the periods from `start`; None is free.
+
+    The innovation `by` takes whatever values this needs. Without one, the variable's own
+    equation is set aside. Each period's hold is unforeseen, unless `announced`: then the whole
+    path is known from period 0.
+    """
+
+    variable: str
+    values: tuple[float | None, ...] = field(converter=_held_values)
+    by: str | None = field(default=None, kw_only=True)
+    start: int = field(default=0, kw_only=True, converter=_start)
+    announced: bool = field(default=False, kw_only=True)
+
+
+@frozen
+class LowerBound:
+    """`variable = max(bound, what its equation says)`, with each spell foreseen, as in OccBin.
+
+    `bound` is a deviation from the steady state. `equation`, as `block.label`, names the one that
+    gives way, if it is not the one that determines the variable.
+    """
+
+    variable: str
+    bound: float = field(converter=_bound)
+    equation: str | None = field(default=None, kw_only=True)
+
+
+Event = Shock | Hold | LowerBound

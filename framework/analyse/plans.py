@@ -1,0 +1,176 @@
+"""Events in the user's names become a plan in arrays, or are refused with the reason."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from attrs import frozen
+
+from ..arrays import Array
+from ..assemble.partition import NOW
+from ..declare.expressions import Name
+from ..declare.limits import past_limit
+from ..declare.parser import shortened
+from ..errors import ModelError, unknown
+from ..solve.solved import Solved
+from ..solve.uhlig import dated_parts
+from .events import MOST_PLANNED_PERIODS, Event, Hold, LowerBound, Shock
+
+LOOKAHEAD = 100  # periods past the last, in which a bound is still watched
+
+
+@frozen
+class Aim:
+    """A row of `s` is to equal `value` in `period`, by means of one of the plan's inputs."""
+
+    row: int
+    input: int
+    period: int
+    value: float
+    announced: bool
+
+
+@frozen
+class Floor:
+    row: int
+    input: int
+    value: float
+
+
+@frozen(eq=False)
+class Plan:
+    """The inputs are the innovations, and then `wedges`: amounts added to single equations.
+
+    `surprises` and `news` have a row for each period and a column for each input.
+    """
+
+    surprises: Array
+    news: Array
+    wedges: tuple[tuple[int, float], ...] = ()  # a row of the system, and the weight in it
+    aims: tuple[Aim, ...] = ()
+    floors: tuple[Floor, ...] = ()
+
+    @classmethod
+    def of_surprises(cls, surprises: Array) -> Plan:
+        return cls(surprises, np.zeros((0, surprises.shape[1])))
+
+
+def horizon(events: Iterable[Event], periods: int) -> int:
+    """How many periods the events reach over, and at least `periods`."""
+    ends = [periods]
+    for event in events:
+        if not isinstance(event, Event):
+            raise ModelError(
+                f"`{shortened(repr(event), 60)}` is not an event.",
+                hint="give each `Shock`, `Hold` or `LowerBound` as an argument of its own.",
+            )
+        if isinstance(event, LowerBound):
+            end, planned = periods, True
+        else:
+            values = event.values if isinstance(event, Hold) else event.size or [1]
+            end, planned = event.start + len(values), event.announced or isinstance(event, Hold)
+        if planned and end > MOST_PLANNED_PERIODS:
+            hint = "shorten it, or ask for fewer periods."
+            raise past_limit(
+                f"an event is planned over {end:,} periods", MOST_PLANNED_PERIODS, hint
+            )
+        ends.append(end)
+    return max(ends)
+
+
+def plan_events(solved: Solved, events: Sequence[Event], reference: Array) -> Plan:
+    """`reference` is the path that holds are measured from, over the events' `horizon`."""
+    wedges: list[tuple[int, float]] = []
+
+    def wedge_input(variable: str, equation: str | None = None) -> int:
+        wedge = _wedge(solved, variable, equation)
+        if wedge not in wedges:
+            wedges.append(wedge)
+        return len(solved.shocks) + wedges.index(wedge)
+
+    aims, floors = [], []
+    for event in events:
+        if isinstance(event, LowerBound):
+            solved.require_fixed_coefficients("a lower bound")
+            row = solved.row(event.variable)
+            floors.append(Floor(row, wedge_input(event.variable, event.equation), event.bound))
+        elif isinstance(event, Hold):
+            row = solved.row(event.variable)
+            by = wedge_input(event.variable) if event.by is None else solved.column(event.by)
+            aims += [
+                Aim(row, by, period, reference[period, row] + value, event.announced)
+                for period, value in enumerate(event.values, event.start)
+                if value is not None
+            ]
+
+    length = len(reference) + (LOOKAHEAD if floors else 0)
+    surprises, news = np.zeros((2, length, len(solved.shocks) + len(wedges)))
+    for event in events:
+        if isinstance(event, Shock):
+            column = solved.column(event.shock)
+            sizes = [solved.covariance[column, column] ** 0.5] if event.size is None else event.size
+            inputs = news if event.announced else surprises
+            inputs[event.start : event.start + len(sizes), column] += sizes
+    plan = Plan(surprises, news, tuple(wedges), tuple(aims), tuple(floors))
+    _refuse_clashes(solved, plan)
+    return plan
+
+
+def _wedge(solved: Solved, variable: str, equation: str | None) -> tuple[int, float]:
+    """The row that gives way for `variable`, weighted so that a positive wedge raises it."""
+    system = solved.system
+    names = [each.name for each in system.equations]
+    if equation is not None and equation not in names:
+        raise unknown("equation", equation, names)
+    stating = [
+        number
+        for number, each in enumerate(system.equations)
+        if each.block == system.providers[variable] and each.left == Name(variable)
+    ]
+    number = names.index(equation) if equation else (stating or [system.equation_of(variable)])[0]
+    row = int(solved.layout.row_of[number])
+    weight = float(dated_parts(solved.rule.matrix)[row, NOW, solved.row(variable)])
+    if not weight:
+        raise ModelError(
+            f"{system.equations[number]} does not set today's `{variable}`, so it cannot give way.",
+            kind="meaningless scenario",
+            hint="name another `equation` for a bound, or hold the variable `by` an innovation.",
+            blocks=[system.equations[number].block],
+            equations=[names[number]],
+            variables=[variable],
+        )
+    return row, -weight
+
+
+def input_name(solved: Solved, plan: Plan, column: int) -> str:
+    """An innovation's name, or that of the equation that a wedge is in."""
+    wedge = column - len(solved.shocks)
+    return solved.shocks[column] if wedge < 0 else solved.layout.rows[plan.wedges[wedge][0]]
+
+
+def _refuse_clashes(solved: Solved, plan: Plan) -> None:
+    def refuse(names: list[str], message: str, hint: str) -> None:
+        raise ModelError(message, kind="meaningless scenario", hint=hint, variables=names)
+
+    for number, floor in enumerate(plan.floors):
+        if any(floor.row == o.row or floor.input == o.input for o in plan.floors[:number]):
+            name = solved.layout.names[floor.row]
+            refuse([name], f"`{name}` or its equation has two bounds.", "keep one of them.")
+    held, used = set(), set()
+    for aim in plan.aims:
+        name, by = solved.layout.names[aim.row], input_name(solved, plan, aim.input)
+        when = f"in period {aim.period}"
+        if (aim.row, aim.period) in held:
+            refuse([name], f"`{name}` is held twice {when}.", "keep one of the holds.")
+        if (aim.input, aim.period) in used:
+            hint = "give each held variable an innovation of its own."
+            refuse([name, by], f"`{by}` is to hold two variables {when}.", hint)
+        if plan.surprises[aim.period, aim.input] or plan.news[aim.period, aim.input]:
+            hint = "drop the shock, or start the hold later."
+            refuse([name, by], f"`{by}` is given a value {when}, but must hold `{name}`.", hint)
+        if any(floor.row == aim.row or floor.input == aim.input for floor in plan.floors):
+            hint = "drop the bound, or hold another variable."
+            refuse([name], f"`{name}` or its equation is both held and bounded {when}.", hint)
+        held.add((aim.row, aim.period))
+        used.add((aim.input, aim.period))

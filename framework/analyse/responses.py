@@ -1,0 +1,170 @@
+"""Labelled paths: the baseline, responses, transitions, scenarios and random draws."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+from attrs import frozen
+
+from ..arrays import Array
+from ..errors import ModelError, ModelWarning, listing, unknown
+from ..solve.solved import Solved
+from .events import Event, Hold, LowerBound, Shock, finite_number, whole_number
+from .paths import Trajectory, simulate, state_from
+from .plans import Plan, horizon, input_name, plan_events
+
+DISPLACEMENT = 0.01
+MOST_CELLS = 50_000_000  # periods times variables
+_baselines: WeakKeyDictionary[Solved, Array] = WeakKeyDictionary()
+
+
+@frozen(eq=False)
+class Outcome:
+    """What a scenario brings about. Each table has a row for each period.
+
+    Attributes
+    ----------
+    response
+        `path` minus `baseline`.
+    path, baseline
+        Deviations from the steady state, with the events and without them.
+    shocks
+        Each innovation's values, among them those that holds needed. A column named for an
+        equation gives the amount by which that equation gave way.
+    binding
+        Whether each bounded variable is at its bound.
+    """
+
+    response: pd.DataFrame
+    path: pd.DataFrame
+    baseline: pd.DataFrame
+    shocks: pd.DataFrame
+    binding: pd.DataFrame
+
+
+def by_period(values: np.ndarray, columns: Sequence[str]) -> pd.DataFrame:
+    return pd.DataFrame(values, pd.RangeIndex(len(values), name="period"), list(columns))
+
+
+def labelled(solved: Solved, states: Array) -> pd.DataFrame:
+    """Rows of `s` as a table of the user's variables."""
+    if not np.isfinite(states).all():
+        raise ModelError("the path is too large to compute.", hint="use a smaller shock.")
+    return by_period(states[:, solved.rows] + 0.0, solved.variables)
+
+
+def checked_periods(solved: Solved, periods: object) -> int:
+    most = 10_000 if solved.state_dependent else MOST_CELLS // max(50, len(solved.transition))
+    return whole_number(periods, "periods", most=most)
+
+
+def declared_start(solved: Solved) -> dict[str, float]:
+    return dict(zip(solved.variables, solved.compiled.starts(solved.values), strict=True))
+
+
+def free_path(solved: Solved, start: Array, periods: int) -> Array:
+    """The states without any shock."""
+    plan = Plan.of_surprises(np.zeros((periods, len(solved.shocks))))
+    return simulate(solved, plan, periods, start).states
+
+
+def baseline(solved: Solved, periods: int) -> Array:
+    """From the start that the blocks declare. Every response needs it, so it is kept."""
+    if len(_baselines.get(solved, ())) < periods:
+        _baselines[solved] = free_path(solved, state_from(solved, declared_start(solved)), periods)
+    return _baselines[solved][:periods]
+
+
+def run_events(
+    solved: Solved, events: Sequence[Event], periods: int, start: Array | None, reference: Array
+) -> tuple[Plan, Trajectory]:
+    """Simulate from `start`, with holds measured from `reference`, which spans the `horizon`."""
+    plan = plan_events(solved, events, reference)
+    return plan, simulate(solved, plan, periods, start)
+
+
+def outcome(solved: Solved, events: Sequence[Event], periods: int) -> Outcome:
+    periods = checked_periods(solved, periods)
+    reference = baseline(solved, checked_periods(solved, horizon(events, periods)))
+    start = state_from(solved, declared_start(solved))
+    plan, trajectory = run_events(solved, events, periods, start, reference)
+    inputs = [input_name(solved, plan, column) for column in range(plan.surprises.shape[1])]
+    bounded = [event.variable for event in events if isinstance(event, LowerBound)]
+    return Outcome(
+        response=labelled(solved, trajectory.states - reference[:periods]),
+        path=labelled(solved, trajectory.states),
+        baseline=labelled(solved, reference[:periods]),
+        shocks=by_period(trajectory.inputs, inputs),
+        binding=by_period(trajectory.binding, bounded),
+    )
+
+
+def impulse_response(solved: Solved, shock: str, size: float | None, periods: int) -> Array:
+    """To an innovation, to a process displaced in period 0, or to a state displaced before it."""
+    periods = checked_periods(solved, periods)
+    size = None if size is None else finite_number(size, "size")
+    # With fixed coefficients the baseline drops out exactly, so it is not computed.
+    start = state_from(solved, declared_start(solved) if solved.state_dependent else {})
+    events: list[Event] = []
+    if shock in solved.shocks:
+        column = solved.column(shock)
+        if size is None and not solved.covariance[column, column]:
+            message = f"`{shock}` has a standard deviation of zero: give the response a `size`."
+            warnings.warn(message, ModelWarning, stacklevel=3)
+        events.append(Shock(shock, size))
+    elif shock not in solved.variables:
+        raise unknown("innovation", shock, solved.shocks)
+    elif solved.row(shock) >= solved.layout.shape.endogenous:
+        events.append(Hold(shock, DISPLACEMENT if size is None else size))
+    else:
+        _require_states(solved, [shock])
+        start[solved.row(shock)] += DISPLACEMENT if size is None else size
+    zeros = np.zeros((periods, len(start)))
+    reference = baseline(solved, periods) if solved.state_dependent else zeros
+    return run_events(solved, events, periods, start, reference)[1].states - reference
+
+
+def transition(solved: Solved, start: Mapping[str, float], periods: int) -> Array:
+    periods = checked_periods(solved, periods)
+    _require_states(solved, list(start))
+    deviations = {name: finite_number(value, name) for name, value in start.items()}
+    return free_path(solved, state_from(solved, deviations), periods)
+
+
+def _require_states(solved: Solved, names: Sequence[str]) -> None:
+    lagged = {term.name for e in solved.system.equations for term in e.terms if term.shift < 0}
+    lagged |= {name.name for name in solved.compiled.slots.state}
+    for name in names:
+        solved.row(name)
+        if name not in lagged:
+            states = [state for state in solved.variables if state in lagged]
+            raise ModelError(
+                f"`{name}` is not a state: no equation has its lag, so its past moves nothing.",
+                kind="not a state",
+                hint=f"use an innovation ({listing(solved.shocks, 20)}) or a state "
+                f"({listing(states)}).",
+                blocks=[solved.system.providers[name]],
+                variables=[name],
+            )
+
+
+def random_path(solved: Solved, periods: int, seed: int, burn_in: int) -> Array:
+    """With normal innovations, from the baseline's start."""
+    burn_in = whole_number(burn_in, "burn_in", least=0)
+    length = checked_periods(solved, checked_periods(solved, periods) + burn_in)
+    random = np.random.default_rng(whole_number(seed, "seed", least=0, most=2**128))
+    draws = random.standard_normal((length, len(solved.shocks))) @ square_root(solved.covariance)
+    start = state_from(solved, declared_start(solved))
+    return simulate(solved, Plan.of_surprises(draws), length, start).states[burn_in:]
+
+
+def square_root(covariance: Array) -> Array:
+    """R with `R' R = covariance`. It favours no order of the innovations, as Cholesky's would."""
+    stds = np.sqrt(covariance.diagonal())
+    scale = np.where(stds > 0, stds, 1.0)
+    roots, vectors = np.linalg.eigh(covariance / scale / scale[:, None])
+    return (vectors * np.sqrt(np.maximum(roots, 0.0))) @ vectors.T * stds

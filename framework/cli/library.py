@@ -1,0 +1,97 @@
+"""Commands that list, describe and draw models and blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import click
+
+from .. import registry
+from ..declare.block import declaration_of
+from ..errors import ModelError, unknown
+from ..model import Model
+from ..present.catalogue import catalogue
+from ..present.describing import describe_block, first_line
+from ..present.tables import aligned
+from .loading import load_block, load_model
+from .options import model_argument, output_option, save
+
+
+def _registered_models() -> Iterator[tuple[str, Model]]:
+    for name in registry.entries(registry.MODELS):
+        try:
+            yield name, load_model(name)
+        except ModelError as error:
+            is_explained = error.kind == "broken plug-in"
+            registry.warn(error if is_explained else registry.broken(registry.MODELS, name, error))
+
+
+@click.command()
+def models() -> None:
+    """List the registered models."""
+    rows = [[name, first_line(model.summary)] for name, model in _registered_models()]
+    click.echo(aligned(rows, indent=""))
+
+
+@click.command()
+@click.option("--markdown", is_flag=True, help="Print the whole catalogue, in Markdown.")
+def blocks(markdown: bool) -> None:
+    """List the registered blocks."""
+    declared = {name: declaration_of(block) for name, block in registry.default_blocks()}
+    if not markdown:
+        click.echo(aligned([[name, first_line(b.summary)] for name, b in declared.items()], ""))
+        return
+    users: dict[str, list[str]] = {}
+    for name, model in _registered_models():
+        for kind in {part.kind for block in model._system.blocks for _, part in block.walk()}:
+            users.setdefault(kind, []).append(name)
+    click.echo(catalogue(declared, users), nl=False)
+
+
+@click.command()
+@click.argument("source", metavar="NAME")
+@click.argument("block", required=False)
+@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Set a parameter.")
+@click.option("--swap", "swaps", multiple=True, metavar="NAME=BLOCK", help="Swap a block.")
+def describe(source: str, block: str | None, settings: Sequence[str], swaps: Sequence[str]) -> None:
+    """Describe a model, one BLOCK of a model, or a block of the library."""
+    if not (block or settings or swaps) and (described := _as_block(source)):
+        click.echo(described)
+        return
+    model = load_model(source, settings, swaps)
+    if block is None:
+        click.echo(str(model))
+    else:
+        click.echo(describe_block(declaration_of(model.block(block)), model.parameters.to_dict()))
+
+
+def _as_block(source: str) -> str | None:
+    """The description of the block `source`, or None if it may be a model."""
+    models = registry.entries(registry.MODELS)
+    if source in models or source.lower().endswith(".mod"):
+        return None
+    try:
+        return str(load_block(source))
+    except ModelError as error:
+        if error.kind == "unknown block":
+            raise unknown(
+                "model or block", source, [*models, *registry.block_classes()], "the library"
+            ) from None
+        if ".py:" in source:
+            return None
+        raise
+
+
+@click.command()
+@model_argument
+@output_option("--plot", help="Save the picture: .png, .svg or .pdf.", picture=True)
+def graph(model: Model, plot: Path | None) -> None:
+    """Print what each block of MODEL reads from the others, and draw the graph."""
+    blocks = model.block_graph()
+    for reader in blocks:
+        sources = sorted(blocks.in_edges(reader, data="variables"))
+        click.echo(reader)
+        if sources:
+            click.echo(aligned([f"from {source}", ", ".join(read)] for source, _, read in sources))
+    save(None, None, model.draw, plot)

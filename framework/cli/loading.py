@@ -1,0 +1,155 @@
+"""From the words of a command to a model or a block."""
+
+from __future__ import annotations
+
+import importlib.util
+import inspect
+import re
+import sys
+import traceback
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from .. import registry
+from ..declare.block import Block
+from ..declare.expressions import names_in
+from ..declare.fields import Value
+from ..declare.parser import parse_expression
+from ..declare.symbolic import evaluate
+from ..errors import ModelError, unknown
+from ..model import Model
+
+_CALL = re.compile(r"(?P<name>.+?)\s*(\((?P<arguments>[^()]*)\))?")
+
+
+def assignments(texts: Sequence[str], option: str) -> dict[str, str]:
+    """`NAME=VALUE` pairs."""
+    pairs: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise ModelError(f"cannot read `{option} {text}`.", hint="write it as NAME=VALUE.")
+        if pairs.setdefault(name, value) != value:
+            raise ModelError(f"`{option}` gives `{name}` twice.", hint="keep one of the values.")
+    return pairs
+
+
+def parameter_values(texts: Sequence[str], option: str = "--set") -> dict[str, Value]:
+    """Each value is a number, arithmetic on numbers, or a formula in other parameters."""
+    values: dict[str, Value] = {}
+    for name, text in assignments(texts, option).items():
+        try:
+            values[name] = float(text)
+        except ValueError:
+            try:
+                expression = parse_expression(text)
+            except ModelError as error:
+                raise error.about(f"for parameter `{name}`", parameters=[name]) from None
+            is_arithmetic = not names_in(expression) and "for" not in text
+            values[name] = evaluate(expression) if is_arithmetic else text
+    return values
+
+
+def load_model(source: str, settings: Sequence[str] = (), swaps: Sequence[str] = ()) -> Model:
+    """A registered name or `file.py:name`, with blocks swapped and then parameters set."""
+    values = parameter_values(settings)
+    model, values = _base_model(source, values)
+    if swaps:
+        blocks = {name: load_block(text) for name, text in assignments(swaps, "--swap").items()}
+        model = model.change(swap=blocks)
+    return model.with_parameters(**values)
+
+
+def _base_model(source: str, values: Mapping[str, Value]) -> tuple[Model, dict[str, Value]]:
+    """The model, and the values that its function does not take by name."""
+    name = source.rpartition(":")[2]
+    found = (
+        _from_file(source) if _is_file(source) else registry.load(registry.MODELS, source, "model")
+    )
+    taken = {}
+    if callable(found):
+        with users_code(source):
+            named = inspect.signature(found).parameters
+            taken = {key: value for key, value in values.items() if key in named}
+            found = found(**taken)
+    if isinstance(found, list | tuple):
+        found = Model(found)
+    if not isinstance(found, Model):
+        raise ModelError(
+            f"`{source}` is not a model.",
+            hint="name a `Model`, a list of blocks, or a function that returns one.",
+        )
+    model = found.named(name, found.summary) if found.name == "model" else found
+    return model, {key: value for key, value in values.items() if key not in taken}
+
+
+def load_block(source: str) -> Block:
+    """`FixedRate`, `TaylorRule(r_pi=2)` or `file.py:name`. The brackets are parsed, not run."""
+    call = _CALL.fullmatch(source.strip())
+    name, arguments = (call["name"], call["arguments"] or "") if call else (source, "")
+    values = parameter_values([a for a in arguments.split(",") if a.strip()], name)
+    found = _from_file(name) if _is_file(name) else registry.block_class(name)
+    if callable(found):
+        with users_code(name):
+            found = found()
+    if not isinstance(found, Block):
+        raise ModelError(f"`{source}` is not a block.", hint="name a block or a block class.")
+    if not values:
+        return found
+    return found.with_parameters(**values)
+
+
+def _is_file(source: str) -> bool:
+    return source.endswith(".py") or source.rpartition(":")[0].endswith(".py")
+
+
+def _from_file(source: str) -> Any:
+    if source.endswith(".py"):
+        raise ModelError(
+            f"`{source}` does not say what to take from it.", hint=f"write `{source}:name`."
+        )
+    file, _, name = source.rpartition(":")
+    if not Path(file).is_file():
+        raise ModelError(f"there is no file `{file}`.", kind="missing file", hint="check the path.")
+    with users_code(file):
+        module = _import(Path(file).resolve())
+    if not hasattr(module, name):
+        public = [key for key in vars(module) if not key.startswith("_")]
+        raise unknown("name", name, public, f"`{file}`")
+    return getattr(module, name)
+
+
+@cache
+def _import(path: Path) -> ModuleType:
+    """As Python runs a script, but under a name that shadows no other module."""
+    spec = importlib.util.spec_from_file_location(f"_user_{len(sys.modules)}_{path.stem}", path)
+    assert spec and spec.loader
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    sys.path.append(str(path.parent))
+    spec.loader.exec_module(module)
+    return module
+
+
+@contextmanager
+def users_code(source: str) -> Iterator[None]:
+    """A fault in the user's own Python becomes a message with its file and line."""
+    try:
+        yield
+    except ModelError:
+        raise
+    except Exception as error:
+        last = traceback.extract_tb(error.__traceback__)[-1]
+        where = (
+            ""
+            if isinstance(error, SyntaxError)
+            else f" ({Path(last.filename).name}, line {last.lineno})"
+        )
+        raise ModelError(
+            f"`{source}` raised {type(error).__name__}: {error}{where}.",
+            kind="error in Python code",
+            hint="run it with Python to see the whole traceback.",
+        ) from error

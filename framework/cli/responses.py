@@ -1,0 +1,77 @@
+"""Commands that print paths."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import click
+
+from .. import registry
+from ..errors import unknown
+from ..model import Model
+from ..present.tables import aligned
+from ..scenario import Scenario
+from .options import (
+    csv_option,
+    model_argument,
+    periods_option,
+    plot_option,
+    show_paths,
+    variables_option,
+)
+
+
+@click.command()
+@model_argument
+@click.option(
+    "--shock", required=True, metavar="NAME", help="An innovation, or a state to displace."
+)
+@click.option("--size", type=float, help="By default, one standard deviation.")
+@periods_option
+@variables_option
+@csv_option
+@plot_option
+def irf(model: Model, shock: str, size: float | None, periods: int, **output: Any) -> None:
+    """Print the response of MODEL to one shock.
+
+    MODEL is a registered name, FILE.py:NAME or a .mod file.
+    """
+    response = model.solve().irf(shock, size=size, periods=periods)
+    usual = "one standard deviation of" if shock in model.shocks else "a displacement of 0.01 in"
+    what = f"{usual} {shock}" if size is None else f"{shock} = {size:g}"
+    show_paths(model, response, f"{model.name}: response to {what}", **output)
+
+
+@click.command()
+@model_argument
+@periods_option
+@variables_option
+@csv_option
+@plot_option
+def baseline(model: Model, periods: int, **output: Any) -> None:
+    """Print the path of MODEL without shocks, from the start that its blocks declare."""
+    show_paths(model, model.solve().baseline(periods), f"{model.name}: baseline", **output)
+
+
+@click.command()
+@model_argument
+@click.argument("name", required=False)
+@periods_option
+@variables_option
+@csv_option
+@plot_option
+def scenario(model: Model, name: str | None, periods: int, **output: Any) -> None:
+    """Run the scenario NAME of MODEL, or list its scenarios."""
+    scenarios: Mapping[str, Scenario] = {}
+    if model.name in registry.entries(registry.SCENARIOS):
+        scenarios = registry.load(registry.SCENARIOS, model.name, "model")
+    if name is None:
+        rows = aligned([key, each.summary] for key, each in scenarios.items())
+        click.echo(rows or f"No scenarios are registered for {model.name}.")
+        return
+    if name not in scenarios:
+        raise unknown("scenario", name, scenarios, f"`{model.name}`")
+    response = scenarios[name].run(model, periods=periods).response
+    title = f"{model.name}: {scenarios[name].summary}"
+    show_paths(scenarios[name].applied_to(model), response, title, **output)

@@ -1,0 +1,27 @@
+"""How a variable is shown: its caption, its unit, and the factor from the model's numbers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+
+from ..declare.records import Variable
+from ..errors import ModelError, raise_all, unknown
+
+_HELD_AS_FRACTION = re.compile(r"%|pp\b")
+
+
+def display_factor(variable: Variable) -> float:
+    """0.01 in the model is 1% or 1 percentage point on the page."""
+    return 100.0 if _HELD_AS_FRACTION.match(variable.unit) else 1.0
+
+
+def chosen(
+    names: Iterable[str], available: Iterable[str], variables: Mapping[str, Variable]
+) -> list[Variable]:
+    """The records of `names`, which must be among those `available` to show."""
+    names, available = list(dict.fromkeys(names)), list(available)
+    if not names:
+        raise ModelError("no variable is chosen.", hint="name at least one.")
+    raise_all([unknown("variable", name, available) for name in names if name not in available])
+    return [variables.get(name, Variable(name)) for name in names]

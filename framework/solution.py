@@ -1,0 +1,109 @@
+"""`Solution`: a thin front over the steps that use a solved model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from attrs import frozen
+
+from .analyse import responses
+from .analyse.events import Event
+from .declare.block import as_mapping
+from .solve import matrices
+from .solve.solved import Solved
+
+if TYPE_CHECKING:
+    from .model import Model
+
+
+@frozen(eq=False, slots=False, repr=False)
+class Solution:
+    """`x = P x(-1) + Q z` and `y = R x(-1) + S z`. `Model.solve` makes one.
+
+    Paths are tables of periods by variables, in deviations from the steady state: log deviations
+    for variables in logs. If coefficients depend on the state, paths are solved anew each period,
+    and P, Q, R and S are those of the steady state.
+    """
+
+    model: Model
+    _solved: Solved
+    _asked: matrices.Partition | None = None
+
+    # Uhlig's matrices
+
+    @cached_property
+    def partition(self) -> matrices.Partition:
+        """The labels of P, Q, R and S."""
+        return self._asked or matrices.partition(self._solved.layout, self._solved.rule.matrix)
+
+    @property
+    def P(self) -> pd.DataFrame:
+        return self._matrix("P")
+
+    @property
+    def Q(self) -> pd.DataFrame:
+        return self._matrix("Q")
+
+    @property
+    def R(self) -> pd.DataFrame:
+        return self._matrix("R")
+
+    @property
+    def S(self) -> pd.DataFrame:
+        return self._matrix("S")
+
+    @property
+    def roots(self) -> pd.Series:
+        """The moduli of the 2m roots of Uhlig's pencil, in rising order. The first m are stable."""
+        return pd.Series(matrices.root_moduli(self._solved.rule, self.partition), name="modulus")
+
+    # Paths
+
+    def irf(self, shock: str, size: float | None = None, periods: int = 20) -> pd.DataFrame:
+        """The response to one innovation in period 0, by default of one standard deviation.
+
+        `shock` may also name a state, to displace it by `size`, by default 0.01: an exogenous
+        process in period 0, or an endogenous state in the period before.
+        """
+        return self._table(responses.impulse_response(self._solved, shock, size, periods))
+
+    def baseline(self, periods: int = 20) -> pd.DataFrame:
+        """The path without shocks, from the start that the blocks declare."""
+        periods = responses.checked_periods(self._solved, periods)
+        return self._table(responses.baseline(self._solved, periods))
+
+    def transition(self, start: Mapping[str, float], periods: int = 20) -> pd.DataFrame:
+        """The path without shocks, from states that stood at the deviations `start` until now."""
+        return self._table(responses.transition(self._solved, as_mapping(start, "start"), periods))
+
+    def simulate(self, periods: int = 200, *, seed: int = 0, burn_in: int = 0) -> pd.DataFrame:
+        """A path with random innovations, after `burn_in` periods that are left out."""
+        return self._table(responses.random_path(self._solved, periods, seed, burn_in))
+
+    def run(self, *events: Event, periods: int = 20) -> responses.Outcome:
+        """Play out any number of `Shock`, `Hold` and `LowerBound` events together."""
+        return responses.outcome(self._solved, events, periods)
+
+    def __repr__(self) -> str:
+        split = self.partition
+        return (
+            f"<Solution of {self.model.name!r}: {len(split.x)} states, {len(split.y)} other "
+            f"endogenous variables, {len(split.z)} exogenous processes>"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self.model, self._asked)
+
+    def _matrix(self, letter: str) -> pd.DataFrame:
+        solved = self._solved
+        return matrices.solution_matrices(solved.layout, solved.rule, self.partition)[letter]
+
+    def _table(self, states: Any) -> pd.DataFrame:
+        return responses.labelled(self._solved, states)
+
+
+def _restore(model: Model, partition: matrices.Partition | None) -> Solution:
+    return Solution(model, model._solve(), partition)
