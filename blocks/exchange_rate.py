@@ -1,0 +1,80 @@
+"""The nominal exchange rate. A positive `de` is a depreciation."""
+
+from attrs import frozen
+
+from ..framework import Block, derived, equation, innovation, invariant, parameter, provides, reads
+
+_ETA = "weight of the expected exchange rate"
+
+
+@frozen(slots=False)
+class InterestDifferential(Block):
+    """What holding the home currency pays beyond the foreign rate and the country premium."""
+
+    linear = True
+
+    di = provides("interest differential", "pp a quarter")
+    de = provides("nominal depreciation", "pp a quarter")
+    i = reads("policy rate", "pp a quarter")
+    i_star = reads("foreign policy rate", "pp a quarter")
+    prem = reads("country premium", "pp a quarter")
+    eps_de = innovation(0.03, "exchange-rate shock")
+
+    differential = equation("di = i - i_star - prem")
+
+    only_the_gap = invariant(
+        "long_run(de, i) + long_run(de, i_star) = 0; long_run(de, prem) = long_run(de, i_star)",
+        "only the excess return on the currency moves it",
+    )
+
+
+@frozen
+class MUIP(InterestDifferential):
+    """Modified uncovered interest parity, with a short horizon.
+
+    The exchange rate is partly anchored to its past, so differentials expected over the next
+    `T_e` quarters make it appreciate gradually instead of jumping.
+    """
+
+    eta: float = parameter(0.44, _ETA, "(0, 1)", typical=(0.1, 0.6))
+    T_e: int = parameter(
+        4, "horizon of the currency market, in quarters", "[1, 200]", whole=True, typical=(1, 8)
+    )
+    eta_bar = derived("eta/(1 - eta)", "discount on later differentials")
+
+    parity = equation("de = -sum(eta_bar^j*di(+j-1) for j in 1..T_e) + eps_de")
+
+    appreciation = invariant(
+        "impact(de, i) = -eta/(1 - eta); long_run(de, i) <= impact(de, i)",
+        "a higher rate strengthens the currency, and more so if it is expected to last",
+    )
+    myopia = invariant(
+        "de = -eta_bar*di + eps_de",
+        "with a horizon of one quarter, only today counts",
+        when={"T_e": 1},
+    )
+
+
+@frozen
+class InfiniteMUIP(InterestDifferential):
+    """Modified uncovered interest parity with no horizon: the limit of `MUIP` for a large `T_e`."""
+
+    eta: float = parameter(0.44, _ETA, "(0, 0.5)")
+    eta_bar = derived("eta/(1 - eta)", "discount on later differentials")
+
+    parity = equation("de = eta_bar*(de(+1) - di) + eps_de")
+
+    geometric_sum = invariant(
+        "long_run(de, i) = -eta/(1 - 2*eta)", "a lasting differential counts at every horizon"
+    )
+
+
+@frozen
+class UIP(InterestDifferential):
+    """Uncovered interest parity: expected depreciation offsets the interest differential."""
+
+    parity = equation("de(+1) = di - eps_de")
+
+    no_excess_return = invariant(
+        "long_run(de, i) = 1", "a currency that pays more is expected to lose as much"
+    )

@@ -1,0 +1,108 @@
+"""The return on capital, and the premium that entrepreneurs pay for outside finance."""
+
+from attrs import frozen
+
+from ..framework import Block, derived, equation, invariant, parameter, provides, reads
+
+DEPRECIATION = parameter(0.025, "depreciation rate", "(0, 1]", typical=(0.01, 0.1))
+_REAL_RATE = parameter(0.005, "steady-state risk-free real rate", "(-1, inf)", typical=(0, 0.01))
+_PREMIUM = parameter(1.005, "steady-state gross finance premium", "[1, inf)", typical=(1, 1.02))
+
+
+@frozen(slots=False)
+class RequiredReturn(Block):
+    """In the steady state, capital earns the risk-free rate, the premium and its depreciation."""
+
+    delta: float = DEPRECIATION
+    r_ss: float = _REAL_RATE
+    s_ss: float = _PREMIUM
+    rk_ss = derived("s_ss*(1 + r_ss)", "steady-state gross return on capital")
+    z_ss = derived("rk_ss - 1 + delta", "steady-state rental rate", "(0, inf)")
+
+
+@frozen
+class ReturnOnCapital(RequiredReturn):
+    """Capital is priced so that its expected return covers the real rate and the premium."""
+
+    linear = True
+
+    rk = provides("realised return on capital", "pp a quarter")
+    Q = provides("price of capital")
+    r = provides("real rate", "pp a quarter")
+    z = reads("rental rate of capital")
+    s = reads("finance premium", "pp a quarter")
+    i = reads("policy rate", "pp a quarter")
+    pi_c = reads("CPI inflation", "pp a quarter")
+
+    realised = equation("rk = (z_ss*z + (1 - delta)*Q)/rk_ss - Q(-1)")
+    arbitrage = equation("rk(+1) = r + s")
+    fisher = equation("r = i - pi_c(+1)")
+
+    present_value = invariant(
+        "long_run(Q, z) = 1; long_run(Q, s) < 0; long_run(Q, i) + long_run(Q, pi_c) = 0",
+        "the price of capital is its rentals, discounted at the real rate plus the premium",
+    )
+
+
+@frozen
+class FinancialAccelerator(Block):
+    """The finance premium rises with entrepreneurs' leverage, which asset prices move.
+
+    After Bernanke, Gertler and Gilchrist (1999).
+    """
+
+    linear = True
+
+    kappa: float = parameter(
+        0.05, "elasticity of the premium to leverage; 0 turns it off", "[0, inf)", typical=(0, 0.1)
+    )
+    leverage: float = parameter(
+        2, "capital over entrepreneurs' net worth", "[1, inf)", typical=(1.2, 4)
+    )
+    survival: float = parameter(
+        0.97, "probability that an entrepreneur stays", "(0, 1)", typical=(0.9, 0.98)
+    )
+    r_ss: float = _REAL_RATE
+    s_ss: float = _PREMIUM
+
+    s = provides("finance premium", "pp a quarter")
+    nw = provides("entrepreneurs' net worth")
+    k = reads("capital")
+    Q = reads("price of capital")
+    rk = reads("realised return on capital", "pp a quarter")
+    r = reads("real rate", "pp a quarter")
+    u_s = reads("finance-premium shock", "pp a quarter")
+
+    premium = equation("s = -kappa*(nw - k - Q) + u_s")
+    net_worth = equation(
+        "nw = survival*(1 + r_ss)"
+        "*(leverage*(s_ss*rk - r(-1) + (s_ss - 1)*(Q(-1) + k(-1))) + r(-1) + nw(-1))"
+    )
+
+    off = invariant(
+        "s = u_s", "without the accelerator the premium is exogenous", when={"kappa": 0}
+    )
+    acceleration = invariant(
+        "impact(nw, rk) > 0; impact(s, rk) <= 0; impact(s, k) >= 0; impact(s, k) = impact(s, Q)",
+        "returns build net worth and lower the premium; assets bought on credit raise it",
+    )
+    debt_service = invariant("impact(nw, r(-1)) <= 0", "interest on debt lowers net worth")
+    no_debt = invariant(
+        "impact(nw, r(-1)) = 0", "without debt the rate does not matter", when={"leverage": 1}
+    )
+
+
+@frozen
+class ExogenousPremium(Block):
+    """No financial accelerator: the premium follows its own shock."""
+
+    linear = True
+
+    s = provides("finance premium", "pp a quarter")
+    u_s = reads("finance-premium shock", "pp a quarter")
+
+    premium = equation("s = u_s")
+
+    one_for_one = invariant(
+        "impact(s, u_s) = 1; long_run(s, u_s) = 1", "nothing amplifies the shock"
+    )

@@ -1,0 +1,118 @@
+"""Capital and investment."""
+
+from attrs import frozen
+
+from ..framework import Block, closed_form, derived, equation, invariant, parameter, provides, reads
+from .finance import DEPRECIATION, RequiredReturn
+from .shares import DISCOUNT_FACTOR
+
+
+@frozen
+class CapitalAccumulation(Block):
+    """Capital at the end of the period is what has not worn out, plus investment.
+
+    With `G` above 1, both are divided by a trend that grows by that factor.
+    """
+
+    delta: float = DEPRECIATION
+    G: float = parameter(1, "gross growth of the trend", "(0, inf)", typical=(1, 1.02))
+
+    k = provides("capital", log=True, guess=10)
+    invest = reads("investment", guess=0.25, own=True)
+
+    accumulation = equation("k = (1 - delta)/G*k(-1) + invest")
+    at_rest = closed_form(k="invest/(1 - (1 - delta)/G)")
+
+    in_proportion = invariant("long_run(k, invest) = 1", "capital is in proportion to investment")
+    slow = invariant(
+        "impact(k, invest) = 1 - (1 - delta)/G", "investment replaces wear and keeps up with growth"
+    )
+
+
+LINEAR_CAPITAL = CapitalAccumulation().substitute(G=1).linearised(k=1, invest="delta")
+
+
+@frozen
+class AdjustmentCostInvestment(Block):
+    """Optimising capital producers, for whom it is costly to change the rate of investment."""
+
+    linear = True
+
+    beta: float = DISCOUNT_FACTOR
+    delta: float = DEPRECIATION
+    adj: float = parameter(5, "cost of changing investment", "(0, inf)", typical=(0.5, 10))
+
+    invest = provides("investment")
+    Q = reads("price of capital")
+
+    q_theory = equation("(1 + beta)*invest = invest(-1) + beta*invest(+1) + Q/adj")
+    capital = LINEAR_CAPITAL
+
+    follows_q = invariant("impact(invest, Q) > 0", "a higher price of capital raises investment")
+    only_changes_cost = invariant(
+        "Q = adj*(invest - invest(-1)) - beta*adj*(invest(+1) - invest)",
+        "the price of capital is the marginal cost of changing investment, net of what it saves",
+    )
+    capital_follows = invariant(
+        "k - k(-1) = delta*(invest - k(-1))", "capital grows when investment exceeds wear"
+    )
+
+
+@frozen
+class AdaptiveInvestment(RequiredReturn):
+    """Investment follows the market price of capital, a valuation from past returns, and GDP."""
+
+    linear = True
+
+    omega_i: float = parameter(0.7, "weight of investment's own lag", "[0, 1)")
+    omega_q: float = parameter(0.22, "weight of the market price of capital", "[0, inf)")
+    omega_qs: float = parameter(0.11, "weight of its adaptive valuation", "[0, inf)")
+    omega_gdp: float = parameter(0.3, "weight of GDP", "[0, inf)")
+    a_z: float = parameter(
+        0.5, "weight of the rental rate, against revenue, in the valuation", "[0, 1]"
+    )
+    g_q: float = parameter(0.3, "learning gain in the valuation", "(0, 1]")
+    T_q: int = parameter(
+        20, "horizon of the valuation, in quarters", "[1, 1000]", whole=True, typical=(1, 40)
+    )
+    W0 = derived(
+        "sum(z_ss*(1 - delta)^(j - 1)/rk_ss^j for j in 1..T_q)", "present value of rentals"
+    )
+    W1 = derived(
+        "sum(j*z_ss*(1 - delta)^(j - 1)/rk_ss^j for j in 1..T_q)", "the same, weighted by date"
+    )
+
+    invest = provides("investment")
+    Q_star = provides("adaptive valuation of capital")
+    z_star = provides("return measure in the valuation")
+    z_e = provides("adaptive forecast of that return")
+    rk_e = provides("adaptive forecast of the required return", "pp a quarter")
+    Q = reads("price of capital")
+    gdp = reads("GDP")
+    z = reads("rental rate of capital")
+    mc_ci = reads("real price of the composite input")
+    ci = reads("composite input")
+    r = reads("real rate", "pp a quarter")
+    s = reads("finance premium", "pp a quarter")
+
+    demand = equation("invest = omega_i*invest(-1) + omega_q*Q + omega_qs*Q_star + omega_gdp*gdp")
+    valuation = equation("Q_star = W0*z_e - W1*rk_e")
+    return_measure = equation("z_star = a_z*z + (1 - a_z)*(mc_ci + ci)")
+    return_learning = equation("z_e = g_q*z_star + (1 - g_q)*z_e(-1)")
+    discount_learning = equation("rk_e = g_q*(r + s) + (1 - g_q)*rk_e(-1)")
+    capital = LINEAR_CAPITAL
+
+    signs = invariant(
+        "impact(invest, Q) >= 0; impact(invest, gdp) >= 0; impact(invest, z) >= 0;"
+        "impact(invest, r) <= 0; impact(Q_star, s) < 0",
+        "investment rises with its value and with demand, and falls with the cost of finance",
+    )
+    learning = invariant(
+        "long_run(z_e, z) + long_run(z_e, ci) = 1; long_run(rk_e, r) = 1; long_run(rk_e, s) = 1",
+        "the forecasts catch up with a lasting change",
+    )
+    capital_follows = invariant(
+        "long_run(k, gdp) = long_run(invest, gdp); (1 - omega_i)*long_run(k, gdp) = omega_gdp",
+        "in the long run capital moves with investment",
+    )
+    finite_horizon = invariant("W0 < 1; W1 >= W0", "a finite horizon holds part of capital's value")

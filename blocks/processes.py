@@ -1,0 +1,53 @@
+"""Exogenous processes."""
+
+from attrs import frozen
+
+from ..framework import Block, equation, innovation, invariant, parameter, provides
+
+
+@frozen
+class AR1(Block):
+    """A first-order autoregression. With `rho = 1` an innovation lasts for ever."""
+
+    linear = True
+
+    rho: float = parameter(0.9, "persistence", typical=(0, 0.99), own=True)
+
+    z = provides("exogenous process")
+    eps_z = innovation(0.01, "innovation to the process")
+
+    law_of_motion = equation("z = rho*z(-1) + eps_z")
+
+    decay = invariant(
+        "impact(z, eps_z) = 1; (1 - rho)*long_run(z, eps_z) = 1",
+        "an innovation fades geometrically",
+    )
+
+    @classmethod
+    def of(
+        cls,
+        variable: str,
+        meaning: str = "exogenous process",
+        unit: str = "%",
+        *,
+        rho: float = 0.9,
+        std: float = 0.01,
+        tag: str | None = None,
+    ) -> Block:
+        """The process of `variable`, in a block of that name.
+
+        Its persistence is `rho_<tag>`, its innovation `eps_<tag>` and the standard deviation of
+        that `sigma_<tag>`. The tag is the variable's name unless given.
+        """
+        tag = tag or variable
+        return (
+            cls(name=variable, rho=rho)
+            .with_parameters(sigma_z=std)
+            .with_meanings(
+                z=(meaning, unit),
+                eps_z=f"innovation to {meaning}",
+                rho=f"persistence of {meaning}",
+                sigma_z=f"standard deviation of the innovation to {meaning}",
+            )
+            .rename(z=variable, rho=f"rho_{tag}", eps_z=f"eps_{tag}")
+        )
