@@ -28,6 +28,7 @@ class ParameterTable:
     owners: Mapping[str, tuple[str, ...]]
     meanings: Mapping[str, str]
     within: Mapping[str, Interval]
+    defaults: Mapping[str, float]
     graph: nx.DiGraph
 
     def __contains__(self, name: str) -> bool:
@@ -74,7 +75,13 @@ def tabulate(blocks: Sequence[tuple[str, Declaration]]) -> tuple[ParameterTable,
     for name, formula in formulas.items():
         graph.add_edges_from((source, name) for source in names_in(*formula.arguments))
     problems += _cycles(graph, owners)
-    return ParameterTable(values, formulas, owners, meanings, within, graph), problems
+    defaults = {
+        name: record.default
+        for name, claims in declared.items()
+        for _, record in reversed(claims)
+        if isinstance(record, Parameter) and record.default is not None
+    }
+    return ParameterTable(values, formulas, owners, meanings, within, defaults, graph), problems
 
 
 def _strength(record: Parameter | Derived) -> int:

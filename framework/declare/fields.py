@@ -74,7 +74,7 @@ def parameter(
     A `default` of None leaves the value to the user or to another block.
     """
     template = Parameter("", None, meaning, Interval.from_text(within, whole=whole), typical)
-    template = attrs.evolve(template, own=own)
+    template = attrs.evolve(template, own=own, default=default)
 
     def validate(block: Any, field: attrs.Attribute[Any], value: object) -> None:
         if value is not None:

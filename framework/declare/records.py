@@ -28,6 +28,7 @@ class Parameter:
     typical: tuple[float, float] | None = None
     is_default: bool = False
     own: bool = False
+    default: float | None = field(default=None, eq=False)  # remembered when a value is set
 
 
 @frozen

@@ -51,13 +51,14 @@ def draw_blocks(graph: nx.DiGraph, title: str) -> Figure:
     figure.draw_without_rendering()  # so that the boxes have their sizes
 
     for source, reader in graph.edges:
+        bend = _bend(order.index(source), order.index(reader), len(order))
         axes.add_patch(
             FancyArrowPatch(
                 places[source],
                 places[reader],
                 patchA=boxes[source].get_bbox_patch(),
                 patchB=boxes[reader].get_bbox_patch(),
-                connectionstyle="arc3,rad=0.07",
+                connectionstyle=f"arc3,rad={bend}",
                 arrowstyle="-|>",
                 mutation_scale=11,
                 color=GREY if roles[source] == "solved together" else _ROLES[roles[source]][1],
@@ -68,6 +69,16 @@ def draw_blocks(graph: nx.DiGraph, title: str) -> Figure:
     used = [role for role in _ROLES if role in roles.values()]
     add_legend(figure, [Patch(facecolor=_ROLES[r][0], edgecolor=_ROLES[r][1]) for r in used], used)
     return figure
+
+
+def _bend(source: int, reader: int, count: int) -> float:
+    """Short arrows bow towards the centre, so that they do not pass behind other blocks."""
+    steps = (reader - source) % count
+    clockwise, near = steps <= count / 2, min(steps, count - steps)
+    if near == 1:
+        return 0.55 if clockwise else -0.9
+    bend = 0.08 + 0.5 * (1 - 2 * near / count) ** 2
+    return bend if clockwise else -bend - 0.1
 
 
 def _roles(graph: nx.DiGraph) -> dict[str, str]:

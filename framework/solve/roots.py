@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,16 +12,16 @@ from ..arrays import Array, Indices
 from ..assemble.equations import WiredEquation, about
 from ..assemble.graph import Group
 from ..assemble.partition import LAG, LEAD, NOW, Shape
-from ..declare.expressions import Name, names_in
+from ..declare.expressions import Name
 from ..errors import ModelError, counted, listing
 from .compiled import Compiled
 from .compiling import indices
+from .remedies import Remedies
 from .uhlig import STABLE, NoSolution, pencil, solve_rule
 
 _INFINITE = 1e9
 _MOST_NAMED = 6
 _CANDIDATES = 12
-_SECONDS_FOR_PARAMETERS = 3.0
 
 
 @frozen(eq=False)
@@ -120,17 +119,21 @@ def explain_roots(scaled: Scaled, group: GroupRoots) -> ModelError:
     weights = np.abs(mode.lead_weights) + np.abs(mode.lag_weights)
     names = _user_names(scaled, group.columns[np.argsort(-weights, kind="stable")])[:_MOST_NAMED]
     equations = _equations(scaled, group.rows[np.argsort(-np.abs(mode.left), kind="stable")])
-    movers = _movers(scaled, group, mode, equations)
     blocks = [system.providers[name] for name in names]
+    indeterminate, found = group.surplus > 0, len(group.unstable)
+    remedies = Remedies(scaled.compiled, scaled.values, equations)
+    culprits = remedies.culprits()
+    effects = remedies.effects(_root_weights(scaled, group, mode))
+    movers = [*culprits, *(name for name in effects if name not in culprits)][:_MOST_NAMED]
 
     kind, message = _verdict(group, root, f"{listing(names)} of block {listing(blocks)}")
     if movers:
-        message += f" The parameters that move this root most: {listing(movers)}."
-    indeterminate, found = group.surplus > 0, len(group.unstable)
+        message += f" Parameters that move this root: {listing(movers)}."
+    late_stock = _late_stock(equations) if indeterminate else ""
     error = ModelError(
         message,
         kind=kind,
-        hint=(indeterminate and _late_stock(equations)) or _advice(scaled, movers, indeterminate),
+        hint=late_stock or remedies.advice(culprits, effects, outwards=indeterminate),
         blocks=[*blocks, *(system.parameters.owners[name][0] for name in movers)],
         variables=names,
         parameters=movers,
@@ -153,6 +156,22 @@ def _misplaced_root(group: GroupRoots) -> tuple[complex, _Mode]:
         return max(modes, key=lambda pair: pair[1].forward_share * abs(pair[0]))
     modes = [(root, _Mode.of(group.parts, root)) for root in group.unstable[:_CANDIDATES]]
     return max(modes, key=lambda pair: (1 - pair[1].forward_share) / abs(pair[0]))
+
+
+def _root_weights(scaled: Scaled, group: GroupRoots, mode: _Mode) -> Array:
+    """The derivative of the root's modulus by each coefficient of the model."""
+    layout = scaled.compiled.system.layout
+    slope = (mode.lead_weights + mode.lag_weights).sum()
+    if abs(slope) < 1e-12:
+        return np.zeros(len(layout.positions))  # a repeated root has none
+    size = layout.shape.size
+    left, right = np.zeros(size, complex), np.zeros(size, complex)
+    left[group.rows] = mode.left / scaled.rows[group.rows]
+    right[group.columns] = mode.right / scaled.columns[group.columns]
+    by_column = np.zeros(layout.width, complex)
+    by_column[: 3 * size] = np.concatenate([right * mode.root, right, right / mode.root])
+    rows, columns = np.divmod(layout.positions, layout.width)
+    return (-left[rows] * by_column[columns] / slope * np.conj(mode.root)).real / abs(mode.root)
 
 
 def _verdict(group: GroupRoots, root: complex, where: str) -> tuple[str, str]:
@@ -214,52 +233,3 @@ def _late_stock(equations: Sequence[WiredEquation]) -> str:
                 f"date it one period earlier throughout: `{left.name} = ... {left.name}(-1)`."
             )
     return ""
-
-
-def _advice(scaled: Scaled, movers: dict[str, float], indeterminate: bool) -> str:
-    if not movers:
-        if indeterminate:
-            return "make a rule respond more strongly, so that all paths but one explode."
-        return "strengthen the feedback that should bring it back."
-    name, effect = next(iter(movers.items()))
-    value = scaled.values[scaled.compiled.slots.parameter[name]]
-    return f"{'raise' if (effect > 0) == indeterminate else 'lower'} `{name}`, now {value:.6g}."
-
-
-def _movers(
-    scaled: Scaled, group: GroupRoots, mode: _Mode, equations: Sequence[WiredEquation]
-) -> dict[str, float]:
-    """How far the root's modulus moves across a plausible change of each parameter."""
-    compiled, values = scaled.compiled, scaled.values
-    system, layout = compiled.system, compiled.system.layout
-    size = layout.shape.size
-    left, right = np.zeros(size, complex), np.zeros(size, complex)
-    left[group.rows] = mode.left / scaled.rows[group.rows]
-    right[group.columns] = mode.right / scaled.columns[group.columns]
-    by_column = np.zeros(layout.width, complex)
-    by_column[: 3 * size] = np.concatenate([right * mode.root, right, right / mode.root])
-    weights = left[layout.positions // layout.width] * by_column[layout.positions % layout.width]
-    slope = (mode.lead_weights + mode.lag_weights).sum()
-    if abs(slope) < 1e-12:
-        return {}  # a repeated root has no derivative
-
-    before, effects = compiled.coefficients(values), {}
-    deadline = time.monotonic() + _SECONDS_FOR_PARAMETERS
-    for name in system.parameters.sources(names_in(*(e.residual for e in equations))):
-        within, slot = system.parameters.within[name], compiled.slots.parameter[name]
-        if within.whole or name in system.horizons or time.monotonic() > deadline:
-            continue
-        room = min(max(abs(values[slot]), 0.1), within.high - values[slot] or np.inf)
-        step = 1e-5 * room * (1 if values[slot] + 1e-5 * room in within else -1)
-        nudged = values.copy()
-        nudged[slot] += step
-        try:
-            compiled.calibration.complete(nudged)
-            change = compiled.coefficients(compiled.with_steady_state(nudged)) - before
-        except ModelError:
-            continue
-        moved = -(weights @ change) / slope / step * room
-        effects[name] = float((moved * np.conj(mode.root)).real / abs(mode.root))
-    ranked = sorted(effects, key=lambda name: -abs(effects[name]))[:_MOST_NAMED]
-    least = max(1e-7, 0.02 * abs(effects[ranked[0]])) if ranked else 0.0
-    return {name: effects[name] for name in ranked if abs(effects[name]) > least}
