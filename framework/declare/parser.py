@@ -168,7 +168,6 @@ def split_equations(text: str) -> Iterator[tuple[str, str]]:
     `;` and line ends separate equations and `#` starts a comment. An equation runs on to the
     next line inside brackets, or where an operator stands at the break.
     """
-    limits.check_length(text, limits.MOST_CHARACTERS_IN_BLOCK)
     uncommented = re.sub(r"#.*", "", text.removeprefix("\ufeff").replace("\r", "\n"))
     for statement in uncommented.split(";"):
         for equation in _joined_lines(statement):

@@ -13,6 +13,7 @@ from ..errors import ModelError, raise_all, suggestion
 from .edits import map_records
 from .expressions import Name
 from .fields import Item, correlation_records, innovation_records, with_value
+from .limits import MOST_CHARACTERS_IN_BLOCK, check_length
 from .parser import check_name, parse_equation, split_equations
 from .records import (
     Declaration,
@@ -133,7 +134,12 @@ def _one_text(text: object, block: str) -> str:
             hint="write them as 'y = rho*y(-1) + e; c = 0.8*y'.",
             blocks=[block],
         )
-    return ";".join(map(str, lines))
+    joined = ";".join(map(str, lines))
+    try:
+        check_length(joined, MOST_CHARACTERS_IN_BLOCK)
+    except ModelError as error:
+        raise error.about(f"in block `{block}`", blocks=[block]) from None
+    return joined
 
 
 def labelled(equations: list[Equation]) -> list[Equation]:

@@ -123,7 +123,8 @@ def suffixing(
 ) -> Substitution:
     own, shared = set(own), set(shared)
     suffixed = own_names(declaration, own, shared) - _std_names(declaration)
-    names = {name: name for name in shared} | {name: f"{name}_{suffix}" for name in suffixed}
+    kept = shared | own_names(declaration) - suffixed - _std_names(declaration)
+    names = {name: name for name in kept} | {name: f"{name}_{suffix}" for name in suffixed}
     return renaming(names, declaration.names, f"block `{declaration.name}`", suffix)
 
 

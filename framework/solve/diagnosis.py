@@ -13,7 +13,8 @@ from ..errors import ModelError, listing, together
 from .calibration import settings
 from .compiled import Compiled
 from .roots import GroupRoots, Scaled, explain_roots
-from .uhlig import NoSolution, dated_parts, equilibrate
+from .scaling import equilibrate
+from .uhlig import NoSolution, dated_parts
 
 _NULL = 1e-10
 _PROBE = 0.7310585  # any number that is unlikely to be a root

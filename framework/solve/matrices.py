@@ -11,7 +11,8 @@ from attrs import frozen
 from ..arrays import Array
 from ..assemble.partition import LAG, LEAD, NOW, Layout
 from ..errors import ModelError, listing, raise_all, unknown
-from .uhlig import Rule, dated_parts, equilibrate
+from .scaling import equilibrate
+from .uhlig import Rule, dated_parts
 
 
 @frozen

@@ -62,6 +62,16 @@ class StaticSystem:
         np.maximum.at(scale, self.rows, np.abs(slopes) * sizes[self.columns])
         return np.where((scale > 0) & (scale < np.inf), scale, 1.0)
 
+    def cancelling(self, values: Array) -> dict[int, str]:
+        """The equations in which the dates of a variable cancel, each with such a variable."""
+        slopes = self.slopes(values)
+        cells, entry_cell = np.unique(
+            self.rows * len(self.variables) + self.columns, return_inverse=True
+        )
+        net, gross = np.bincount(entry_cell, slopes), np.bincount(entry_cell, np.abs(slopes))
+        rows, columns = np.divmod(cells[np.abs(net) < 1e-12 * gross], len(self.variables))
+        return {int(row): self.variables[column] for row, column in zip(rows, columns, strict=True)}
+
     @cached_property
     def groups(self) -> list[Group]:
         """The unknowns in simultaneous groups, in the order in which they can be solved."""

@@ -64,7 +64,7 @@ class SteadyState:
                 if not self._solve(statics.whole, values, guesses, deadline, by_groups):
                     levels[:] = by_groups
         if (failing := self._failing(values)).any():
-            raise self._drift(values, failing) or self._not_found(values, failing)
+            raise self._drift(values, failing, deadline) or self._not_found(values, failing)
 
     def _sizes(self, values: Array) -> Array:
         levels = values[self._slots.levels]
@@ -124,27 +124,35 @@ class SteadyState:
             )
         return problems
 
-    def _drift(self, values: Array, failing: NDArray[np.bool_]) -> ModelError | None:
-        """A variable whose dates cancel in an equation that does not hold can never rest."""
-        statics = self._statics
-        slopes, residuals = statics.slopes(values), statics.residuals(values)
-        for row in np.flatnonzero(failing):
-            equation, in_row = statics.equations[row], statics.rows == row
-            net = np.bincount(statics.columns[in_row], slopes[in_row], len(statics.variables))
-            gross = np.bincount(statics.columns[in_row], abs(slopes[in_row]), len(net))
-            moving = np.flatnonzero(gross > 0)
-            if len(moving) == 1 and abs(net[moving[0]]) < 1e-12 * gross[moving[0]]:
-                name, constant = statics.variables[moving[0]], -float(residuals[row])
-                error = ModelError(
-                    f"`{name}` has no steady state: {equation} moves it by the constant "
-                    f"{constant:.6g} each period.",
-                    kind="drift",
-                    hint=f"write the model in growth rates, such as `{name} - {name}(-1)`.",
-                    variables=[name],
-                    values={"constant": constant},
-                )
-                return about(error, [equation])
-        return None
+    def _drift(
+        self, values: Array, failing: NDArray[np.bool_], deadline: float
+    ) -> ModelError | None:
+        """If all else can rest, a variable whose dates cancel in a failing equation never does."""
+        statics, values = self._statics, values.copy()
+        cancelling = statics.cancelling(values)
+        suspects = [row for row in np.flatnonzero(failing).tolist() if row in cancelling]
+        if not suspects:
+            return None
+        others = tuple(row for row in range(len(failing)) if row not in suspects)
+        if others and statics.unknown:
+            levels = values[self._slots.levels].copy()
+            self._solve(Group(others, tuple(statics.unknown)), values, levels, deadline)
+        still_failing = np.flatnonzero(self._failing(values)).tolist()
+        if not still_failing or not set(still_failing) <= set(suspects):
+            return None
+        row = still_failing[0]
+        equation, name = statics.equations[row], cancelling[row]
+        residual = float(statics.residuals(values)[row])
+        constant = -residual if name in names_in(equation.left) else residual
+        error = ModelError(
+            f"`{name}` has no steady state: {equation} moves it by the constant {constant:.6g} "
+            "each period.",
+            kind="drift",
+            hint=f"write the model in growth rates, such as `{name} - {name}(-1)`.",
+            variables=[name],
+            values={"constant": constant},
+        )
+        return about(error, [equation])
 
     def _not_found(self, values: Array, failing: NDArray[np.bool_]) -> ModelError:
         statics = self._statics

@@ -25,6 +25,7 @@ from scipy.linalg import lapack
 from ..arrays import Array
 from ..assemble.partition import LAG, LEAD, NOW, Shape
 from ..errors import ModelError
+from .scaling import equilibrate
 
 STABLE = 1 + 1e-6  # a unit root counts as stable, whatever rounding does to it
 _SINGULAR = 1e-13
@@ -82,18 +83,6 @@ def dated_parts(matrix: Array) -> Array:
     """A view of the coefficients on variables, indexed by row, LEAD/NOW/LAG and variable."""
     size = len(matrix)
     return matrix[:, : 3 * size].reshape(size, 3, size)
-
-
-def equilibrate(parts: Array, endogenous: int) -> tuple[Array, Array]:
-    """Scales of rows and variables that make the checks blind to units. None is zero."""
-    magnitude = np.abs(parts).max(axis=1)
-    magnitude[:endogenous, endogenous:] = 0
-    rows = magnitude.max(axis=1)
-    rows[rows == 0] = 1
-    magnitude /= rows[:, None]
-    columns = magnitude.max(axis=0)
-    columns[columns == 0] = 1
-    return rows, columns
 
 
 def solve_rule(matrix: Array, shape: Shape) -> Rule:

@@ -1,0 +1,47 @@
+"""Scales for equations and variables, so that no check depends on the units of either."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+
+_TINY = 1e-5
+
+
+def equilibrate(parts: Array, endogenous: int) -> tuple[Array, Array]:
+    """What to divide each row and each variable's coefficients by. None of them is zero.
+
+    `parts` is indexed by row, date and variable. The processes are scaled by their own rows.
+    """
+    magnitude = np.maximum.reduce(np.abs(parts), axis=1)
+    magnitude[:endogenous, endogenous:] = 0
+    rows, columns, tiny = _by_largest(magnitude)
+    if tiny:
+        # A variable in far other units dwarfs the rest of each row that it stands in.
+        units = _typical_sizes(magnitude)
+        other_rows, other_columns, still_tiny = _by_largest(magnitude / units)
+        if still_tiny < tiny:
+            return other_rows, other_columns * units
+    return rows, columns
+
+
+def _by_largest(magnitude: Array) -> tuple[Array, Array, int]:
+    """Scales that make the largest entry of each row and column 1, and how many stay tiny."""
+    rows = np.maximum.reduce(magnitude, axis=1)
+    rows[rows == 0] = 1
+    scaled = magnitude / rows[:, None]
+    columns = np.maximum.reduce(scaled, axis=0)
+    columns[columns == 0] = 1
+    tiny = np.count_nonzero(magnitude) - np.count_nonzero(scaled > _TINY * columns)
+    return rows, columns, int(tiny)
+
+
+def _typical_sizes(magnitude: Array) -> Array:
+    """Curtis and Reid's column scales: the least-squares fit of log entries by row and column."""
+    pattern = (magnitude > 0).astype(float)
+    logs = np.log(magnitude + (1 - pattern))
+    shares = pattern / np.maximum(pattern.sum(axis=1, keepdims=True), 1)
+    normal = np.diag(pattern.sum(axis=0) + 1e-9) - shares.T @ pattern
+    fitted = np.linalg.solve(normal, logs.sum(axis=0) - logs.sum(axis=1) @ shares)
+    return np.exp(fitted.clip(-100, 100))

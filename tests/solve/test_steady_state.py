@@ -1,0 +1,98 @@
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from macroblocks.framework import Model
+from toys import refusal, text_block, toy
+
+GROWTH = """
+    1/c = beta/c(+1)*(alpha*y(+1)/k + 1 - delta)
+    y = exp(z)*k(-1)^alpha*l^(1 - alpha)
+    k = (1 - delta)*k(-1) + y - c
+    chi*c/(1 - l) = (1 - alpha)*y/l
+    z = 0.9*z(-1) + e
+"""
+
+
+def growth_model(**parameters):
+    values = {"alpha": 0.36, "beta": 0.99, "delta": 0.025, "chi": 2} | parameters
+    return text_block(GROWTH, "c y k l z", values, "e")
+
+
+def exact_levels(alpha, beta, delta, chi):
+    capital_output = alpha / (1 / beta - 1 + delta)
+    consumed = 1 - delta * capital_output
+    l = (1 - alpha) / (1 - alpha + chi * consumed)
+    y = capital_output ** (alpha / (1 - alpha)) * l
+    return {"c": consumed * y, "k": capital_output * y, "l": l, "y": y, "z": 0}
+
+
+@given(st.floats(0.1, 0.6), st.floats(0.9, 0.998), st.floats(0.01, 1), st.floats(0.2, 5))
+def test_search_needs_no_guess(alpha, beta, delta, chi):
+    model = Model([growth_model(alpha=alpha, beta=beta, delta=delta, chi=chi)])
+    assert model.steady_state().to_dict() == pytest.approx(
+        exact_levels(alpha, beta, delta, chi), rel=1e-9
+    )
+
+
+def test_linearisation_is_exact_in_logs_and_in_levels():
+    """With full depreciation the policy is `k = alpha*beta*y`, and hours are constant."""
+    block = growth_model(delta=1)
+    in_logs = Model([block.in_logs("c", "y", "k", "l")]).solve().irf("e", periods=2)
+    assert in_logs["k"].tolist() == pytest.approx([1, 0.9 + 0.36], abs=1e-10)
+    assert in_logs["l"].tolist() == pytest.approx([0, 0], abs=1e-10)
+    in_levels = Model([block]).solve().irf("e", periods=2)
+    assert (in_levels["k"] / in_logs["k"]).tolist() == pytest.approx(
+        [exact_levels(0.36, 0.99, 1, 2)["k"]] * 2
+    )
+
+
+def test_linear_blocks_read_deviations_and_steady_states():
+    report = text_block("gap = y - c_ss/y_ss*c", "gap", name="report", linear=True)
+    model = Model([growth_model(delta=1).in_logs("c", "y"), report])
+    assert model.steady_state()["gap"] == 0
+    assert model.solve().irf("e").loc[0, "gap"] == pytest.approx(0.36 * 0.99)
+    assert model.rename(y="output").solve().irf("e").loc[0, "gap"] == pytest.approx(0.36 * 0.99)
+
+
+def test_some_closed_forms_and_a_search_for_the_rest():
+    block = growth_model().with_steady_state(z=0, k="alpha*y/(1/beta - 1 + delta)")
+    assert Model([block]).steady_state().to_dict() == pytest.approx(
+        exact_levels(0.36, 0.99, 0.025, 2)
+    )
+
+
+def test_a_guess_chooses_among_steady_states():
+    block = text_block("y^2 = 4*exp(e)", "y", shocks="e")
+    assert Model([block.with_guess(y=-1)]).steady_state()["y"] == pytest.approx(-2)
+    assert Model([block.with_guess(y=1)]).steady_state()["y"] == pytest.approx(2)
+
+
+def test_a_unit_root_keeps_its_guess():
+    block = text_block("log(a) = log(a(-1)) + e; y = exp(a)", "a y", shocks="e").with_guess(a=2)
+    assert Model([block]).steady_state().tolist() == pytest.approx([2, math.exp(2)])
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1e9])
+def test_scale_of_an_equation_does_not_matter(scale):
+    model = toy(f"{scale}*y = {scale}*(0.5*y(-1) + 1 + e); c = log(y)", "y c")
+    assert model.steady_state().tolist() == pytest.approx([math.log(2), 2], rel=1e-12)
+    wrong = Model([model.block("toy").with_steady_state(y=3, c="log(3)")])
+    refusal(wrong.solve, "wrong steady state")
+
+
+def test_calibration_to_targets():
+    model = Model([growth_model()]).with_targets(chi="l = 1/3", beta="k/y = 10")
+    for variant in (model, model.with_parameters(alpha=0.3)):
+        values = variant.parameters[["alpha", "beta", "delta", "chi"]]
+        levels = exact_levels(*values)
+        assert (levels["l"], levels["k"] / levels["y"]) == pytest.approx((1 / 3, 10), rel=1e-9)
+        assert variant.steady_state().to_dict() == pytest.approx(levels)
+    refusal(lambda: model.with_parameters(chi=1), "derived parameter", "target")
+
+
+def test_a_target_that_cannot_be_met():
+    model = Model([growth_model()])
+    refusal(model.with_targets(chi="k/y = 3").solve, "target missed", "`chi`", "k/y = 3")
+    refusal(lambda: model.with_targets(psi="l = 1"), "unknown parameter", "`psi`")
