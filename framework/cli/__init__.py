@@ -9,6 +9,7 @@ import click
 
 from ..errors import ModelError, ModelWarning
 from .library import blocks, describe, graph, models
+from .replicate import replicate
 from .responses import baseline, irf, scenario
 
 
@@ -41,6 +42,7 @@ for command in (
     graph,
     irf,
     models,
+    replicate,
     scenario,
 ):
     main.add_command(command)
