@@ -15,6 +15,7 @@ from .declare.fields import (
     reads,
     requires,
 )
+from .declare.priors import Prior
 from .errors import ModelError, ModelWarning
 from .estimate.data import read_data
 from .estimate.observables import Observable
@@ -30,6 +31,7 @@ __all__ = [
     "ModelError",
     "ModelWarning",
     "Observable",
+    "Prior",
     "Scenario",
     "Shock",
     "Solution",

@@ -14,6 +14,7 @@ from . import registry
 from .arrays import Array
 from .assemble import networks
 from .assemble.changes import change_blocks, find_block, with_values
+from .assemble.estimable import EstimationDefaults
 from .assemble.overrides import set_values, updated_values
 from .assemble.system import System, assemble
 from .declare import edits, settings
@@ -27,6 +28,7 @@ from .declare.block import (
     declarations_of,
 )
 from .declare.fields import Value
+from .declare.priors import Prior
 from .declare.records import Declaration
 from .declare.renaming import renaming
 from .errors import raise_all, unknown
@@ -60,6 +62,7 @@ class Model:
     _compiled: Compiled
     _values: Array  # every parameter, before any is calibrated to a target
     _frozen: bool
+    _estimation: EstimationDefaults
 
     def __init__(
         self,
@@ -73,6 +76,7 @@ class Model:
         declarations = set_values(declarations_of(blocks), as_mapping(parameters, "parameters"))
         shown = as_names(headline, "headline")
         vars(self).update(_parts(assemble(declarations)), _frozen=False)
+        vars(self).update(_estimation=EstimationDefaults())
         vars(self).update(name=name, summary=summary, _headline=shown)
         raise_all(
             [unknown("variable", v, self.variables) for v in shown if v not in self.variables]
@@ -99,6 +103,16 @@ class Model:
         values = self._point if self._system.targets else self._values
         names = list(self._compiled.slots.parameter)
         return pd.Series(values[: len(names)], names, name="value", dtype=float, copy=True)
+
+    @property
+    def observed(self) -> tuple[str, ...]:
+        """The variables that are matched to data unless others are named."""
+        return self._estimation.observed_in(self._system)
+
+    @property
+    def priors(self) -> Mapping[str, Prior]:
+        """The priors that `estimate` uses unless it is given others."""
+        return MappingProxyType(self._estimation.priors_in(self._system))
 
     @property
     def blocks(self) -> Mapping[str, Block]:
@@ -196,7 +210,8 @@ class Model:
         whole = Declaration("model", parts=self._declarations)
         renamed = renaming(names, whole.names, "the model").apply(whole)
         headline = tuple(names.get(name, name) for name in self._headline)
-        return self._rebuilt(renamed.parts)._with(_headline=headline)
+        estimation = self._estimation.renamed(whole, renamed)
+        return self._rebuilt(renamed.parts)._with(_headline=headline, _estimation=estimation)
 
     def named(self, name: str, summary: str = "") -> Model:
         """The same model under another name."""
@@ -218,6 +233,15 @@ class Model:
         return self._rebuilt(
             settings.with_correlation(self._declarations, first, second, correlation)
         )
+
+    def with_estimation(
+        self,
+        *,
+        observed: Iterable[str] | None = None,
+        priors: Mapping[str, Prior] | Iterable[str] | None = None,
+    ) -> Model:
+        """Replace `observed`, `priors` or both. They follow the model through later changes."""
+        return self._with(_estimation=self._estimation.replaced(self._system, observed, priors))
 
     def without_closed_forms(self) -> Model:
         """The model with its steady state left to the search, where its equations are in levels."""
@@ -297,7 +321,7 @@ class Model:
         return _restore, (self._declarations, rest)
 
 
-_STATE = ("name", "summary", "_headline", "_compiled", "_values", "_frozen")
+_STATE = ("name", "summary", "_headline", "_compiled", "_values", "_frozen", "_estimation")
 
 
 def _parts(system: System) -> dict[str, Any]:
