@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, Indices
 from ..assemble.system import System
 from ..declare.expressions import ZERO
 from .calibration import Calibration, Derivation
@@ -53,6 +53,19 @@ class Compiled:
     @cached_property
     def state_dependence(self) -> Derivation:
         return Derivation(self.system, self.slots, self.system.state_dependent)
+
+    @cached_property
+    def rows_to_update(self) -> Indices | None:
+        """The rows with state-dependent coefficients, if `updating` can serve for them."""
+        coefficients, layout = self.coefficients, self.system.layout
+        moving = [
+            entry
+            for entry in range(len(coefficients.terms))
+            if self.system.state_dependent.intersection(coefficients.parameters_in(entry))
+        ]
+        rows, columns = np.divmod(layout.positions[moving], layout.width)
+        on_leads, on_processes = columns < layout.shape.size, rows >= layout.shape.endogenous
+        return None if not moving or (on_leads | on_processes).any() else np.unique(rows)
 
     @cached_property
     def starts(self) -> Formulas:

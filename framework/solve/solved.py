@@ -16,6 +16,7 @@ from .compiled import Compiled
 from .compiling import indices
 from .spare import check_spare_equations
 from .uhlig import NoSolution, Rule, solve_rule
+from .updating import Updater
 
 
 @frozen(eq=False, slots=False)
@@ -115,11 +116,16 @@ class Solved:
             raise error.about(f"in period {period}", values={"period": period}) from None
         return values
 
+    @cached_property
+    def _updater(self) -> Updater | None:
+        rows = self.compiled.rows_to_update
+        return None if rows is None else Updater(self.rule, rows)
+
     def rule_in(self, state: Array, period: int) -> Rule:
         """The rule of agents who take the coefficients of `state` as lasting."""
         values = self.values_in(state, period)
         try:
-            return _checked_rule(self.compiled, values, explain=True)
+            return _checked_rule(self.compiled, values, True, self._updater)
         except ModelError as error:
             names, slots = sorted(self.system.state_dependent), self.compiled.slots
             heading = (
@@ -144,10 +150,14 @@ def solve(compiled: Compiled, values: Array, *, frozen: bool, explain: bool = Tr
     return Solved(compiled, values, rule, bool(compiled.system.state_dependent) and not frozen)
 
 
-def _checked_rule(compiled: Compiled, values: Array, explain: bool) -> Rule:
+def _checked_rule(
+    compiled: Compiled, values: Array, explain: bool, updater: Updater | None = None
+) -> Rule:
     matrix = compiled.matrix(values)
     try:
-        rule = solve_rule(matrix, compiled.system.layout.shape)
+        rule = (updater and updater.rule(matrix)) or solve_rule(
+            matrix, compiled.system.layout.shape
+        )
     except NoSolution as failure:
         if not explain:
             raise

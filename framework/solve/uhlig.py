@@ -45,6 +45,7 @@ class Rule:
 
     matrix: Array
     shape: Shape
+    scales: tuple[Array, Array]  # of the rows and of the variables
     on_states: Array
     on_processes: Array
     persistence: Array  # N
@@ -68,8 +69,7 @@ class Rule:
     @cached_property
     def wedge_impact(self) -> Array:
         """The effect on s today of a unit added, by surprise, to the left side of each row."""
-        parts = dated_parts(self.matrix)
-        rows, _ = equilibrate(parts, self.shape.endogenous)
+        parts, rows = dated_parts(self.matrix), self.scales[0]
         today = (parts[:, NOW] + parts[:, LEAD] @ self.transition) / rows[:, None]
         return -np.linalg.inv(today) / rows
 
@@ -97,6 +97,8 @@ def solve_rule(matrix: Array, shape: Shape) -> Rule:
         expectations, moduli = _stable_manifold(parts[:endogenous], shape)
         decay = radius / moduli[lagged:].min(initial=math.inf)
         policy = _policy(parts[:endogenous], shape, expectations, persistence, decay)
+        if not satisfies(parts[:endogenous], shape, policy, persistence):
+            raise NoSolution("the solution found does not satisfy the equations.", "inaccurate")
     else:
         policy, moduli = np.zeros((0, size)), np.zeros(0)
 
@@ -105,6 +107,7 @@ def solve_rule(matrix: Array, shape: Shape) -> Rule:
     return Rule(
         matrix,
         shape,
+        (rows, columns),
         on_states=policy[:, :lagged] * columns[:lagged],
         on_processes=policy[:, lagged:] * processes,
         persistence=persistence * (processes / processes[:, None]),
@@ -184,7 +187,7 @@ def _stable_manifold(parts: Array, shape: Shape) -> tuple[Array, Array]:
 def _policy(
     parts: Array, shape: Shape, expectations: Array, persistence: Array, decay: float
 ) -> Array:
-    """`[P Q; R S]` without the zero columns of P and R, checked against the equations."""
+    """`[P Q; R S]` without the zero columns of P and R."""
     lagged, endogenous, plain = shape.lagged, shape.endogenous, shape.deterministic
     known = lagged + len(persistence)
     lead, now = parts[plain:, LEAD, :endogenous], parts[:, NOW, :endogenous]
@@ -204,14 +207,22 @@ def _policy(
     direct, feedback = on_w[:, : len(persistence)], on_w[:, len(persistence) :]
     expected = _discounted_sum(direct, feedback, persistence, decay) @ persistence
     policy[:, lagged:] += effects[:, known:] @ expected
-
-    residual = now @ policy + forcing[:, :known]
-    w = lead @ policy
-    residual[plain:] += w[:, :lagged] @ policy[:lagged]
-    residual[plain:, lagged:] += w[:, lagged:] @ persistence
-    if not (np.abs(residual) <= _RESIDUAL * np.abs(policy).max(axis=0, initial=1.0)).all():
-        raise NoSolution("the solution found does not satisfy the equations.", "inaccurate")
     return policy
+
+
+def satisfies(parts: Array, shape: Shape, policy: Array, persistence: Array) -> bool:
+    """Whether `[P Q; R S]` solves the scaled endogenous rows, for every state and process."""
+    lagged, endogenous, plain = shape.lagged, shape.endogenous, shape.deterministic
+    residual = parts[:, NOW, :endogenous] @ policy
+    residual[:, :lagged] += parts[:, LAG, :lagged]
+    residual[:, lagged:] += parts[:, NOW, endogenous:]
+    ahead = parts[plain:, LEAD, :endogenous] @ policy
+    residual[plain:] += ahead[:, :lagged] @ policy[:lagged]
+    residual[plain:, lagged:] += (
+        ahead[:, lagged:] + parts[plain:, LEAD, endogenous:]
+    ) @ persistence
+    allowed = _RESIDUAL * np.maximum.reduce(np.abs(policy), axis=0, initial=1.0)
+    return bool((np.abs(residual) <= allowed).all())
 
 
 def _discounted_sum(direct: Array, feedback: Array, persistence: Array, decay: float) -> Array:

@@ -7,7 +7,10 @@ import scipy.linalg
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from macroblocks.assembled_models import mnb
-from macroblocks.framework import Model, Shock
+from macroblocks.blocks import FixedRate, TaylorRule
+from macroblocks.framework import Model, ModelError, Shock
+from macroblocks.framework.solve.uhlig import solve_rule
+from macroblocks.framework.solve.updating import Updater
 from toys import new_keynesian, refusal, text_block, toy
 
 seeds = st.integers(0, 10**6)
@@ -188,3 +191,34 @@ def test_unit_roots_are_accepted(root):
 def test_slowly_discounted_random_walk():
     model = toy("p = 0.9999*p(+1) + z; z = z(-1) + e", "p z")
     assert model.solve().irf("e").loc[0, "p"] == pytest.approx(1e4, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("policy", "outcomes"),
+    [(TaylorRule(), {True, False}), (FixedRate(), {True})],
+    ids=["stationary", "unit root"],
+)
+def test_updating_a_few_rows_agrees_with_qz_or_declines(policy, outcomes):
+    solved = mnb().swap("policy", policy)._solve()
+    updater, random = Updater(solved.rule, solved.compiled.rows_to_update), np.random.default_rng(0)
+    verdicts = []
+    for reach in np.geomspace(0.1, 60, 20):
+        state = random.uniform(-min(reach, 4), reach, len(solved.compiled.slots.state))
+        matrix = solved.compiled.matrix(solved.values_in(state, 0))
+        updated = updater.rule(matrix)
+        try:
+            full = solve_rule(matrix, solved.layout.shape)
+        except ModelError:
+            assert updated is None
+        else:
+            np.testing.assert_allclose(updated.transition, full.transition, atol=1e-9)
+            np.testing.assert_allclose(updated.impact, full.impact, atol=1e-9)
+        verdicts.append(updated is not None)
+    assert set(verdicts) == outcomes  # only under the Taylor rule can great wealth destabilise it
+
+
+def test_updating_declines_when_the_model_turns_indeterminate():
+    equations = "p = 0.5*p(+1) + a*p + k; k = 0.5*k(-1) + 0.01*p + e"
+    solution = toy(equations, "p k", {"a": "0.8*k(-1)"}).solve()
+    assert solution.irf("e", 0.1)["p"].gt(0).all()
+    refusal(lambda: solution.irf("e", 1.2), "indeterminacy", "period 1")
