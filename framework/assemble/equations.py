@@ -43,7 +43,8 @@ class WiredEquation:
 
 
 def _quoted(block: str, equation: Equation) -> str:
-    return f"`{shortened(str(equation))}` (equation `{equation.label}` of block `{block}`)"
+    source = f", {equation.source}" if equation.source else ""
+    return f"`{shortened(str(equation))}` (equation `{equation.label}` of block `{block}`{source})"
 
 
 def quoting(equations: Iterable[WiredEquation]) -> str:

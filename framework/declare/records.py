@@ -107,6 +107,8 @@ class Equation:
     meaning: str = ""
     role: Role = "model"
     tolerance: float = 0.0  # a steady-state residual to accept, beyond rounding error
+    tags: tuple[str, ...] = ()  # as `key=value`; a block can be carved out by them
+    source: str = field(default="", eq=False)  # its file and line, if it was read from one
 
     def __str__(self) -> str:
         return f"{to_text(self.left)} = {to_text(self.right)}"
