@@ -17,7 +17,8 @@ from ..errors import ModelError, counted, listing
 from .compiled import Compiled
 from .compiling import indices
 from .remedies import Remedies
-from .uhlig import STABLE, NoSolution, pencil, solve_rule
+from .schur import STABLE, NoSolution, sorted_schur
+from .uhlig import pencil, solve_rule
 
 _INFINITE = 1e9
 _MOST_NAMED = 6
@@ -70,7 +71,8 @@ class GroupRoots:
         try:
             current, following = pencil(parts, shape)
             if len(current):
-                roots = sorted(scipy.linalg.eigvals(current, following).tolist(), key=abs)
+                _, top, bottom, _ = sorted_schur(current, following)
+                roots = sorted((top / np.where(bottom == 0, 1e-200, bottom)).tolist(), key=abs)
             if sum(abs(root) < STABLE for root in roots) == shape.lagged:
                 solve_rule(parts.reshape(size, 3 * size), shape)
             solvable = True

@@ -14,8 +14,9 @@ from ..errors import ModelError, listing, together, unknown
 from .calibration import settings
 from .compiled import Compiled
 from .compiling import indices
+from .schur import NoSolution
 from .spare import check_spare_equations
-from .uhlig import NoSolution, Rule, solve_rule
+from .uhlig import Rule, solve_rule
 from .updating import Updater
 
 

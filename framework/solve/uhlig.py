@@ -24,19 +24,11 @@ from scipy.linalg import lapack
 
 from ..arrays import Array
 from ..assemble.partition import LAG, LEAD, NOW, Shape
-from ..errors import ModelError
 from .scaling import equilibrate
+from .schur import STABLE, NoSolution, sorted_schur
 
-STABLE = 1 + 1e-6  # a unit root counts as stable, whatever rounding does to it
 _SINGULAR = 1e-13
 _RESIDUAL = 1e-8
-
-
-class NoSolution(ModelError):
-    """A failed check, before the costly work of explaining it in the user's names."""
-
-    def __init__(self, message: str, kind: str = "no unique stable solution") -> None:
-        super().__init__(message, kind=kind)
 
 
 @frozen(eq=False, slots=False)
@@ -153,22 +145,14 @@ def pencil(parts: Array, shape: Shape) -> tuple[Array, Array]:
     return rest[static:, size:], rest[static:, :size]
 
 
-def _is_stable(real: float, imaginary: float, scale: float) -> bool:
-    return math.hypot(real, imaginary) < STABLE * abs(scale)
-
-
 def _stable_manifold(parts: Array, shape: Shape) -> tuple[Array, Array]:
     """X in `w = X @ lagged x(-1)`, and the moduli of the roots, stable ones first."""
     current, following = pencil(parts, shape)
     lagged, size = shape.lagged, len(current)
     if not size:
         return np.zeros((0, 0)), np.zeros(0)
-    _, _, stable, real, imaginary, scale, _, vectors, _, info = lapack.dgges(
-        _is_stable, current, following, jobvsl=0, sort_t=1, lwork=max(64 * size, 8 * size + 16)
-    )
-    if info:
-        raise NoSolution("the roots could not be sorted.")
-    top, bottom = np.hypot(real, imaginary), np.abs(scale)
+    stable, top, bottom, vectors = sorted_schur(current, following)
+    top, bottom = np.abs(top), np.abs(bottom)
     if (top + bottom).min() < _SINGULAR:
         raise NoSolution("some equations depend on each other.", "singular model")
     if stable != lagged:

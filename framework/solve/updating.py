@@ -18,7 +18,8 @@ from scipy.linalg import lapack
 
 from ..arrays import Array, Indices
 from ..assemble.partition import LAG, LEAD, NOW
-from .uhlig import STABLE, Rule, dated_parts, satisfies
+from .schur import STABLE
+from .uhlig import Rule, dated_parts, satisfies
 
 _MOST_DOUBLINGS = 26  # enough to tell a unit root from `STABLE`
 _CONVERGED = 1e-9  # the next doubling would add about the square of this
