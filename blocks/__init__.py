@@ -4,15 +4,27 @@ from .autoregression import VAR
 from .demand import Basket, ExportDemand, NationalAccounts
 from .exchange_rate import MUIP, UIP, InfiniteMUIP
 from .finance import ExogenousPremium, FinancialAccelerator, ReturnOnCapital
+from .firm_pricing import FirmSpecificPricing, FixedCapitalPricing
 from .foreign import ForeignEconomy, ForeignVAR, OilPrice, WorldPrices
 from .households import BufferStockHousehold, HandToMouth
 from .incomes import HouseholdIncomes, HouseholdRates
 from .investment import AdaptiveInvestment, AdjustmentCostInvestment, CapitalAccumulation
 from .labour import AdaptiveLabourMarket
+from .open_economy import (
+    ExchangeRateRule,
+    ExternalIndicators,
+    LocalCurrencyExports,
+    OnePriceExports,
+    ProducerCurrencyExports,
+    RiskSharingHousehold,
+)
 from .policy import FixedRate, TaylorRule
 from .pricing import CalvoPricing, NonCorePrices, RelativePrices, YearOnYear
 from .processes import AR1
 from .production import ImportedInputProduction
+from .sectors import FirmSpecificCapital, FixedCapital, Sector, SectorProduction
+from .tradables import ThreeSectorAccounts, TradableDemand, TradablePrices, TwoSectorAccounts
+from .wages import CalvoWages, FlexibleWages
 
 __all__ = [
     "AR1",
@@ -25,11 +37,19 @@ __all__ = [
     "Basket",
     "BufferStockHousehold",
     "CalvoPricing",
+    "CalvoWages",
     "CapitalAccumulation",
+    "ExchangeRateRule",
     "ExogenousPremium",
     "ExportDemand",
+    "ExternalIndicators",
     "FinancialAccelerator",
+    "FirmSpecificCapital",
+    "FirmSpecificPricing",
+    "FixedCapital",
+    "FixedCapitalPricing",
     "FixedRate",
+    "FlexibleWages",
     "ForeignEconomy",
     "ForeignVAR",
     "HandToMouth",
@@ -37,12 +57,22 @@ __all__ = [
     "HouseholdRates",
     "ImportedInputProduction",
     "InfiniteMUIP",
+    "LocalCurrencyExports",
     "NationalAccounts",
     "NonCorePrices",
     "OilPrice",
+    "OnePriceExports",
+    "ProducerCurrencyExports",
     "RelativePrices",
     "ReturnOnCapital",
+    "RiskSharingHousehold",
+    "Sector",
+    "SectorProduction",
     "TaylorRule",
+    "ThreeSectorAccounts",
+    "TradableDemand",
+    "TradablePrices",
+    "TwoSectorAccounts",
     "WorldPrices",
     "YearOnYear",
 ]

@@ -1,0 +1,147 @@
+"""What ties a small economy to the world: risk sharing, a managed currency, and export prices."""
+
+from attrs import frozen
+
+from ..framework import Block, equation, invariant, parameter, provides, reads
+from .tradables import EXPORT_SHARE
+
+_RATE = "pp a quarter"
+_EXPORT_PRICE = provides("export price in foreign currency")
+
+
+@frozen
+class RiskSharingHousehold(Block):
+    """A household with an external habit, insured abroad through complete asset markets."""
+
+    linear = True
+
+    sigma: float = parameter(1.607, "curvature of utility", "(0, inf)", typical=(1, 4))
+    h: float = parameter(0.541, "external habit", "[0, 1)", typical=(0, 0.8))
+
+    c = provides("consumption")
+    mu = provides("marginal utility of consumption")
+    q = reads("real exchange rate")
+    cstar = reads("foreign consumption, net of its habit")
+
+    risk_sharing = equation("c = h*c(-1) + (1 - h)/sigma*q + cstar")
+    marginal_utility = equation("mu = -sigma/(1 - h)*(c - h*c(-1))")
+
+    full_insurance = invariant(
+        "mu + q = -sigma/(1 - h)*cstar",
+        "a unit of foreign currency adds as much utility at home as abroad",
+    )
+    habit = invariant(
+        "long_run(c, q) = 1/sigma; impact(c, q) <= long_run(c, q)",
+        "the habit delays the response of consumption, but does not change its size",
+    )
+
+
+@frozen
+class ExchangeRateRule(Block):
+    """The central bank steers the currency in response to inflation."""
+
+    linear = True
+
+    zeta: float = parameter(-2.5, "response of depreciation to inflation", typical=(-3, 0))
+    policy_lag: float = parameter(1, "weight of last period's inflation, against today's", "[0, 1]")
+
+    de = provides("nominal depreciation", _RATE)
+    pi_c = reads("CPI inflation", _RATE)
+    s_de = reads("shock to depreciation", _RATE)
+
+    rule = equation("de = zeta*(policy_lag*pi_c(-1) + (1 - policy_lag)*pi_c) + s_de")
+
+    timing = invariant(
+        "long_run(de, pi_c) = zeta", "the lag changes when it responds, not how much"
+    )
+    delay = invariant(
+        "impact(de, pi_c) = 0",
+        "with the full lag, today's inflation moves nothing",
+        when={"policy_lag": 1},
+    )
+
+
+@frozen
+class OnePriceExports(Block):
+    """Exports are the tradable good, and sell abroad at its home price."""
+
+    linear = True
+
+    px = _EXPORT_PRICE
+    q_T = reads("external real exchange rate")
+
+    one_price = equation("px = -q_T")
+
+    pass_through = invariant("impact(px, q_T) = -1", "foreign buyers get a depreciation in full")
+
+
+@frozen(slots=False)
+class ExportSectorPrice(Block):
+    """Exporters set a price of their own, whose inflation is `pi_X`."""
+
+    linear = True
+
+    px = _EXPORT_PRICE
+    rp_X = provides("export prices over the CPI")
+    pi_X = reads("export-price inflation, in the currency in which it is sticky", _RATE)
+    q = reads("real exchange rate")
+
+    relative_price = equation("rp_X = q + px")
+
+
+@frozen
+class LocalCurrencyExports(ExportSectorPrice):
+    """The export price is sticky in the buyers' currency."""
+
+    price_level = equation("px = px(-1) + pi_X")
+
+    no_pass_through = invariant(
+        "impact(px, q) = 0; impact(rp_X, q) = 1",
+        "a depreciation goes to exporters' margins, not to their buyers",
+    )
+
+
+@frozen
+class ProducerCurrencyExports(ExportSectorPrice):
+    """The export price is sticky in the home currency."""
+
+    de = reads("nominal depreciation", _RATE)
+
+    price_level = equation("px = px(-1) + pi_X - de")
+
+    pass_through = invariant(
+        "impact(px, de) = -1; impact(rp_X, de) + impact(rp_X, q) = 0",
+        "a depreciation goes to the buyers, not to exporters' margins",
+    )
+
+
+@frozen
+class ExternalIndicators(Block):
+    """Real depreciation, the gap between the two inflation rates, and the trade balance."""
+
+    linear = True
+
+    s_x: float = EXPORT_SHARE
+
+    dq = provides("real depreciation", _RATE)
+    dq_T = provides("external real depreciation", _RATE)
+    pi_R = provides("non-tradable less tradable inflation", _RATE)
+    tb = provides("trade balance", "% of GDP")
+    q = reads("real exchange rate")
+    q_T = reads("external real exchange rate")
+    pi_T = reads("tradable inflation", _RATE)
+    pi_N = reads("non-tradable inflation", _RATE)
+    x = reads("exports")
+    m = reads("imports")
+    px = reads("export price in foreign currency")
+    pm = reads("import price in foreign currency")
+
+    real_depreciation = equation("dq = q - q(-1)")
+    external_depreciation = equation("dq_T = q_T - q_T(-1)")
+    dual_inflation = equation("pi_R = pi_N - pi_T")
+    trade_balance = equation("tb = s_x*(px + x - pm - m)")
+
+    balanced = invariant(
+        "impact(tb, x) + impact(tb, m) = 0; impact(tb, px) + impact(tb, pm) = 0",
+        "trade stays balanced if both volumes, or both prices, rise alike",
+    )

@@ -1,0 +1,145 @@
+"""A sector of an open economy, whose firms own their capital and use imported inputs."""
+
+from attrs import frozen
+
+from ..framework import Block, equation, invariant, parameter, provides, reads
+from .finance import DEPRECIATION
+from .firm_pricing import (
+    ADJUSTMENT_COST,
+    ALPHA_BAR,
+    ALPHA_HAT,
+    CAPITAL_ELASTICITY,
+    RENTAL_SHARE,
+    FirmSpecificPricing,
+)
+from .investment import LINEAR_CAPITAL
+from .shares import DISCOUNT_FACTOR
+
+_INVESTMENT_NEEDED = LINEAR_CAPITAL.providing("invest", instead_of="k")
+
+
+@frozen
+class SectorProduction(Block):
+    """Output is Cobb-Douglas in installed capital and a bundle of labour and imports."""
+
+    linear = True
+
+    alpha: float = CAPITAL_ELASTICITY
+    n: float = parameter(0.526, "weight of labour in the bundle", "[0, 1]", own=True)
+    subs: float = parameter(
+        1,
+        "elasticity of substitution between labour and imports",
+        "[0, inf)",
+        typical=(0.2, 2),
+        own=True,
+    )
+    alpha_bar = ALPHA_BAR
+    alpha_hat = ALPHA_HAT
+
+    wz = provides("real price of the bundle")
+    z = provides("bundle of labour and imports")
+    lab = provides("labour")
+    m = provides("imports")
+    mc = provides("real marginal cost")
+    rk = provides("shadow rental of capital")
+    y = reads("output", own=True)
+    rp = reads("price of output over the CPI", own=True)
+    A = reads("productivity", own=True)
+    k = reads("capital", own=True)
+    w = reads("real wage")
+    q = reads("real exchange rate")
+    pm = reads("import price in foreign currency")
+
+    bundle_price = equation("wz = n*w + (1 - n)*(pm + q)")
+    bundle_demand = equation("z = alpha_bar*(y - A) - alpha_hat*k(-1)")
+    labour_demand = equation("lab = z + subs*(wz - w)")
+    import_demand = equation("m = z + subs*(wz - pm - q)")
+    marginal_cost = equation("mc = wz + z - y - rp")
+    rental = equation("rk = wz + z - k(-1)")
+
+    technology = invariant(
+        "y = A + alpha*k(-1) + (1 - alpha)*(n*lab + (1 - n)*m)",
+        "the inputs that firms demand produce their output",
+    )
+    unit_cost = invariant(
+        "mc = alpha*rk + (1 - alpha)*wz - A - rp",
+        "marginal cost is what it would be if capital were rented at its shadow price",
+    )
+    substitution = invariant(
+        "lab - m = subs*(pm + q - w)", "firms move towards the input that gets cheaper"
+    )
+
+
+@frozen
+class FirmSpecificCapital(Block):
+    """Firms invest until the cost of one more unit of capital equals its discounted return."""
+
+    linear = True
+
+    beta: float = DISCOUNT_FACTOR
+    delta: float = DEPRECIATION
+    adj: float = ADJUSTMENT_COST
+    Delta = RENTAL_SHARE
+
+    k = provides("capital")
+    mu = reads("marginal utility of consumption")
+    rk = reads("shadow rental of capital", own=True)
+
+    euler = equation("mu - mu(+1) + adj*(k - k(-1)) = Delta*rk(+1) + beta*adj*(k(+1) - k)")
+    accumulation = _INVESTMENT_NEEDED
+
+    signs = invariant(
+        "impact(invest, rk(+1)) > 0; impact(invest, mu) < 0",
+        "investment rises with the expected rental, and falls with the real interest rate",
+        when={"adj": 3},
+    )
+    arbitrage = invariant(
+        "mu - mu(+1) = Delta*rk(+1)",
+        "if capital is free to change, its return is the real interest rate",
+        when={"adj": 0},
+    )
+    net_investment = invariant(
+        "k - k(-1) = delta*(invest - k(-1))", "capital grows when investment exceeds wear"
+    )
+
+
+@frozen
+class FixedCapital(Block):
+    """Capital cannot change: the limit of an infinite adjustment cost."""
+
+    linear = True
+
+    k = provides("capital")
+    invest = provides("investment")
+
+    constant = equation("k = 0")
+    replacement = equation("invest = 0")
+
+    only_wear = invariant("k = k(-1); invest = k", "investment only replaces what wears out")
+
+
+@frozen
+class Sector(Block):
+    """Production, investment and pricing of one sector. Use it once for each, with `suffixed`.
+
+    The probability that a price is not reset is `gamma` here.
+    """
+
+    linear = True
+
+    tau = reads("shock to the markup", own=True)
+
+    production = SectorProduction()
+    capital = FirmSpecificCapital()
+    pricing = FirmSpecificPricing().rename(xi="gamma").substitute(mc="mc + tau", eps_pi=0)
+
+    markup = invariant(
+        "impact(pi, tau) + impact(pi, rp) = 0",
+        "a higher desired markup acts on inflation as a lower relative price does",
+        when={"adj": 3},
+    )
+    productivity = invariant(
+        "impact(pi, A) < 0; impact(lab, A) < 0",
+        "at given sales, higher productivity lowers inflation and saves labour",
+        when={"adj": 3, "bracket_fix": 1},
+    )
