@@ -2,6 +2,7 @@
 
 from .analyse.events import Hold, LowerBound, Shock
 from .analyse.hp import hp_filter
+from .comparison.variants import compare
 from .declare.block import Block
 from .declare.fields import (
     closed_form,
@@ -36,6 +37,7 @@ __all__ = [
     "Shock",
     "Solution",
     "closed_form",
+    "compare",
     "computed",
     "derived",
     "equation",

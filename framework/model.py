@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -39,6 +40,8 @@ from .solve.solved import Solved, solve
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from .comparison.differences import Difference
 
 
 class Model:
@@ -266,6 +269,26 @@ class Model:
         from .present.drawing import draw_blocks
 
         return draw_blocks(self.block_graph(), self.name)
+
+    def diff(self, other: Model) -> Difference:
+        """The blocks, equations and parameters that change from this model to `other`."""
+        from .comparison.differences import difference
+        from .comparison.labels import checked
+
+        return difference(self, checked(other))
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        shocks: Iterable[str] | None = None,
+        variables: Iterable[str] | None = None,
+        periods: int = 20,
+    ) -> None:
+        """Write one self-contained HTML page, with the responses of `variables` to `shocks`."""
+        from .comparison.reports import report_model
+
+        report_model(self, path, shocks, variables, periods)
 
     def __str__(self) -> str:
         from .present.describing import describe_model

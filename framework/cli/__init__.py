@@ -8,8 +8,10 @@ from typing import Any
 import click
 
 from ..errors import ModelError, ModelWarning
+from .compare import compare
 from .library import blocks, describe, graph, models
 from .replicate import replicate
+from .report import report
 from .responses import baseline, irf, scenario
 
 
@@ -38,11 +40,13 @@ def main() -> None:
 for command in (
     baseline,
     blocks,
+    compare,
     describe,
     graph,
     irf,
     models,
     replicate,
+    report,
     scenario,
 ):
     main.add_command(command)

@@ -1,0 +1,244 @@
+"""`macroblocks compare`, and the variants that it and `report` take."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+
+from .. import registry
+from ..comparison.labels import free_label
+from ..comparison.variants import Comparison
+from ..comparison.variants import compare as compare_models
+from ..errors import ModelError, unknown
+from ..model import Model
+from ..present.side_by_side import in_display_units, panels_text
+from ..present.tables import write_csv
+from ..scenario import Scenario
+from .loading import assignments, load_model
+from .options import csv_option, periods_option, plot_option, save, variables_option
+
+Variants = Sequence[tuple[str, str]]
+
+models_argument = click.argument("sources", metavar="MODEL [MODEL...]", nargs=-1, required=True)
+variant_option = click.option(
+    "--variant",
+    "variants",
+    nargs=2,
+    multiple=True,
+    metavar="LABEL CHANGES",
+    help="A variant of the first MODEL, as in: --variant peg 'policy=FixedRate; kappa=0'.",
+)
+
+
+def load_variants(
+    sources: Sequence[str],
+    variants: Variants,
+    settings: Sequence[str] = (),
+    swaps: Sequence[str] = (),
+) -> dict[str, Model]:
+    """Each model, and then each variant of the first. `settings` and `swaps` apply to all."""
+    models: dict[str, Model] = {}
+    for source in sources:
+        model = load_model(source, settings, swaps)
+        models[free_label(model, models)] = model
+    base = next(iter(models.values()))
+    for label, text in variants:
+        if label in models:
+            raise ModelError(f"two variants have the label `{label}`.", hint="give each its own.")
+        try:
+            own_settings, own_swaps = _changes(text, base)
+            models[label] = load_model(
+                sources[0], _over(settings, own_settings), _over(swaps, own_swaps)
+            )
+        except ModelError as error:
+            raise error.about(f"in variant `{label}`") from None
+    return models
+
+
+def _changes(text: str, base: Model) -> tuple[list[str], list[str]]:
+    """Settings and swaps. A name that is both a parameter's and a block's goes by its value."""
+    paths = [path for block in base._system.blocks for path, _ in block.walk()]
+    settings: list[str] = []
+    swaps: list[str] = []
+    for name, value in assignments([c for c in text.split(";") if c.strip()], "--variant").items():
+        is_block = any(f".{path}".endswith(f".{name}") for path in paths)
+        is_parameter = name in base._system.parameters
+        names_class = value.partition("(")[0].strip() in registry.block_classes() or ".py:" in value
+        (swaps if names_class or (is_block and not is_parameter) else settings).append(
+            f"{name}={value}"
+        )
+    return settings, swaps
+
+
+def _over(common: Sequence[str], own: Sequence[str]) -> list[str]:
+    pairs = assignments(common, "--set") | assignments(own, "--variant")
+    return [f"{name}={value}" for name, value in pairs.items()]
+
+
+@click.command()
+@models_argument
+@click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Set a parameter in a variant of the first MODEL.",
+)
+@click.option(
+    "--swap",
+    "swaps",
+    multiple=True,
+    metavar="NAME=BLOCK",
+    help="Swap a block in that same variant.",
+)
+@variant_option
+@click.option("--shock", metavar="NAME", help="Compare the responses to this shock.")
+@click.option("--size", type=float, help="By default, one standard deviation.")
+@click.option("--scenario", metavar="NAME", help="Compare a scenario of the first MODEL.")
+@click.option("--moments", is_flag=True, help="Compare the moments.")
+@click.option("--explain", is_flag=True, help="Split the gap between two responses by change.")
+@click.option(
+    "--group",
+    "groups",
+    multiple=True,
+    metavar="LABEL=A,B",
+    help="Changes that count as one in --explain.",
+)
+@periods_option
+@variables_option
+@csv_option
+@plot_option
+def compare(
+    sources: Sequence[str],
+    settings: Sequence[str],
+    swaps: Sequence[str],
+    variants: Variants,
+    **asked: Any,
+) -> None:
+    """Set models side by side, with the first MODEL as the base.
+
+    Without --shock, --scenario or --moments, print what differs.
+    """
+    _check_options(**asked)
+    models = load_variants(sources, variants)
+    if settings or swaps:
+        changed = load_model(sources[0], settings, swaps)
+        models[free_label(changed, models)] = changed
+    if len(models) < 2:
+        hint = "name a second MODEL, or make a variant with --swap, --set or --variant."
+        raise ModelError("there is only one model.", hint=hint)
+    comparison = compare_models(models)
+    if asked["moments"]:
+        _show_moments(comparison, **asked)
+    elif asked["shock"] is None and asked["scenario"] is None:
+        click.echo(str(comparison))
+    elif asked["explain"]:
+        _show_explanation(comparison, **asked)
+    else:
+        _show_paths(comparison, **asked)
+
+
+def _check_options(**asked: Any) -> None:
+    given = {
+        name for name, value in asked.items() if value is not False and value not in (None, ())
+    }
+    given |= {"size"} if asked["size"] is not None else set()
+    if len(chosen := sorted(given & {"shock", "scenario", "moments"})) > 1:
+        raise click.UsageError(f"Give only one of --{chosen[0]} and --{chosen[1]}.")
+    needs = {
+        "size": ["shock"],
+        "groups": ["explain"],
+        "explain": ["shock", "scenario"],
+        "plot": ["shock", "scenario"],
+        "csv": ["shock", "scenario", "moments"],
+        "variables": ["shock", "scenario", "moments"],
+    }
+    for option, wanted in needs.items():
+        if option in given and given.isdisjoint(wanted):
+            name = option.replace("groups", "group")
+            raise click.UsageError(f"--{name} needs --{' or --'.join(wanted)}.")
+
+
+def _names(variables: Sequence[str] | None, available: pd.Index) -> Sequence[str] | None:
+    return list(available) if variables == ["all"] and "all" not in available else variables
+
+
+def _scenario(comparison: Comparison, name: str) -> Scenario:
+    model = next(iter(comparison.models.values())).name
+    scenarios: Mapping[str, Scenario] = {}
+    if model in registry.entries(registry.SCENARIOS):
+        scenarios = registry.load(registry.SCENARIOS, model, "model")
+    if name not in scenarios:
+        raise unknown("scenario", name, scenarios, f"`{model}`")
+    return scenarios[name]
+
+
+def _show_paths(
+    comparison: Comparison,
+    shock: str | None,
+    size: float | None,
+    scenario: str,
+    periods: int,
+    variables: Sequence[str] | None,
+    csv: Path | None,
+    plot: Path | None,
+    **_: Any,
+) -> None:
+    if shock is None:
+        experiment = _scenario(comparison, scenario)
+        paths, title = comparison.run(experiment, periods=periods).response, experiment.summary
+    else:
+        paths = comparison.irf(shock, size, periods)
+        title = f"Response to {shock}" + ("" if size is None else f" = {size:g}")
+    shown = comparison._shown(_names(variables, paths.columns), paths.columns)
+    tables = list(comparison._split(paths).items())
+    click.echo(f"{title}\n\n{panels_text(tables, comparison._records, shown)}")
+    table = paths[list(shown)] if variables else paths
+    save(table, csv, lambda: comparison.plot(paths, variables=shown, title=title), plot)
+
+
+def _show_explanation(
+    comparison: Comparison,
+    shock: str | None,
+    size: float | None,
+    scenario: str,
+    groups: Sequence[str],
+    periods: int,
+    variables: Sequence[str] | None,
+    csv: Path | None,
+    plot: Path | None,
+    **_: Any,
+) -> None:
+    if len(comparison.models) > 2:
+        raise ModelError(
+            f"--explain splits the gap between two models, and there are {len(comparison.models)}.",
+            hint="keep the base and one variant.",
+        )
+    experiment = _scenario(comparison, scenario) if shock is None else shock
+    grouped = assignments(groups, "--group")
+    found = comparison.explain(experiment, size=size, periods=periods, groups=grouped)
+    shown = found._shown(_names(variables, found.gap.columns))
+    click.echo(found._text(shown))
+    table = found.contributions[list(shown)] if variables else found.contributions
+    save(table, csv, lambda: found.plot(variables=shown), plot)
+
+
+def _show_moments(
+    comparison: Comparison, variables: Sequence[str] | None, csv: Path | None, **_: Any
+) -> None:
+    moments = comparison.moments()
+    shown = comparison._shown(_names(variables, moments.index), moments.index)
+    table = in_display_units(moments, comparison._records, shown)
+    click.echo(
+        table.rename_axis(index=None, columns=[None, None]).to_string(
+            na_rep="", float_format="{:.4g}".format
+        )
+    )
+    if csv:
+        saved = moments.loc[list(shown)] if variables else moments
+        write_csv(saved.stack("variant", future_stack=True), csv)
+        click.echo(f"Wrote {csv}", err=True)
