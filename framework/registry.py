@@ -15,6 +15,7 @@ from .declare.records import Declaration
 from .errors import ModelError, ModelWarning, listing, unknown
 
 BLOCKS, MODELS, SCENARIOS = "macroblocks.blocks", "macroblocks.models", "macroblocks.scenarios"
+OBSERVABLES = "macroblocks.observables"
 
 
 @cache

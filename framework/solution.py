@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,10 @@ from .solve import matrices
 from .solve.solved import Solved
 
 if TYPE_CHECKING:
+    from .estimate.bounds import Bound
+    from .estimate.data import Data
+    from .estimate.sample import Observables
+    from .history import History
     from .model import Model
 
 
@@ -86,6 +90,25 @@ class Solution:
     def run(self, *events: Event, periods: int = 20) -> responses.Outcome:
         """Play out any number of `Shock`, `Hold` and `LowerBound` events together."""
         return responses.outcome(self._solved, events, periods)
+
+    # Data
+
+    def filter(
+        self,
+        data: Data | Sequence[Data],
+        *,
+        observables: Observables | None = None,
+        start: Bound = None,
+        end: Bound = None,
+    ) -> History:
+        """Take the model to `data`, a file or a DataFrame, from period `start` to `end`.
+
+        `observables` maps variables to an `Observable` or a column's name, or lists the columns
+        to use. Without it, each column must be named for a variable.
+        """
+        from .history import filter_data
+
+        return filter_data(self, data, observables, start, end)
 
     def __repr__(self) -> str:
         split = self.partition

@@ -5,19 +5,17 @@ from __future__ import annotations
 import math
 import numbers
 import re
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
-from attrs import frozen
+from attrs import evolve, frozen
 
-from ..errors import ModelError, ModelWarning, listing, raise_all, unknown
+from ..errors import ModelError, listing, raise_all, unknown
+from .bounds import Bound, check_bounds, read_bound
 from .data import Data, as_data
 from .data.frame import missing_columns
-from .data.labels import read_label
 from .data.names import as_name
-from .data.records import MOST_PERIODS
 from .data.steps import (
     ARITHMETIC,
     ON_THE_SAMPLE,
@@ -29,8 +27,6 @@ from .data.steps import (
     parse_step,
     periods_looked_back,
 )
-
-Bound: TypeAlias = str | int | pd.Period | None
 
 _TEXT_FORM = "write VARIABLE=COLUMN:STEP,STEP, such as pi=cpi:log,diff,demean,error=0.001."
 
@@ -53,13 +49,19 @@ class Observable:
         the sample, and come last, apart from arithmetic.
     error
         The standard deviation of measurement error, in the model variable's unit.
+    equals
+        For a series that is no variable of the model: a weighted sum of variables and their lags,
+        such as ``"pi + pi(-1) + pi(-2) + pi(-3)"``.
     """
 
     column: str
     steps: tuple[str, ...]
     error: float
+    equals: str | None
 
-    def __init__(self, column: str, *steps: str, error: float = 0.0) -> None:
+    def __init__(
+        self, column: str, *steps: str, error: float = 0.0, equals: str | None = None
+    ) -> None:
         if not isinstance(column, str) or not column.strip():
             raise ModelError(
                 f"an observable needs the name of a column, not {column!r}.",
@@ -71,13 +73,26 @@ class Observable:
                 hint="give its standard deviation, in the unit of the model variable.",
                 variables=[column],
             )
+        if not isinstance(equals, str | None):
+            raise ModelError(
+                f"`equals` of `{column}` must be text, not {equals!r}.",
+                hint='write equals="y - y(-1)".',
+                variables=[column],
+            )
         _check_order(column, [parse_step(step) for step in steps])
         steps = tuple(step.strip() for step in steps)
-        self.__attrs_init__(as_name(column), steps, float(error))
+        self.__attrs_init__(as_name(column), steps, float(error), equals)
+
+    @property
+    def centred(self) -> bool:
+        """Whether the steps leave a deviation: they take out a mean or a trend, and add none."""
+        names = [parse_step(step).name for step in self.steps]
+        return next((n for n in reversed(names) if n not in ("*", "/")), "") in ON_THE_SAMPLE
 
     def __repr__(self) -> str:
         error = f", error={self.error!r}" if self.error else ""
-        return f"Observable({', '.join(map(repr, (self.column, *self.steps)))}{error})"
+        equals = "" if self.equals is None else f", equals={self.equals!r}"
+        return f"Observable({', '.join(map(repr, (self.column, *self.steps)))}{error}{equals})"
 
 
 def _check_order(column: str, steps: list[Step]) -> None:
@@ -97,7 +112,7 @@ def parse_observables(texts: Iterable[str]) -> dict[str, Observable]:
     """Read declarations like ``gdp=real_gdp:log,hp_cycle,demean,error=0.001``.
 
     Without ``VARIABLE=``, the variable is named like the column. The steps follow the last colon,
-    so a column's name may hold any character.
+    so a column's name may hold any character. ``error=`` and ``equals=`` come after the steps.
     """
     observables = {}
     for text in texts:
@@ -111,19 +126,24 @@ def parse_observables(texts: Iterable[str]) -> dict[str, Observable]:
                 f"`{variable}` is declared twice.", hint="keep one.", variables=[variable]
             )
         steps = [step.strip() for step in tail.split(",") if step.strip()]
-        error = 0.0
-        if steps and (declared := re.fullmatch(r"error *=(.*)", steps[-1])):
+        options: dict[str, str] = {}
+        while steps and (declared := re.fullmatch(r"(error|equals) *=(.*)", steps[-1])):
+            if declared[1] in options:
+                raise ModelError(f"`{text}` has `{declared[1]}` twice.", hint="keep one.")
+            options[declared[1]] = declared[2].strip()
             steps.pop()
-            try:
-                error = float(declared[1])
-            except ValueError:
-                raise ModelError(f"the error in `{text}` is no number.", hint=_TEXT_FORM) from None
-        observables[variable] = Observable(column or variable, *steps, error=error)
+        try:
+            error = float(options.get("error", 0))
+        except ValueError:
+            raise ModelError(f"the error in `{text}` is no number.", hint=_TEXT_FORM) from None
+        observables[variable] = Observable(
+            column or variable, *steps, error=error, equals=options.get("equals")
+        )
     return observables
 
 
 @frozen(eq=False)
-class Observations:
+class Transformed:
     """Data in the model's terms, with the way back: ``scale * model value + offset``.
 
     Attributes
@@ -135,6 +155,10 @@ class Observations:
     scales, offsets, units
         The way back for each variable, and what it arrives at. Scales are positive, so a
         standard deviation is only multiplied by its scale.
+    trends
+        What `hp_cycle` took out of each series that has this step, in the data's units.
+    observables, columns
+        The declaration, and the series as they were read.
     """
 
     data: pd.DataFrame
@@ -142,6 +166,13 @@ class Observations:
     scales: pd.Series
     offsets: pd.Series
     units: pd.Series
+    trends: pd.DataFrame
+    observables: Mapping[str, Observable]
+    columns: Mapping[str, pd.Series]
+
+    def until(self, end: Bound) -> Transformed:
+        """The same steps on the sample up to `end`."""
+        return _observe(self.columns, self.observables, self.data.index[0], end)
 
     def in_data_units(self, variable: str, values: Any) -> Any:
         """Values of `variable` with demeaning and arithmetic undone, in `units[variable]`.
@@ -160,20 +191,26 @@ def observe(
     *,
     start: Bound = None,
     end: Bound = None,
-) -> Observations:
+) -> Transformed:
     """Take each model variable from its column, over the sample from `start` to `end`.
 
     Changes reach back before `start`; filters and means see the sample alone; and no value after
     `end` is used. `data` may be a list, such as a monthly and a quarterly file. A bound that is
     not given is the first or last period in which any variable has a value.
     """
-    declared = _declared(observables)
+    declared = declared_observables(observables)
     columns = _columns(data, [observable.column for observable in declared.values()])
+    return _observe(columns, declared, start, end)
+
+
+def _observe(
+    columns: Mapping[str, pd.Series], declared: Mapping[str, Observable], start: Bound, end: Bound
+) -> Transformed:
     steps = {name: [parse_step(s) for s in declared[name].steps] for name in declared}
     raw = {name: columns[declared[name].column] for name in declared}
     calendar = _common_calendar(raw, steps)
-    first, last = _bound(start, calendar, "start"), _bound(end, calendar, "end")
-    _check_sample(first, last, calendar)
+    first, last = read_bound(start, calendar, "start"), read_bound(end, calendar, "end")
+    check_bounds(first, last, calendar)
 
     problems = []
     results = {}
@@ -190,16 +227,21 @@ def observe(
         last = max(series.last_valid_index() for series, _ in results.values())
     sample = _run(first, last)
     ways = {name: way for name, (_, way) in results.items()}
-    return Observations(
+    return Transformed(
         data=pd.DataFrame({name: series.reindex(sample) for name, (series, _) in results.items()}),
         errors=pd.Series({name: observable.error for name, observable in declared.items()}),
         scales=pd.Series({name: 1 / abs(way.factor) for name, way in ways.items()}),
         offsets=pd.Series({name: 0 - way.shift / abs(way.factor) for name, way in ways.items()}),
         units=pd.Series({name: way.signed_unit for name, way in ways.items()}),
+        trends=pd.DataFrame(
+            {name: way.trend for name, way in ways.items() if way.trend is not None}, sample
+        ),
+        observables=declared,
+        columns=columns,
     )
 
 
-def _declared(observables: Mapping[str, Observable | str]) -> dict[str, Observable]:
+def declared_observables(observables: Mapping[str, Observable | str]) -> dict[str, Observable]:
     if not isinstance(observables, Mapping) or not observables:
         raise ModelError(
             "observables must map at least one model variable to its data.",
@@ -253,71 +295,14 @@ def _common_calendar(raw: dict[str, pd.Series], steps: dict[str, list[Step]]) ->
     return _run(min(i[0] for i in indexes.values()), max(i[-1] for i in indexes.values()))
 
 
-def _bound(value: Bound, calendar: pd.Index, side: str) -> Any:
-    """A bound as a period of the calendar. A year starts in its first and ends in its last."""
-    if value is None:
-        return None
-    if not isinstance(calendar, pd.PeriodIndex):
-        if re.fullmatch(r"-?\d{1,9}", str(value)):
-            return int(str(value))
-    elif (period := _as_period(value)) is not None:
-        bound = period.asfreq(calendar.freq, side)
-        # A quarter would reach past an `end` in its middle, and take in later data.
-        if bound.asfreq("D", side) == period.asfreq("D", side):
-            return bound
-    raise ModelError(
-        f"{side}={value!r} is not the {side} of a period of the data.",
-        kind="invalid sample",
-        hint=f"write it like {calendar[0]}.",
-    )
-
-
-def _as_period(value: Bound) -> pd.Period | None:
-    if isinstance(value, pd.Period):
-        return value
-    label = read_label(str(value))
-    if label is None or label.year < 100:
-        return None
-    kind, year, first, second = label
-    try:
-        if kind == "year":
-            return pd.Period(year=year, freq="Y")
-        if kind == "quarter":
-            return pd.Period(year=year, quarter=first, freq="Q")
-        if kind == "month" or (kind == "part" and second == 2):
-            return pd.Period(year=year, month=first, freq="M")
-        return pd.Period(f"{year}-{first:02}-{second:02}", "D") if kind == "date" else None
-    except ValueError:
-        return None
-
-
-def _check_sample(first: Any, last: Any, calendar: pd.Index) -> None:
-    span = f"{calendar[0]} to {calendar[-1]}"
-    first = calendar[0] if first is None else first
-    last = calendar[-1] if last is None else last
-    length = getattr(last - first, "n", last - first) + 1
-    if not 0 < length <= MOST_PERIODS or first > calendar[-1] or last < calendar[0]:
-        raise ModelError(
-            f"the sample from {first} to {last} does not fit the data, which run from {span}.",
-            kind="invalid sample",
-            hint="choose start and end within the data, in that order.",
-        )
-    if first < calendar[0] or last > calendar[-1]:
-        warnings.warn(
-            f"The sample from {first} to {last} reaches beyond the data, which run from {span}. "
-            "The other periods count as missing.",
-            ModelWarning,
-            stacklevel=3,
-        )
-
-
-@frozen
+@frozen(eq=False)
 class _Way:
     """The series so far is ``factor * (a quantity in unit) + shift``."""
 
     unit: str
     factor: float = 1.0
     shift: float = 0.0
+    trend: pd.Series | None = None
 
     @property
     def signed_unit(self) -> str:
@@ -357,9 +342,13 @@ def _transform(
             hint="widen the sample. Changes need earlier values, and quarters must be complete.",
             variables=[column],
         )
+    trend = None
     for step in steps[cut:]:
-        series, way = apply_step(step, series), way.after(step, series)
-    return series, way
+        after = apply_step(step, series)
+        if step.name == "hp_cycle":
+            trend = (series - after - way.shift) / abs(way.factor)
+        series, way = after, way.after(step, series)
+    return series, evolve(way, trend=trend)
 
 
 def _needed(series: pd.Series, steps: list[Step], first: Any, last: Any) -> pd.Series:

@@ -28,6 +28,8 @@ def build_frame(table: Table, reading: Reading, index: pd.Index | None = None) -
 
     names = [series.name for series in table.series]
     problems = missing_columns(reading.columns or (), names, reading.source)
+    if reading.check_names:
+        problems += reading.check_names(names)
     wanted = [s for s in table.series if reading.columns is None or s.name in reading.columns]
     reading.check_cells(len(calendar) * len(wanted))
     values, unreadable = read_numbers(table, wanted, reading)

@@ -20,7 +20,18 @@ from .layout import find_table
 from .names import as_name
 from .numbers import holds_text
 from .periods import FREQUENCIES, SPELLINGS
-from .records import MEGABYTE, MOST_BYTES, Cell, Grid, RawSeries, Reading, Table, as_text, shown
+from .records import (
+    MEGABYTE,
+    MOST_BYTES,
+    Cell,
+    Grid,
+    NameCheck,
+    RawSeries,
+    Reading,
+    Table,
+    as_text,
+    shown,
+)
 from .text import text_grid
 from .workbook import as_cell, sheet_grids
 
@@ -101,15 +112,18 @@ def read_data(
     return _with_notices(_from_file(path, reading), reading)
 
 
-def as_data(data: Data, *, columns: Iterable[str] | None = None) -> pd.DataFrame:
+def as_data(
+    data: Data, *, columns: Iterable[str] | None = None, check_names: NameCheck | None = None
+) -> pd.DataFrame:
     """A new frame of floats whose index ascends without gaps, from a path or a DataFrame.
 
     Periods come from the index or from a column, and give a `PeriodIndex`. A frame with neither
     keeps its row numbers, as a `RangeIndex`. With `columns`, only those are read and checked,
-    and the absent ones are reported together with any bad cells.
+    and the absent ones are reported together with any bad cells. So is what `check_names` finds
+    wrong with the names of the series.
     """
     if isinstance(data, str | os.PathLike):
-        reading = Reading(source=f"`{data}`", columns=_names(columns))
+        reading = Reading(source=f"`{data}`", columns=_names(columns), check_names=check_names)
         return _with_notices(_from_file(data, reading), reading)
     if isinstance(data, pd.Series) and data.name is not None:
         data = data.to_frame()
@@ -118,7 +132,7 @@ def as_data(data: Data, *, columns: Iterable[str] | None = None) -> pd.DataFrame
             f"data must be a DataFrame or the path of a file, not {type(data).__name__}.",
             hint="make a DataFrame with one named column for each series.",
         )
-    reading = Reading(source="the DataFrame", columns=_names(columns))
+    reading = Reading(source="the DataFrame", columns=_names(columns), check_names=check_names)
     return _with_notices(_from_frame(data, reading), reading)
 
 

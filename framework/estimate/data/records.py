@@ -17,6 +17,7 @@ MOST_PERIODS = 100_000
 
 Cell = str | float
 """Trimmed text, or a number that a workbook or a DataFrame already holds as one."""
+NameCheck = Callable[[Sequence[str]], list[ModelError]]
 
 
 @frozen(kw_only=True)
@@ -33,6 +34,7 @@ class Reading:
     header_line: int | None = None
     period_column: str | None = None
     columns: tuple[str, ...] | None = None
+    check_names: NameCheck | None = None
     missing: frozenset[Cell] = frozenset()
     notices: list[str] = field(factory=list)
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...analyse.stationary import StateSpace
 from ...arrays import Array
+from .diffuse import Diffuse
 from .problem import Observations, Problem, lay_out
 from .recursion import Belief, Step, walk
 
@@ -23,6 +24,8 @@ class Filtered:
         contributes zero.
     variables
         ``E[s_t | rows to t]``, periods by n.
+    shocks
+        ``E[eps_t | rows to t]``, periods by k.
     undetermined
         Periods by n: where a variable still loads on a unit root that the data have not pinned.
         Its variance is infinite there, and its level in `variables` is a convention. All false
@@ -32,14 +35,18 @@ class Filtered:
         the finite part.
     final_diffuse
         n by the number of diffuse directions left, usually zero: the variables' loadings on them.
+    diffuse
+        Those directions as of the last row, if any. `Diffuse.later` moves them to other periods.
     """
 
     loglik: float
     contributions: Array
     variables: Array
+    shocks: Array
     undetermined: NDArray[np.bool_]
     final_covariance: Array
     final_diffuse: Array
+    diffuse: Diffuse | None
 
     @property
     def final_mean(self) -> Array:
@@ -58,6 +65,7 @@ def filter_with_steps(problem: Problem) -> tuple[Filtered, list[Step]]:
     impact = system.impact @ problem.shock_root
     periods = sum(len(stretch.data) for stretch in problem.stretches)
     variables = np.empty((periods, len(lagged)))
+    shocks = np.empty((periods, impact.shape[1]))
     undetermined = np.zeros(variables.shape, dtype=bool)
     diffuse = np.zeros((len(lagged), 0))
     steps = []
@@ -72,6 +80,7 @@ def filter_with_steps(problem: Problem) -> tuple[Filtered, list[Step]]:
         normals = step.whitening @ step.errors @ revealed
         variables[period] = lagged @ (before.mean + before.root @ normals[:states])
         variables[period] += impact @ normals[states : states + impact.shape[1]]
+        shocks[period] = problem.shock_root @ normals[states : states + impact.shape[1]]
         if step.pinning:
             variables[period] += _pinning_gain(before, step) @ (step.errors - of_series @ normals)
         diffuse = after.diffuse.free_loadings() if after.diffuse else diffuse[:, :0]
@@ -87,9 +96,11 @@ def filter_with_steps(problem: Problem) -> tuple[Filtered, list[Step]]:
         loglik=float(contributions.sum()),
         contributions=contributions,
         variables=variables,
+        shocks=shocks,
         undetermined=undetermined,
         final_covariance=root @ root.T,
         final_diffuse=diffuse,
+        diffuse=after.diffuse,
     )
     return filtered, steps
 

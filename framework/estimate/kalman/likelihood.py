@@ -29,7 +29,10 @@ def log_likelihood(system: StateSpace, observations: Observations) -> float:
     Each long stretch of rows with the same series present is merged pairwise. The first rows,
     the diffuse ones, short stretches and whatever is too ill-conditioned take plain steps.
     """
-    problem = lay_out(system, observations)
+    return problem_loglik(lay_out(system, observations))
+
+
+def problem_loglik(problem: Problem) -> float:
     with suppress(Singular):
         return _merging_where_sound(problem)
     # Only the plain filter has the digits to confirm a singularity, and the history to name it.

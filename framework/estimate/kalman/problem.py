@@ -38,6 +38,8 @@ class Observations:
         The known mean of each series; zero by default.
     error_variances
         The variance of each series' independent measurement error; none by default.
+    periods
+        What errors call each row; its number by default.
     """
 
     values: Array
@@ -45,6 +47,7 @@ class Observations:
     names: Sequence[str]
     means: Array | None = attrs.field(default=None, kw_only=True)
     error_variances: Array | None = attrs.field(default=None, kw_only=True)
+    periods: Sequence[object] | None = attrs.field(default=None, kw_only=True)
 
 
 @attrs.frozen(eq=False)
@@ -67,6 +70,7 @@ class Problem:
     system: StateSpace
     start: Unconditional
     names: Sequence[str]
+    periods: Sequence[object] | None
     shock_root: Array  # eps = shock_root @ z
     error_variances: Array
     stretches: tuple[Stretch, ...]
@@ -109,6 +113,7 @@ def lay_out(system: StateSpace, observations: Observations) -> Problem:
         system=system,
         start=unconditional(system),
         names=observations.names,
+        periods=observations.periods,
         shock_root=shock_root,
         error_variances=error_variances,
         stretches=tuple(stretches),

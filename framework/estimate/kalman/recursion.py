@@ -79,7 +79,7 @@ def walk(problem: Problem) -> Iterator[tuple[Belief, Step, Belief]]:
                 step, after = advance(belief, stretch, row)
             except Singular as singular:
                 history = [(past.stretch, past.gain, past.error_sizes) for past in steps]
-                raise singularity_error(singular, stretch, history, problem.names) from None
+                raise singularity_error(singular, stretch, history, problem) from None
             steps.append(step)
             yield belief, step, after
             belief = after

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import ModelError, listing
-from .problem import Stretch
+from .problem import Problem, Stretch
 
 # A series is named if its term in the relation is at least this share of the largest.
 NAMED_SHARE = 1e-6
@@ -28,13 +28,14 @@ def singularity_error(
     singular: Singular,
     stretch: Stretch,
     history: Sequence[tuple[Stretch, Array, Array]],
-    names: Sequence[str],
+    problem: Problem,
 ) -> ModelError:
     """The error for `singular`, given each earlier row's stretch, gain and error sizes.
 
     The forecasts are linear in the earlier rows, so following the weights back through the gains
     spells out the whole relation, including series that enter it only with a lag.
     """
+    names, row = problem.names, len(history) + 1
     terms = np.zeros((len(history) + 1, len(names)))  # by lag and series
     terms[0, stretch.series] = np.abs(singular.weights) * singular.sizes
     on_states = -singular.weights @ stretch.lagged[: len(stretch.series)]
@@ -55,10 +56,12 @@ def singularity_error(
         what = "follows exactly from its own past" if lags else "never moves"
         fact = f"{listing(related)} {what} in the model"
         hint = "drop this series, or declare a measurement error for it."
+    period = None if problem.periods is None else problem.periods[row - 1]
+    place = f"row {row}" if period is None else f"period {period}"
     return ModelError(
-        f"{fact}, so the data have no likelihood. This shows in row {len(history) + 1}.",
+        f"{fact}, so the data have no likelihood. This shows in {place}.",
         kind="stochastic singularity",
         hint=hint,
         variables=related,
-        values={"row": len(history) + 1},
+        values={"row": row} | ({} if period is None else {"period": period}),
     )

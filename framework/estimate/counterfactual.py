@@ -1,0 +1,115 @@
+"""Counterfactual history: the shocks and the start that one model found, run through another."""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..declare.expressions import Name
+from ..errors import ModelError, ModelWarning, listing
+from ..solve.solved import Solved
+from .history import Past, Report, replay
+from .measurement import Extended, extend
+
+
+def counterfactual(past: Past, other: Solved) -> pd.DataFrame:
+    """The smoothed shocks and initial state, matched by name, run through `other`."""
+    other.require_fixed_coefficients("a counterfactual history")
+    ours, sample = past.model, past.sample
+    defined = [
+        each
+        for each in sample.definitions
+        if each.name not in other.system.variables
+        and all(term.name in other.system.variables for term, _ in each.terms)
+    ]
+    model = extend(other, defined)
+    held, source = _held(model), {name: row for row, name in enumerate(_held(ours))}
+    theirs = [row for row, name in enumerate(held) if name in source]
+    shared = [source[held[row]] for row in theirs]
+    _tell_what_is_lost(past, model, [held[row] for row in model.space.states if row not in theirs])
+
+    # Levels carry over, so a state is further from a steady state that has moved.
+    moves = _steady_state_moves(ours.solved, other)
+    moves |= {d.name: sum(w * moves.get(term.name, 0) for term, w in d.terms) for d in defined}
+    moved = np.array([moves.get(name.name, 0.0) for name in held])
+    initial = np.zeros(model.size)
+    initial[theirs] = past.smoothed.initial[shared] - moved[theirs]
+    shocks = pd.DataFrame(past.smoothed.shocks, columns=ours.solved.shocks)
+    path = replay(model, initial, shocks.reindex(columns=other.shocks, fill_value=0.0).to_numpy())
+
+    hidden = np.zeros(path.shape, dtype=bool)
+    hidden[:, theirs] = past.hidden[:, shared]
+    _tell_of_open_levels(past, model, theirs, shared, hidden)
+    names = [*other.variables, *(each.name for each in defined)]
+    own = {name: (1.0, mean) for name, mean in zip(other.variables, other.means, strict=True)}
+    report = past.report
+    own |= dict(zip(report.names, zip(report.scales, report.offsets, strict=True), strict=True))
+    scales, offsets = np.array([own[name] for name in names]).T
+    report = Report(names, [model.row(name) for name in names], scales, offsets)
+    return report.table(report.values(path + moved), sample.periods, hidden)
+
+
+def _held(model: Extended) -> list[Name]:
+    """The variable and date in each row."""
+    return [*model.solved.layout.holds, *model.added]
+
+
+def _steady_state_moves(ours: Solved, other: Solved) -> dict[str, float]:
+    levels = dict(zip(ours.variables, ours.steady_state, strict=True))
+    moves = {}
+    for (name, variable), level in zip(
+        other.system.variables.items(), other.steady_state, strict=True
+    ):
+        if name not in levels:
+            continue
+        if variable.log != ours.system.variables[name].log:
+            raise ModelError(
+                f"`{name}` is in logs in one model and in levels in the other.",
+                hint="declare it alike in both.",
+                variables=[name],
+            )
+        moves[name] = np.log(level / levels[name]) if variable.log else level - levels[name]
+    return moves
+
+
+def _tell_what_is_lost(past: Past, model: Extended, new_states: list[Name]) -> None:
+    ours, other = past.model.solved, model.solved
+    if ours.shocks and not set(ours.shocks) & set(other.shocks):
+        raise ModelError(
+            "the other model has none of the innovations of this history.",
+            hint=f"rename its innovations to {listing(ours.shocks)}.",
+            variables=ours.shocks,
+        )
+    if lost := [shock for shock in ours.shocks if shock not in other.shocks]:
+        _notice(f"The other model has no {listing(lost)}, so the replay goes without.")
+    if new_states:
+        names = listing(state.name for state in new_states)
+        _notice(f"The history has no start for {names}, so the replay takes the steady state.")
+
+
+def _tell_of_open_levels(
+    past: Past, model: Extended, theirs: list[int], shared: list[int], hidden: NDArray[np.bool_]
+) -> None:
+    """A level that the data leave open may matter in the other model, as under a level target."""
+    diffuse = past.filtered.diffuse
+    if diffuse is None:
+        return
+    for direction in diffuse.later(-len(hidden)).free_loadings().T:
+        initial = np.zeros(model.size)
+        initial[theirs] = direction[shared]
+        path = np.abs(replay(model, initial, np.zeros((len(hidden), len(model.solved.shocks)))))
+        if (path[~hidden] > 1e-7 * np.abs(direction).max()).any():
+            names = [
+                held.name for held, load in zip(_held(past.model), direction, strict=True) if load
+            ]
+            _notice(
+                f"The data leave the level of {listing(names)} open, yet the other model depends "
+                "on it. The replay starts its unit root from zero."
+            )
+
+
+def _notice(message: str) -> None:
+    warnings.warn(message, ModelWarning, stacklevel=5)

@@ -1,0 +1,250 @@
+"""Forecasts from the end of a sample, with or without events, and the uncertainty around them."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from attrs import evolve, frozen
+from numpy.typing import NDArray
+
+from ..analyse.events import MOST_PLANNED_PERIODS, Event, Hold, LowerBound, whole_number
+from ..analyse.paths import Trajectory, simulate
+from ..analyse.plans import Plan, horizon
+from ..analyse.responses import checked_periods, run_events, square_root
+from ..arrays import Array
+from ..errors import ModelError, ModelWarning
+from .history import Past
+from .kalman import factors
+
+MOST_DRAWS = 100_000
+# Up to this share of the draws may have no solution at a bound, and be left out with a warning.
+MOST_FAILURES = 0.05
+# A held value this many standard deviations from the free forecast may be in the wrong unit.
+IMPLAUSIBLE = 10.0
+
+
+@frozen(eq=False, slots=False)
+class Outlook:
+    """A forecast in deviations. `path` is what happens if nothing else does."""
+
+    past: Past
+    plan: Plan
+    trajectory: Trajectory
+    path: Array
+    draws: int
+    seed: int
+
+    @cached_property
+    def periods(self) -> pd.Index:
+        last, count = self.past.sample.periods[-1], len(self.path)
+        if isinstance(last, pd.Period):
+            return pd.period_range(last + 1, periods=count, name="period")
+        return pd.RangeIndex(last + 1, last + 1 + count, name="period")
+
+    @cached_property
+    def hidden(self) -> NDArray[np.bool_]:
+        return self.past.undetermined(range(1, len(self.path) + 1))
+
+    def table(self, values: Array) -> pd.DataFrame:
+        return self.past.report.table(values, self.periods, self.hidden)
+
+    @property
+    def normal(self) -> bool:
+        """Holds keep the model linear, and only a bound does not."""
+        return not self.plan.floors
+
+    def std(self, *, final_state: bool) -> Array:
+        """Of the reported variables, with or without uncertainty about the final state."""
+        report = self.past.report
+        if not self.normal:
+            deviations = self.simulated(final_state=final_state).std(axis=0, ddof=1)
+        else:
+            variances = self._variances_from_shocks
+            deviations = np.sqrt(
+                variances + self._variances_from_state if final_state else variances
+            )
+        for aim in self.plan.aims:  # what is left there is rounding
+            deviations[aim.period : aim.period + 1, aim.row] = 0.0
+        return deviations[:, report.rows] * report.scales
+
+    def simulated(self, *, final_state: bool) -> Array:
+        """Draws by periods by rows."""
+        return self._draws if final_state else self._draws_of_shocks
+
+    @cached_property
+    def _variances_from_shocks(self) -> Array:
+        return _variances(self, self._state_root[:, :0], self.past.model.space.shock_covariance)
+
+    @cached_property
+    def _variances_from_state(self) -> Array:
+        return _variances(self, self._state_root, 0 * self.past.model.space.shock_covariance)
+
+    @cached_property
+    def _draws(self) -> Array:
+        return _draw_paths(self, self._state_root)
+
+    @cached_property
+    def _draws_of_shocks(self) -> Array:
+        return _draw_paths(self, 0 * self._state_root)
+
+    @cached_property
+    def _state_root(self) -> Array:
+        """Independent sources of error in the final state, a column for each."""
+        model, states = self.past.model, self.past.model.space.states
+        root = np.zeros((model.size, len(states)))
+        root[states] = factors.square_root(
+            self.past.filtered.final_covariance[np.ix_(states, states)]
+        )
+        return root[:, root.any(axis=0)]
+
+
+def look_ahead(
+    past: Past, events: Sequence[Event], periods: int, draws: int = 400, seed: int = 0
+) -> Outlook:
+    """Period 0 of the events is the first after the sample. Their values are in reported units."""
+    model, solved = past.model, past.model.solved
+    periods = whole_number(periods, "periods", most=MOST_PLANNED_PERIODS)
+    draws = whole_number(draws, "draws", least=2, most=MOST_DRAWS)
+    seed = whole_number(seed, "seed", least=0, most=2**128)
+    reach = checked_periods(solved, horizon(events, periods))
+    start, size = past.filtered.final_mean, len(solved.transition)
+    in_deviations = [_in_deviations(past, event, reach) for event in events]
+    plan, trajectory = run_events(
+        solved, in_deviations, periods, start[:size], reference=np.zeros((reach, size))
+    )
+    path = model.along(trajectory.states, start)
+    if not np.isfinite(path).all():
+        raise ModelError("the forecast is too large to compute.", hint="use smaller values.")
+    if plan.aims:
+        _warn_of_implausible_holds(past, plan)
+    return Outlook(past, plan, trajectory, path, draws, seed)
+
+
+def _in_deviations(past: Past, event: Event, reach: int) -> Event:
+    if not isinstance(event, Hold | LowerBound):
+        return event
+    report, name = past.report, event.variable
+    position = report.position(name)
+    if name not in past.model.solved.system.variables:
+        raise ModelError(
+            f"`{name}` is defined by an observable, and no equation of the model can steer it.",
+            kind="meaningless scenario",
+            hint="add a block that provides it, and observe that variable.",
+            variables=[name],
+        )
+    if past.undetermined(range(1, reach + 1))[:, report.rows[position]].any():
+        raise ModelError(
+            f"`{name}` has a unit root, and the data do not say where it stands.",
+            kind="meaningless scenario",
+            hint="observe its level, or hold its change.",
+            variables=[name],
+        )
+    scale, offset = report.scales[position], report.offsets[position]
+    if isinstance(event, LowerBound):
+        return evolve(event, bound=(event.bound - offset) / scale)
+    return evolve(event, values=[v if v is None else (v - offset) / scale for v in event.values])
+
+
+def _warn_of_implausible_holds(past: Past, plan: Plan) -> None:
+    free = look_ahead(past, (), max(aim.period for aim in plan.aims) + 1)
+    report = past.report
+    values, stds = report.values(free.path), free.std(final_state=True)
+    told = set()
+    for aim in plan.aims:
+        position = report.rows.index(aim.row)
+        held = aim.value * report.scales[position] + report.offsets[position]
+        value, std = values[aim.period, position], stds[aim.period, position]
+        if position not in told and abs(held - value) > IMPLAUSIBLE * std > 0:
+            told.add(position)
+            name, way = report.names[position], past.sample.transformed
+            unit = f", which is: {way.units[name]}" if way and name in way.units else ""
+            warnings.warn(
+                f"`{name}` is held at {held:.4g} in {free.periods[aim.period]}, where its forecast "
+                f"is {value:.4g} with a standard deviation of {std:.2g}. Check the unit{unit}.",
+                ModelWarning,
+                stacklevel=4,
+            )
+
+
+def _variances(outlook: Outlook, state_root: Array, shock_covariance: Array) -> Array:
+    """Periods by rows. While holds last, each source of error meets the answer that they need."""
+    model, periods = outlook.past.model, len(outlook.path)
+    steered = min(periods, max((aim.period + 1 for aim in outlook.plan.aims), default=0))
+    variances = np.zeros((periods, model.size))
+    root = state_root
+    if steered:
+        responses = _steered_responses(outlook, state_root, shock_covariance, steered)
+        variances[:steered], root = (responses**2).sum(axis=0), responses[:, -1].T
+    space = model.space
+    lagged = space.transition[:, space.states]
+    fresh, from_shocks = space.impact @ square_root(shock_covariance).T, np.zeros(model.size)
+    for period in range(steered, periods):
+        root = lagged @ root[space.states]
+        from_shocks += (fresh**2).sum(axis=1)
+        variances[period] = (root**2).sum(axis=1) + from_shocks
+        fresh = lagged @ fresh[space.states]
+    return variances
+
+
+def _steered_responses(
+    outlook: Outlook, state_root: Array, shock_covariance: Array, periods: int
+) -> Array:
+    """Sources by periods by rows: what each adds to the path, while held variables stay put."""
+    model, plan = outlook.past.model, outlook.plan
+    quiet = evolve(
+        plan,
+        surprises=0 * plan.surprises,
+        news=0 * plan.news,
+        aims=tuple(evolve(aim, value=0.0) for aim in plan.aims),
+    )
+    responses = [np.zeros((periods, model.size))]
+    responses += [_run(outlook, quiet, start, periods) for start in state_root.T]
+    sources = [shocks for shocks in square_root(shock_covariance) if shocks.any()]
+    for period in range(periods):
+        # Until its shock comes a response is zero, so the simulation starts there.
+        ahead = [evolve(a, period=a.period - period) for a in quiet.aims if a.period >= period]
+        for shocks in sources:
+            surprises = quiet.surprises.copy()
+            surprises[0, : len(shocks)] = shocks
+            later = evolve(quiet, surprises=surprises, aims=tuple(ahead))
+            responses.append(np.zeros((periods, model.size)))
+            responses[-1][period:] = _run(outlook, later, np.zeros(model.size), periods - period)
+    return np.array(responses)
+
+
+def _run(outlook: Outlook, plan: Plan, start: Array, periods: int) -> Array:
+    model = outlook.past.model
+    states = simulate(model.solved, plan, periods, start[: len(model.solved.transition)]).states
+    return model.along(states, start)
+
+
+def _draw_paths(outlook: Outlook, state_root: Array) -> Array:
+    plan, periods, past = outlook.plan, len(outlook.path), outlook.past
+    random = np.random.default_rng(outlook.seed)
+    shock_root = square_root(past.model.space.shock_covariance)
+    paths, failures = [], 0
+    for _ in range(outlook.draws):
+        start = past.filtered.final_mean + state_root @ random.standard_normal(state_root.shape[1])
+        surprises = plan.surprises.copy()
+        shocks = random.standard_normal((periods, len(shock_root))) @ shock_root
+        surprises[:periods, : len(shock_root)] += shocks
+        try:
+            paths.append(_run(outlook, evolve(plan, surprises=surprises), start, periods))
+        except ModelError as error:
+            failures += 1
+            if failures > MOST_FAILURES * outlook.draws:
+                raise error.about(
+                    f"in over {MOST_FAILURES:.0%} of the draws for the bands"
+                ) from None
+    if failures:
+        warnings.warn(
+            f"{failures} of {outlook.draws} draws have no solution at the bound and are left out, "
+            "so the bands are too narrow on that side.",
+            ModelWarning,
+            stacklevel=2,
+        )
+    return np.array(paths)

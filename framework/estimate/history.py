@@ -1,0 +1,177 @@
+"""What a solved model says about a sample: its variables, its shocks, and what each shock did."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from attrs import frozen
+from numpy.typing import NDArray
+
+from ..analyse.paths import simulate
+from ..analyse.plans import Plan
+from ..arrays import Array
+from ..declare.block import as_names
+from ..errors import ModelError, listing, unknown
+from ..solve.solved import Solved
+from .kalman import Filtered, Smoothed, run_filter, run_smoother
+from .kalman.likelihood import problem_loglik
+from .kalman.problem import lay_out
+from .measurement import Extended
+from .sample import Sample, warn_of_far_means
+
+Grouping: TypeAlias = str | Mapping[str, Iterable[str]]
+
+# The parts of a decomposition beside the innovations.
+MEAN, INITIAL, ERROR, OTHER = "mean", "initial state", "measurement error", "other shocks"
+
+
+@frozen(eq=False)
+class Report:
+    """How results are shown: each of `names` is ``scale * deviation + offset``."""
+
+    names: list[str]
+    rows: list[int]
+    scales: Array
+    offsets: Array
+
+    def position(self, name: str) -> int:
+        if name not in self.names:
+            raise unknown("variable", name, self.names)
+        return self.names.index(name)
+
+    def values(self, path: Array) -> Array:
+        return path[..., self.rows] * self.scales + self.offsets
+
+    def table(self, values: Array, periods: pd.Index, hidden: NDArray[np.bool_]) -> pd.DataFrame:
+        """`values` follow `names`, and `hidden` the rows of the model."""
+        shown = np.where(hidden[:, self.rows], np.nan, values + 0.0)
+        return pd.DataFrame(shown, periods, self.names)
+
+
+def report_of(model: Extended, sample: Sample) -> Report:
+    """Observed series come in the data's units, and other variables with the model's mean."""
+    means = sample.means(model.solved)
+    names = [*model.solved.variables, *(each.name for each in sample.definitions)]
+    scales, offsets = np.ones(len(names)), np.array([means[name] for name in names])
+    if way := sample.transformed:
+        for name in set(sample.names).intersection(names):
+            scales[names.index(name)] = way.scales[name]
+            offsets[names.index(name)] = way.in_data_units(name, means[name])
+    return Report(names, [model.row(name) for name in names], scales, offsets)
+
+
+@frozen(eq=False, slots=False)
+class Past:
+    """A model with a sample. Each result is computed when first asked for."""
+
+    model: Extended
+    sample: Sample
+
+    @cached_property
+    def filtered(self) -> Filtered:
+        return run_filter(self.model.space, self.sample.observations(self.model))
+
+    @cached_property
+    def smoothed(self) -> Smoothed:
+        return run_smoother(self.model.space, self.sample.observations(self.model))
+
+    @cached_property
+    def report(self) -> Report:
+        return report_of(self.model, self.sample)
+
+    @cached_property
+    def hidden(self) -> NDArray[np.bool_]:
+        return self.undetermined(range(1 - len(self.sample.periods), 1))
+
+    def undetermined(self, steps: range) -> NDArray[np.bool_]:
+        """Which rows the whole sample leaves open, so many `steps` after its last period."""
+        diffuse = self.filtered.diffuse
+        if diffuse is None:
+            return np.zeros((len(steps), self.model.size), dtype=bool)
+        return np.array([diffuse.later(step).free_loadings().any(axis=1) for step in steps])
+
+    def table(self, path: Array, hidden: NDArray[np.bool_]) -> pd.DataFrame:
+        return self.report.table(self.report.values(path), self.sample.periods, hidden)
+
+
+def checked_loglik(past: Past) -> float:
+    """The likelihood, whose errors show whether the data fit at all, with a look at the means."""
+    observations = past.sample.observations(past.model)
+    problem = lay_out(past.model.space, observations)
+    loglik = problem_loglik(problem)
+    warn_of_far_means(problem, observations)
+    return loglik
+
+
+def data_table(sample: Sample) -> pd.DataFrame:
+    """The sample in the data's units."""
+    table = pd.DataFrame(sample.values, sample.periods, list(sample.names), copy=True)
+    way = sample.transformed
+    return table * way.scales + way.offsets if way else table
+
+
+def replay(model: Extended, initial: Array, shocks: Array) -> Array:
+    """The path from `initial`, when each row of `shocks` comes unforeseen."""
+    start = initial[: len(model.solved.transition)]
+    states = simulate(model.solved, Plan.of_surprises(shocks), len(shocks), start).states
+    return model.along(states, initial)
+
+
+def contributions(past: Past) -> Array:
+    """Periods by reported variables by causes: each innovation, and then the initial state."""
+    shocks, model = past.smoothed.shocks, past.model
+    paths = [replay(model, np.zeros(model.size), shocks * only) for only in np.eye(shocks.shape[1])]
+    paths.append(replay(model, past.smoothed.initial, np.zeros_like(shocks)))
+    return np.stack(paths, axis=-1)[:, past.report.rows] * past.report.scales[:, None]
+
+
+def decomposition(past: Past, causes: Array, variable: str, by: Grouping) -> pd.DataFrame:
+    """Parts that sum to the data where there are any, and to the smoothed value elsewhere."""
+    position, sample = past.report.position(variable), past.sample
+    parts = {
+        group: causes[:, position, columns].sum(axis=1)
+        for group, columns in _groups(past.model.solved, by).items()
+    }
+    rest = {INITIAL: causes[:, position, -1]}
+    if offset := past.report.offsets[position]:
+        rest[MEAN] = np.full(len(causes), offset)
+    if variable in sample.names and sample.error_variances[sample.names.index(variable)]:
+        unexplained = data_table(sample)[variable] - causes[:, position].sum(axis=1) - offset
+        rest[ERROR] = unexplained.fillna(0.0).to_numpy()
+    rest[INITIAL] = np.where(past.hidden[:, past.report.rows[position]], np.nan, rest[INITIAL])
+    if taken := parts.keys() & rest.keys():
+        raise ModelError(
+            f"{listing(taken)} names a part that the decomposition adds by itself.",
+            hint="give groups with other names as `by`.",
+        )
+    return pd.DataFrame(parts | rest, sample.periods) + 0.0
+
+
+def _groups(solved: Solved, by: Grouping) -> dict[str, list[int]]:
+    groups: dict[str, list[int]] = {}
+    if isinstance(by, Mapping):
+        for group, shocks in by.items():
+            groups[group] = [solved.column(shock) for shock in as_names(shocks, f"`{group}`")]
+        placed = [column for columns in groups.values() for column in columns]
+        if twice := [solved.shocks[column] for column in placed if placed.count(column) > 1]:
+            raise ModelError(
+                f"{listing(twice)} would be counted twice.",
+                hint="put each innovation in one group.",
+                variables=twice,
+            )
+        if others := [column for column in range(len(solved.shocks)) if column not in placed]:
+            groups.setdefault(OTHER, []).extend(others)
+    elif isinstance(by, str) and by in ("shock", "block"):
+        for column, shock in enumerate(solved.shocks):
+            block = solved.system.providers[shock].partition(".")[0]
+            groups.setdefault(shock if by == "shock" else block, []).append(column)
+    else:
+        raise ModelError(
+            f"by={by!r} is not understood.",
+            hint='choose "shock" or "block", or give groups, as in {"demand": ["eps_g"]}.',
+        )
+    return groups

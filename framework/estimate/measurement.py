@@ -1,0 +1,145 @@
+"""Series that are expressions in a model's variables, such as `pi + pi(-1)`, as further rows of s.
+
+The solved model stays as it is. Each such series, and each lag that it needs, is one more
+variable e with ``e_t = now @ s_t + before @ (s, e)_{t-1}``.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import symengine as se
+from attrs import frozen
+
+from ..analyse.stationary import StateSpace
+from ..arrays import Array
+from ..assemble.linearity import nonlinear_part
+from ..assemble.system import System
+from ..declare.expressions import (
+    STEADY_STATE,
+    Expression,
+    Name,
+    dated_names,
+    is_operation,
+    names_in,
+    nodes,
+)
+from ..declare.parser import parse_expression, shortened
+from ..declare.rewriting import settle_dates, write_out
+from ..declare.symbolic import evaluate, to_symbolic
+from ..errors import ModelError, raise_all, unknown
+from ..solve.solved import Solved
+
+LONGEST_LAG = 100
+_USE_A_BLOCK = "add a block that provides the series, and observe its variable."
+
+
+@frozen
+class Definition:
+    """The series `name` is `constant` plus a weighted sum of variables at their dates."""
+
+    name: str
+    text: str
+    terms: tuple[tuple[Name, float], ...]
+    constant: float
+
+
+def define(name: str, text: str, system: System) -> Definition:
+    def refuse(what: str, hint: str = _USE_A_BLOCK) -> ModelError:
+        message = f"`{name} = {shortened(text)}` {what}"
+        return ModelError(message, kind="invalid observable", hint=hint, variables=[name])
+
+    if name in system.variables:
+        raise refuse("defines a variable that the model has.", "drop `equals`, or rename it.")
+    expression = parse_expression(text)
+    strangers = [used for used in names_in(expression) if used not in system.variables]
+    if any(used in system.providers or used in system.parameters.owners for used in strangers):
+        raise refuse("may hold only variables and numbers.")
+    raise_all([unknown("variable", used, system.variables) for used in strangers])
+
+    def count(bound: Expression) -> float:
+        if names_in(bound):
+            raise refuse("has a date or a limit that is no number.")
+        return evaluate(bound)
+
+    expression = write_out(settle_dates(expression, system.variables), count)
+    levels = any(is_operation(node, STEADY_STATE) for node in nodes(expression))
+    if levels or nonlinear_part(expression, system.variables) is not None:
+        raise refuse("is not a weighted sum of variables.")
+    symbols = {term: se.Symbol(f"x{n}") for n, term in enumerate(dated_names(expression))}
+    if not symbols or not all(-LONGEST_LAG <= term.shift <= 0 for term in symbols):
+        raise refuse(f"must hold variables of today, or of up to {LONGEST_LAG} periods ago.")
+    line = to_symbolic(expression, symbols.__getitem__)
+    constant = float(line.subs(dict.fromkeys(symbols.values(), 0)))
+    terms = tuple((term, float(line.diff(symbol))) for term, symbol in symbols.items())
+    if not math.isfinite(constant + sum(weight for _, weight in terms)):
+        raise refuse("has a weight that is not finite.", "look for a division by zero.")
+    return Definition(name, text, terms, constant)
+
+
+@frozen(eq=False)
+class Extended:
+    """A solved model with its defined series. Its vector is `s`, and then the `added` rows."""
+
+    solved: Solved
+    space: StateSpace
+    added: Mapping[Name, int]
+    now: Array
+    before: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.space.transition)
+
+    def row(self, name: str) -> int:
+        return self.added.get(Name(name)) or self.solved.row(name)
+
+    def along(self, states: Array, start: Array) -> Array:
+        """A path of `s` with the added rows, given the whole vector of the period before it."""
+        if not self.added:
+            return states
+        path = np.hstack([states, states @ self.now.T])
+        for current in path:
+            current[states.shape[1] :] += self.before @ start
+            start = current
+        return path
+
+
+def extend(solved: Solved, definitions: Sequence[Definition]) -> Extended:
+    size = len(solved.transition)
+    if not definitions:
+        space = StateSpace(solved.transition, solved.impact, solved.covariance, solved.states)
+        return Extended(solved, space, {}, np.empty((0, size)), np.empty((0, size)))
+
+    sums = {Name(each.name): each.terms for each in definitions}
+    for each in definitions:
+        for term, _ in each.terms:
+            for shift in range(term.shift + 1, 0):
+                sums[Name(term.name, shift)] = ((Name(term.name, shift), 1.0),)
+    added = {name: size + number for number, name in enumerate(sums)}
+    now, before = np.zeros((len(sums), size)), np.zeros((len(sums), size + len(sums)))
+    for number, terms in enumerate(sums.values()):
+        for term, weight in terms:
+            if term.shift < -1:
+                before[number, added[Name(term.name, term.shift + 1)]] += weight
+            else:
+                (before if term.shift else now)[number, solved.row(term.name)] += weight
+
+    transition = np.zeros((size + len(sums), size + len(sums)))
+    transition[:size, :size] = solved.transition
+    transition[size:] = now @ transition[:size] + before
+    impact = np.vstack([solved.impact, now @ solved.impact])
+    states = np.flatnonzero(transition.any(axis=0))
+    return Extended(
+        solved, StateSpace(transition, impact, solved.covariance, states), added, now, before
+    )
+
+
+def model_means(solved: Solved, definitions: Sequence[Definition]) -> dict[str, float]:
+    """What a deviation of zero is in the data, for each variable and defined series."""
+    means = dict(zip(solved.system.variables, solved.means.tolist(), strict=True))
+    for each in definitions:
+        means[each.name] = each.constant + sum(w * means[term.name] for term, w in each.terms)
+    return means
