@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import math
 import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from ..present.tables import WIDTH, aligned, write_csv
 from ..replication import REPLICATIONS, Claim, Claims, Illustration, Replication, Table, tally
 
 PAGE = "index.html"
+_INDENT = " " * 5
 
 
 @click.command()
@@ -82,10 +83,10 @@ def _make_folder(folder: Path) -> None:
 
 def _paragraphs(replication: Replication) -> Iterator[str]:
     yield replication.title
-    yield from map(_wrapped, replication.notes)
+    yield from (textwrap.fill(note, WIDTH) for note in replication.notes)
     for part in replication.parts:
         if isinstance(part, Table):
-            yield f"{_heading(part)}\n{_wrapped(_key(part))}"
+            yield f"{_heading(part)}\n{textwrap.fill(_key(part), WIDTH)}"
             yield from _panels(_side_by_side(part))
         elif isinstance(part, Claims):
             yield f"{_heading(part)}\n{tally([part])}"
@@ -135,21 +136,28 @@ def _panels(texts: pd.DataFrame) -> Iterator[str]:
 
 
 def _claim_text(claim: Claim) -> str:
-    lines = [_wrapped(f"{claim.label:>3}. {claim.verdict.upper()}: {claim.statement}", "", 5)]
-    if claim.measured:
-        lines.append(_wrapped(f"Measured: {_figures(claim)}", " " * 5, 7))
-    if claim.failed:
-        lines.append(_wrapped(f"Not borne out: {'; '.join(claim.failed)}", " " * 5, 7))
+    sentence = f"{claim.label:>3}. {claim.verdict.upper()}: {claim.statement}"
+    lines = [textwrap.fill(sentence, WIDTH, subsequent_indent=_INDENT)]
+    lines += _listed("Measured:", _figures(claim))
+    lines += _listed("Not borne out:", claim.failed)
     return "\n".join(lines)
 
 
-def _figures(claim: Claim) -> str:
+def _figures(claim: Claim) -> list[str]:
     # Rounding first keeps what is zero but for noise from showing as 1e-17.
-    return "; ".join(f"{name} = {round(x, 9) + 0.0:.4g}" for name, x in claim.measured.items())
+    return [f"{name} = {round(x, 9) + 0.0:.4g}" for name, x in claim.measured.items()]
 
 
-def _wrapped(text: str, indent: str = "", hang: int = 0) -> str:
-    return textwrap.fill(text, WIDTH, initial_indent=indent, subsequent_indent=" " * hang)
+def _listed(heading: str, items: Sequence[str]) -> list[str]:
+    """Lines that break only between items."""
+    if not items:
+        return []
+    lines = [f"{_INDENT}{heading}"]
+    for item in [*(f"{item};" for item in items[:-1]), items[-1]]:
+        if len(lines[-1]) + len(item) >= WIDTH:
+            lines.append(f"{_INDENT} ")
+        lines[-1] += f" {item}"
+    return lines
 
 
 # The folder
@@ -178,7 +186,10 @@ def _write(replication: Replication, folder: Path) -> None:
 
 def _verdicts(part: Claims) -> pd.DataFrame:
     return pd.DataFrame(
-        [[c.statement, c.verdict, _figures(c), "; ".join(c.failed)] for c in part.claims],
+        [
+            [c.statement, c.verdict, "; ".join(_figures(c)), "; ".join(c.failed)]
+            for c in part.claims
+        ],
         pd.Index([claim.label for claim in part.claims], name="claim"),
         ["statement", "verdict", "measured", "not borne out"],
     )
