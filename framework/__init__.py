@@ -17,6 +17,7 @@ from .declare.fields import (
     requires,
 )
 from .declare.priors import Prior
+from .dynare import read_mod
 from .errors import ModelError, ModelWarning
 from .estimate.data import read_data
 from .estimate.observables import Observable
@@ -47,6 +48,7 @@ __all__ = [
     "parameter",
     "provides",
     "read_data",
+    "read_mod",
     "reads",
     "requires",
 ]

@@ -1,0 +1,283 @@
+"""From what a file says to the declarations of two blocks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable
+
+from attrs import evolve
+
+from ..declare.expressions import Expression, Name, Operation, apply, names_in, number, rebuilt
+from ..declare.fields import NOT_NEGATIVE, correlation_records, innovation_records
+from ..declare.records import (
+    ClosedForm,
+    Correlation,
+    Declaration,
+    Derived,
+    Equation,
+    Innovation,
+    Parameter,
+    Record,
+    Variable,
+    std_parameter,
+)
+from ..errors import ModelError, raise_all
+from .definitions import Definition, Namer
+from .grammar import CALL
+from .matlab_functions import SCALAR_FUNCTIONS
+from .model_block import ModelBlock
+from .reading import ModFile
+from .source import Place
+from .steady_block import SteadyBlock
+from .values import Unknown, Value, calculate, finite, missing_values
+
+EQUATIONS, CALIBRATION = "equations", "calibration"
+UNIT = "shown_in"  # the attribute of a declared name that holds its unit
+_ACCEPTED_RESIDUAL = 2.0 ** (-52 / 3)  # Dynare's: the cube root of rounding error
+
+
+class Builder:
+    """`estimated` are the parameters, shocks and pairs of shocks that have a prior."""
+
+    def __init__(self, file: ModFile, estimated: Collection[tuple[str, ...]]) -> None:
+        self._file, self._estimated, self._namer = file, estimated, Namer(file.kinds)
+        self._model = ModelBlock(file, self._namer)
+        self._steady = SteadyBlock(file, self._namer)
+        self._missing: list[tuple[str, Unknown]] = []
+        self._values: dict[str, Value] = {}
+        self.places = dict(file.places)
+        self.size_names: dict[tuple[str, ...], str] = {}
+        self._given = self._given_parameters()
+        self._levels = self._shock_levels()
+        self._derived = {
+            name: self._at_rest(definition)
+            for name, definition in (self._steady.definitions | self._model.definitions).items()
+        }
+        self._equations = [self._equation(equation) for equation in self._model.equations]
+        self._forms = self._closed_forms()
+        self._needed = self._needed_names()
+        self._evaluate()
+
+    @property
+    def added_variables(self) -> Collection[str]:
+        return self._model.forecasts
+
+    def declarations(self) -> list[Declaration]:
+        equations = [*self._variables(), *self._shocks(), *self._equations]
+        calibration = [*self._parameters(), *self._correlations()]
+        for name, form in self._forms.items():
+            if self._known(name, self._values[name]) is not None:
+                assert not isinstance(form.value, Unknown)
+                calibration.append(ClosedForm(name, form.value))
+        raise_all(missing_values(self._missing))
+        name = self._file.path.name
+        return [
+            Declaration(EQUATIONS, tuple(equations), False, summary=f"The equations of {name}."),
+            Declaration(
+                CALIBRATION,
+                tuple(calibration),
+                False,
+                summary=f"The parameters and the steady state of {name}.",
+            ),
+        ]
+
+    def _known(self, name: str, value: Value | None) -> float | None:
+        if isinstance(value, Unknown):
+            self._missing.append((name, value if value.name else evolve(value, name=name)))
+            return None
+        return value
+
+    def _meaning(self, name: str) -> str:
+        return self._file.attributes.get(name, {}).get("long_name", "")
+
+    # Parameters
+
+    def _given_parameters(self) -> list[str]:
+        """Those with a number, among them the values that `steady_state_model` starts from."""
+        kept = [n for n in self._file.names("parameter") if n not in self._steady.definitions]
+        given = {name: name for name in kept} | {v: k for k, v in self._steady.former.items()}
+        for name, declared in given.items():
+            value, self.places[name] = self._file.value(declared), self._file.places[declared]
+            assert value is not None
+            self._values[name] = finite(value, declared, self.places[name])
+        return list(given)
+
+    def _needed_names(self) -> set[str]:
+        sides = [side for equation in self._equations for side in (equation.left, equation.right)]
+        needed = {*names_in(*sides), *(n for form in self._forms.values() for n in _reads(form))}
+        for name, definition in reversed(self._derived.items()):
+            if name in needed:
+                needed.update(_reads(definition))
+        return needed
+
+    def _evaluate(self) -> None:
+        for name, (value, place) in (self._derived | self._forms).items():
+            self.places[name] = place
+            if not isinstance(value, Unknown):
+                calculated = calculate(value, self._values.get, name, place)
+                self._values[name] = finite(calculated, name, place)
+            else:
+                self._values[name] = value
+
+    def _parameters(self) -> Iterable[Record]:
+        for name in [*self._given, *self._derived]:
+            value = self._values[name]
+            if isinstance(value, Unknown):
+                if name in self._needed:
+                    self._known(name, value)
+                elif name in self._file.kinds:
+                    heading = "parameters that have no value and are not used"
+                    self._file.notices.add(heading, name, self.places[name])
+            elif name in self._derived:
+                yield _derived(name, self._derived[name], self._meaning(name))
+            elif name not in self.size_names.values():
+                yield Parameter(name, value, self._meaning(name))
+
+    # Variables and equations
+
+    def _equation(self, equation: Equation) -> Equation:
+        if self._levels:
+            left, right = (self._around_levels(side) for side in (equation.left, equation.right))
+            equation = evolve(equation, left=left, right=right)
+        if not self._file.steady_states:
+            return equation
+        if self._file.unchecked:
+            self._file.notices.add(
+                "the steady state is not checked", "nocheck", self._file.unchecked
+            )
+        return evolve(equation, tolerance=math.inf if self._file.unchecked else _ACCEPTED_RESIDUAL)
+
+    def _closed_forms(self) -> dict[str, Definition]:
+        if not self._file.steady_states:
+            return {}
+        forms, place = dict(self._steady.forms), self._file.steady_states[0].place
+        for name in self._file.names("variable"):
+            if name not in forms:
+                level = self._file.value(name)
+                assert level is not None
+                forms[name] = Definition(
+                    level if isinstance(level, Unknown) else number(level), place
+                )
+        forms |= self._model.forecasts
+        return {name: self._at_rest(form) for name, form in forms.items()}
+
+    def _variables(self) -> Iterable[Variable]:
+        guesses: dict[str, Value] = dict(self._values)
+        for name in [*self._file.names("variable"), *self._model.forecasts]:
+            guess = None
+            if name in self._model.forecasts and not self._forms:
+                forecast, place = self._at_rest(self._model.forecasts[name])
+                assert not isinstance(forecast, Unknown)
+                found = calculate(forecast, lambda read: guesses.get(read, 0.0), name, place)
+                guess = None if isinstance(found, Unknown) or math.isinf(found) else found
+            elif name in self._file.initial:
+                guess = self._guess(name)
+            guesses[name] = guess or 0.0
+            unit = self._file.attributes.get(name, {}).get(UNIT, "")
+            yield Variable(
+                name, self._meaning(name), unit, guess=None if guess is None else number(guess)
+            )
+
+    def _guess(self, name: str) -> float | None:
+        guess = self._file.value(name)
+        if isinstance(guess, Unknown) and (self._forms or guess.kind != "needs MATLAB"):
+            self._file.notices.add("starting values that are not numbers", name, guess.place)
+            return None
+        return self._known(name, guess)
+
+    # Shocks
+
+    def _shock_levels(self) -> dict[str, Name]:
+        """A shock that `initval` sets moves around that level, which becomes a parameter."""
+        levels = {}
+        for shock in self._file.names("shock"):
+            if level := self._file.value(shock):
+                name = self._namer(f"{shock}_level")
+                self._values[name], self.places[name] = level, self._file.places[shock]
+                self._given.append(name)
+                levels[shock] = Name(name)
+        return levels
+
+    def _around_levels(self, node: Expression, at_rest: bool = False) -> Expression:
+        if isinstance(node, Operation) and node.operator == "steady_state" and at_rest:
+            return self._around_levels(node.operands[0], at_rest)
+        if not isinstance(node, Name):
+            return rebuilt(node, lambda child: self._around_levels(child, at_rest))
+        if at_rest and self._file.kinds.get(node.name) == "shock":
+            return self._levels.get(node.name, number(0))
+        if at_rest:
+            return Name(node.name)
+        return apply("+", self._levels[node.name], node) if node.name in self._levels else node
+
+    def _at_rest(self, definition: Definition) -> Definition:
+        if isinstance(definition.value, Unknown):
+            return definition
+        return definition._replace(value=self._around_levels(definition.value, at_rest=True))
+
+    def _shocks(self) -> Iterable[Record]:
+        sizes = self._file.sizes
+        for shock in self._file.names("shock"):
+            if shock not in self._needed:
+                heading = "shocks that stand in no equation"
+                self._file.notices.add(heading, shock, self._file.places[shock])
+            meaning, std = self._meaning(shock), sizes.stds.get(shock, 0.0)
+            if self._is_only_a_size(name := sizes.written_as.get(shock, ""), std):
+                assert isinstance(std, float)
+                yield Innovation(shock, Name(name), meaning)
+                yield Parameter(name, std, self._meaning(name), NOT_NEGATIVE, own=True)
+            else:
+                name = self._namer(std_parameter(shock), f"std_{shock}")
+                std = self._known(name, self._file.workspace.or_supplied(name, std)) or 0.0
+                yield from innovation_records(shock, std, meaning, name, EQUATIONS)
+            self.size_names[shock,] = name
+
+    def _is_only_a_size(self, name: str, std: Value) -> bool:
+        """A parameter that does nothing but give one shock's size can be that size."""
+        taken = name in self._needed or (name,) in self._estimated
+        taken |= list(self._file.sizes.written_as.values()).count(name) > 1
+        return (
+            name in self._given
+            and not taken
+            and isinstance(std, float)
+            and self._values[name] == std
+        )
+
+    def _correlations(self) -> Iterable[Record]:
+        sizes = self._file.sizes
+        estimated = [(pair[0], pair[1]) for pair in self._estimated if len(pair) == 2]
+        for pair in dict.fromkeys([*sizes.covariances, *estimated]):
+            value = sizes.correlation(pair) if pair in sizes.covariances else 0.0
+            if value == 0 and pair not in estimated:
+                continue
+            _, record = correlation_records(pair, 0.0, CALIBRATION)
+            assert isinstance(record, Parameter)
+            name = self.size_names[pair] = self._namer(record.name)
+            known = self._known(name, self._file.workspace.or_supplied(name, value)) or 0.0
+            if abs(known) > 1:
+                raise _too_correlated(pair, name, sizes.places[pair])
+            yield Correlation(pair, Name(name))
+            yield evolve(record, name=name, value=known)
+
+
+def _reads(definition: Definition) -> tuple[str, ...]:
+    return () if isinstance(definition.value, Unknown) else names_in(definition.value)
+
+
+def _derived(name: str, definition: Definition, meaning: str) -> Derived:
+    value = definition.value
+    assert not isinstance(value, Unknown)
+    if isinstance(value, Operation) and value.operator.endswith(CALL):
+        function = SCALAR_FUNCTIONS[value.operator.removesuffix(CALL)]
+        return Derived((name,), value.operands, function, (meaning,))
+    return Derived((name,), (value,), None, (meaning,))
+
+
+def _too_correlated(pair: tuple[str, str], name: str, place: Place) -> ModelError:
+    error = ModelError(
+        f"the correlation of `{pair[0]}` and `{pair[1]}` lies outside [-1, 1].",
+        kind="inadmissible parameter",
+        hint=f"correct their covariance or variances, or supply `parameters={{'{name}': ...}}`.",
+        variables=pair,
+        parameters=[name],
+    )
+    return place.locate(error)

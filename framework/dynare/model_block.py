@@ -1,0 +1,243 @@
+"""The `model` block: names get their meanings and dates, and `#` definitions their places."""
+
+from __future__ import annotations
+
+import re
+
+from attrs import evolve
+
+from ..assemble.linearity import nonlinear_part
+from ..declare import limits
+from ..declare.expressions import (
+    FUNCTIONS,
+    Dated,
+    Expression,
+    Name,
+    Number,
+    Operation,
+    constant,
+    dated_names,
+    difference,
+    names_in,
+    nodes,
+    number,
+)
+from ..declare.parser import shortened
+from ..declare.printing import to_text
+from ..declare.reading import labelled
+from ..declare.records import Equation, Role
+from ..declare.rewriting import settle_dates
+from ..errors import ModelError, listing, raise_all, suggestion
+from .definitions import Definition, Namer, function_call
+from .grammar import CALL, EXPECTATION, Entry, Local, parse
+from .limits import MOST_NODES_IN_MODEL
+from .reading import ModFile
+from .source import Place, syntax, unsupported
+from .statements import Statement
+
+_MOST_PROBLEMS = 20
+
+
+class ModelBlock:
+    """`equations` in levels. A `#` definition in parameters alone becomes a derived parameter."""
+
+    def __init__(self, file: ModFile, namer: Namer) -> None:
+        self._file, self._namer = file, namer
+        self._moving = {name for name, kind in file.kinds.items() if kind != "parameter"}
+        self._locals: dict[str, tuple[Expression, int]] = {}  # each with its number of nodes
+        self._nodes = 0
+        self._place = file.models[0].place
+        self.equations: list[Equation] = []
+        self.definitions: dict[str, Definition] = {}
+        self.forecasts: dict[str, Definition] = {}  # the variables that `EXPECTATION` needs
+        self._linear = any(re.search(r"(?i)\blinear\b", block.code) for block in file.models)
+
+        problems = []
+        for entry in (entry for block in file.models for entry in block.body):
+            try:
+                self._entry(entry)
+            except ModelError as error:
+                problems.append(entry.place.locate(error))
+                is_local = entry.code.startswith("#")  # later entries would fail for want of it
+                if is_local or error.kind == "past a limit" or len(problems) == _MOST_PROBLEMS:
+                    break
+        raise_all(problems)
+        self.equations = labelled(self.equations)
+        self._check_counts()
+
+    def _entry(self, statement: Statement) -> None:
+        self._place, before = statement.place, self._nodes
+        entry: Entry | Local = parse(statement.text, "entry")
+        if isinstance(entry, Local):
+            self._define(entry, before)
+        elif entry.tags.get("bind"):
+            name = entry.tags.get("name", entry.tags["bind"])
+            self._file.notices.add(
+                "equations of a binding constraint were dropped", name, self._place
+            )
+        else:
+            self._add(entry.tags, self._whole(entry.left), self._whole(entry.right))
+
+    def _add(self, tags: dict[str, str], left: Expression, right: Expression) -> None:
+        role: Role = "static" if "static" in tags else "dynamic" if "dynamic" in tags else "model"
+        equation = Equation(tags.get("name", ""), left, right, role=role, source=str(self._place))
+        if self._linear and role != "static":
+            self._require_linear(equation)
+        if "mcp" in tags:
+            self._file.notices.add("bounds were ignored", tags["mcp"], self._place)
+        written = tuple(f"{key}={value}" for key, value in tags.items() if value)
+        self.equations.append(evolve(equation, tags=written))
+
+    def _define(self, local: Local, nodes_before: int) -> None:
+        name = local.name
+        if name in self._file.kinds or name in self._locals:
+            raise ModelError(
+                f"`#{name}` is defined, but `{name}` is a "
+                f"{self._file.kinds.get(name, '`#` definition')} already.",
+                kind="one name of two kinds",
+                hint="give it another name.",
+                variables=[name],
+            )
+        value = self._whole(local.value)
+        if self._moving.isdisjoint(names_in(value)):
+            parameter = self._namer(name)
+            self.definitions[parameter] = Definition(value, self._place)
+            self._locals[name] = (Name(parameter), 1)
+        else:
+            self._locals[name] = (value, self._nodes - nodes_before)
+
+    def _whole(self, written: Expression) -> Expression:
+        expression = self._resolved(written)
+        limits.check_tree(expression)
+        return expression
+
+    def _count(self, nodes: int) -> None:
+        self._nodes += nodes
+        if self._nodes > MOST_NODES_IN_MODEL:
+            raise limits.past_limit(
+                "with its `#` definitions written out, the model has too many names, numbers "
+                "and operators",
+                MOST_NODES_IN_MODEL,
+                "make the largest definitions variables with equations of their own.",
+            )
+
+    def _resolved(self, node: Expression) -> Expression:
+        self._count(1)
+        if isinstance(node, Number):
+            return node
+        if isinstance(node, Name):
+            return self._named(node.name, 0)
+        assert isinstance(node, Operation)
+        if node.operator.endswith(CALL):
+            return self._called(node.operator.removesuffix(CALL), node.operands)
+        return Operation(node.operator, tuple([self._resolved(o) for o in node.operands]))
+
+    def _named(self, name: str, shift: int) -> Expression:
+        if name in self._moving:
+            return Name(name, shift - (name in self._file.predetermined))
+        if name in self._file.kinds:
+            return Name(name)
+        if name not in self._locals:
+            raise self._unknown(name)
+        if shift:
+            raise syntax(f"the `#` definition `{name}` cannot be dated.", "make it a variable.")
+        value, size = self._locals[name]
+        self._count(size)
+        return value
+
+    def _called(self, name: str, arguments: tuple[Expression, ...]) -> Expression:
+        word = name.lower()
+        if name in self._file.kinds or name in self._locals:
+            return self._named(name, _date(name, arguments))
+        if word == EXPECTATION + CALL:
+            return self._forecast(_date("EXPECTATION", arguments[:1]), self._whole(arguments[1]))
+        if word.endswith(CALL):
+            raise syntax(f"two brackets follow `{word[:-2]}`.", "write `*` between factors.")
+        if word == "diff" and len(arguments) == 1:
+            operand = self._whole(arguments[0])
+            return difference(operand, self._moved(operand, -1))
+        if word in FUNCTIONS:
+            return function_call(word, tuple(map(self._resolved, arguments)))
+        if len(arguments) == 1 and constant(arguments[0]) is not None:
+            raise self._unknown(name)
+        raise unsupported(f"the function `{name}`", "write it out, or check its spelling.")
+
+    def _moved(self, expression: Expression, shift: int) -> Expression:
+        self._count(sum(1 for _ in nodes(expression)))
+        return settle_dates(Dated(expression, number(shift)), self._moving)
+
+    def _forecast(self, date: int, operand: Expression) -> Expression:
+        """What was expected of `operand` at `date`: the lag of a variable that looks ahead."""
+        name = self._namer("expected")
+        self._moving.add(name)
+        self.forecasts[name] = Definition(operand, self._place)
+        self._add({}, Name(name), self._moved(operand, -date))
+        return Name(name, date)
+
+    def _unknown(self, name: str) -> ModelError:
+        is_constant = name in self._file.workspace.constants or name == "pi"
+        hint = suggestion(name, [*self._file.kinds, *self._locals])
+        return ModelError(
+            f"an equation reads `{name}`, which is not declared.",
+            kind="unknown name",
+            hint=hint
+            if hint.startswith("did") and not is_constant
+            else "declare it with `parameters`, `var` or `varexo`.",
+            variables=[name],
+        )
+
+    def _require_linear(self, equation: Equation) -> None:
+        residual = difference(equation.left, equation.right)
+        part = nonlinear_part(residual, self._moving)
+        if part is not None and self._is_curved(residual):
+            raise ModelError(
+                f"the model is declared `linear`, but `{shortened(to_text(part))}` is not.",
+                kind="not linear",
+                hint="linearise it, or write `model;` and give the steady state.",
+                variables=[name for name in names_in(part) if name in self._moving],
+            )
+
+    def _is_curved(self, residual: Expression) -> bool:
+        """Products such as `0*x*y` only look nonlinear."""
+        import symengine as se
+
+        from ..declare.symbolic import to_symbolic
+
+        def symbol(name: Name) -> se.Symbol:
+            return se.Symbol(to_text(name))
+
+        whole = to_symbolic(residual, symbol, lambda name: se.Symbol(f"{name.name}@steady"))
+        moving = {symbol(name) for name in dated_names(residual) if name.name in self._moving}
+        return any(whole.diff(each).free_symbols & moving for each in moving)
+
+    def _check_counts(self) -> None:
+        place: Place = self._file.models[0].place
+        roles = [equation.role for equation in self.equations]
+        if roles.count("static") != roles.count("dynamic"):
+            message = "the `[static]` equations are not as many as the `[dynamic]` ones."
+            raise place.error(message, "unequal counts", "give each its counterpart.")
+        variables = self._file.names("variable")
+        count = len(roles) - roles.count("static") - len(self.forecasts)
+        if count != len(variables):
+            used = set(names_in(*(side for e in self.equations for side in (e.left, e.right))))
+            unused = [name for name in variables if name not in used]
+            error = ModelError(
+                f"the model has {count} equations for {len(variables)} variables."
+                + (f" No equation has {listing(unused)}." if unused else ""),
+                kind="unequal counts",
+                hint="give it one equation for each name declared with `var`.",
+                variables=unused,
+                values={"equations": count, "variables": len(variables)},
+            )
+            raise place.locate(error)
+
+
+def _date(name: str, arguments: tuple[Expression, ...]) -> int:
+    shift = constant(arguments[0])
+    if len(arguments) > 1 or shift is None or not shift.is_integer():
+        raise syntax(
+            f"the date of `{name}` is not a whole number.",
+            f"write a date as `{name}(-1)`, and a product as `{name}*(...)`.",
+        )
+    limits.check_shift(name, shift)
+    return int(shift)

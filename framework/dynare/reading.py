@@ -1,0 +1,204 @@
+"""Going through a file's statements in order, up to its first computing command."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from ..declare.expressions import Expression
+from ..declare.limits import MOST_VARIABLES, past_limit
+from ..declare.parser import shortened
+from ..errors import ModelError, unknown
+from . import keywords
+from .grammar import Pairs, parse
+from .matlab import Matlab
+from .shocks import Sizes
+from .source import Line, Notices, Place, at, read_lines, syntax, unsupported
+from .statements import ASSIGNMENT, MATLAB, Scanner, Statement
+from .values import Unknown, Value, Workspace, calculate, finite
+
+_SOLVES = re.compile(r"\bstoch_simul\s*\(")
+_KEPT_AFTER_CUT = ("varobs", *keywords.ESTIMATION_BLOCKS)
+
+
+class ModFile:
+    """What is in force at the first computing command, the cut."""
+
+    def __init__(self, path: Path, defines: Mapping[str, object], workspace: Workspace) -> None:
+        self.path, self.workspace, self.notices = path, workspace, Notices(path.name)
+        self.kinds: dict[str, str] = {}  # variable, shock or parameter, for each declared name
+        self.places: dict[str, Place] = {}  # of its declaration, or of a parameter's last value
+        self.attributes: dict[str, Pairs] = {}
+        self.predetermined: set[str] = set()
+        self.models: list[Statement] = []
+        self.steady_states: list[Statement] = []
+        self.estimation: list[Statement] = []
+        self.initial: dict[str, Value] = {}
+        self.sizes = Sizes(self.kinds, self.notices)
+        self.unchecked: Place | None = None  # of `steady(nocheck)`
+        self.headline: list[str] = []
+        self._matlab = Matlab(workspace, self.notices, path.parent, self.sizes)
+        self._read(_expanded(path, defines))
+
+    def names(self, kind: str) -> list[str]:
+        return [name for name, its_kind in self.kinds.items() if its_kind == kind]
+
+    def _read(self, lines: Sequence[Line]) -> None:
+        scanner = Scanner(lines or [Line(Place(self.path.name, 1), "")], self.kinds)
+        statements = iter(scanner)
+        for statement in statements:
+            word = statement.word
+            if word in keywords.COMPUTING or (word == MATLAB and _SOLVES.search(statement.code)):
+                self._cut(statement, statements)
+                return
+            with at(statement.place):
+                self._statement(statement)
+        if scanner.open_comment:
+            raise scanner.open_comment.error("the comment never ends.", "syntax", "add `*/`.")
+
+    def _statement(self, statement: Statement) -> None:
+        word = statement.word
+        if word == ASSIGNMENT:
+            self._assign(statement)
+        elif word == MATLAB:
+            self._matlab.read(statement)
+        elif word == "verbatim":
+            self._matlab.read_verbatim(statement)
+        elif word in keywords.DECLARATIONS:
+            self._declare(statement)
+        elif word == "predetermined_variables":
+            self.predetermined.update(self.variables_in(statement))
+        elif word == "model":
+            self.models.append(statement)
+        elif word == "steady_state_model":
+            self.steady_states.append(statement)
+        elif word == "initval":
+            self._initial_values(statement)
+        elif word == "shocks":
+            self.sizes.read(statement, self._calculate)
+        elif word == "steady":
+            if "nocheck" in statement.code.lower():
+                self.unchecked = statement.place
+        elif word in _KEPT_AFTER_CUT:
+            self.estimation.append(statement)
+        elif word in keywords.REFUSED:
+            raise unsupported(f"`{word}`", keywords.REFUSED[word])
+        elif word != "model_local_variable":
+            self.notices.add("ignored", word, statement.place)
+
+    def _cut(self, command: Statement, rest: Iterator[Statement]) -> None:
+        if command.word == MATLAB:
+            before = _SOLVES.split(command.code)[0]
+            head = command._replace(text=command.text[: len(before)], code=before)
+            with at(command.place):
+                self._matlab.read(head)
+        options, _, listed = command.code.rpartition(")")
+        if command.word == "stoch_simul":
+            named = re.findall(r"\w+", listed)
+            self.headline = [n for n in dict.fromkeys(named) if self.kinds.get(n) == "variable"]
+        for option in re.findall(r"\border\s*=\s*[2-9]|\bloglinear|\bpartial_information", options):
+            heading = "responses are of first order and in each variable's own units, despite"
+            self.notices.add(heading, option, command.place)
+        heading = "the model is the one in force at, and nothing is computed from"
+        self.notices.add(heading, command.word or "stoch_simul", command.place)
+        try:
+            for statement in rest:
+                if statement.word in _KEPT_AFTER_CUT:
+                    self.estimation.append(statement)
+                elif statement.word == ASSIGNMENT or "set_param_value" in statement.code:
+                    text = shortened(statement.text, 30)
+                    self.notices.add("later changes were ignored", text, statement.place)
+                elif statement.word in ("model", "steady_state_model", "initval", "shocks"):
+                    self.notices.add("later changes were ignored", statement.word, statement.place)
+                elif statement.word in keywords.REFUSED:
+                    self.notices.add("ignored", statement.word, statement.place)
+        except ModelError:
+            return  # what follows the cut need not be readable
+
+    def _declare(self, statement: Statement) -> None:
+        kind, place = keywords.DECLARATIONS[statement.word], statement.place
+        if statement.code.lstrip().startswith("("):
+            raise unsupported(
+                f"`{statement.word}` with options", "write logs and trends out in the equations."
+            )
+        for name, attributes in parse(statement.text, "symbols"):
+            if self.kinds.get(name, kind) != kind:
+                raise ModelError(
+                    f"`{name}` is declared as a {kind}, but is a {self.kinds[name]} since "
+                    f"line {self.places[name].line}.",
+                    kind="one name of two kinds",
+                    hint="rename one of them, or look for a missing `;` above.",
+                    variables=[name],
+                )
+            if name in keywords.DECLARATIONS or name == "model":
+                raise syntax(f"`{name}` stands among the declared names.", "add `;` before it.")
+            if name in self.kinds:
+                self.notices.add("declared twice", name, place)
+                continue
+            self.kinds[name], self.places[name], self.attributes[name] = kind, place, attributes
+            if kind == "parameter":
+                cause = self.workspace.hidden_change
+                unset = Unknown(name, place, "has no value", "missing parameter")
+                self.workspace.parameters[name] = Unknown(name, *cause) if cause else unset
+        if len(self.kinds) - len(self.workspace.parameters) > MOST_VARIABLES:
+            raise past_limit(
+                "the file declares too many variables and shocks", MOST_VARIABLES, "drop some."
+            )
+
+    def variables_in(self, statement: Statement) -> list[str]:
+        names = [name for name, _ in parse(statement.text, "symbols")]
+        for name in names:
+            if self.kinds.get(name) != "variable":
+                raise unknown("variable", name, self.names("variable"), "the file")
+        return names
+
+    def _assign(self, statement: Statement) -> None:
+        if re.fullmatch(r"\w+\s*", statement.code):
+            return  # it only shows the value
+        name, value = self._assignment(statement)
+        if self.kinds[name] != "parameter":
+            raise syntax(
+                f"`{name}` is a {self.kinds[name]}, so it cannot be assigned here.",
+                "give its value in an `initval` block, or declare it as a parameter.",
+            )
+        self.workspace.set_parameter(name, value)
+        self.places[name] = statement.place
+
+    def _initial_values(self, block: Statement) -> None:
+        for entry in block.body:
+            with at(entry.place):
+                name, value = self._assignment(entry)
+            if self.kinds.get(name) in ("variable", "shock"):
+                self.initial[name] = finite(value, name, entry.place)
+            elif name in self.kinds:
+                message = f"`initval` sets the parameter `{name}`."
+                raise entry.place.error(message, "syntax", "assign it outside the block.")
+            else:
+                self.notices.add("in `initval` but not declared", name, entry.place)
+
+    def _assignment(self, statement: Statement) -> tuple[str, Value]:
+        names, written = parse(statement.text, "assignment")
+        if len(names) != 1 or written is None:
+            text = shortened(statement.text, 60)
+            raise syntax(f"`{text}` is not an assignment.", "write it as `name = value;`.")
+        return names[0], self._calculate(written, names[0], statement.place)
+
+    def _calculate(self, expression: Expression, name: str, place: Place) -> Value:
+        return self._matlab.doubt(name, place) or calculate(expression, self.value, name, place)
+
+    def value(self, name: str) -> Value | None:
+        """A variable or shock stands for its value in `initval`."""
+        if self.kinds.get(name) in ("variable", "shock"):
+            level = self.initial.get(name, 0.0)
+            return self.workspace.or_supplied(name, level) if isinstance(level, Unknown) else level
+        return self.workspace.value(name)
+
+
+def _expanded(path: Path, defines: Mapping[str, object]) -> list[Line]:
+    lines = read_lines(path, path.name)
+    if not any("@#" in line.text or "@{" in line.text for line in lines):
+        return lines
+    from .macros import expand
+
+    return expand(path, lines, defines)

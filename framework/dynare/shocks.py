@@ -1,0 +1,116 @@
+"""The `shocks` block: variances and covariances become standard deviations and correlations."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Mapping
+
+from attrs import define, field
+
+from ..declare.expressions import Expression, Name, Number, Operation
+from ..declare.parser import shortened
+from ..errors import unknown
+from .grammar import parse
+from .source import Notices, Place, at, syntax, unsupported
+from .statements import Statement
+from .values import Unknown, Value, finite
+
+Calculate = Callable[[Expression, str, Place], Value]
+Pair = tuple[str, str]
+_KEYWORD = re.compile(r"(\w*)(.*)", re.DOTALL)
+
+
+@define
+class Sizes:
+    """The sizes of the shocks so far. An `Unknown` with no name is that of the size itself."""
+
+    kinds: Mapping[str, str]
+    notices: Notices
+    stds: dict[str, Value] = field(factory=dict)
+    covariances: dict[Pair, Value] = field(factory=dict)
+    written_as: dict[str, str] = field(factory=dict)  # where a size is one parameter's name
+    places: dict[Pair, Place] = field(factory=dict)
+    _subject: str = ""  # of the last `var e;`
+    _correlations: dict[Pair, Value] = field(factory=dict)  # of the block that is being read
+
+    def forget(self, place: Place, reason: str, unmentioned: bool) -> None:
+        shocks = [name for name, kind in self.kinds.items() if kind == "shock"]
+        self.stds = dict.fromkeys(shocks if unmentioned else self.stds, Unknown("", place, reason))
+
+    def correlation(self, pair: Pair) -> Value:
+        values = [self.covariances[pair], *(self.stds.get(name, 0.0) for name in pair)]
+        if cause := next((value for value in values if isinstance(value, Unknown)), None):
+            return cause
+        covariance, first, second = (value for value in values if isinstance(value, float))
+        if not first * second:
+            return math.copysign(math.inf, covariance) if covariance else 0.0
+        ratio = covariance / (first * second)
+        return math.copysign(1, ratio) if abs(abs(ratio) - 1) < 1e-12 else ratio
+
+    def read(self, block: Statement, calculate: Calculate) -> None:
+        options = re.findall(r"\w+", block.code.lower())
+        if "learnt_in" in options or "surprise" in options:
+            self.notices.add("ignored", "shocks" + shortened(block.text, 30), block.place)
+            return
+        if set(options) - {"overwrite"}:
+            raise unsupported(f"`shocks{shortened(block.text, 40)}`", "write `shocks;`.")
+        if options:
+            self.stds, self.covariances, self.written_as = {}, {}, {}
+        self._subject, self._correlations = "", {}
+        for entry in block.body:
+            with at(entry.place):
+                self._entry(entry, calculate)
+        for pair, value in self._correlations.items():
+            factors = [value, *(self.stds.get(name, 0.0) for name in pair)]
+            causes = [factor for factor in factors if isinstance(factor, Unknown)]
+            numbers = [factor for factor in factors if isinstance(factor, float)]
+            self.covariances[pair] = causes[0] if causes else math.prod(numbers)
+
+    def _entry(self, entry: Statement, calculate: Calculate) -> None:
+        found = _KEYWORD.match(entry.text)
+        assert found
+        word, rest = found[1].lower(), found[2]
+        if word in ("periods", "values") and self._subject:
+            self.notices.add("deterministic paths were ignored", self._subject, entry.place)
+            return
+        names, written = (), None
+        if word == "stderr" and self._subject:
+            names, written = parse(f"{self._subject} = {rest}", "assignment")
+        elif word in ("var", "corr"):
+            names, written = parse(rest, "assignment")
+        is_single = len(names) == 1 and word != "corr"
+        if not is_single and not (len(names) == len(set(names)) == 2 and written):
+            raise syntax(
+                f"cannot read `{shortened(entry.text, 60)}` in a `shocks` block.",
+                "write `var e; stderr 0.01;`, `var e = 0.0001;` or `corr e, u = 0.5;`.",
+            )
+        shocks = [name for name, kind in self.kinds.items() if kind != "parameter"]
+        for name in set(names).difference(shocks):
+            raise unknown("innovation", name, shocks, "the file")
+        self._subject = "" if written else names[0]
+        if written is None:
+            return
+        if any(self.kinds[name] == "variable" for name in names):
+            self.notices.add("measurement errors were ignored", names[0], entry.place)
+            return
+        value = finite(calculate(written, "", entry.place), "", entry.place)
+        if is_single:
+            self._set_size(names[0], written, value, is_variance=word == "var")
+        else:
+            table = self._correlations if word == "corr" else self.covariances
+            pair = (min(names), max(names))
+            table[pair], self.places[pair] = value, entry.place
+
+    def _set_size(self, name: str, written: Expression, value: Value, is_variance: bool) -> None:
+        if isinstance(value, float) and is_variance and value < 0:
+            raise syntax(f"the variance of `{name}` is {value:g}.", "make it zero or more.")
+        if isinstance(value, float):
+            value = math.sqrt(value) if is_variance else abs(value)
+        self.stds[name] = value
+        self.written_as.pop(name, None)
+        match written:
+            case Name(size) if not is_variance:
+                self.written_as[name] = size
+            case Operation("^", (Name(size), Number(2.0))) if is_variance:
+                self.written_as[name] = size

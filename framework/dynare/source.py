@@ -1,0 +1,114 @@
+"""A file's text, the places in it, and the errors and notices that name them."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from ..declare.limits import past_limit
+from ..errors import ModelError
+from .limits import MOST_BYTES
+
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+)
+_MOST_LISTED = 8
+
+
+class Place(NamedTuple):
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}, line {self.line}"
+
+    def error(self, message: str, kind: str, hint: str) -> ModelError:
+        return self.locate(ModelError(message, kind=kind, hint=hint))
+
+    def locate(self, error: ModelError) -> ModelError:
+        """`error` with this place, unless it has one."""
+        if "line" in error.values:
+            return error
+        return error.about(f"in {self}", values={"file": self.file, "line": self.line})
+
+
+class Line(NamedTuple):
+    place: Place
+    text: str
+
+
+@contextmanager
+def at(place: Place) -> Iterator[None]:
+    try:
+        yield
+    except ModelError as error:
+        raise place.locate(error) from None
+
+
+def syntax(message: str, hint: str) -> ModelError:
+    return ModelError(message, kind="syntax", hint=hint)
+
+
+def unsupported(what: str, hint: str) -> ModelError:
+    return ModelError(f"{what} is not supported.", kind="unsupported", hint=hint)
+
+
+def read_lines(path: Path, shown: str) -> list[Line]:
+    """`shown` is what messages call the file."""
+    try:
+        if not path.is_file():
+            raise ModelError(
+                f"there is no file `{path}`.", kind="missing file", hint="check the path."
+            )
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise ModelError(
+            f"cannot read `{path}`: {error.strerror}.",
+            kind="unreadable file",
+            hint="check the path, and that you may read the file.",
+        ) from None
+    if len(content) > MOST_BYTES:
+        raise past_limit(f"`{shown}` has too many bytes", MOST_BYTES, "name a .mod file.")
+    text = _decoded(content).replace("\r\n", "\n").replace("\r", "\n")
+    lines = enumerate(text.replace("\ufeff", "").split("\n"), 1)
+    return [Line(Place(shown, number), line) for number, line in lines]
+
+
+def _decoded(content: bytes) -> str:
+    for marks, encoding in _MARKS:
+        if content.startswith(marks):
+            return content.decode(encoding, errors="replace")
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return content.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+
+
+class Notices:
+    """What was ignored or is worth knowing, under one heading for each kind."""
+
+    def __init__(self, file: str) -> None:
+        self._file = file
+        self._items: dict[str, dict[str, Place]] = {}
+
+    def add(self, heading: str, item: str, place: Place) -> None:
+        self._items.setdefault(heading, {}).setdefault(item, place)
+
+    def __bool__(self) -> bool:
+        return bool(self._items)
+
+    def __str__(self) -> str:
+        lines = [f"reading {self._file}:"]
+        for heading, items in self._items.items():
+            told = [f"`{item}` ({self._where(place)})" for item, place in items.items()]
+            more = f" and {len(told) - _MOST_LISTED} more" if len(told) > _MOST_LISTED else ""
+            lines.append(f"- {heading}: {', '.join(told[:_MOST_LISTED])}{more}.")
+        return "\n".join(lines)
+
+    def _where(self, place: Place) -> str:
+        return f"line {place.line}" if place.file == self._file else str(place)
