@@ -22,6 +22,7 @@ from .errors import ModelError, ModelWarning
 from .estimate.data import read_data
 from .estimate.observables import Observable
 from .model import Model
+from .posterior import read_posterior
 from .scenario import Scenario
 from .solution import Solution
 
@@ -49,6 +50,7 @@ __all__ = [
     "provides",
     "read_data",
     "read_mod",
+    "read_posterior",
     "reads",
     "requires",
 ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
@@ -42,6 +42,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from .comparison.differences import Difference
+    from .estimate.bounds import Bound
+    from .estimate.data import Data
+    from .estimate.sample import Observables
+    from .estimation import Estimate
 
 
 class Model:
@@ -162,6 +166,27 @@ class Model:
         """
         partition = None if states is None else self.partition(states=states)
         return Solution(self, self._solve(), partition)
+
+    def estimate(
+        self,
+        data: Data | Sequence[Data],
+        *,
+        priors: Mapping[str, Prior] | Iterable[str] | None = None,
+        observables: Observables | None = None,
+        start: Bound = None,
+        end: Bound = None,
+        progress: bool = True,
+    ) -> Estimate:
+        """The posterior mode of the parameters that have `priors`, by default the model's.
+
+        Names without priors ask for maximum likelihood. The data are as in `Solution.filter`.
+        """
+        from .estimate.sample import prepare
+        from .estimation import estimate
+
+        observed = self.observed if observables is None else ()
+        sample = prepare(self._system, data, observables, start, end, observed=observed)
+        return estimate(self, sample, priors, progress)
 
     # Other models
 

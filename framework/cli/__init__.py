@@ -9,6 +9,7 @@ import click
 
 from ..errors import ModelError, ModelWarning
 from .compare import compare
+from .estimate import estimate
 from .library import blocks, describe, graph, models
 from .replicate import replicate
 from .report import report
@@ -42,6 +43,7 @@ for command in (
     blocks,
     compare,
     describe,
+    estimate,
     graph,
     irf,
     models,

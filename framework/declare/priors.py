@@ -120,13 +120,16 @@ class Prior:
         return self._log_constant - (b + 1) * math.log(x) - a / x / x / 2
 
     def __str__(self) -> str:
-        return f"{self.distribution}({', '.join(self._arguments('{:.6g}'.format))})"
+        arguments = ", ".join(self._arguments("{:.6g}".format))
+        return f"{self.distribution}({arguments})" if arguments else self.distribution
 
     def __repr__(self) -> str:
         return f"Prior({', '.join([repr(self.distribution), *self._arguments(repr)])})"
 
     def _arguments(self, written: Callable[[float], str]) -> list[str]:
-        told = [written(moment) for moment in (self.mean, self.std) if moment is not None]
+        labels = ("mean=", "std=") if self.distribution == "uniform" else ("", "")  # not bounds
+        moments = zip(labels, (self.mean, self.std), strict=True)
+        told = [label + written(moment) for label, moment in moments if moment is not None]
         options = {"lower": self.lower, "upper": self.upper, "start": self.start}
         told += [f"{name}={written(value)}" for name, value in options.items() if value is not None]
         if self.support:

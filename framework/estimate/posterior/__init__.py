@@ -1,0 +1,1 @@
+"""From a log density to its mode, curvature and draws. Only `density` knows of models."""

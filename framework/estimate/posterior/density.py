@@ -1,0 +1,112 @@
+"""The log posterior of a model's parameters, as a function of a vector."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cached_property
+
+import numpy as np
+from attrs import frozen
+
+from ...analyse.stationary import unconditional
+from ...arrays import Array
+from ...declare.intervals import Interval
+from ...declare.priors import Prior
+from ...errors import ModelError
+from ...solve.solved import Solved
+from ..kalman.problem import Problem, lay_out
+from ..kalman.recursion import walk
+from ..measurement import extend
+from ..sample import Sample, sample_loglik
+
+_REJECTED = (ModelError, ArithmeticError, np.linalg.LinAlgError)
+
+
+@frozen(eq=False, slots=False)
+class Density:
+    """Zero wherever the model is inadmissible or has no unique stable solution.
+
+    It is also zero where the observed series have other unit roots than `trends`. The filter
+    starts diffuse under a unit root, so likelihoods on the two sides cannot be compared.
+    """
+
+    solve: Callable[[dict[str, float]], Solved]
+    sample: Sample
+    priors: Mapping[str, Prior]
+    low: Array
+    high: Array
+    trends: tuple[int, ...] = ()
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(self.priors)
+
+    def __call__(self, point: Array) -> float:
+        log_prior = self.log_prior(point)
+        if log_prior == -math.inf:
+            return log_prior
+        with np.errstate(all="ignore"):
+            try:
+                solved = self._solved(point)
+                total = sample_loglik(solved, self.sample) + log_prior if solved else -math.inf
+            except _REJECTED:
+                return -math.inf
+        return total if math.isfinite(total) else -math.inf
+
+    def log_prior(self, point: Array) -> float:
+        pairs = zip(self.priors.values(), point.tolist(), strict=True)
+        return sum(prior.log_density(value) for prior, value in pairs)
+
+    def named(self, point: Array) -> dict[str, float]:
+        return dict(zip(self.names, point.tolist(), strict=True))
+
+    def terms(self, point: Array) -> Array | None:
+        """What the likelihood is a sum of: log determinants and squared standardised errors."""
+        with np.errstate(all="ignore"):
+            try:
+                if not (solved := self._solved(point)):
+                    return None
+                steps = [step for _, step, _ in walk(problem_of(solved, self.sample))]
+            except _REJECTED:
+                return None
+        errors = [(step.whitening @ step.errors) ** 2 / 2 for step in steps if not step.pinning]
+        constants = [step.log_constant for step in steps if not step.pinning]
+        return np.concatenate([constants, *errors])
+
+    def _solved(self, point: Array) -> Solved | None:
+        solved = self.solve(self.named(point))
+        return solved if trends_of(solved, self.sample) == self.trends else None
+
+
+def problem_of(solved: Solved, sample: Sample) -> Problem:
+    model = extend(solved, sample.definitions)
+    return lay_out(model.space, sample.observations(model))
+
+
+def trends_of(solved: Solved, sample: Sample) -> tuple[int, ...]:
+    """The number of unit roots, then the series that load on them; nothing if no series does."""
+    states = solved.states
+    roots = np.linalg.eigvals(solved.transition.take(states, 0).take(states, 1))
+    if np.abs(roots).max(initial=0.0) < 0.999:
+        return ()
+    model = extend(solved, sample.definitions)
+    start = unconditional(model.space)
+    series = np.flatnonzero(start.nonstationary[[model.row(name) for name in sample.names]])
+    return (len(start.unit_transition), *series.tolist()) if len(series) else ()
+
+
+def box(priors: Mapping[str, Prior], within: Mapping[str, Interval]) -> tuple[Array, Array]:
+    """Where each parameter is both admissible and allowed by its prior."""
+    low = np.array([max(prior.bounds[0], within[name].low) for name, prior in priors.items()])
+    high = np.array([min(prior.bounds[1], within[name].high) for name, prior in priors.items()])
+    for name, has_room in zip(priors, low < high, strict=True):
+        if not has_room:
+            raise ModelError(
+                f"`{name}` must be {within[name].in_words}, which its prior `{priors[name]}` "
+                "rules out.",
+                kind="invalid prior",
+                hint="move the prior into that range.",
+                parameters=[name],
+            )
+    return low, high

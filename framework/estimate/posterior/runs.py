@@ -1,0 +1,116 @@
+"""Taking a run's chains on in rounds, and saving it between them."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ...errors import ModelError
+from .chains import BATCH, Leg, Steps, run_leg
+from .storage import FilePath, Run, write_run
+from .surface import LogDensity
+
+SECONDS_BETWEEN_SAVES = 20.0
+_ROUND_SECONDS = {"here": 0.5, "elsewhere": 8.0}  # elsewhere, each leg must rebuild the model
+
+
+def no_steps(chains: int, parameters: int) -> Steps:
+    return Steps(
+        np.empty((chains, 0, parameters)), np.empty((chains, 0)), np.empty((chains, 0), dtype=bool)
+    )
+
+
+def extended(
+    run: Run,
+    log_density: LogDensity,
+    length: int,
+    *,
+    workers: Any,
+    path: FilePath | None,
+    advance: Callable[[int], object],
+) -> Run:
+    """`run` with `length` steps in each chain. However it ends, the whole rounds are saved."""
+    from ...analyse.workers import started
+
+    saved, due = run.length, time.monotonic() + SECONDS_BETWEEN_SAVES
+    if length <= saved:
+        return run.cut(length)
+    with started(workers) as pool:
+        if path is not None and not saved:
+            write_run(run, path)  # a file that cannot be written is found out before the work
+        try:
+            for run in _rounds(run, log_density, length, pool, advance):  # noqa: B020
+                if path is not None and (now := time.monotonic()) >= due:
+                    write_run(run, path)
+                    spent = time.monotonic() - now
+                    saved, due = run.length, now + max(SECONDS_BETWEEN_SAVES, 20 * spent)
+        finally:
+            if path is not None and run.length > saved:
+                write_run(run, path)
+    return run
+
+
+def _rounds(
+    run: Run, log_density: LogDensity, length: int, pool: Any, advance: Callable[[int], object]
+) -> Iterator[Run]:
+    """The clock decides where the rounds end, which has no effect on the draws."""
+    from ...analyse.workers import completed
+
+    padding = [(0, 0), (0, length - run.length), (0, 0)]
+    arrays = [np.pad(a, padding[: a.ndim]) for a in attrs.astuple(run.steps, recurse=False)]
+    whole = attrs.evolve(run, steps=Steps(*arrays))
+    seconds, batches = _ROUND_SECONDS["here" if pool == 1 else "elsewhere"], 1
+    while run.length < length:
+        began, first, stop = time.monotonic(), run.length, min(length, run.length + batches * BATCH)
+        legs = [_leg(run, chain, stop) for chain in range(run.chains)]
+        work = partial(run_leg, log_density)
+        for chain, steps in completed(work, legs, workers=pool, progress=False):
+            for array, part in zip(arrays, attrs.astuple(steps, recurse=False), strict=True):
+                array[chain, first:stop] = part
+            advance(stop - first)
+        yield (run := whole.cut(stop))
+        batches = math.ceil(batches * min(4.0, seconds / max(time.monotonic() - began, 1e-6)))
+
+
+def _leg(run: Run, chain: int, stop: int) -> Leg:
+    steps, last = run.steps, None
+    if run.length:
+        last = steps.draws[chain, -1].copy(), float(steps.log_posterior[chain, -1])
+    return Leg(run.sampler, chain, steps.accepted[chain], last, stop)
+
+
+def check_same(stored: Run, asked: Run, log_density: LogDensity, path: FilePath) -> None:
+    """Refuse to continue a run that drew from another posterior, or in another way."""
+    differences = [
+        f"{what} ({was} there, {now} here)"
+        for what, was, now in [
+            ("seed", stored.sampler.seed, asked.sampler.seed),
+            ("number of chains", stored.chains, asked.chains),
+            ("burn-in", stored.sampler.burn_in, asked.sampler.burn_in),
+            ("scale", stored.sampler.scale, asked.sampler.scale),
+        ]
+        if was != now
+    ]
+    differences += [what for what in asked.digests if stored.digests[what] != asked.digests[what]]
+    if stored.priors != asked.priors:
+        differences.append("priors")
+    elif list(stored.priors) != list(asked.priors):
+        differences.append("order of the priors")
+    if not differences and stored.length:
+        # No digest sees into a block's Python function, but the density does.
+        heights = [log_density(point) for point in stored.steps.draws[:, -1]]
+        if not np.allclose(heights, stored.steps.log_posterior[:, -1], rtol=1e-7, atol=1e-6):
+            differences.append("model, which gives the last draws another density")
+    if differences:
+        raise ModelError(
+            f"the run in `{path}` cannot be continued, as it differs in its "
+            f"{'; its '.join(differences)}.",
+            kind="different run",
+            hint="name another file, or delete this one. `read_posterior` opens it as it is.",
+        )
