@@ -24,6 +24,8 @@ from .records import (
     names_of,
 )
 
+_Described = Variable | Input | Parameter | Innovation
+
 
 def map_records(
     declaration: Declaration, change: Callable[[Record, Declaration], Iterable[Record]]
@@ -119,9 +121,9 @@ def set_meanings(
     declaration: Declaration, meanings: Mapping[str, str | tuple[str, str]]
 ) -> Declaration:
     def change(record: Record, _: Declaration) -> list[Record]:
-        if not isinstance(record, Variable | Input | Parameter | Innovation):
+        if not isinstance(record, _Described) or record.name not in meanings:
             return [record]
-        text = meanings.get(record.name, record.meaning)
+        text = meanings[record.name]
         if isinstance(text, tuple) and isinstance(record, Variable | Input):
             return [evolve(record, meaning=str(text[0]), unit=str(text[1]))]
         return [evolve(record, meaning=str(text))]

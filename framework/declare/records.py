@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, cached_property
 from typing import Any, Literal, Protocol, TypeVar
 
 from attrs import field, fields, frozen
@@ -187,7 +188,7 @@ class Edit(Protocol):
     def apply(self, declaration: Declaration) -> Declaration: ...
 
 
-@frozen
+@frozen(slots=False)
 class Declaration:
     """A block, reduced to its records.
 
@@ -219,23 +220,23 @@ class Declaration:
         for part in self.parts:
             yield from part.walk(f"{path}.")
 
-    @property
+    @cached_property
     def provides(self) -> tuple[str, ...]:
         return tuple(variable.name for variable in self.every(Variable))
 
-    @property
+    @cached_property
     def parameters(self) -> tuple[str, ...]:
         """The names of its parameters, set or derived."""
         derived = [name for record in self.every(Derived) for name in record.names]
         return tuple(dict.fromkeys([record.name for record in self.every(Parameter)] + derived))
 
-    @property
+    @cached_property
     def reads(self) -> tuple[str, ...]:
         """The names that it uses and that other blocks must supply."""
         supplied = {*self.provides, *self.parameters, *(e.name for e in self.every(Innovation))}
         return tuple(name for name in self.names if name not in supplied)
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         """Every name that it declares or uses."""
         records = (record for _, block in self.walk() for record in block.records)
@@ -244,15 +245,31 @@ class Declaration:
 
 def names_of(record: Any) -> Iterator[str]:
     """The names that a record declares or uses. They stand in `name`, `names` or expressions."""
-    for attribute in fields(type(record)):
-        value = getattr(record, attribute.name)
-        for item in value if isinstance(value, tuple) else (value,):
-            if attribute.name in ("name", "names"):
+    for attribute in symbolic_fields(record):
+        value = getattr(record, attribute)
+        for item in value if type(value) is tuple else (value,):
+            if type(item) is str:
                 yield item
+            elif type(item) is Setting:
+                yield from names_of(item)
             elif isinstance(item, Expression):
                 yield from names_in(item)
-            elif isinstance(item, Setting):
-                yield from names_of(item)
+
+
+@cache
+def _symbolic_fields(kind: Any) -> tuple[str, ...]:
+    return tuple(
+        attribute.name
+        for attribute in fields(kind)
+        if attribute.name in ("name", "names")
+        or any(word in str(attribute.type) for word in ("Expression", "Operation", "Setting"))
+    )
+
+
+def symbolic_fields(record: object) -> tuple[str, ...]:
+    """The fields of a record that can hold names."""
+    kind: Any = type(record)
+    return _symbolic_fields(kind)
 
 
 def std_parameter(innovation: str) -> str:

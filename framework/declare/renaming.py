@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from attrs import evolve, fields, frozen
+from attrs import evolve, frozen
 
 from ..errors import ModelError, listing, raise_all, unknown
 from .edits import without_orphans
@@ -25,7 +25,9 @@ from .records import (
     Setting,
     Target,
     Variable,
+    names_of,
     std_parameter,
+    symbolic_fields,
 )
 from .rewriting import substitute
 
@@ -217,5 +219,7 @@ def rewritten(record: Any, replacements: Replacements) -> Any:
             return substitute(value, replacements)
         return rewritten(value, replacements) if isinstance(value, Setting) else value
 
-    names = [attribute.name for attribute in fields(type(record))]
+    if replacements.keys().isdisjoint(names_of(record)):
+        return record
+    names = symbolic_fields(record)
     return evolve(record, **{name: change(name, getattr(record, name)) for name in names})
