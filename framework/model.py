@@ -233,6 +233,20 @@ class Model:
         )
         return self._with(**_parts(system))
 
+    def carve(self, name: str, *, tags: Iterable[str] = (), variables: Iterable[str] = ()) -> Model:
+        """The same model with some of its equations in a new block, which swaps like any other.
+
+        Choose them by `tags` (labels, or a .mod file's tags), by the `variables` that they
+        determine, or by both. Parameters and innovations that only they use go with them.
+        """
+        from .assemble.carving import carve, chosen_equations
+
+        labels = as_names([tags] if isinstance(tags, str) else tags, "tags")
+        chosen = chosen_equations(self._system, labels, as_names(variables, "variables"))
+        return self._rebuilt(
+            carve(self._declarations, check_block_name(name), *chosen, self.steady_state)
+        )
+
     def rename(self, /, **names: str) -> Model:
         """Rename variables, innovations and parameters throughout. No number changes."""
         whole = Declaration("model", parts=self._declarations)
@@ -314,6 +328,12 @@ class Model:
         from .comparison.reports import report_model
 
         report_model(self, path, shocks, variables, periods)
+
+    def write_mod(self, path: str | os.PathLike[str]) -> None:
+        """Write a .mod file that Dynare runs. State-dependent coefficients are written frozen."""
+        from .dynare.writing import write_mod
+
+        write_mod(self, path)
 
     def __str__(self) -> str:
         from .present.describing import describe_model

@@ -10,6 +10,8 @@ import click
 from ..errors import ModelError, ModelWarning
 from .compare import compare
 from .estimate import estimate
+from .export import export
+from .forecast import forecast
 from .library import blocks, describe, graph, models
 from .replicate import replicate
 from .report import report
@@ -44,6 +46,8 @@ for command in (
     compare,
     describe,
     estimate,
+    export,
+    forecast,
     graph,
     irf,
     models,

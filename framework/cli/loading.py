@@ -55,7 +55,7 @@ def parameter_values(texts: Sequence[str], option: str = "--set") -> dict[str, V
 
 
 def load_model(source: str, settings: Sequence[str] = (), swaps: Sequence[str] = ()) -> Model:
-    """A registered name or `file.py:name`, with blocks swapped and then parameters set."""
+    """A registered name, `file.py:name` or a .mod file, with blocks swapped, then values set."""
     values = parameter_values(settings)
     model, values = _base_model(source, values)
     if swaps:
@@ -66,6 +66,10 @@ def load_model(source: str, settings: Sequence[str] = (), swaps: Sequence[str] =
 
 def _base_model(source: str, values: Mapping[str, Value]) -> tuple[Model, dict[str, Value]]:
     """The model, and the values that its function does not take by name."""
+    if source.lower().endswith((".mod", ".dyn")):
+        from ..dynare.importing import import_model
+
+        return import_model(source, values, {}, only_missing=True)
     name = source.rpartition(":")[2]
     found = (
         _from_file(source) if _is_file(source) else registry.load(registry.MODELS, source, "model")

@@ -24,6 +24,7 @@ from ..declare.records import (
 from ..errors import ModelError, raise_all
 from .definitions import Definition, Namer
 from .grammar import CALL
+from .logs import with_ratios
 from .matlab_functions import SCALAR_FUNCTIONS
 from .model_block import ModelBlock
 from .reading import ModFile
@@ -63,8 +64,9 @@ class Builder:
         return self._model.forecasts
 
     def declarations(self) -> list[Declaration]:
-        equations = [*self._variables(), *self._shocks(), *self._equations]
-        calibration = [*self._parameters(), *self._correlations()]
+        equations = [*self._variables(), *self._shocks(), *map(self._real, self._equations)]
+        correlations = list(self._correlations())
+        calibration = [*self._parameters(), *correlations]
         for name, form in self._forms.items():
             if self._known(name, self._values[name]) is not None:
                 assert not isinstance(form.value, Unknown)
@@ -147,6 +149,24 @@ class Builder:
             )
         return evolve(equation, tolerance=math.inf if self._file.unchecked else _ACCEPTED_RESIDUAL)
 
+    def _real(self, equation: Equation) -> Equation:
+        def is_negative(expression: Expression) -> bool:
+            level = self._at_start(expression)
+            return level is not None and level < 0
+
+        left, right = (with_ratios(side, is_negative) for side in (equation.left, equation.right))
+        return evolve(equation, left=left, right=right)
+
+    def _at_start(self, expression: Expression) -> float | None:
+        """At the given steady state, or where the search for one starts."""
+
+        def look_up(name: str) -> Value | None:
+            return self._values[name] if name in self._values else self._file.value(name)
+
+        at_rest = self._around_levels(expression, at_rest=True)
+        value = calculate(at_rest, look_up, "", self._file.models[0].place)
+        return value if isinstance(value, float) and math.isfinite(value) else None
+
     def _closed_forms(self) -> dict[str, Definition]:
         if not self._file.steady_states:
             return {}
@@ -162,17 +182,14 @@ class Builder:
         return {name: self._at_rest(form) for name, form in forms.items()}
 
     def _variables(self) -> Iterable[Variable]:
-        guesses: dict[str, Value] = dict(self._values)
         for name in [*self._file.names("variable"), *self._model.forecasts]:
             guess = None
             if name in self._model.forecasts and not self._forms:
-                forecast, place = self._at_rest(self._model.forecasts[name])
+                forecast = self._model.forecasts[name].value
                 assert not isinstance(forecast, Unknown)
-                found = calculate(forecast, lambda read: guesses.get(read, 0.0), name, place)
-                guess = None if isinstance(found, Unknown) or math.isinf(found) else found
+                guess = self._at_start(forecast)
             elif name in self._file.initial:
                 guess = self._guess(name)
-            guesses[name] = guess or 0.0
             unit = self._file.attributes.get(name, {}).get(UNIT, "")
             yield Variable(
                 name, self._meaning(name), unit, guess=None if guess is None else number(guess)
@@ -221,7 +238,7 @@ class Builder:
                 heading = "shocks that stand in no equation"
                 self._file.notices.add(heading, shock, self._file.places[shock])
             meaning, std = self._meaning(shock), sizes.stds.get(shock, 0.0)
-            if self._is_only_a_size(name := sizes.written_as.get(shock, ""), std):
+            if self._is_only_a_size(name := sizes.written_as.get((shock,), ""), std):
                 assert isinstance(std, float)
                 yield Innovation(shock, Name(name), meaning)
                 yield Parameter(name, std, self._meaning(name), NOT_NEGATIVE, own=True)
@@ -232,26 +249,24 @@ class Builder:
             self.size_names[shock,] = name
 
     def _is_only_a_size(self, name: str, std: Value) -> bool:
-        """A parameter that does nothing but give one shock's size can be that size."""
+        """A parameter that does nothing but give one size or correlation can be that itself."""
         taken = name in self._needed or (name,) in self._estimated
         taken |= list(self._file.sizes.written_as.values()).count(name) > 1
-        return (
-            name in self._given
-            and not taken
-            and isinstance(std, float)
-            and self._values[name] == std
-        )
+        given = self._values[name] if name in self._given and not taken else None
+        return isinstance(given, float) and isinstance(std, float) and math.isclose(given, std)
 
     def _correlations(self) -> Iterable[Record]:
         sizes = self._file.sizes
         estimated = [(pair[0], pair[1]) for pair in self._estimated if len(pair) == 2]
         for pair in dict.fromkeys([*sizes.covariances, *estimated]):
             value = sizes.correlation(pair) if pair in sizes.covariances else 0.0
-            if value == 0 and pair not in estimated:
+            if value == 0 and pair not in estimated and pair not in sizes.written_as:
                 continue
             _, record = correlation_records(pair, 0.0, CALIBRATION)
             assert isinstance(record, Parameter)
-            name = self.size_names[pair] = self._namer(record.name)
+            name = sizes.written_as.get(pair, "")
+            name = name if self._is_only_a_size(name, value) else self._namer(record.name)
+            self.size_names[pair] = name
             known = self._known(name, self._file.workspace.or_supplied(name, value)) or 0.0
             if abs(known) > 1:
                 raise _too_correlated(pair, name, sizes.places[pair])

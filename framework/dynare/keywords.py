@@ -62,3 +62,11 @@ COMMANDS = (
     | COMPUTING
     | IGNORED_COMMANDS
 )
+
+# Calls of these cannot change a model.
+HARMLESS_MATLAB = _words("""
+    addpath rmpath path cd pwd mkdir close clc clf clear clearvars global format more warning
+    disp display fprintf printf sprintf skipline dyntable diary echo tic toc pause rng randn rand
+    figure plot subplot title xlabel ylabel legend hold grid axis xlim ylim print saveas set
+    set_dynare_seed save fopen fclose break continue pkg beep assert error home who whos steady
+    check resid stoch_simul model_diagnostics dynare_version""")

@@ -173,7 +173,7 @@ class Evaluator:
         if member.data != "binary" or member.children[1] != "in":
             raise TypeError("`when` must follow `name in list`")
         item, _, over = member.children
-        names = [token for token in item.scan_values(lambda leaf: isinstance(leaf, Token))]
+        names = list(item.scan_values(lambda leaf: isinstance(leaf, Token)))
         index = names[0] if item.data == "name" else Tree("arguments", names)
         return [self._value(item) for _ in self._turns(index, over, condition)]
 

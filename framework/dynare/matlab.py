@@ -11,6 +11,7 @@ from attrs import define, field
 from ..declare.parser import shortened
 from ..errors import ModelError
 from .grammar import parse_matlab
+from .keywords import HARMLESS_MATLAB
 from .matlab_functions import SCALAR_FUNCTIONS
 from .shocks import Sizes
 from .source import Notices, Place, read_lines, unsupported
@@ -20,9 +21,6 @@ from .values import BEYOND_SCALARS, Unknown, Value, Workspace, calculate
 _OPENS = ("if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect", "function")
 _CLOSES = re.compile(r"end(if|for|parfor|while|switch|function|_try_catch|_unwind_protect)?|until")
 _BRANCHES = ("else", "elseif", "case", "otherwise", "catch")
-_HARMLESS = frozenset(
-    ["addpath", "rmpath", "path", "cd", "pwd", "mkdir", "close", "clc", "clf", "clear", "clearvars", "global", "format", "more", "warning", "disp", "display", "fprintf", "printf", "sprintf", "skipline", "dyntable", "diary", "echo", "tic", "toc", "pause", "rng", "randn", "rand", "figure", "plot", "subplot", "title", "xlabel", "ylabel", "legend", "hold", "grid", "axis", "xlim", "ylim", "print", "saveas", "set", "set_dynare_seed", "save", "fopen", "fclose", "break", "continue", "pkg", "beep", "assert", "error", "home", "who", "whos", "steady", "check", "resid", "stoch_simul", "model_diagnostics", "dynare_version"]
-)
 _RUNS_CODE = re.compile(r"(?<![\w.])(eval|evalc|evalin|feval|assignin|set_param_value)\s*\(")
 _TOUCHES_MODEL = re.compile(r"\b(M_|oo_|set_param_value|assignin|evalin)\b")
 _SET_PARAMETER = re.compile(r"""set_param_value\s*\(\s*['"](\w+)['"]\s*,(.*)\)""", re.DOTALL)
@@ -143,7 +141,12 @@ class Matlab:
         return Unknown(name, place, BEYOND_SCALARS)
 
     def _is_harmless(self, word: str) -> bool:
-        known = (_HARMLESS, SCALAR_FUNCTIONS, self.workspace.constants, ("M_", "oo_", "options_"))
+        known = (
+            HARMLESS_MATLAB,
+            SCALAR_FUNCTIONS,
+            self.workspace.constants,
+            ("M_", "oo_", "options_"),
+        )
         return any(word in names for names in known) or word.startswith("write_latex_")
 
     def _runs_code(self, code: str) -> bool:

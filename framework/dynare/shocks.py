@@ -29,7 +29,7 @@ class Sizes:
     notices: Notices
     stds: dict[str, Value] = field(factory=dict)
     covariances: dict[Pair, Value] = field(factory=dict)
-    written_as: dict[str, str] = field(factory=dict)  # where a size is one parameter's name
+    written_as: dict[tuple[str, ...], str] = field(factory=dict)  # where it is a parameter's name
     places: dict[Pair, Place] = field(factory=dict)
     _subject: str = ""  # of the last `var e;`
     _correlations: dict[Pair, Value] = field(factory=dict)  # of the block that is being read
@@ -101,6 +101,9 @@ class Sizes:
             table = self._correlations if word == "corr" else self.covariances
             pair = (min(names), max(names))
             table[pair], self.places[pair] = value, entry.place
+            self.written_as.pop(pair, None)
+            if word == "corr" and isinstance(written, Name):
+                self.written_as[pair] = written.name
 
     def _set_size(self, name: str, written: Expression, value: Value, is_variance: bool) -> None:
         if isinstance(value, float) and is_variance and value < 0:
@@ -108,9 +111,9 @@ class Sizes:
         if isinstance(value, float):
             value = math.sqrt(value) if is_variance else abs(value)
         self.stds[name] = value
-        self.written_as.pop(name, None)
+        self.written_as.pop((name,), None)
         match written:
             case Name(size) if not is_variance:
-                self.written_as[name] = size
+                self.written_as[name,] = size
             case Operation("^", (Name(size), Number(2.0))) if is_variance:
-                self.written_as[name] = size
+                self.written_as[name,] = size

@@ -1,0 +1,22 @@
+"""The command that writes a model for Dynare."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from ..model import Model
+from .options import model_argument
+
+
+@click.command()
+@model_argument
+@click.argument("path", metavar="FILE", type=click.Path(path_type=Path))
+def export(model: Model, path: Path) -> None:
+    """Write MODEL to FILE as a .mod file that Dynare runs.
+
+    A model whose coefficients depend on the state is written frozen.
+    """
+    model.write_mod(path)
+    click.echo(f"Wrote {path}.")
