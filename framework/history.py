@@ -7,6 +7,7 @@ undetermined, as they may under a unit root, is NaN.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from statistics import NormalDist
@@ -22,9 +23,10 @@ from .arrays import Array
 from .declare.block import as_names
 from .declare.records import Variable
 from .errors import ModelError, counted, listing
-from .estimate import counterfactual, evaluation
+from .estimate import counterfactual
 from .estimate.bounds import Bound
 from .estimate.data import Data
+from .estimate.evaluation import Evaluation, evaluate
 from .estimate.forecast import Outlook, look_ahead
 from .estimate.history import (
     Grouping,
@@ -142,12 +144,12 @@ class History:
             )
         return counterfactual.counterfactual(self._past, model._solve())
 
-    def evaluate(self, *, periods: int = 8, start: Bound = None) -> evaluation.Evaluation:
+    def evaluate(self, *, periods: int = 8, start: Bound = None) -> Evaluation:
         """Forecast the periods from `start` on, by default the sample's second half.
 
         Each forecast uses only earlier data, transformed anew. The parameters stay as they are.
         """
-        return evaluation.evaluate(self._past, periods, start)
+        return evaluate(self._past, periods, start)
 
     def __repr__(self) -> str:
         sample = self._past.sample
@@ -239,6 +241,19 @@ class Forecast:
         edges = {p: self.band(p) for p in (bands if isinstance(bands, Iterable) else [bands])}
         free = history.forecast(periods=len(path)).path if self.events else None
         return plot_fans(before, path, edges, shown, title, free)
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        variables: Iterable[str] | None = None,
+        by: Grouping = "shock",
+        evaluation: Evaluation | None = None,
+    ) -> None:
+        """Write one HTML page: data, decomposition, forecast, and any `evaluation`."""
+        from .forecast_report import write_report
+
+        write_report(self, path, self.history._shown(variables), by, evaluation)
 
     def __repr__(self) -> str:
         periods = self._outlook.periods

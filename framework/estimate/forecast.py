@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from ..analyse.events import MOST_PLANNED_PERIODS, Event, Hold, LowerBound, whole_number
 from ..analyse.paths import Trajectory, simulate
 from ..analyse.plans import Plan, horizon
-from ..analyse.responses import checked_periods, run_events, square_root
+from ..analyse.responses import MOST_CELLS, checked_periods, run_events, square_root
 from ..arrays import Array
+from ..declare.limits import past_limit
 from ..errors import ModelError, ModelWarning
 from .history import Past
 from .kalman import factors
@@ -77,11 +78,12 @@ class Outlook:
 
     @cached_property
     def _variances_from_shocks(self) -> Array:
-        return _variances(self, self._state_root[:, :0], self.past.model.space.shock_covariance)
+        shock_root = square_root(self.past.model.space.shock_covariance).T
+        return _variances(self, self._state_root[:, :0], shock_root)
 
     @cached_property
     def _variances_from_state(self) -> Array:
-        return _variances(self, self._state_root, 0 * self.past.model.space.shock_covariance)
+        return _variances(self, self._state_root, np.zeros((len(self.past.model.solved.shocks), 0)))
 
     @cached_property
     def _draws(self) -> Array:
@@ -170,50 +172,35 @@ def _warn_of_implausible_holds(past: Past, plan: Plan) -> None:
             )
 
 
-def _variances(outlook: Outlook, state_root: Array, shock_covariance: Array) -> Array:
-    """Periods by rows. While holds last, each source of error meets the answer that they need."""
-    model, periods = outlook.past.model, len(outlook.path)
-    steered = min(periods, max((aim.period + 1 for aim in outlook.plan.aims), default=0))
-    variances = np.zeros((periods, model.size))
-    root = state_root
-    if steered:
-        responses = _steered_responses(outlook, state_root, shock_covariance, steered)
-        variances[:steered], root = (responses**2).sum(axis=0), responses[:, -1].T
-    space = model.space
+def _variances(outlook: Outlook, root: Array, shock_root: Array) -> Array:
+    """Periods by rows, from independent sources of error: the columns of the two roots."""
+    space = outlook.past.model.space
     lagged = space.transition[:, space.states]
-    fresh, from_shocks = space.impact @ square_root(shock_covariance).T, np.zeros(model.size)
-    for period in range(steered, periods):
-        root = lagged @ root[space.states]
-        from_shocks += (fresh**2).sum(axis=1)
-        variances[period] = (root**2).sum(axis=1) + from_shocks
-        fresh = lagged @ fresh[space.states]
+    variances = np.zeros(outlook.path.shape)
+    for period in range(len(variances)):
+        if any(aim.period >= period for aim in outlook.plan.aims):
+            root = _steered_step(outlook, period, root, shock_root)
+        else:
+            root = np.hstack([lagged @ root[space.states], space.impact @ shock_root])
+        variances[period] = (root**2).sum(axis=1)
+        # Only the states carry over, and they need no more sources than there are of them.
+        carried = np.linalg.qr(root[space.states].T, mode="r").T
+        root = np.zeros((len(root), carried.shape[1]))
+        root[space.states] = carried
     return variances
 
 
-def _steered_responses(
-    outlook: Outlook, state_root: Array, shock_covariance: Array, periods: int
-) -> Array:
-    """Sources by periods by rows: what each adds to the path, while held variables stay put."""
-    model, plan = outlook.past.model, outlook.plan
-    quiet = evolve(
-        plan,
-        surprises=0 * plan.surprises,
-        news=0 * plan.news,
-        aims=tuple(evolve(aim, value=0.0) for aim in plan.aims),
-    )
-    responses = [np.zeros((periods, model.size))]
-    responses += [_run(outlook, quiet, start, periods) for start in state_root.T]
-    sources = [shocks for shocks in square_root(shock_covariance) if shocks.any()]
-    for period in range(periods):
-        # Until its shock comes a response is zero, so the simulation starts there.
-        ahead = [evolve(a, period=a.period - period) for a in quiet.aims if a.period >= period]
-        for shocks in sources:
-            surprises = quiet.surprises.copy()
-            surprises[0, : len(shocks)] = shocks
-            later = evolve(quiet, surprises=surprises, aims=tuple(ahead))
-            responses.append(np.zeros((periods, model.size)))
-            responses[-1][period:] = _run(outlook, later, np.zeros(model.size), periods - period)
-    return np.array(responses)
+def _steered_step(outlook: Outlook, period: int, root: Array, shock_root: Array) -> Array:
+    """What each source adds in `period`, once the holds have answered it to stay on their paths."""
+    plan = outlook.plan
+    aims = [evolve(a, period=a.period - period, value=0.0) for a in plan.aims if a.period >= period]
+    quiet = Plan(0 * plan.surprises[period:], 0 * plan.news[period:], plan.wedges, tuple(aims))
+    effects = [_run(outlook, quiet, start, 1)[0] for start in root.T]
+    for shocks in shock_root.T:
+        surprises = quiet.surprises.copy()
+        surprises[0, : len(shocks)] = shocks
+        effects.append(_run(outlook, evolve(quiet, surprises=surprises), np.zeros(len(root)), 1)[0])
+    return np.reshape(effects, (-1, len(root))).T
 
 
 def _run(outlook: Outlook, plan: Plan, start: Array, periods: int) -> Array:
@@ -224,6 +211,9 @@ def _run(outlook: Outlook, plan: Plan, start: Array, periods: int) -> Array:
 
 def _draw_paths(outlook: Outlook, state_root: Array) -> Array:
     plan, periods, past = outlook.plan, len(outlook.path), outlook.past
+    if outlook.draws * outlook.path.size > MOST_CELLS:
+        what = f"the bands take {outlook.draws * outlook.path.size:,} simulated values"
+        raise past_limit(what, MOST_CELLS, "ask for fewer `draws` or `periods`.")
     random = np.random.default_rng(outlook.seed)
     shock_root = square_root(past.model.space.shock_covariance)
     paths, failures = [], 0
