@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,9 @@ from attrs import frozen
 
 from .analyse import responses
 from .analyse.events import Event
+from .analyse.variance import variance_shares
 from .declare.block import as_mapping
+from .moments import Moments
 from .solve import matrices
 from .solve.solved import Solved
 
@@ -90,6 +92,25 @@ class Solution:
     def run(self, *events: Event, periods: int = 20) -> responses.Outcome:
         """Play out any number of `Shock`, `Hold` and `LowerBound` events together."""
         return responses.outcome(self._solved, events, periods)
+
+    # Moments
+
+    def moments(
+        self, *, smoothing: float | None = None, shocks: Iterable[str] | None = None
+    ) -> Moments:
+        """Exact population moments, with only `shocks` at work if they are given.
+
+        With `smoothing`, 1600 for quarters, they are those of the Hodrick-Prescott cycle.
+        """
+        return Moments._of(self, smoothing, shocks)
+
+    def variance_decomposition(self, horizon: int | None = None) -> pd.DataFrame:
+        """The share of each innovation in the variance of each variable. Rows sum to 1.
+
+        With `horizon` it is the variance of the forecast error; 1 is the impact period alone.
+        Correlated innovations are split by the symmetric root of their correlation matrix.
+        """
+        return variance_shares(self._solved, horizon)
 
     # Data
 
