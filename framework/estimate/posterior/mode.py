@@ -149,13 +149,13 @@ def _finish(surface: Surface) -> Peak:
         scale = 1 / (STEP * axes.room[axes.free])
         values, vectors = np.linalg.eigh(precision * scale * scale[:, None])
         step = scale * (vectors @ (vectors.T @ (scale * gradient) / (np.abs(values) + 1e-4)))
-        if gradient @ step / 2 >= TOLERANCE:
+        if gradient @ step / 2 > surface.rounding:
             _line_search(surface, point, height, basis @ step, 1.0)
         _approach_edges(surface, axes)
         if surface.height < height + 2 * TOLERANCE:
             # A promise that no step keeps is the error of the differences, if it is small.
             settled = gradient @ step / 2 < 100 * TOLERANCE and (values > -1e-3).all()
-            return Peak(point, height, axes, basis, precision, converged=bool(settled))
+            return Peak(surface.best, surface.height, axes, basis, precision, bool(settled))
     return Peak(point, height, axes, basis, precision, converged=False)
 
 
