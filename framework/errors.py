@@ -123,14 +123,14 @@ def unique(names: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
-def listing(names: Iterable[object], most: int = 12) -> str:
+def listing(names: Iterable[object], most: int = 12, joint: str = "and") -> str:
     """`a`, `b` and `c`."""
     quoted = [f"`{name}`" for name in dict.fromkeys(names)]
     if len(quoted) > most:
         return f"{', '.join(quoted[:most])} and {len(quoted) - most} more"
     if len(quoted) <= 1:
         return quoted[0] if quoted else "none"
-    return f"{', '.join(quoted[:-1])} and {quoted[-1]}"
+    return f"{', '.join(quoted[:-1])} {joint} {quoted[-1]}"
 
 
 def counted(count: int, noun: str) -> str:

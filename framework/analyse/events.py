@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from numbers import Integral
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from attrs import field, frozen
 
 from ..declare.fields import as_number
@@ -37,14 +39,26 @@ def finite_number(value: object, name: str) -> float:
     return number
 
 
-def _listed(values: object) -> list[object]:
-    if isinstance(values, dict | set):
-        raise ModelError("a path must be in order.", hint="give a list, and its first `start`.")
+def _listed(values: Any) -> list[object]:
+    """A path is a list from `start` on, so labels that say otherwise must not be dropped."""
+    labelled = isinstance(values, pd.Series) and values.index.dtype.kind == "i"
+    if isinstance(values, dict | set) or (labelled and [*values.index] != [*range(len(values))]):
+        raise ModelError(
+            "a path is read in order, not by its labels.",
+            hint="give a list of values, and the period of the first as `start`.",
+        )
     if isinstance(values, np.ndarray):
         values = values.tolist()
-    return (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(values) if several else [values]
+
+
+def _yes_or_no(announced: bool) -> bool:
+    if not isinstance(announced, bool | np.bool_):
+        raise ModelError(
+            f"`announced` is {shortened(repr(announced), 40)}.", hint="give True or False."
+        )
+    return bool(announced)
 
 
 def _sizes(size: float | Iterable[float] | None) -> tuple[float, ...] | None:
@@ -77,7 +91,7 @@ class Shock:
     shock: str
     size: tuple[float, ...] | None = field(default=None, converter=_sizes)
     start: int = field(default=0, kw_only=True, converter=_start)
-    announced: bool = field(default=False, kw_only=True)
+    announced: bool = field(default=False, kw_only=True, converter=_yes_or_no)
 
 
 @frozen
@@ -93,7 +107,7 @@ class Hold:
     values: tuple[float | None, ...] = field(converter=_held_values)
     by: str | None = field(default=None, kw_only=True)
     start: int = field(default=0, kw_only=True, converter=_start)
-    announced: bool = field(default=False, kw_only=True)
+    announced: bool = field(default=False, kw_only=True, converter=_yes_or_no)
 
 
 @frozen

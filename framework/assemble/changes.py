@@ -183,7 +183,9 @@ def _blame(
         if name in old.names and name not in old.reads:
             went = "removed" if new is None else f"swapped for `{new.kind or new.name}`"
             fitting = offers(old, name, taken)
-            hint = f"swap in {listing(fitting)} from the library, or " if fitting else ""
+            hint = (
+                f"swap in {listing(fitting, joint='or')} from the library, or " if fitting else ""
+            )
             return ModelError(
                 f"block `{path}` supplied `{name}` and was {went}. Now {problem.message}",
                 kind="swap loses a variable",

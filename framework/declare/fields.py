@@ -138,7 +138,10 @@ def derived(formula: str, meaning: str, within: str = "(-inf, inf)") -> Item:
 
 
 def computed(
-    function: Callable[..., Sequence[float] | float], *, given: str, gives: Mapping[str, str]
+    function: Callable[..., Sequence[float] | float],
+    *,
+    given: str | Iterable[str],
+    gives: Mapping[str, str],
 ) -> Item:
     """Parameters that a Python function works out.
 
@@ -147,7 +150,7 @@ def computed(
     and makes the results depend on the state: the model is then solved anew each period.
     """
     names, meanings = tuple(gives), tuple(gives.values())
-    return Item(lambda _: [Derived(names, parse_list(given), function, meanings, ANY)])
+    return Item(lambda _: [Derived(names, _arguments(given), function, meanings, ANY)])
 
 
 def provides(
@@ -222,7 +225,7 @@ def invariant(
     claim: str | Callable[..., bool],
     meaning: str,
     *,
-    given: str = "",
+    given: str | Iterable[str] = (),
     when: Mapping[str, Value] | None = None,
 ) -> Item:
     """Something that holds at every admissible calibration, or at those with the values `when`.
@@ -240,7 +243,7 @@ def invariant(
     def records(name: str) -> list[Record]:
         settings = tuple(Setting(key, as_expression(value)) for key, value in (when or {}).items())
         if callable(claim):
-            return [Invariant(name, meaning, (), claim, parse_list(given), settings)]
+            return [Invariant(name, meaning, (), claim, _arguments(given), settings)]
         claims = tuple(parse_claim(part, probes=True) for part in claim.split(";"))
         return [Invariant(name, meaning, claims, when=settings)]
 
@@ -249,3 +252,8 @@ def invariant(
 
 def _optional(value: Value | None) -> Expression | None:
     return None if value is None else as_expression(value)
+
+
+def _arguments(given: str | Iterable[str]) -> tuple[Expression, ...]:
+    text = given if isinstance(given, str) else ", ".join(given)
+    return parse_list(text) if text.strip() else ()

@@ -15,6 +15,7 @@ ROUNDING = 1e-14
 _ACCEPTED = 1e-10
 _MOST_STEPS = 150
 _LONGEST_LOG_STEP = 3.0
+_LONGEST_POLISH = 0.01
 _DAMPING = (0.0, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0, 1e4)
 
 
@@ -86,6 +87,8 @@ def _step(
     for damping in _DAMPING[: 1 if local.error < _ACCEPTED else None]:
         step = -(along * singular / (singular**2 + damping)) @ right
         step *= min(1.0, _LONGEST_LOG_STEP / np.abs(step[in_logs]).max(initial=1.0))
+        if local.error < _ACCEPTED and np.abs(step).max(initial=0.0) > _LONGEST_POLISH:
+            break  # a root already, and only rounding error would push it that far
         for fraction in (1.0, 0.25) if damping == 0 else (1.0,):
             moved = fraction * step
             trial = np.where(in_logs, point * np.exp(moved), point + sizes * moved)

@@ -9,21 +9,28 @@ from ..arrays import Array
 _TINY = 1e-5
 
 
-def equilibrate(parts: Array, endogenous: int) -> tuple[Array, Array]:
-    """What to divide each row and each variable's coefficients by. None of them is zero.
+def scalings(parts: Array, endogenous: int) -> list[tuple[Array, Array]]:
+    """What to divide each row and each variable's coefficients by: one choice or two, best first.
 
     `parts` is indexed by row, date and variable. The processes are scaled by their own rows.
     """
     magnitude = np.maximum.reduce(np.abs(parts), axis=1)
     magnitude[:endogenous, endogenous:] = 0
     rows, columns, tiny = _by_largest(magnitude)
-    if tiny:
-        # A variable in far other units dwarfs the rest of each row that it stands in.
-        units = _typical_sizes(magnitude)
-        other_rows, other_columns, still_tiny = _by_largest(magnitude / units)
-        if still_tiny < tiny:
-            return other_rows, other_columns * units
-    return rows, columns
+    if not tiny:
+        return [(rows, columns)]
+    # Either a variable in far other units dwarfs the rest of each row that it stands in, or the
+    # tiny entries are rounding errors, and then they mislead a fit of the units.
+    units = _typical_sizes(magnitude)
+    other_rows, other_columns, still_tiny = _by_largest(magnitude / units)
+    choices = [(rows, columns), (other_rows, other_columns * units)]
+    if still_tiny >= tiny:
+        return choices[:1]
+    return choices[::-1] if 2 * still_tiny < tiny else choices
+
+
+def equilibrate(parts: Array, endogenous: int) -> tuple[Array, Array]:
+    return scalings(parts, endogenous)[0]
 
 
 def _by_largest(magnitude: Array) -> tuple[Array, Array, int]:

@@ -130,7 +130,8 @@ class SteadyState:
         """If all else can rest, a variable whose dates cancel in a failing equation never does."""
         statics, values = self._statics, values.copy()
         cancelling = statics.cancelling(values)
-        suspects = [row for row in np.flatnonzero(failing).tolist() if row in cancelling]
+        rows = np.flatnonzero(failing & np.isfinite(statics.residuals(values))).tolist()
+        suspects = [row for row in rows if row in cancelling]
         if not suspects:
             return None
         others = tuple(row for row in range(len(failing)) if row not in suspects)

@@ -24,7 +24,7 @@ from scipy.linalg import lapack
 
 from ..arrays import Array
 from ..assemble.partition import LAG, LEAD, NOW, Shape
-from .scaling import equilibrate
+from .scaling import scalings
 from .schur import STABLE, NoSolution, sorted_schur
 
 _SINGULAR = 1e-13
@@ -79,8 +79,18 @@ def dated_parts(matrix: Array) -> Array:
 
 def solve_rule(matrix: Array, shape: Shape) -> Rule:
     """The unique stable solution, with its residual checked, or else `NoSolution`."""
+    best, *others = scalings(dated_parts(matrix), shape.endogenous)
+    try:
+        return _solve_scaled(matrix, shape, *best)
+    except NoSolution as failure:
+        # Another scaling may mend a loss of digits. A count of roots it should never change.
+        if not others or failure.kind in ("indeterminacy", "no stable solution"):
+            raise
+    return _solve_scaled(matrix, shape, *others[0])
+
+
+def _solve_scaled(matrix: Array, shape: Shape, rows: Array, columns: Array) -> Rule:
     lagged, endogenous, size = shape.lagged, shape.endogenous, shape.size
-    rows, columns = equilibrate(dated_parts(matrix), endogenous)
     parts = dated_parts(matrix) / (rows[:, None, None] * columns)
 
     shocks = matrix[endogenous:, 3 * size :] / rows[endogenous:, None]

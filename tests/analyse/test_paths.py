@@ -221,3 +221,9 @@ def test_renaming_the_whole_mnb_model_changes_nothing():
     renamed = model.rename(**names).solve().irf(names["eps_oil"], periods=4)
     expected = model.solve().irf("eps_oil", periods=4).rename(columns=names)
     pd.testing.assert_frame_equal(renamed, expected[renamed.columns], atol=1e-11)
+
+
+def test_events_do_not_drop_labels_or_guess_at_flags():
+    refusal(lambda: Shock("e", pd.Series([1, 2], [3, 4])), "invalid input", "`start`")
+    refusal(lambda: Hold("r", {3: 1}), "invalid input", "`start`")
+    refusal(lambda: Shock("e", 1, announced="no"), "invalid input", "`announced`")
