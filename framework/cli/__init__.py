@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from ..errors import ModelError, ModelWarning
+from .check import check
 from .compare import compare
 from .estimate import estimate
 from .export import export
@@ -43,6 +44,7 @@ def main() -> None:
 for command in (
     baseline,
     blocks,
+    check,
     compare,
     describe,
     estimate,

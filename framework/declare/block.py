@@ -14,7 +14,7 @@ from .fields import Item, Value
 from .linearising import linearise
 from .parser import as_expression, shortened
 from .reading import read_class, read_text
-from .records import Declaration, Parameter
+from .records import Declaration, Invariant, Parameter
 from .renaming import Substitution, renaming, suffixing
 
 _BLOCK_NAME = re.compile(r"\w[\w -]*")
@@ -178,6 +178,20 @@ class Block:
         declaration = self._declaration()
         edits.check_known("name", meanings, declaration.names, self.name)
         return Declared.of(edits.set_meanings(declaration, meanings))
+
+    def with_invariants(self, /, **invariants: Item) -> Block:
+        """Add or replace invariants, by name: ``sign=invariant("impact(y, r) < 0", "...")``."""
+        records = [
+            record
+            for label, item in invariants.items()
+            for record in (item.records(label) if isinstance(item, Item) else [None])
+        ]
+        added = [record for record in records if isinstance(record, Invariant)]
+        if len(added) != len(records):
+            raise ModelError("that is not an invariant.", hint="write `invariant(claim, meaning)`.")
+        old = self._declaration()
+        kept = [r for r in old.records if not isinstance(r, Invariant) or r.label not in invariants]
+        return Declared.of(attrs.evolve(old, records=(*kept, *added)))
 
     def in_logs(self, *variables: str) -> Block:
         """Measure provided variables, or all of them, in log deviations from the steady state."""

@@ -1,0 +1,55 @@
+"""The command that runs the property tests of a block or a model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import click
+
+from .. import registry
+from ..declare.block import Block
+from ..errors import ModelError, unknown
+from ..model import Model
+from .loading import load_block, load_model, parameter_values, users_code
+
+
+@click.command()
+@click.argument("source", metavar="NAME")
+@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Set a parameter.")
+@click.option("--swap", "swaps", multiple=True, metavar="NAME=BLOCK", help="Swap a model's block.")
+@click.option("--draws", default=50, show_default=True, help="How many calibrations to draw.")
+@click.option("--seed", default=0, show_default=True, help="The seed of the draws.")
+def check(
+    source: str, settings: Sequence[str], swaps: Sequence[str], draws: int, seed: int
+) -> None:
+    """Test a block or a model, and print the smallest calibration at which it fails.
+
+    NAME is a registered block or model, file.py:name, or a .mod file. A parameter that is set
+    is not drawn.
+    """
+    from .. import testing
+
+    values = parameter_values(settings)
+    subject = (None if swaps else _block(source)) or load_model(source, settings, swaps)
+    if isinstance(subject, Model):  # its function may have taken settings that are not parameters
+        values = {
+            name: v for name, v in values.items() if name in subject._system.parameters.values
+        }
+    with users_code(source):
+        click.echo(testing.check(subject, draws=draws, seed=seed, parameters=values))
+
+
+def _block(source: str) -> Block | None:
+    """The block `source`, or None if it may be a model."""
+    models = registry.entries(registry.MODELS)
+    if source in models or source.lower().endswith(".mod"):
+        return None
+    try:
+        return load_block(source)
+    except ModelError as error:
+        if error.kind == "unknown block" and ".py:" not in source:
+            known = [*models, *registry.block_classes()]
+            raise unknown("model or block", source, known, "the library") from None
+        if error.message == f"`{source}` is not a block.":
+            return None
+        raise

@@ -1,0 +1,237 @@
+"""A block on the test bench: compiled alone, and tried at one calibration after another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+from attrs import evolve, frozen
+
+from ..arrays import Array
+from ..assemble.equations import WiredEquation
+from ..assemble.overrides import updated_values
+from ..assemble.wiring import Resolver
+from ..declare.edits import map_records, set_parameters
+from ..declare.expressions import Operation, dated_names
+from ..declare.records import Declaration, Derived, Invariant, Parameter, Record
+from ..errors import ModelError, listing, unknown
+from ..solve.coefficients import Coefficients
+from ..solve.compiled import Compiled
+from ..solve.compiling import Formulas
+from .alone import assemble_alone, without
+from .claims import Scope, claims_of, rows_of
+from .effects import FirstOrder
+from .resting import Rest
+from .search import Outcome
+
+
+@frozen
+class Stated:
+    """An invariant or a spare equation, and the part whose equations it speaks of."""
+
+    title: str
+    path: str
+    invariant: Invariant
+
+    def error(self, objections: Sequence[str], hint: str = "", kind: str = "") -> ModelError:
+        meaning = f": {self.invariant.meaning}" if self.invariant.meaning else ""
+        return ModelError(
+            f"{self.title}{meaning}" + "".join(f"\n    {line}" for line in objections),
+            kind=kind or "broken invariant",
+            hint=hint,
+            blocks=[self.path],
+            equations=[f"{self.path}.{self.invariant.label}"],
+        )
+
+
+class Bench:
+    """`around` is from `alone.surroundings`. With `spare`, spare equations count as claims."""
+
+    def __init__(self, block: Declaration, around: Declaration, *, spare: bool) -> None:
+        self._block, self._around = block, around
+        self.stated = [
+            Stated(f"invariant `{invariant.label}` of block `{path}`", path, invariant)
+            for path, part in block.walk()
+            for invariant in part.own(Invariant)
+        ]
+        self.left_to_models: list[WiredEquation] = []
+        equations = assemble_alone(block, around).all_equations if spare else ()
+        for equation in (e for e in equations if e.declared.role == "spare"):
+            if _is_about(equation, block, equations):
+                self.stated.append(_as_stated(equation, block.name))
+            else:
+                self.left_to_models.append(equation)
+        self._first = _Structure(block, around, self.stated)
+        self._structures = {(self._first.horizons_at({}), frozenset[str]()): self._first}
+        self.system = self._first.system
+
+    def admits(self, settings: Mapping[str, float]) -> bool:
+        try:
+            self._calibrated(settings)
+        except ModelError:
+            return False
+        return True
+
+    def trial(self, settings: Mapping[str, float]) -> Outcome:
+        """Judge every claim at `settings`, or in its limiting case of them."""
+        try:
+            structure, values = self._calibrated(settings)
+        except ModelError as error:
+            return Outcome(refusal=error)
+        cases: dict[tuple, list[Stated]] = {(): []}
+        for stated in self.stated:
+            cases.setdefault(structure.limit(stated, values), []).append(stated)
+        problems, skipped = [], {}
+        for limit, members in cases.items():
+            try:
+                there, point = structure, values.copy()
+                if limit:
+                    there, point = self._calibrated({**settings, **dict(limit)})
+            except ModelError as error:
+                skipped |= {stated.title: error for stated in members}
+                continue
+            case = ", ".join(f"{name} = {value:.6g}" for name, value in limit)
+            found = there.problems(members, point, f"when {case}, " if limit else "")
+            problems += found
+            if not limit and any(problem.kind != "broken invariant" for problem in found):
+                break  # the limiting cases would only say the same again
+        return Outcome(problems=tuple(problems), skipped=skipped)
+
+    def _calibrated(self, settings: Mapping[str, float]) -> tuple[_Structure, Array]:
+        first = self._first
+        freed = frozenset(settings.keys() - first.system.parameters.values.keys())
+        key = (first.horizons_at(settings), freed)
+        if key not in self._structures:
+            shape = dict(key[0]) | {name: settings[name] for name in freed}
+            block, around = (_with_set(b, shape) for b in (self._block, self._around))
+            self._structures[key] = _Structure(block, around, self.stated)
+        structure = self._structures[key]
+        if (values := structure.values_at(settings)) is None:  # a freed parameter is a horizon
+            block, around = (_with_set(b, settings) for b in (self._block, self._around))
+            structure = _Structure(block, around, self.stated)
+            values = structure.values_at(settings)
+        assert values is not None
+        return structure, values
+
+
+def _is_about(spare: WiredEquation, block: Declaration, own: Sequence[WiredEquation]) -> bool:
+    """Whether the block's `own` equations could imply `spare`. Walras' law needs a whole model."""
+    names = {term.name for term in spare.terms}
+    used = {term.name for e in own if e.declared.role != "spare" for term in e.terms}
+    return names <= used and not names.isdisjoint(block.provides)
+
+
+def _as_stated(equation: WiredEquation, path: str) -> Stated:
+    declared = equation.declared
+    claim = Operation("==", (declared.left, declared.right))
+    title = f"spare equation `{declared.label}` of block `{equation.block}`"
+    return Stated(title, path, Invariant(declared.label, declared.meaning, (claim,)))
+
+
+def _with_set(block: Declaration, values: Mapping[str, float]) -> Declaration:
+    """A limiting case may also set a derived parameter."""
+
+    def freed(record: Record, _: Declaration) -> list[Record]:
+        if isinstance(record, Derived) and len(record.names) == 1 and record.names[0] in values:
+            return [Parameter(record.names[0], None)]
+        return [record]
+
+    return set_parameters(map_records(block, freed), values)
+
+
+class _Structure:
+    """The block and its claims, compiled for one choice of horizons."""
+
+    def __init__(self, block: Declaration, around: Declaration, stated: Sequence[Stated]) -> None:
+        system = assemble_alone(block, around)
+        self._compiled = Compiled(system)
+        self._provides, self._slots = block.provides, self._compiled.slots
+        self._equations = [
+            e for e in system.all_equations if e.declared.role in ("model", "dynamic")
+        ]
+        resolver = Resolver(system.providers, system.parameters)
+        self._scopes = {
+            path: Scope(
+                path,
+                part.provides,
+                part.names,
+                _is_linear(part, self._within(path)),
+                system,
+                self._slots,
+                resolver,
+            )
+            for path, part in without(block, Invariant).walk()
+        }
+        self._claims, self._limits = {}, {}
+        for each in stated:
+            scope = self._scopes[each.path]
+            try:
+                self._claims[each.title] = list(claims_of(each.invariant, scope))
+                self._limits[each.title] = _compiled_limit(each.invariant, scope)
+            except ModelError as error:
+                raise error.about(f"for {each.title}", blocks=[each.path]) from None
+        self.system = evolve(system, horizons=system.horizons | resolver.horizons)
+
+    def horizons_at(self, settings: Mapping[str, float]) -> tuple[tuple[str, float], ...]:
+        own = self.system.parameters.values
+        return tuple((name, settings.get(name, own[name])) for name in sorted(self.system.horizons))
+
+    def values_at(self, settings: Mapping[str, float]) -> Array | None:
+        table = self.system.parameters
+        values = np.zeros(self._slots.size)
+        values[: len(table.values)] = list(table.values.values())
+        updated = updated_values(self.system, self._slots.parameter, values, settings)
+        if updated is not None:
+            self._compiled.calibration.complete(updated)
+        return updated
+
+    def limit(self, stated: Stated, values: Array) -> tuple[tuple[str, float], ...]:
+        names = [setting.name for setting in stated.invariant.when]
+        return tuple(sorted(zip(names, self._limits[stated.title](values).tolist(), strict=True)))
+
+    def problems(self, stated: Sequence[Stated], values: Array, case: str) -> list[ModelError]:
+        try:
+            self._rest.find(values)
+            rows = dict(zip(map(id, self._equations), rows_of(self._slopes, values), strict=True))
+            equations = {
+                path: FirstOrder(
+                    [rows[id(equation)] for equation in self._within(path)],
+                    self._scopes[path].provides,
+                )
+                for path in {each.path for each in stated}
+            }
+            judged = [(s, list(self._objections(s, values, equations[s.path]))) for s in stated]
+        except ModelError as error:
+            return [problem.about(case.removesuffix(", ")) for problem in error.problems]
+        return [each.error([case + line for line in lines]) for each, lines in judged if lines]
+
+    def _objections(self, stated: Stated, values: Array, equations: FirstOrder) -> Iterator[str]:
+        return filter(None, (c.objection(values, equations) for c in self._claims[stated.title]))
+
+    def _within(self, path: str) -> list[WiredEquation]:
+        return [e for e in self._equations if f"{e.block}.".startswith(f"{path}.")]
+
+    @cached_property
+    def _slopes(self) -> Coefficients:
+        return Coefficients(self.system, self._slots, self._equations)
+
+    @cached_property
+    def _rest(self) -> Rest:
+        inputs = self.system.variables.keys() - set(self._provides)
+        return Rest(self.system, self._slots, inputs)
+
+
+def _is_linear(part: Declaration, equations: Sequence[WiredEquation]) -> bool:
+    return bool(part.linear or (equations and all(equation.linear for equation in equations)))
+
+
+def _compiled_limit(invariant: Invariant, scope: Scope) -> Formulas:
+    table = scope.system.parameters
+    for setting in invariant.when:
+        if setting.name not in table:
+            raise unknown("parameter", setting.name, table.owners, "the block")
+    values = scope.resolve([setting.value for setting in invariant.when])
+    if moving := [t.name for t in dated_names(*values) if t.name not in table]:
+        raise ModelError(f"`when` reads {listing(moving)}.", hint="write it in parameters.")
+    return Formulas([scope.slots.at_rest(value) for value in values], scope.slots)

@@ -1,0 +1,109 @@
+"""`check`, and the strategy that it draws from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from attrs import frozen
+
+from ..analyse.events import whole_number
+from ..declare.block import Block, as_mapping
+from ..declare.fields import Value
+from ..errors import ModelError, counted
+from ..model import Model
+from .search import search, strategy
+from .subjects import subjects
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+DRAWS = 50
+
+
+@frozen
+class Checked:
+    """What a check that passed has covered. `unsolved` counts a model's draws by kind of error."""
+
+    title: str
+    invariants: int
+    admissible: int
+    refused: int
+    unsolved: Mapping[str, int]
+    notes: tuple[str, ...]
+
+    def __str__(self) -> str:
+        lines = [
+            f"{self.title[0].upper()}{self.title[1:]} passes: "
+            f"{counted(self.invariants, 'invariant')}, {counted(self.admissible, 'calibration')}."
+        ]
+        if self.refused:
+            lines.append(f"Not admissible, and left out: {counted(self.refused, 'more draw')}.")
+        if self.unsolved:
+            kinds = ", ".join(f"{count} with {kind}" for kind, count in self.unsolved.items())
+            lines.append(f"Without a unique stable solution: {kinds}.")
+        if not self.invariants:
+            lines.append("No invariant is declared, so a wrong sign or weight would pass too.")
+        return "\n  ".join([*lines, *self.notes])
+
+
+def check(
+    subject: Block | type[Block] | Model,
+    *,
+    draws: int = DRAWS,
+    seed: int = 0,
+    parameters: Mapping[str, Value] | None = None,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+) -> Checked:
+    """Test a block or a model at its own calibration and at drawn ones.
+
+    A block is tested alone, over the `typical` or else the admissible range of each parameter:
+    its equations must rest, and its closed forms, spare equations and invariants must hold.
+    A model is tested near its own calibration: the steady state, the spare equations, the residual
+    of the solution, and the invariants of every block.
+
+    Parameters
+    ----------
+    draws, seed
+        How many admissible calibrations to draw, and from which seed.
+    parameters
+        Values to hold fixed, also of parameters that a block reads from other blocks.
+    ranges
+        The lowest and highest value to draw, in place of the declared ranges.
+
+    Raises
+    ------
+    ModelError
+        Of the kind ``"failed check"``. Its `values` are the smallest change of parameters that
+        fails, and its `equations` name the claims that are false there.
+    """
+    __tracebackhide__ = True  # pytest then shows the user's line and the message
+    draws, seed = whole_number(draws, "draws"), whole_number(seed, "seed", least=0, most=2**64)
+    given = as_mapping(parameters, "parameters"), as_mapping(ranges, "ranges")
+    try:
+        done = [
+            (each, search(each.title, each.trial, each.ranges, draws, seed))
+            for each in subjects(subject, *given)
+        ]
+    except ModelError as error:
+        raise error.with_traceback(None) from None
+    first, tally = done[0]
+    invariants = sum(each.invariants for each, _ in done)
+    return Checked(
+        first.title, invariants, tally.admissible, tally.refused, dict(tally.unsolved), first.notes
+    )
+
+
+def calibrations(
+    subject: Block | type[Block] | Model,
+    *,
+    parameters: Mapping[str, Value] | None = None,
+    ranges: Mapping[str, tuple[float, float]] | None = None,
+) -> SearchStrategy[dict[str, Value]]:
+    """A hypothesis strategy of admissible calibrations, as `check` draws them.
+
+    Each is a dict to pass to `with_parameters`, and shrinks towards the subject's own values.
+    """
+    held = as_mapping(parameters, "parameters")
+    first = next(subjects(subject, held, as_mapping(ranges, "ranges")))
+    return strategy(first.ranges).filter(first.admits).map(lambda drawn: held | drawn)

@@ -1,0 +1,171 @@
+"""Drawing calibrations with hypothesis, and shrinking one that fails towards the defaults."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from attrs import define, field, frozen
+
+from ..errors import ModelError
+from .ranges import Range
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
+
+Settings = dict[str, float]
+
+_MOST_TRIES = 5  # for each admissible draw that is asked for
+_HARDLY_ANY = 0.1
+
+
+@frozen
+class Outcome:
+    """Of one calibration."""
+
+    refusal: ModelError | None = None  # why it is not admissible
+    problems: tuple[ModelError, ...] = ()
+    skipped: Mapping[str, ModelError] = field(factory=dict)  # inadmissible limiting cases
+    unsolved: ModelError | None = None
+
+
+@define
+class Tally:
+    admissible: int = 0
+    refused: int = 0
+    unsolved: Counter[str] = field(factory=Counter)  # by the kind of error
+    skipped: Counter[str] = field(factory=Counter)
+    reasons: dict[str, ModelError] = field(factory=dict)  # of one refusal for each thing skipped
+
+    def add(self, outcome: Outcome) -> None:
+        self.admissible += outcome.refusal is None
+        self.refused += outcome.refusal is not None
+        self.unsolved.update([outcome.unsolved.kind] if outcome.unsolved else [])
+        self.skipped.update(outcome.skipped.keys())
+        self.reasons |= {"": outcome.refusal} if outcome.refusal else outcome.skipped
+
+
+class _Failed(Exception):
+    pass
+
+
+def strategy(ranges: Mapping[str, Range]) -> SearchStrategy[Settings]:
+    from hypothesis import strategies
+
+    def settings(steps: tuple[int, ...]) -> Settings:
+        return {name: ranges[name].at(step) for name, step in zip(ranges, steps, strict=True)}
+
+    return strategies.tuples(*(strategies.integers(*r.steps) for r in ranges.values())).map(
+        settings
+    )
+
+
+def search(
+    what: str,
+    trial: Callable[[Settings], Outcome],
+    ranges: Mapping[str, Range],
+    draws: int,
+    seed: int,
+) -> Tally:
+    """Try the defaults, then `draws` admissible calibrations. Raise the smallest that fails."""
+    tally, seen = Tally(), dict[tuple[float, ...], Outcome]()
+    failing: list[Settings] = []
+
+    def tried(settings: Settings) -> Outcome:
+        key = tuple(settings.values())
+        if key not in seen:
+            seen[key] = trial(settings)
+            tally.add(seen[key])
+        if seen[key].problems:
+            failing.append(settings)
+        return seen[key]
+
+    first = tried({name: each.default for name, each in ranges.items()})
+    if first.refusal:
+        raise first.refusal
+    if ranges and not failing:
+        _draw(tried, strategy(ranges), draws, seed, lambda: not failing and _spent(tally, draws))
+    if failing:
+        smallest = failing[-1]  # hypothesis ends by repeating it
+        raise _failure(what, smallest, ranges, seen[tuple(smallest.values())].problems)
+    _check_coverage(what, tally)
+    return tally
+
+
+def _spent(tally: Tally, draws: int) -> bool:
+    return tally.admissible + tally.refused > _MOST_TRIES * draws
+
+
+def _draw(
+    tried: Callable[[Settings], Outcome],
+    calibrations: SearchStrategy[Settings],
+    draws: int,
+    seed: int,
+    spent: Callable[[], bool],
+) -> None:
+    import hypothesis
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        hypothesis.settings.get_profile("default"),
+        max_examples=draws,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
+        suppress_health_check=list(hypothesis.HealthCheck),
+        report_multiple_bugs=False,
+        verbosity=hypothesis.Verbosity.quiet,
+    )
+    @hypothesis.given(calibrations)
+    def holds(settings: Settings) -> None:
+        if not spent():
+            outcome = tried(settings)
+            hypothesis.assume(outcome.refusal is None)
+            if outcome.problems:
+                raise _Failed
+
+    with suppress(_Failed, hypothesis.errors.Unsatisfiable):
+        holds()
+
+
+def _failure(
+    what: str, settings: Settings, ranges: Mapping[str, Range], problems: tuple[ModelError, ...]
+) -> ModelError:
+    moved = {name: value for name, value in settings.items() if value != ranges[name].default}
+    told = ", ".join(f"{n} = {v:.8g} (from {ranges[n].default:.8g})" for n, v in moved.items())
+    rest = ", and all else unchanged" if len(moved) < len(settings) else ""
+    where = f"with {told}{rest}" if moved else "at its own calibration"
+    lines = "".join(f"\n  - {problem.message}" for problem in problems)
+    return ModelError(
+        f"{what} fails {where}:{lines}",
+        kind="failed check",
+        hint=problems[0].hint
+        or "correct the equation or the claim"
+        + (", or narrow the parameter's range." if moved else "."),
+        blocks=[name for problem in problems for name in problem.blocks],
+        equations=[name for problem in problems for name in problem.equations],
+        variables=[name for problem in problems for name in problem.variables],
+        parameters=moved,
+        values=moved,
+    )
+
+
+def _check_coverage(what: str, tally: Tally) -> None:
+    """A check that hardly ran has shown nothing. The defaults do not count as a draw."""
+    total = tally.admissible + tally.refused
+    for title in ("", *tally.skipped):
+        ran = tally.admissible - tally.skipped[title]
+        if ran < total and ran - 1 < max(_HARDLY_ANY * (total - 1), 0):
+            subject = f"the limiting case of {title}" if title else what
+            reason = tally.reasons.get(title) or tally.reasons[""]
+            raise ModelError(
+                f"{subject} was admissible at only {ran} of {total} calibrations, too few for a "
+                f"check. For one, {reason.message}",
+                kind="failed check",
+                hint="give the parameters `typical` ranges that fit together.",
+                blocks=reason.blocks,
+                parameters=reason.parameters,
+            )
