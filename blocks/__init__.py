@@ -5,11 +5,14 @@ from .demand import Basket, ExportDemand, NationalAccounts
 from .exchange_rate import MUIP, UIP, InfiniteMUIP
 from .finance import ExogenousPremium, FinancialAccelerator, ReturnOnCapital
 from .firm_pricing import FirmSpecificPricing, FixedCapitalPricing
+from .firms import CapitalDemand, CobbDouglas, GoodsMarket, LabourDemand
 from .foreign import ForeignEconomy, ForeignVAR, OilPrice, WorldPrices
 from .households import BufferStockHousehold, HandToMouth
 from .incomes import HouseholdIncomes, HouseholdRates
 from .investment import AdaptiveInvestment, AdjustmentCostInvestment, CapitalAccumulation
 from .labour import AdaptiveLabourMarket
+from .measurement import ObservedRates
+from .money import FisherEquation, Inflation, MoneyDemand, MoneyMarket
 from .open_economy import (
     ExchangeRateRule,
     ExternalIndicators,
@@ -18,7 +21,9 @@ from .open_economy import (
     ProducerCurrencyExports,
     RiskSharingHousehold,
 )
+from .optimising_households import CapitalArbitrage, ConsumptionEuler, HouseholdBudget, LabourSupply
 from .policy import FixedRate, TaylorRule
+from .price_adjustment import FlexiblePricing, RotembergPricing, RotembergResources
 from .pricing import CalvoPricing, NonCorePrices, RelativePrices, YearOnYear
 from .processes import AR1
 from .production import ImportedInputProduction
@@ -39,6 +44,10 @@ __all__ = [
     "CalvoPricing",
     "CalvoWages",
     "CapitalAccumulation",
+    "CapitalArbitrage",
+    "CapitalDemand",
+    "CobbDouglas",
+    "ConsumptionEuler",
     "ExchangeRateRule",
     "ExogenousPremium",
     "ExportDemand",
@@ -46,26 +55,38 @@ __all__ = [
     "FinancialAccelerator",
     "FirmSpecificCapital",
     "FirmSpecificPricing",
+    "FisherEquation",
     "FixedCapital",
     "FixedCapitalPricing",
     "FixedRate",
+    "FlexiblePricing",
     "FlexibleWages",
     "ForeignEconomy",
     "ForeignVAR",
+    "GoodsMarket",
     "HandToMouth",
+    "HouseholdBudget",
     "HouseholdIncomes",
     "HouseholdRates",
     "ImportedInputProduction",
     "InfiniteMUIP",
+    "Inflation",
+    "LabourDemand",
+    "LabourSupply",
     "LocalCurrencyExports",
+    "MoneyDemand",
+    "MoneyMarket",
     "NationalAccounts",
     "NonCorePrices",
+    "ObservedRates",
     "OilPrice",
     "OnePriceExports",
     "ProducerCurrencyExports",
     "RelativePrices",
     "ReturnOnCapital",
     "RiskSharingHousehold",
+    "RotembergPricing",
+    "RotembergResources",
     "Sector",
     "SectorProduction",
     "TaylorRule",

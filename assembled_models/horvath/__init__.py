@@ -1,0 +1,1 @@
+"""The two models with which Horváth teaches Uhlig's method."""

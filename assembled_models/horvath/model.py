@@ -1,0 +1,119 @@
+"""Horváth's real business cycle model, and the same economy with money and sticky prices.
+
+The article prints no parameter value, so the calibration is ours.
+"""
+
+from functools import cache
+
+from ...blocks import (
+    AR1,
+    CalvoPricing,
+    CapitalAccumulation,
+    CapitalArbitrage,
+    CapitalDemand,
+    CobbDouglas,
+    ConsumptionEuler,
+    FisherEquation,
+    FlexiblePricing,
+    GoodsMarket,
+    HouseholdBudget,
+    Inflation,
+    LabourDemand,
+    LabourSupply,
+    MoneyDemand,
+    MoneyMarket,
+)
+from ...framework import Block, Model
+from ...framework.declare.fields import as_number, inadmissible
+from ...framework.declare.intervals import Interval
+
+REAL_HEADLINE = ("y", "c", "invest", "l", "k", "w", "r", "h", "A")
+_PREFERENCES = {"sigma": 0.8, "beta": 0.99}
+_SWITCH = Interval.from_text("[0, 1]", whole=True)
+
+
+def rbc(**parameters: float) -> Model:
+    """Horváth's real business cycle model, in our calibration.
+
+    Keywords set parameters.
+    """
+    return _rbc().with_parameters(**parameters)
+
+
+def sticky_price(*, flexible: int = 0, **parameters: float) -> Model:
+    """Horváth's model with money and sticky prices, in our calibration.
+
+    Keywords set parameters. ``flexible=1`` swaps in flexible prices, under which `xi` and `iota`
+    play no part.
+    """
+    switch = as_number(flexible)
+    if switch is None or switch not in _SWITCH:
+        raise inadmissible("flexible", flexible, _SWITCH, ["calvo_pricing"], "1: flexible prices")
+    sticky = _sticky_price().with_parameters(**parameters)
+    if not switch:
+        return sticky
+    kept = {name: value for name, value in parameters.items() if name not in ("xi", "iota")}
+    return _flexible_price().with_parameters(**kept)
+
+
+def real_blocks(*, competitive: bool) -> list[Block]:
+    """Households, firms and technology. Unless firms are `competitive`, they read `mc`."""
+    incomes: list[Block] = [CapitalDemand(), LabourDemand(), HouseholdBudget(name="budget")]
+    return [
+        ConsumptionEuler(name="euler"),
+        CapitalArbitrage(name="capital_return"),
+        LabourSupply(),
+        CobbDouglas(name="production"),
+        *(block.substitute(mc=1) if competitive else block for block in incomes),
+        CapitalAccumulation(name="capital"),
+        GoodsMarket(),
+        AR1.of("A", "technology", rho=0.95, std=0.007).in_logs().named("technology"),
+    ]
+
+
+@cache
+def _rbc() -> Model:
+    return Model(
+        real_blocks(competitive=True),
+        parameters=_PREFERENCES,
+        name="rbc",
+        summary="Horváth's real business cycle model, in our calibration.",
+        headline=REAL_HEADLINE,
+    )
+
+
+@cache
+def _sticky_price() -> Model:
+    # The money market sets prices, so the Phillips curve is left to say what they do to costs.
+    pricing = (
+        CalvoPricing()
+        .with_parameters(slope=0.1)
+        .rename(slope="xi", ind="iota")
+        .substitute(eps_pi=0)
+        .providing("mc", instead_of="pi")
+        .in_logs()
+    )
+    blocks = [
+        *real_blocks(competitive=False),
+        FisherEquation(name="fisher"),
+        MoneyDemand(),
+        MoneyMarket(),
+        Inflation(),
+        pricing,
+        AR1.of("M", "money stock", rho=0.95, std=0.005).in_logs().named("money_supply"),
+    ]
+    return Model(
+        blocks,
+        parameters=_PREFERENCES,
+        name="sticky_price",
+        summary="Horváth's model with money and sticky prices, in our calibration.",
+        headline=["y", "c", "invest", "l", "w", "r", "R", "pi", "P"],
+    )
+
+
+@cache
+def _flexible_price() -> Model:
+    model = _sticky_price().change(
+        swap={"calvo_pricing": FlexiblePricing()}, rename={"calvo_pricing": "flexible_pricing"}
+    )
+    return model.named(model.name, "Horváth's model with money and flexible prices.")

@@ -1,0 +1,1 @@
+"""The models of Mutschler's lecture slides on solving DSGE models."""

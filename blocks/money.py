@@ -1,0 +1,78 @@
+"""Money, the price level and the nominal rate, in levels. Rates are gross."""
+
+from attrs import frozen
+
+from ..framework import Block, closed_form, equation, invariant, parameter, provides, reads
+from .optimising_households import CURVATURE
+
+_RATE = "pp a quarter"
+
+
+@frozen
+class FisherEquation(Block):
+    """Nominal and real bonds pay the same in expectation, weighted by marginal utility."""
+
+    sigma: float = CURVATURE
+
+    R = provides("gross nominal rate", _RATE, log=True, guess=1.01)
+    r = reads("gross real rate", guess=1.01)
+    pi = reads("gross inflation", guess=1)
+    c = reads("consumption", guess=2.5)
+
+    portfolio = equation("c(+1)^(-sigma)*(R/pi(+1) - r) = 0")
+    at_rest = closed_form(R="r*pi")
+
+    fisher_effect = invariant(
+        "impact(R, pi(+1)) = 1; impact(R, r) = 1",
+        "the nominal rate is the real rate plus expected inflation",
+    )
+    no_risk_premium = invariant("impact(R, c(+1)) = 0", "to first order, risk has no price")
+
+
+@frozen
+class MoneyDemand(Block):
+    """Real balances add ``m^(1-nu)/(1-nu)`` to utility, and cost the interest that they forgo."""
+
+    sigma: float = CURVATURE
+    nu: float = parameter(2, "curvature of utility in real balances", "(0, inf)", typical=(1, 10))
+
+    m = provides("real balances", log=True, guess="(101*2.5^sigma)^(1/nu)")
+    c = reads("consumption", guess=2.5)
+    R = reads("gross nominal rate", guess=1.01)
+
+    demand = equation("m^nu = R/(R - 1)*c^sigma")
+    at_rest = closed_form(m="(R/(R - 1)*c^sigma)^(1/nu)")
+
+    liquidity_preference = invariant("impact(m, R) < 0", "a higher rate makes money dearer to hold")
+    transactions = invariant("impact(m, c) = sigma/nu", "those who spend more hold more")
+
+
+@frozen
+class MoneyMarket(Block):
+    """The price level makes the money stock worth the real balances that are wanted."""
+
+    P = provides("price level", log=True, guess=0.1)
+    M = reads("money stock", guess=1)
+    m = reads("real balances", guess=10)
+
+    clearing = equation("m = M/P")
+    at_rest = closed_form(P="M/m")
+
+    quantity_theory = invariant(
+        "impact(P, M) = 1; impact(P, m) = -1", "at a given demand, prices move with money"
+    )
+
+
+@frozen
+class Inflation(Block):
+    """Inflation is the growth of a price level that has no trend."""
+
+    pi = provides("gross inflation", _RATE, log=True, guess=1)
+    P = reads("price level", guess=0.1, own=True)
+
+    growth = equation("pi = P/P(-1)")
+    at_rest = closed_form(pi=1)
+
+    one_off = invariant(
+        "impact(pi, P) = 1; long_run(pi, P) = 0", "a step in prices is inflation for one period"
+    )

@@ -1,0 +1,80 @@
+"""Prices that cost nothing to change, and prices that cost output to change (Rotemberg, 1982)."""
+
+from attrs import frozen
+
+from ..framework import Block, closed_form, equation, invariant, parameter, provides, reads
+from .optimising_households import CURVATURE
+from .shares import DISCOUNT_FACTOR
+
+
+@frozen
+class FlexiblePricing(Block):
+    """Every firm resets its price each period, so the markup never moves.
+
+    It fits wherever `CalvoPricing` does. Inflation is whatever keeps real marginal cost constant.
+    """
+
+    linear = True
+
+    pi = provides("inflation", "pp a quarter")
+    mc = reads("real marginal cost", own=True)
+
+    constant_markup = equation("mc = 0")
+
+    no_trade_off = invariant("mc(+1) = mc", "no path of inflation can move the markup")
+
+
+@frozen(slots=False)
+class PriceAdjustmentCost(Block):
+    """Changing prices uses up the share ``phi/2*(pi - pi_ss)^2`` of output."""
+
+    phi: float = parameter(50, "cost of changing prices", "(0, inf)", typical=(10, 200))
+    pi_ss: float = parameter(
+        1.008, "gross inflation that costs nothing", "(0, inf)", typical=(1, 1.02)
+    )
+
+
+@frozen
+class RotembergPricing(PriceAdjustmentCost):
+    """Firms weigh the cost of changing their price against the profit that a wrong one loses.
+
+    Output and the disutility of work are linear in hours, so real marginal cost is ``c^sigma``.
+    """
+
+    sigma: float = CURVATURE
+    beta: float = DISCOUNT_FACTOR
+    nu: float = parameter(0.1, "inverse elasticity of demand", "(0, 1)", typical=(0.05, 0.3))
+
+    pi = provides("gross inflation", "pp a quarter", log=True, guess="pi_ss")
+    c = reads("consumption", guess="(1 - nu)^(1/sigma)")
+    y = reads("output", guess=1)
+
+    price_setting = equation(
+        "1 = (1 - c^sigma)/nu + phi*(pi - pi_ss)*((1 - 1/(2*nu))*pi + pi_ss/(2*nu))"
+        " - phi*beta*(c(+1)/c)^(-sigma)*y(+1)/y*(pi(+1) - pi_ss)*pi(+1)"
+    )
+    at_rest = closed_form(
+        c="(1 - nu + phi*(pi - pi_ss)*(nu*(1 - beta)*pi - (pi - pi_ss)/2))^(1/sigma)"
+    )
+
+    phillips_curve = invariant(
+        "impact(pi, pi(+1)) = beta; impact(pi, c) = sigma*(1 - nu)/(nu*phi*pi_ss^2)",
+        "to first order it is the New Keynesian Phillips curve, flatter the higher the cost",
+    )
+    scale_free = invariant("impact(pi, y) = 0", "only marginal cost matters, not the firm's size")
+
+
+@frozen
+class RotembergResources(PriceAdjustmentCost):
+    """Output goes to households, to changing prices, and by the share ``1 - 1/g`` to government."""
+
+    y = provides("output", log=True, guess=1.2)
+    c = reads("consumption", guess=1)
+    g = reads("output over what government leaves of it", guess=1.2)
+    pi = reads("gross inflation", guess="pi_ss")
+
+    clearing = equation("c/y = 1/g - phi/2*(pi - pi_ss)^2")
+    at_rest = closed_form(y="c/(1/g - phi/2*(pi - pi_ss)^2)")
+
+    demand = invariant("impact(y, c) = 1; impact(y, g) = 1", "output moves with either spending")
+    second_order = invariant("impact(y, pi) = 0", "a little more inflation wastes next to nothing")
