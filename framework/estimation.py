@@ -6,15 +6,16 @@ import math
 import warnings
 from collections.abc import Mapping
 from functools import cached_property, partial
-from numbers import Integral
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from attrs import evolve, frozen
 
+from .analyse.events import whole_number
+from .analyse.workers import Workers, progress_bar
 from .arrays import Array
 from .assemble.estimable import checked_priors
 from .assemble.parameters import formula_text
@@ -118,7 +119,7 @@ class Estimate:
         seed: int = 0,
         burn_in: int = 1_000,
         scale: float | None = None,
-        workers: Any = 1,
+        workers: Workers = 1,
         path: storage.FilePath | None = None,
         progress: bool = True,
     ) -> Posterior:
@@ -136,10 +137,8 @@ class Estimate:
         path
             A file that the run is saved to as it goes. A run that is there already is continued.
         """
-        from tqdm.auto import tqdm
-
-        run = self._new_run(_whole("chains", chains, 1), seed, burn_in, scale)
-        length = run.sampler.burn_in + _whole("draws", draws, 1)
+        run = self._new_run(whole_number(chains, "chains", most=MOST_CHAINS), seed, burn_in, scale)
+        length = run.sampler.burn_in + whole_number(draws, "draws", most=storage.MOST_VALUES)
         if (size := run.chains * length * (len(run.priors) + 1)) > storage.MOST_VALUES:
             raise past_limit(f"the run has {size:,} values", storage.MOST_VALUES, "draw fewer.")
         if path is not None and Path(path).exists():
@@ -147,10 +146,9 @@ class Estimate:
             runs.check_same(stored, run, self._density, path)
             run = stored
         done, total = run.chains * min(run.length, length), run.chains * length
-        hidden = None if progress and done < total else True  # None: unless on a terminal
-        with tqdm(desc="Sampling", total=total, initial=done, unit="draw", disable=hidden) as bar:
+        with progress_bar(total, "Sampling", shown=progress, done=done) as advance:
             run = runs.extended(
-                run, self._density, length, workers=workers, path=path, advance=bar.update
+                run, self._density, length, workers=workers, path=path, advance=advance
             )
         return Posterior(run)._checked()
 
@@ -213,8 +211,6 @@ class Estimate:
         return list(doubts(self._fit, self._density))
 
     def _new_run(self, chains: int, seed: int, burn_in: int, scale: float | None) -> storage.Run:
-        if chains > MOST_CHAINS:
-            raise past_limit(f"there are {chains:,} chains", MOST_CHAINS, "run fewer, for longer.")
         if scale is not None and not 0 < (scale := as_number(scale) or 0.0) < math.inf:
             raise ModelError("`scale` must be a positive number.", hint="leave it out to tune it.")
         widths = self._density.named(self._density.high - self._density.low)
@@ -225,7 +221,8 @@ class Estimate:
                 hint="give each a prior, or fix it.",
                 parameters=loose,
             )
-        seed, burn_in = _whole("seed", seed, 0), _whole("burn_in", burn_in, 0)
+        seed = whole_number(seed, "seed", 0, 2**128)
+        burn_in = whole_number(burn_in, "burn_in", 0, storage.MOST_VALUES)
         return storage.Run(
             model=self.model.name,
             digests=_digests(self.model, self._density),
@@ -236,8 +233,6 @@ class Estimate:
 
 
 def estimate(model: Model, sample: Sample, priors: object, progress: bool) -> Estimate:
-    from tqdm.auto import tqdm
-
     chosen = checked_priors(model._system, model.priors if priors is None else priors)
     if not chosen:
         raise ModelError(
@@ -252,16 +247,10 @@ def estimate(model: Model, sample: Sample, priors: object, progress: bool) -> Es
     own, means = starting_points(density, model._settable)
     density = evolve(density, trends=trends_of(_solved_start(model, density, own), sample))
     starts = [own, means] if (own != means).any() and density(means) > -math.inf else [own]
-    with tqdm(
-        desc="Finding the mode",
-        unit=" values",
-        delay=2,
-        leave=False,
-        disable=None if progress else True,
-    ) as bar:
+    with progress_bar(0, "Finding the mode", shown=progress) as advance:
 
         def watched(point: Array) -> float:
-            bar.update()
+            advance(1)
             return density(point)
 
         found = fit(density, watched, starts)
@@ -300,15 +289,6 @@ def _solved_start(model: Model, density: Density, start: Array) -> Solved:
 def _warn_of_units(solved: Solved, sample: Sample) -> None:
     observations = sample.observations(extend(solved, sample.definitions))
     warn_of_far_means(problem_of(solved, sample), observations)
-
-
-def _whole(name: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise ModelError(
-            f"`{name}` must be a whole number of at least {least}, not {value!r}.",
-            hint="give an integer.",
-        )
-    return int(value)
 
 
 def _digests(model: Model, density: Density) -> dict[str, str]:

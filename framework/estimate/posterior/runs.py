@@ -6,18 +6,18 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
 import attrs
 import numpy as np
 
+from ...analyse.workers import Workers, completed, started
 from ...errors import ModelError
 from .chains import BATCH, Leg, Steps, run_leg
 from .storage import FilePath, Run, write_run
 from .surface import LogDensity
 
 SECONDS_BETWEEN_SAVES = 20.0
-_ROUND_SECONDS = {"here": 0.5, "elsewhere": 8.0}  # elsewhere, each leg must rebuild the model
+_ROUND_SECONDS = 2.0  # long beside the cost of handing out the legs, and little to lose
 
 
 def no_steps(chains: int, parameters: int) -> Steps:
@@ -31,13 +31,11 @@ def extended(
     log_density: LogDensity,
     length: int,
     *,
-    workers: Any,
+    workers: Workers,
     path: FilePath | None,
     advance: Callable[[int], object],
 ) -> Run:
     """`run` with `length` steps in each chain. However it ends, the whole rounds are saved."""
-    from ...analyse.workers import started
-
     saved, due = run.length, time.monotonic() + SECONDS_BETWEEN_SAVES
     if length <= saved:
         return run.cut(length)
@@ -57,25 +55,23 @@ def extended(
 
 
 def _rounds(
-    run: Run, log_density: LogDensity, length: int, pool: Any, advance: Callable[[int], object]
+    run: Run, log_density: LogDensity, length: int, pool: Workers, advance: Callable[[int], object]
 ) -> Iterator[Run]:
     """The clock decides where the rounds end, which has no effect on the draws."""
-    from ...analyse.workers import completed
-
     padding = [(0, 0), (0, length - run.length), (0, 0)]
     arrays = [np.pad(a, padding[: a.ndim]) for a in attrs.astuple(run.steps, recurse=False)]
     whole = attrs.evolve(run, steps=Steps(*arrays))
-    seconds, batches = _ROUND_SECONDS["here" if pool == 1 else "elsewhere"], 1
+    work, batches = partial(run_leg, log_density), 1
     while run.length < length:
         began, first, stop = time.monotonic(), run.length, min(length, run.length + batches * BATCH)
         legs = [_leg(run, chain, stop) for chain in range(run.chains)]
-        work = partial(run_leg, log_density)
         for chain, steps in completed(work, legs, workers=pool, progress=False):
             for array, part in zip(arrays, attrs.astuple(steps, recurse=False), strict=True):
                 array[chain, first:stop] = part
             advance(stop - first)
         yield (run := whole.cut(stop))
-        batches = math.ceil(batches * min(4.0, seconds / max(time.monotonic() - began, 1e-6)))
+        spent = max(time.monotonic() - began, _ROUND_SECONDS / 4)
+        batches = math.ceil(batches * _ROUND_SECONDS / spent)
 
 
 def _leg(run: Run, chain: int, stop: int) -> Leg:
