@@ -134,7 +134,7 @@ def _role_of_frictions(versions: Versions, b: pd.Series) -> Iterator[Claim]:
         11,
         "No export elasticity of Tables 2 to 4 gives version A a real appreciation.",
         {f"dq at {eta}": value for eta, value in dq.items()},
-        {f"dq > 0 at {eta}": value > 0 for eta, value in dq.items()},
+        {"dq > 0 at each": min(dq.values()) > 0},
     )
 
 

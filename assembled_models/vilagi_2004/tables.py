@@ -53,9 +53,8 @@ def moment_tables(versions: Mapping[str, Model], reading: str, tag: str) -> Iter
         rows, column = (
             (["settings"], "shock") if number == 5 else (["version", "statistic"], "settings")
         )
-        wide = cells[cells["table"] == number].pivot_table(
-            ["printed", "computed"], rows, column, sort=False
-        )
+        table = cells[cells["table"] == number].set_index(rows)
+        wide = table.pivot(columns=column).loc[table.index.unique()]
         name = f"table_{number}_{tag}"
         yield Table(name, title, wide["printed"], wide["computed"], tolerance=0.01, reading=reading)
 

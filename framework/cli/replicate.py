@@ -40,9 +40,7 @@ def replicate(paper: str | None, out: Path | None) -> None:
     build = _builder(paper)
     if out is not None:
         _make_folder(out)
-    replication = build()
-    if not isinstance(replication, Replication):
-        raise registry.broken(REPLICATIONS, paper, TypeError("it returns no `Replication`"))
+    replication = _built(paper, build)
     click.echo("\n\n".join(_paragraphs(replication)))
     figures = [part for part in replication.parts if isinstance(part, Illustration)]
     if out is not None:
@@ -57,6 +55,18 @@ def _builder(paper: str) -> Callable[[], object]:
     if not callable(build):
         raise registry.broken(REPLICATIONS, paper, TypeError("it is no function"))
     return build
+
+
+def _built(paper: str, build: Callable[[], object]) -> Replication:
+    try:
+        replication = build()
+    except ModelError:
+        raise
+    except Exception as error:
+        raise registry.broken(REPLICATIONS, paper, error) from error
+    if not isinstance(replication, Replication):
+        raise registry.broken(REPLICATIONS, paper, TypeError("it returns no `Replication`"))
+    return replication
 
 
 def _papers() -> Iterator[list[str]]:
@@ -107,15 +117,21 @@ def _side_by_side(table: Table) -> pd.DataFrame:
     """Each cell as text, computed to one more decimal than the tolerance has."""
     decimals = 1 - math.floor(math.log10(min(max(table.tolerance, 1e-12), 1)))
     cells = table.cells
+    places = cells["printed"].map(_decimals).groupby(level="row").transform("max")
     texts = [
-        f"{printed:g} / {round(computed, decimals) + 0.0:.{decimals}f}{'*' if miss else ' '}"
-        for printed, computed, miss in zip(
-            cells["printed"], cells["computed"], cells["miss"], strict=True
+        f"{printed:.{shown}f} / {round(computed, decimals) + 0.0:.{decimals}f}"
+        + ("*" if miss else " ")
+        for printed, shown, computed, miss in zip(
+            cells["printed"], places, cells["computed"], cells["miss"], strict=True
         )
     ]
     rows, columns = (cells.index.unique(level) for level in ("row", "column"))
     wide = pd.Series(texts, cells.index).unstack(fill_value="").loc[rows, columns]
     return wide.rename_axis(index=None, columns=None)
+
+
+def _decimals(printed: float) -> int:
+    return len(f"{printed:.10f}".rstrip("0").partition(".")[2])
 
 
 def _panels(texts: pd.DataFrame) -> Iterator[str]:
@@ -165,10 +181,15 @@ def _listed(heading: str, items: Sequence[str]) -> list[str]:
 
 def _write(replication: Replication, folder: Path) -> None:
     """Draw first, so that a figure that fails leaves no file behind."""
+    from ..analyse.workers import progress_bar
     from ..present.figures import save_figure
     from ..present.html import write_page
 
     figures = {p.name: p.draw() for p in replication.parts if isinstance(p, Illustration)}
+    with progress_bar(len(figures), "Saving figures", shown=True) as advance:
+        for name, figure in figures.items():
+            save_figure(figure, folder / f"{name}.png")
+            advance(1)
     page: list[tuple[str, Any]] = [("Summary", [*replication.notes, *replication.totals()])]
     for part in replication.parts:
         if isinstance(part, Table):
@@ -179,8 +200,8 @@ def _write(replication: Replication, folder: Path) -> None:
             write_csv(verdicts, folder / f"{part.name}.csv")
             page.append((_heading(part), [tally([part]), verdicts]))
         else:
-            save_figure(figures[part.name], folder / f"{part.name}.png")
             page.append((part.title, figures[part.name]))
+    click.echo("Writing the page...", err=True)
     write_page(folder / PAGE, replication.title, page)
 
 

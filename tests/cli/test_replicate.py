@@ -40,7 +40,7 @@ def paper():
 
 @pytest.fixture
 def run(monkeypatch):
-    known = {"paper": paper, "number": 3, "nothing": lambda: None}
+    known = {"paper": paper, "number": 3, "nothing": lambda: None, "crash": lambda: 1 / 0}
     entries = {name: EntryPoint(name, f"made_up:{name}", "") for name in known}
     monkeypatch.setattr(registry, "entries", lambda group: entries)
     monkeypatch.setattr(EntryPoint, "load", lambda entry: known[entry.name])
@@ -95,6 +95,7 @@ def test_mistakes_end_in_a_message(run, tmp_path):
     (tmp_path / "file").write_text("kept")
     for words, message in [
         (["papre"], "did you mean `paper`?"),
+        (["crash"], "ZeroDivisionError"),
         (["nothing"], "returns no `Replication`"),
         (["paper", "--out", tmp_path / "file"], "cannot make the folder"),
         (["--out", tmp_path], "needs a PAPER"),
