@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,9 +17,9 @@ from ..declare.priors import Prior
 from .figures import COLOURS, GREY, add_legend, grid, label_bottom, literal
 
 _MOST_POINTS = 500  # of a chain's line
-_PRIOR = {"color": GREY, "linewidth": 1.4}
-_POSTERIOR = {"facecolor": COLOURS[0], "alpha": 0.55, "linewidth": 0}
-_MODE = {"color": COLOURS[1], "linewidth": 1.1, "linestyle": "--"}
+_PRIOR: dict[str, Any] = {"color": GREY, "linewidth": 1.4}
+_POSTERIOR: dict[str, Any] = {"facecolor": COLOURS[0], "alpha": 0.55, "linewidth": 0}
+_MODE: dict[str, Any] = {"color": COLOURS[1], "linewidth": 1.1, "linestyle": "--"}
 
 
 def plot_densities(
@@ -61,7 +62,7 @@ def _normal(panel: Axes, mode: float, std: float, prior: Prior) -> tuple[float, 
     if math.isnan(std):
         margin = 0.25 * (abs(mode) or 1.0)
         return mode - margin, mode + margin
-    x = np.linspace(*np.clip([mode - 4 * std, mode + 4 * std], *prior.bounds), 120)
+    x = np.linspace(max(mode - 4 * std, prior.bounds[0]), min(mode + 4 * std, prior.bounds[1]), 120)
     density = np.exp(-(((x - mode) / std) ** 2) / 2) / (std * math.sqrt(2 * math.pi))
     panel.fill_between(x, density, **_POSTERIOR)
     return x[0], x[-1]

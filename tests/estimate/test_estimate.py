@@ -150,6 +150,14 @@ def test_an_unidentified_parameter_leaves_the_others_their_standard_errors():
     assert found.std["sigma_e"] == pytest.approx(SIZE / 2 / 24**0.5, rel=2e-3)
 
 
+def test_a_standard_deviation_of_zero_is_on_its_bound_and_identified():
+    with pytest.warns(ModelWarning, match="on a bound"):
+        found = linear("y = e").estimate(
+            NOISE, priors="sigma_e", observables={"y": Observable("y", error=2 * SIZE)}
+        )
+    assert (found.at_bound, found.unidentified) == (("sigma_e",), ())
+
+
 def test_a_tight_prior_is_not_taken_for_a_lack_of_information():
     assert identified({"a": Prior("normal", 1, 1e-7)})[0].unidentified == ()
 

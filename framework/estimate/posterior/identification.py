@@ -17,6 +17,8 @@ from scipy.linalg import qr
 from ...arrays import Array
 from .curvature import Axes, Mask
 
+Terms = Callable[[Array], Array | None]
+
 _NO_EFFECT = 2e-9  # of a step on the standardised errors: rounding
 # A combination with less than this share of the effect of its members is one that cancels.
 _CANCELS = 1e-5
@@ -35,23 +37,26 @@ class Ridges:
         return [number for group in self.groups for number in group]
 
 
-def effects(terms: Callable[[Array], Array | None], point: Array, axes: Axes) -> Array:
+def effects(terms: Terms, point: Array, axes: Axes) -> Array:
     """A column for each coordinate: how a small step moves `terms`, which is None beyond walls."""
     centre = terms(point)
     assert centre is not None
     size = np.maximum(np.abs(point), 1.0)
     steps = np.clip(axes.steps / 30, 1e-6 * np.abs(point), 1e-3 * size)
-    columns = []
-    for step in np.diag(steps):
-        column = np.full(len(centre), np.nan)
-        up, down = terms(point + step), terms(point - step)
-        if up is not None and down is not None:
-            column = (up - down) / 2
-        elif (near := down if up is None else up) is not None:
-            far = terms(point + (-2 if up is None else 2) * step)
-            column = near - centre if far is None else (4 * near - 3 * centre - far) / 2
-        columns.append(column)
-    return np.column_stack(columns)
+    return np.column_stack([_effect(terms, point, centre, step) for step in np.diag(steps)])
+
+
+def _effect(terms: Terms, point: Array, centre: Array, step: Array) -> Array:
+    up, down = terms(point + step), terms(point - step)
+    if (near := down if up is None else up) is None:
+        return np.full(len(centre), np.nan)
+    if up is not None and down is not None:
+        slope = (up - down) / 2
+    else:
+        far = terms(point + (-2 if up is None else 2) * step)
+        slope = near - centre if far is None else (4 * near - 3 * centre - far) / 2
+    # A standard deviation of zero has no slope, as it acts through its square, yet it matters.
+    return slope if np.linalg.norm(slope) > np.linalg.norm(near - centre) / 100 else near - centre
 
 
 def ridges(columns: Array, among: Mask) -> Ridges:

@@ -14,7 +14,7 @@ import numpy as np
 from attrs import frozen
 
 from ...arrays import Array
-from .curvature import STEP, Axes, probe_axes, quadratic
+from .curvature import STEP, Axes, Mask, probe_axes, quadratic
 from .surface import LogDensity, Opening, Surface
 
 MOST_ROUNDS = 6
@@ -55,7 +55,7 @@ def find_peak(log_density: LogDensity, low: Array, high: Array, starts: Sequence
     return peak
 
 
-def on_bounds(peak: Peak, low: Array, high: Array) -> Array:
+def on_bounds(peak: Peak, low: Array, high: Array) -> Mask:
     """Which coordinates the box has stopped. The others that are on an edge have met a wall."""
     near = np.minimum(peak.point - low, high - peak.point) <= peak.axes.steps
     return peak.axes.on_edge & near
