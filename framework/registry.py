@@ -96,7 +96,7 @@ def blocks_that_fit(old: Declaration, wanted: str, taken: set[str]) -> list[str]
     fitting = []
     for name, block in default_blocks():
         try:
-            new = in_names_of(declaration_of(block), old)
+            new = in_names_of(declaration_of(block), old, taken | set(old.names))
         except ModelError:
             continue
         # Many blocks call a variable `c` or `x`; one that fits also reads what the model has.

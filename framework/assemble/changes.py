@@ -64,7 +64,10 @@ def change_blocks(
     blocks = [with_values(block, values) for block in system.blocks]
     changes = [(*find_block(blocks, name), new) for name, new in swaps]
     _refuse_nested([path for path, _, _ in changes])
-    incoming = {path: new and fit_into_place(new, old, steady_state) for path, old, new in changes}
+    names = {*system.providers, *system.parameters.owners}
+    incoming = {
+        path: new and fit_into_place(new, old, names, steady_state) for path, old, new in changes
+    }
     staying = replace_blocks(blocks, dict.fromkeys(incoming))
     arriving = [*filter(None, incoming.values()), *additions]
     raise_all(_overwritten(staying, arriving, values) + _undefined(system, staying, arriving))

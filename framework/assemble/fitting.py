@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 
 from attrs import evolve
 
-from ..declare.edits import map_records, set_variables
+from ..declare.edits import Release, map_records, set_variables
 from ..declare.expressions import ONE, ZERO
 from ..declare.records import (
     ClosedForm,
@@ -24,9 +24,12 @@ from ..errors import ModelError, listing
 
 
 def fit_into_place(
-    new: Declaration, old: Declaration, steady_state: Callable[[], Mapping[str, float]]
+    new: Declaration,
+    old: Declaration,
+    in_model: Container[str],
+    steady_state: Callable[[], Mapping[str, float]],
 ) -> Declaration:
-    new = evolve(in_names_of(new, old), name=old.name)
+    new = evolve(in_names_of(new, old, in_model), name=old.name)
     before = {variable.name: variable for variable in old.every(Variable)}
 
     def measured_as_before(record: Record, block: Declaration) -> list[Record]:
@@ -49,14 +52,26 @@ def fit_into_place(
     return _with_steady_state_of(map_records(new, measured_as_before), old, steady_state)
 
 
-def in_names_of(new: Declaration, old: Declaration) -> Declaration:
-    """A library block in its own names is renamed as the old one was, if it fits only so."""
-    if not new.kind or new.edits or not set(new.provides).isdisjoint(old.provides):
+def in_names_of(new: Declaration, old: Declaration, in_model: Container[str]) -> Declaration:
+    """A block class that is still in its own names is adapted as the old block was.
+
+    One that is written in the model's names is left alone.
+    """
+    if not new.kind or not all(isinstance(edit, Release) for edit in new.edits):
         return new
-    renamed = new
-    for edit in old.edits:
-        renamed = edit.apply(renamed)
-    return new if set(renamed.provides).isdisjoint(old.provides) else renamed
+    provides_as_it_is = not set(new.provides).isdisjoint(old.provides)
+    adapted = new
+    try:
+        for edit in old.edits:
+            adapted = edit.repeat(adapted)
+    except ModelError:
+        if provides_as_it_is and new.kind != old.kind:
+            return new
+        raise
+    if old.provides and set(adapted.provides).isdisjoint(old.provides):
+        return new
+    strangers = [name for name in new.names if name not in adapted.names and name not in in_model]
+    return adapted if strangers or new.kind == old.kind or not provides_as_it_is else new
 
 
 def _with_steady_state_of(

@@ -157,7 +157,7 @@ class Block:
         A derived parameter that is set stops being derived, and its sources go if nothing else
         uses them.
         """
-        declaration = edits.make_settable(self._declaration(), values)
+        declaration = edits.Release(tuple(values)).apply(self._declaration())
         known = [record.name for record in declaration.every(Parameter)]
         edits.check_known("parameter", values, known, self.name)
         return Declared.of(edits.set_parameters(declaration, values))
@@ -227,6 +227,17 @@ class Block:
         from ..present.describing import describe_block
 
         return describe_block(self._declaration())
+
+    def _repr_html_(self) -> str:
+        from ..present.notebook import block_html
+
+        return block_html(self._declaration())
+
+    def to_latex(self) -> str:
+        """The equations, to put in a document that uses amsmath."""
+        from ..present.latex import block_latex
+
+        return block_latex(self._declaration())
 
 
 @attrs.frozen(repr=False)

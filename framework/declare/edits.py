@@ -55,15 +55,38 @@ def set_parameters(declaration: Declaration, values: Mapping[str, object]) -> De
     return map_records(declaration, change)
 
 
-def make_settable(declaration: Declaration, names: Collection[str]) -> Declaration:
+@frozen
+class Release:
     """Turn those of `names` that a formula derives into parameters that have no value yet."""
 
-    def change(record: Record, _: Declaration) -> list[Record]:
-        if isinstance(record, Derived) and record.function is None and record.names[0] in names:
-            return [Parameter(record.names[0], None, record.meanings[0], record.within, own=True)]
-        return [record]
+    names: tuple[str, ...]
 
-    return without_orphans(map_records(declaration, change), declaration)
+    def apply(self, declaration: Declaration) -> Declaration:
+        def change(record: Record, _: Declaration) -> list[Record]:
+            if (
+                isinstance(record, Derived)
+                and not record.function
+                and record.names[0] in self.names
+            ):
+                return [
+                    Parameter(record.names[0], None, record.meanings[0], record.within, own=True)
+                ]
+            return [record]
+
+        released = map_records(declaration, change)
+        if released == declaration:
+            return declaration
+        return evolve(without_orphans(released, declaration), edits=(*declaration.edits, self))
+
+    def repeat(self, declaration: Declaration) -> Declaration:
+        released = self.apply(declaration)
+        return released if set_by_user(declaration) <= set(released.parameters) else declaration
+
+
+def set_by_user(declaration: Declaration) -> set[str]:
+    """The parameters that have a value other than a default."""
+    records = declaration.every(Parameter)
+    return {record.name for record in records if record.value is not None and not record.is_default}
 
 
 def without_orphans(changed: Declaration, before: Declaration) -> Declaration:
@@ -169,6 +192,8 @@ class Provision:
             Input(old.name, old.meaning, old.unit, old.guess, own=True),
         )
         return evolve(declaration, records=(*kept, *exchanged))
+
+    repeat = apply
 
 
 def _measures_effects(record: Record) -> bool:

@@ -185,7 +185,8 @@ R = TypeVar("R", bound=Record)
 
 
 class Edit(Protocol):
-    def apply(self, declaration: Declaration) -> Declaration: ...
+    def repeat(self, declaration: Declaration) -> Declaration:
+        """Make the same change to another block, as far as it applies, losing no value set."""
 
 
 @frozen(slots=False)

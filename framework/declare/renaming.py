@@ -8,7 +8,7 @@ from typing import Any
 from attrs import evolve, frozen
 
 from ..errors import ModelError, listing, raise_all, unknown
-from .edits import without_orphans
+from .edits import set_by_user, without_orphans
 from .expressions import STEADY_STATE, Expression, Name, apply, dated_names, names_in
 from .parser import check_name
 from .printing import to_text
@@ -59,6 +59,15 @@ class Substitution:
         replacements = _followers(declaration, replacements, gone) | replacements
         changed = self._rewrite(declaration, replacements, gone, set(declaration.parameters))
         return without_orphans(changed, declaration) if gone else changed
+
+    def repeat(self, declaration: Declaration) -> Declaration:
+        kept = set() if self.renames else set_by_user(declaration)
+        pairs = [(old, new) for old, new in self.replacements if old not in kept]
+        if self.renames:
+            names = {old: to_text(new) for old, new in pairs if old in declaration.names}
+            where = f"block `{declaration.name}`, renamed as the one that it replaces was"
+            renaming(names, declaration.names, where)  # refuses a merger
+        return evolve(self, replacements=tuple(pairs)).apply(declaration)
 
     def _rewrite(
         self, block: Declaration, replacements: Replacements, gone: set[str], parameters: set[str]

@@ -63,6 +63,7 @@ def draw_blocks(graph: nx.DiGraph, title: str) -> Figure:
                 mutation_scale=11,
                 color=GREY if roles[source] == "solved together" else _ROLES[roles[source]][1],
                 alpha=0.6,
+                zorder=4,  # after the boxes, whose size an arrow is cut to
                 linewidth=0.9,
             )
         )

@@ -71,8 +71,7 @@ class Remedies:
         }
         for name, value in (culprits or self._working_value(directions)).items():
             return f"change {self._described(name)}; at {value:.6g} the model solves."
-        for name, direction in directions.items():
-            return f"{'raise' if direction > 0 else 'lower'} {self._described(name)}."
+        # No single parameter was found to cure it, so none is recommended.
         if outwards:
             return "make a rule respond more strongly, so that all paths but one explode."
         return "strengthen the feedback that should bring it back."

@@ -1,4 +1,6 @@
+import pandas as pd
 import pytest
+from macroblocks import assembled_models, blocks
 from macroblocks.assembled_models import mnb
 from macroblocks.blocks import AdjustmentCostInvestment, ExogenousPremium, FixedRate, TaylorRule
 from macroblocks.framework import Block, Model
@@ -117,3 +119,31 @@ def test_graphs():
     assert dict(graph.nodes(data="group")) == {"d": 0, "p": 1, "r": 1, "x": 1, "real": 2}
     assert graph.nodes["r"]["equation"] == "policy.r"
     assert graph.edges["p", "x"]["shifts"] == (1,)
+
+
+def library_blocks_in(declarations, prefix=""):
+    for block in declarations:
+        if hasattr(blocks, block.kind):
+            yield prefix + block.name, getattr(blocks, block.kind)()
+        else:
+            yield from library_blocks_in(block.parts, f"{prefix}{block.name}.")
+
+
+@pytest.mark.parametrize(
+    "name", ["mnb", "rbc", "sticky_price", "an_schorfheide_growth", "vilagi_b"]
+)
+def test_swapping_each_block_for_its_own_class_changes_nothing(name):
+    model = getattr(assembled_models, name)().frozen()
+    classes = dict(library_blocks_in(model._system.blocks))
+    swapped = model.change(swap=classes)
+    pd.testing.assert_series_equal(swapped.parameters, model.parameters)
+    pd.testing.assert_series_equal(swapped.steady_state(), model.steady_state())
+    for shock in model.shocks[:2]:
+        pd.testing.assert_frame_equal(
+            swapped.solve().irf(shock), model.solve().irf(shock), atol=1e-12
+        )
+
+
+def test_adapting_a_new_block_loses_no_value_that_was_set():
+    model = assembled_models.an_schorfheide().swap("policy", TaylorRule(rho_i=0.5, T_pi=2))
+    assert model.parameters[["rho_R", "T_pi", "psi1"]].tolist() == [0.5, 2, 1.5]
