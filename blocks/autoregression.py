@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from itertools import combinations
+from itertools import combinations, compress
 from typing import Any, Self
 
 import numpy as np
@@ -117,6 +117,11 @@ class VAR(Block):
                 f"impact({first}, {first}(+1)) = 0",
                 "the past matters through the lag matrix, and expectations not at all",
             ),
+            "surprise": invariant(
+                f"impact({first}, {shocks[0]}) = "
+                + (f"C_{first}_{shocks[0]}" if self.loadings else "1"),
+                "an innovation takes effect at once",
+            ),
         }
 
     def _check_shapes(self, lags: tuple[Matrix, ...], shocks: list[str]) -> None:
@@ -148,40 +153,28 @@ class VAR(Block):
         """Least squares on the complete rows of `data`, whose columns have the model's names.
 
         A constant is fitted and dropped, since the block is in deviations. The innovations take
-        the residuals' standard deviations and correlations.
+        the residuals' standard deviations and correlations. `variables` defaults to the block's
+        own, and for a plain `VAR` to every column but the `regressors`.
         """
-        names = cls().variables if variables is None else variable_names(variables)
         outside = list(as_names(regressors, "regressors"))
         order = whole_number(order, "order", most=100)
-        frame = as_data(data, columns=[*names, *outside])
-        left = frame[list(names)].to_numpy()
-        lagged = [frame[list(names)].shift(lag).to_numpy() for lag in range(1, order + 1)]
-        right = np.hstack([*lagged, frame[outside].to_numpy(), np.ones((len(frame), 1))])
-        complete = np.isfinite(np.hstack([left, right])).all(axis=1)
-        left, right = left[complete], right[complete]
-
-        spare_rows = len(right) - right.shape[1]
-        sizes = np.linalg.norm(right, axis=0)
-        if (
-            spare_rows < len(names)
-            or not sizes.all()
-            or np.linalg.matrix_rank(right / sizes) < len(sizes)
-        ):
+        if variables is None and cls is VAR:
+            data = as_data(data)
+            variables = [name for name in data if name not in outside]
+        names = cls().variables if variables is None else variable_names(variables)
+        if not names or len({*names, *outside}) < len(names) + len(outside):
             raise ModelError(
-                f"{len(right)} complete rows cannot determine {right.shape[1]} coefficients for "
-                f"each of {listing(names)}.",
-                kind="data do not fit",
-                hint="lower the order, use more data, or drop a series that repeats another.",
+                f"a VAR cannot have the variables {listing(names)} with the regressors "
+                f"{listing(outside)}.",
+                hint="name at least one variable, and each series once.",
                 variables=names,
             )
-        fitted = np.linalg.lstsq(right / sizes, left, rcond=None)[0].T / sizes
-        residuals = left - right @ fitted.T
-        covariance = residuals.T @ residuals / spare_rows
-        stds, shocks, count = (
-            np.sqrt(covariance.diagonal()),
-            [f"eps_{v}" for v in names],
-            len(names),
-        )
+        frame = as_data(data, columns=[*names, *outside])
+        lagged = [frame[list(names)].shift(lag).to_numpy() for lag in range(1, order + 1)]
+        right = np.hstack([*lagged, frame[outside].to_numpy(), np.ones((len(frame), 1))])
+        fitted, covariance = _least_squares(frame[list(names)].to_numpy(), right, names)
+        stds = np.sqrt(covariance.diagonal())
+        shocks, count = [f"eps_{v}" for v in names], len(names)
         return cls(
             names,
             lags=np.split(fitted[:, : order * count], order, axis=1),
@@ -192,3 +185,36 @@ class VAR(Block):
                 for a, b in combinations(range(count), 2)
             },
         )
+
+
+def _least_squares(
+    left: np.ndarray, right: np.ndarray, names: tuple[str, ...]
+) -> tuple[np.ndarray, np.ndarray]:
+    """A row of coefficients for each of `names`, and the covariance of the residuals."""
+    complete = np.isfinite(np.hstack([left, right])).all(axis=1)
+    left, right = left[complete], right[complete]
+    spare_rows = len(right) - right.shape[1]
+    sizes = np.linalg.norm(right, axis=0)
+    if (
+        spare_rows < len(names)
+        or not sizes.all()
+        or np.linalg.matrix_rank(right / sizes) < len(sizes)
+    ):
+        raise ModelError(
+            f"{len(right)} complete rows cannot determine {right.shape[1]} coefficients for "
+            f"each of {listing(names)}.",
+            kind="data do not fit",
+            hint="lower the order, use more data, or drop a series that repeats another.",
+            variables=names,
+        )
+    fitted = np.linalg.lstsq(right / sizes, left, rcond=None)[0].T / sizes
+    residuals = left - right @ fitted.T
+    rounding = np.linalg.norm(residuals, axis=0) <= 1e-12 * np.linalg.norm(left, axis=0)
+    if exact := list(compress(names, rounding)):
+        raise ModelError(
+            f"the lags and regressors explain {listing(exact)} exactly, and leave no innovation.",
+            kind="data do not fit",
+            hint="drop a series that is a trend or an identity.",
+            variables=exact,
+        )
+    return fitted, residuals.T @ residuals / spare_rows

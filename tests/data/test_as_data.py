@@ -81,3 +81,9 @@ def test_a_missing_column_and_a_text_cell_are_reported_together():
 def test_refusals(data, words):
     with pytest.raises(ModelError, match=words):
         as_data(data)
+
+
+def test_the_periods_of_a_simulation_are_row_numbers():
+    path = pd.DataFrame({"y": 1.0}, pd.RangeIndex(2100, name="period"))
+    for part in (path[:5], path[2000:], path.iloc[[0, 1, 2]]):
+        assert as_data(part).index.equals(part.index)

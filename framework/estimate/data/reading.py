@@ -251,7 +251,7 @@ def _from_frame(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         raise reading.error("unreadable period", f"row {row} has no period.", "drop or date it.")
     names = [_column_name(name) for name in frame.columns]
     cells = [_cells(frame.iloc[:, position]) for position in range(len(names))]
-    numbered = pd.api.types.is_integer_dtype(index) and not names_periods(str(index.name))
+    numbered = counts_rows(index)
     if numbered and (axis := _period_column(names, cells, index, reading)):
         reading = evolve(reading, header_line=axis.grid.lines[0])
         return build_frame(find_table(axis, reading), reading)
@@ -266,6 +266,15 @@ def _from_frame(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
             reading.notice(f"columns of text were left out: {listing(text)}.")
         series = [one for one in series if one.name not in text]
     return build_frame(Table(labels, "row {}".format, series), reading, known)
+
+
+def counts_rows(index: pd.Index) -> bool:
+    """Whole numbers are years only under a name such as `year`. A simulation's periods are not."""
+    if not pd.api.types.is_integer_dtype(index):
+        return False
+    if index.name == "period":
+        return isinstance(index, pd.RangeIndex) or index.min() < 1000
+    return index.name is None or not names_periods(str(index.name))
 
 
 def _is_long_form(frame: pd.DataFrame) -> bool:
