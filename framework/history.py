@@ -11,7 +11,7 @@ import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from statistics import NormalDist
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -37,7 +37,7 @@ from .estimate.history import (
     decomposition,
 )
 from .estimate.measurement import extend
-from .estimate.sample import Observables, prepare
+from .estimate.sample import Observables, Sample, prepare
 from .model import Model
 from .present.series import series_records
 from .present.units import chosen
@@ -158,6 +158,9 @@ class History:
             f"{sample.periods[0]} to {sample.periods[-1]}, log-likelihood {self.loglik:.5f}>"
         )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore_history, (self.solution, self.loglik, self._past.sample)
+
     @cached_property
     def _contributions(self) -> Array:
         return contributions(self._past)
@@ -262,8 +265,23 @@ class Forecast:
             f"{periods[-1]}, with {counted(len(self.events), 'event')}>"
         )
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        outlook = self._outlook
+        settings = (len(outlook.path), outlook.draws, outlook.seed)
+        return _restore_forecast, (self.history, self.events, *settings)
+
     def _table(self, deviations: Array) -> pd.DataFrame:
         return self._outlook.table(self._outlook.past.report.values(deviations))
+
+
+def _restore_history(solution: Solution, loglik: float, sample: Sample) -> History:
+    return History(solution, loglik, Past(extend(solution._solved, sample.definitions), sample))
+
+
+def _restore_forecast(
+    history: History, events: tuple[Event, ...], periods: int, draws: int, seed: int
+) -> Forecast:
+    return history.forecast(*events, periods=periods, draws=draws, seed=seed)
 
 
 def _probability(value: float) -> float:

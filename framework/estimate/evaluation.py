@@ -73,7 +73,7 @@ def evaluate(past: Past, periods: int, start: Bound) -> Evaluation:
 def _first_count(sample: Sample, start: Bound) -> int:
     """How many periods the first forecast knows; by default, half of them."""
     periods = sample.periods
-    enough = (np.isfinite(sample.values).cumsum(axis=0) >= FEWEST_VALUES).all(axis=1)
+    enough = np.isfinite(sample.values).cumsum(axis=0).min(axis=1) >= FEWEST_VALUES
     if not enough[:-1].any():
         raise ModelError(
             f"an evaluation needs {FEWEST_VALUES} values of each series before its first forecast.",

@@ -184,7 +184,7 @@ def _variances(outlook: Outlook, root: Array, shock_root: Array) -> Array:
             root = np.hstack([lagged @ root[space.states], space.impact @ shock_root])
         variances[period] = (root**2).sum(axis=1)
         # Only the states carry over, and they need no more sources than there are of them.
-        carried = np.linalg.qr(root[space.states].T, mode="r").T
+        carried = np.transpose(np.linalg.qr(root[space.states].T, mode="r"))
         root = np.zeros((len(root), carried.shape[1]))
         root[space.states] = carried
     return variances

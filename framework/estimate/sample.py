@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -19,12 +20,12 @@ from ..errors import (
     listing,
     near_matches,
     raise_all,
-    suggestion,
     unknown,
 )
 from ..solve.solved import Solved
 from .bounds import Bound
 from .data import Data, as_data
+from .data.reading import counts_rows
 from .data.records import MOST_PERIODS
 from .kalman import Observations, log_likelihood
 from .kalman.problem import Problem
@@ -101,14 +102,12 @@ def prepare(
 ) -> Sample:
     """Without `observables`, columns match variables by name; `observed` narrows them down."""
     if observables is None:
-        if not _is_clean(data, system):
-            data = _read_by_name(data, system, observed)
-        assert isinstance(data, pd.DataFrame)
-        columns = data.columns.tolist()
+        data, columns, values = _by_name(data, system, observed)
         observables = _narrowed(columns, observed)
         if start is None and end is None:
-            values = np.array((data if observables == columns else data[observables]).to_numpy())
-            if not np.isinf(values).any() and not np.isnan(values).all(axis=0).any():
+            if observables != columns:
+                values = data[observables].to_numpy()
+            if np.isfinite(values).any(axis=0).all():
                 return Sample(tuple(observables), values, data.index, np.zeros(len(observables)))
         start = data.index[0] if start is None else start
         end = data.index[-1] if end is None else end
@@ -124,29 +123,52 @@ def sample_loglik(solved: Solved, sample: Sample) -> float:
     return log_likelihood(model.space, sample.observations(model))
 
 
-def _is_clean(data: object, system: System) -> bool:
-    """Whether `data` is already what reading it would give, which takes longer than filtering."""
-    if not isinstance(data, pd.DataFrame) or not 0 < len(data) < MOST_PERIODS:
+def _with_quarters_read(data: Any) -> Any:
+    """A short cut for labels from 1990Q1 on without a gap, as `pandas.read_csv` leaves them."""
+    if not isinstance(data, pd.DataFrame) or isinstance(data.index, pd.PeriodIndex) or data.empty:
+        return data
+    in_column = data.index.name is None and data.columns[0] in ("date", "period", "quarter")
+    in_column = in_column and isinstance(data.index, pd.RangeIndex)
+    labels = (data.iloc[:, 0] if in_column else data.index[: MOST_PERIODS + 1]).tolist()
+    if not (first := re.fullmatch(r"([12][0-9]{3})Q([1-4])", str(labels[0]))):
+        return data
+    quarters = range(start := 4 * int(first[1]) + int(first[2]) - 1, start + len(data))
+    if labels != [f"{quarter // 4}Q{quarter % 4 + 1}" for quarter in quarters]:
+        return data
+    periods = pd.period_range(labels[0], periods=len(data), freq="Q", name="period")
+    return (data.iloc[:, 1:] if in_column else data).set_axis(periods)
+
+
+def _by_name(
+    data: Any, system: System, observed: Sequence[str]
+) -> tuple[pd.DataFrame, list[str], Array]:
+    """A clean frame is not read again, as that takes longer than filtering it."""
+    frame = _with_quarters_read(data)
+    if isinstance(frame, pd.DataFrame) and _is_regular(frame.index):
+        columns, values = frame.columns.tolist(), frame.to_numpy(copy=True)
+        named = 0 < len(columns) == len(system.variables.keys() & columns)
+        if named and values.dtype == np.float64 and not np.isinf(values).any():
+            return frame, columns, values
+    frame = _read_by_name(data, system, observed)
+    return frame, frame.columns.tolist(), frame.to_numpy()
+
+
+def _is_regular(index: pd.Index) -> bool:
+    if not 0 < len(index) < MOST_PERIODS:
         return False
-    index, names = data.index, data.columns.tolist()
     if isinstance(index, pd.PeriodIndex):
         ordinals = index.asi8
-        regular = index.freq.n == 1 and bool((ordinals[1:] - ordinals[:-1] == 1).all())
-        regular = regular and not index.hasnans
-    else:
-        regular = isinstance(index, pd.RangeIndex) and index.step == 1 and index.start < 1000
-    return (
-        regular
-        and 0 < len(names) == len(system.variables.keys() & names)
-        and data.to_numpy().dtype == np.float64
-    )
+        steps = ordinals[1:] - ordinals[:-1]
+        return index.freq.n == 1 and not index.hasnans and bool((steps == 1).all())
+    return isinstance(index, pd.RangeIndex) and index.step == 1 and counts_rows(index)
 
 
 def _read_by_name(data: Any, system: System, observed: Sequence[str]) -> pd.DataFrame:
     def strangers(columns: Sequence[str]) -> list[ModelError]:
-        if observed and set(observed) <= set(columns):
+        names = [name for name in columns if name not in system.variables]
+        if not names or (observed and set(observed) <= set(columns)):
             return []
-        return [_stranger(name, system) for name in columns if name not in system.variables]
+        return [_unknown_columns(names, columns, system)]
 
     if isinstance(data, list | tuple):
         raise ModelError(
@@ -155,16 +177,18 @@ def _read_by_name(data: Any, system: System, observed: Sequence[str]) -> pd.Data
     return as_data(data, check_names=strangers)
 
 
-def _stranger(column: str, system: System) -> ModelError:
-    near = near_matches(column, system.variables)
-    hint = suggestion(column, system.variables)
+def _unknown_columns(strangers: list[str], columns: Sequence[str], system: System) -> ModelError:
+    absent = [name for name in system.variables if name not in columns]
+    near = {name: found[0] for name in strangers[:20] if (found := near_matches(name, absent))}
+    guesses = ", ".join(f"`{variable}` for `{column}`" for column, variable in near.items())
+    missing = f" The data have no column {listing(near.values())}." if near else ""
     return ModelError(
-        f"the column `{column}` matches no variable of the model"
-        + (f", and so `{near[0]}` may be missing." if near else "."),
+        f"no variable of the model matches {listing(strangers)} in the data.{missing}",
         kind="unknown column",
-        hint=f"{hint} Rename or drop the column, or declare the observables.",
-        variables=[column, *near[:1]],
-        values={"near": near},
+        hint=(f"did you mean {guesses}? Otherwise, " if near else "")
+        + "drop what the model does not explain, or declare the observables.",
+        variables=[*strangers, *near.values()],
+        values={"near": list(near.values())},
     )
 
 
@@ -214,7 +238,7 @@ def warn_of_far_means(problem: Problem, observations: Observations) -> None:
     counts = np.maximum(present.sum(axis=0), 1)
     mean_gaps = np.where(present, gaps, 0.0).sum(axis=0) / counts
     variances = problem.start.covariance.diagonal()[rows] + problem.error_variances
-    suspects = (mean_gaps**2 > variances) & ~problem.start.nonstationary[rows]
+    suspects = (np.abs(mean_gaps) > np.sqrt(np.abs(variances))) & ~problem.start.nonstationary[rows]
     for series in suspects.nonzero()[0]:
         gap, mean = mean_gaps[series], observations.means[series]
         noise = _variance_of_mean(problem, rows[series], present[:, series])

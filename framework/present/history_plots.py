@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -83,7 +83,7 @@ def plot_fans(
     """`bands` maps each probability to its edges. `free` is the forecast without the events."""
     widest_first = sorted(bands, reverse=True)
     shades = dict(zip(widest_first, map(_shade, np.linspace(0.16, 0.55, len(bands))), strict=True))
-    lines = {"history": {"color": "black", "linewidth": 1.3}}
+    lines: dict[str, dict] = {"history": {"color": "black", "linewidth": 1.3}}
     lines["forecast"] = {"color": COLOURS[0], "linewidth": 1.8}
     if free is not None:
         lines["without the conditions"] = {"color": COLOURS[1], "linewidth": 1.2, "linestyle": "--"}
@@ -105,7 +105,7 @@ def plot_fans(
             )
         label_panel(panel, variable)
     _label_time(panels, past.index)
-    handles = [Line2D([], [], **style) for style in lines.values()]  # type: ignore[arg-type]
+    handles = [Line2D([], [], **style) for style in lines.values()]
     patches = [Patch(color=shade) for shade in shades.values()]
     add_legend(figure, [*handles, *patches], [*lines, *(f"{100 * p:g}% band" for p in shades)])
     return figure
@@ -116,8 +116,8 @@ def _joined(past: pd.DataFrame, future: pd.DataFrame, variable: Variable) -> Arr
     return values * display_factor(variable)
 
 
-def _shade(strength: float) -> tuple[float, ...]:
-    return tuple(1 - strength * (1 - channel) for channel in to_rgb(COLOURS[0]))
+def _shade(strength: float) -> str:
+    return to_hex(tuple(1 - strength * (1 - np.array(to_rgb(COLOURS[0])))))
 
 
 def _label_time(panels: list[Axes], index: pd.Index) -> None:

@@ -1,0 +1,96 @@
+"""`macroblocks forecast`, as a user runs it."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from macroblocks.assembled_models import MNB_OBSERVABLES, MNB_SIMULATED_DATA, mnb
+from macroblocks.framework import read_data
+from macroblocks.framework.cli import main
+from references import FOLDER, reference
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(FOLDER / "an_schorfheide_data_missing.csv", "data.csv")
+    return tmp_path
+
+
+def run(line):
+    return CliRunner().invoke(main, ["forecast", *line.split()], catch_exceptions=False)
+
+
+def test_tables_match_dynare():
+    expected = reference("analysis")["filter"]["missing"]
+    result = run("an_schorfheide data.csv --csv forecast.csv --history history.csv")
+    assert f"{expected['loglik']:.5f}" in result.stdout
+    assert f"{expected['forecast']['mean']['INT'][-1]:.3f}" in result.stdout
+    table = pd.read_csv("forecast.csv", index_col=["variable", "period"]).loc["INFL"]
+    for column in ("mean", "std"):
+        np.testing.assert_allclose(table[column], expected["forecast"][column]["INFL"], atol=1e-6)
+    shocks = read_data("history.csv")["eps_g"]
+    np.testing.assert_allclose(shocks, expected["smoothed_shocks"]["eps_g"], atol=1e-6)
+
+
+def test_a_held_rate_in_figures_and_a_page(folder):
+    result = run(
+        "an_schorfheide data.csv --hold INT=6,,6.5:eps_R --shock eps_g=0.01 --announced "
+        "--variables INT --evaluate-from 2019 --csv forecast.csv --plot fan.png "
+        "--decomposition parts.svg --html report.html"
+    )
+    assert result.exit_code == 0
+    table = pd.read_csv("forecast.csv")
+    np.testing.assert_allclose(table.loc[[0, 2], ["5%", "95%"]], [[6, 6], [6.5, 6.5]])
+    assert table["std"][1] > 0
+    assert (folder / "fan.png").read_bytes().startswith(b"\x89PNG")
+    assert "initial state" in (folder / "parts.svg").read_text(encoding="utf-8")
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    assert page.count("data:image/") == 2
+    for text in (page, result.stdout):
+        assert "INT is held at 6, free, 6.5 by eps_R from 2020Q1, announced." in text
+        assert "random walk" in text
+
+
+def test_the_mnb_model_reads_a_file_as_published():
+    data = read_data(MNB_SIMULATED_DATA)
+    data.rename(columns={"hicp": "árindex"}).to_csv("own.csv", sep=";", decimal=",")
+    solution = mnb().frozen().solve()
+    result = run("mnb own.csv --rename árindex=hicp --start 2002")
+    assert "is frozen" in result.stderr
+    loglik = solution.filter(data, observables=MNB_OBSERVABLES, start=2002).loglik
+    assert f"{loglik:.5f}" in result.stdout
+
+    core = "core=hicp_core:log,yoy,demean,equals=pi_1+pi_1(-1)+pi_1(-2)+pi_1(-3)"
+    some = {name: MNB_OBSERVABLES[name] for name in ("i", "core_yoy")}
+    loglik = solution.filter(data, observables=some).loglik
+    assert f"{loglik:.5f}" in run(f"mnb own.csv --observe i --observe {core}").stdout
+    assert "no column `hicp`" in run("mnb own.csv").stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "named"),
+    [
+        ("--hold INT", "VARIABLE=VALUES"),
+        ("--hold INT=high", "VARIABLE=VALUES"),
+        ("--hold int=5", "`INT`"),
+        ("--hold INT=5:eps_r", "`eps_R`"),
+        ("--lower-bound INT=0,1", "VARIABLE=VALUE"),
+        ("--announced", "--hold"),
+        ("--rename INT=Int", "`INT`"),
+        ("--rename INT", "OLD=NEW"),
+        ("--observe INT=rate", "`rate`"),
+        ("--variables gdp", "`gdp`"),
+        ("--end 1980", "1980Q4"),
+        ("--evaluate-from 1990", "1990Q1"),
+        ("--history data.csv", "overwritten"),
+        ("--history out.csv", "overwritten"),
+    ],
+)
+def test_mistakes_leave_a_message_and_no_file(options, named, folder):
+    result = run(f"an_schorfheide data.csv --csv out.csv {options}")
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert named in result.stderr
+    assert [file.name for file in folder.iterdir()] == ["data.csv"]
