@@ -25,6 +25,7 @@ from .model import Model
 from .posterior import read_posterior
 from .scenario import Scenario
 from .solution import Solution
+from .sweeps import determinacy_map, optimal_rule, sweep
 
 __all__ = [
     "Block",
@@ -42,10 +43,12 @@ __all__ = [
     "compare",
     "computed",
     "derived",
+    "determinacy_map",
     "equation",
     "hp_filter",
     "innovation",
     "invariant",
+    "optimal_rule",
     "parameter",
     "provides",
     "read_data",
@@ -53,4 +56,5 @@ __all__ = [
     "read_posterior",
     "reads",
     "requires",
+    "sweep",
 ]

@@ -12,6 +12,7 @@ import networkx as nx
 import pandas as pd
 
 from . import registry
+from .analyse.forms import FirstOrderForm, first_order_form
 from .arrays import Array
 from .assemble import networks
 from .assemble.changes import change_blocks, find_block, with_values
@@ -151,6 +152,10 @@ class Model:
         """Uhlig's A, B, C, D, F, G, H, J, K, L, M and N, by letter."""
         matrix = self._compiled.matrix(self._point)
         return matrices.system_matrices(self._system.layout, matrix, self.partition(states=states))
+
+    def first_order_form(self) -> FirstOrderForm:
+        """``gamma_1 @ E x(+1) = gamma_0 @ x + gamma_eps @ eps(+1)``, at the steady state."""
+        return first_order_form(self._system, self._compiled.matrix(self._point))
 
     # What it gives
 
@@ -334,6 +339,17 @@ class Model:
         from .dynare.writing import write_mod
 
         write_mod(self, path)
+
+    def to_latex(self) -> str:
+        """The equations by block, to put in a document that uses amsmath."""
+        from .present.latex import model_latex
+
+        return model_latex(self.name, self.summary, self._system.blocks, self._system.providers)
+
+    def _repr_html_(self) -> str:
+        from .present.notebook import model_html
+
+        return model_html(self.name, self.summary, self._system, self.parameters.to_dict())
 
     def __str__(self) -> str:
         from .present.describing import describe_model

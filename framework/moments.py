@@ -15,8 +15,11 @@ from .analyse.events import whole_number
 from .analyse.moments import SecondMoments, state_space_of
 from .arrays import Array
 from .declare.block import as_names
+from .errors import listing
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from .solution import Solution
 
 MOST_LAGS = 1000
@@ -100,6 +103,53 @@ class Moments:
             values[lags + lag], values[lags - lag] = lagged[rows, row], lagged[row, rows]
         own = self._divisor[self._names.get_loc(variable)]
         return self._by_lag(values / (self._divisor * own), first=-lags)
+
+    def plot(
+        self, *, variables: Iterable[str] | None = None, against: str | None = None, lags: int = 8
+    ) -> Figure:
+        """Each variable's autocorrelations, or its cross-correlations `against` one variable."""
+        from .present.moment_plots import plot_correlations
+
+        model = self._solution.model
+        if against is None:
+            table, axis = self.autocorrelation(lags), "autocorrelation at lag"
+        else:
+            table, axis = self.cross_correlation(against, lags), f"periods after {against}"
+        records, shown = model._system.variables, model._shown(variables)
+        return plot_correlations(table, self.std, records, shown, self._title, axis)
+
+    def __repr__(self) -> str:
+        table = self._table().rename_axis(None)
+        text = table.to_string(float_format="{:.6g}".format, max_rows=200)
+        return "\n\n".join(filter(None, [self._title, text, self._note]))
+
+    def _repr_html_(self) -> str:
+        from .present.notebook import fragment, frame_html
+
+        correlation = self.correlation.round(12)
+        parts = [
+            frame_html("By variable", self._table()),
+            frame_html("Correlation", correlation, folded=True),
+        ]
+        return fragment(self._title, [self._note], parts)
+
+    def _table(self, lags: int = 1, against: str | None = None) -> pd.DataFrame:
+        tables = [self.mean, self.std, self.autocorrelation(lags).T.add_prefix("autocorr_")]
+        if against is not None:
+            crossed = self.cross_correlation(against, lags).T
+            tables.append(crossed.rename(columns=lambda lag: f"corr_{against}_{lag:+d}"))
+        return pd.concat(tables, axis=1).rename_axis(index="variable", columns=None)
+
+    @property
+    def _title(self) -> str:
+        cycle = "" if self.smoothing is None else f" of the HP cycle ({self.smoothing:g})"
+        shocks = "" if self.shocks is None else f", with only {listing(self.shocks)} at work"
+        return f"{self._solution.model.name}: moments{cycle}{shocks.replace('`', '')}"
+
+    @property
+    def _note(self) -> str:
+        names = self.nonstationary
+        return f"A unit root leaves {listing(names, 40)} without moments." if names else ""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Moments._of, (self._solution, self.smoothing, self.shocks)

@@ -11,6 +11,7 @@ from attrs import frozen
 
 from .analyse import responses
 from .analyse.events import Event
+from .analyse.forms import StateSpaceForm, state_space_form
 from .analyse.variance import variance_shares
 from .declare.block import as_mapping
 from .moments import Moments
@@ -18,6 +19,8 @@ from .solve import matrices
 from .solve.solved import Solved
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from .estimate.bounds import Bound
     from .estimate.data import Data
     from .estimate.sample import Observables
@@ -112,6 +115,20 @@ class Solution:
         """
         return variance_shares(self._solved, horizon)
 
+    def plot_variance_decomposition(
+        self, horizon: int | None = None, *, variables: Iterable[str] | None = None
+    ) -> Figure:
+        """One bar for each variable, split among the innovations."""
+        from .present.moment_plots import plot_shares
+
+        model, shares = self.model, self.variance_decomposition(horizon)
+        title = f"{model.name}: shares of variance" + (f" at horizon {horizon}" if horizon else "")
+        return plot_shares(shares, model._system.variables, model._shown(variables), title)
+
+    def state_space(self) -> StateSpaceForm:
+        """The solution as ``s = transition @ s(-1) + impact @ eps``, with labels."""
+        return state_space_form(self._solved)
+
     # Data
 
     def filter(
@@ -137,6 +154,14 @@ class Solution:
             f"<Solution of {self.model.name!r}: {len(split.x)} states, {len(split.y)} other "
             f"endogenous variables, {len(split.z)} exogenous processes>"
         )
+
+    def _repr_html_(self) -> str:
+        from .present.notebook import solution_html
+
+        solved = self._solved
+        rule = matrices.solution_matrices(solved.layout, solved.rule, self.partition)
+        note = "The coefficients depend on the state. These are those of the steady state."
+        return solution_html(repr(self)[1:-1], rule, note if solved.state_dependent else "")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (self.model, self._asked)

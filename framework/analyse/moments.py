@@ -137,6 +137,9 @@ class SecondMoments:
 def without_rounding(variance: Array, space: StateSpace) -> Array:
     """`variance`, with zeros where the solver's error or cancellation is all there is."""
     std, sizes = np.sqrt(np.abs(variance)), np.sqrt(space.shock_covariance.diagonal())
-    terms = np.abs(space.transition) @ std + np.abs(space.impact) @ sizes
-    error = ROUNDING * min(sizes.max(initial=0.0), std.max(initial=0.0))
+    coefficients = np.abs(np.concatenate([space.transition, space.impact], axis=1))
+    terms = coefficients @ np.concatenate([std, sizes])
+    # The solver's error in a row grows with that row's largest coefficient.
+    typical = min(sizes.max(initial=0.0), std.max(initial=0.0))
+    error = ROUNDING * typical * coefficients.max(axis=1, initial=1.0)
     return np.where(variance > _CANCELLED * terms**2 + error**2, variance, 0.0)

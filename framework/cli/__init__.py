@@ -14,6 +14,7 @@ from .estimate import estimate
 from .export import export
 from .forecast import forecast
 from .library import blocks, describe, graph, models
+from .moments import moments
 from .replicate import replicate
 from .report import report
 from .responses import baseline, irf, scenario
@@ -53,6 +54,7 @@ for command in (
     graph,
     irf,
     models,
+    moments,
     replicate,
     report,
     scenario,

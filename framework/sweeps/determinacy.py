@@ -1,0 +1,67 @@
+"""Where in the space of parameters a model has one stable solution."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from attrs import frozen
+
+from ..analyse.workers import Workers
+from ..errors import ModelError, counted, listing
+from ..model import Model
+from .outcomes import SOLVED
+from .points import Models, Points, design
+from .running import REASON, STATUS, run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@frozen(eq=False, repr=False)
+class DeterminacyMap:
+    """`table` is that of a sweep: each point with its `status` and `reason`."""
+
+    table: pd.DataFrame
+    _parameters: tuple[str, ...]
+    _title: str
+
+    @property
+    def determinate(self) -> pd.Series:
+        """Whether each row of `table` has a unique stable solution."""
+        return (self.table[STATUS] == SOLVED).rename("determinate")
+
+    def plot(self) -> Figure:
+        """The first two parameters are the axes. Anything else that varies makes panels."""
+        from ..present.sweep_plots import plot_regions
+
+        table = self.table.drop(columns=REASON).replace({STATUS: {SOLVED: "determinate"}})
+        varying = [name for name in table.columns[:-1] if table[name].nunique() > 1]
+        numeric = [name for name in self._parameters if table[name].dtype.kind == "f"]
+        axes = [name for name in numeric if name in varying][:2] or numeric[:1]
+        if not axes:
+            raise ModelError("the map has no parameter for an axis.", hint="read its `.table`.")
+        panels = [name for name in varying if name not in axes]
+        return plot_regions(table, axes, panels, STATUS, self._title)
+
+    def __repr__(self) -> str:
+        counts = self.table[STATUS].value_counts()
+        over = f"{counted(len(self.table), 'point')} in {listing(self.table.columns[:-2])}"
+        lines = [f"  {count:>7,}  {status}" for status, count in counts.items()]
+        return "\n".join([f"{self._title}, over {over}", *lines])
+
+
+def determinacy_map(
+    model: Models,
+    points: Points,
+    *,
+    workers: Workers = 1,
+    progress: bool = True,
+    path: str | os.PathLike[str] | None = None,
+) -> DeterminacyMap:
+    """Whether `model` has a unique stable solution at each point. The arguments are `sweep`'s."""
+    plan = design(model, points)
+    table = run(lambda solution: None, plan, workers, progress, path)
+    title = f"{model.name}: determinacy" if isinstance(model, Model) else "Determinacy"
+    return DeterminacyMap(table, plan.parameters, title)

@@ -1,0 +1,114 @@
+"""The file of a sweep's finished points: a line of JSON for the format, then one for each point.
+
+Each point is filed under a digest of its model, its values and the function, so a rerun takes only
+results that still apply, in whatever grid they turn up.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import ModelError, ModelWarning, counted
+from ..files import whole_file
+from .digests import digest
+from .outcomes import Function, Outcome
+from .points import Design
+
+FORMAT, VERSION = "macroblocks sweep", 1
+_CELLS = (bool, int, float, str, type(None))
+
+
+class Journal:
+    def __init__(self, path: str | os.PathLike[str], function: Function, design: Design) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise ModelError("`path` is not the name of a file.", hint="write it as 'sweep.jsonl'.")
+        self._path, self._points = Path(path), design.points
+        work = digest(function)
+        self._studies = [digest((work, variant)) for variant in design.variants]
+
+    def finished(self) -> dict[int, Outcome]:
+        """By the number of the point. A file that is new is started."""
+        if not self._path.is_file() or not self._path.stat().st_size:
+            with whole_file(self._path) as draft:
+                draft.write_text(json.dumps({"format": FORMAT, "version": VERSION}), "utf-8")
+            return {}
+        stored = self._read()
+        if stored and not {study for study, _ in stored} & set(self._studies):
+            warnings.warn(
+                f"`{self._path}` holds {counted(len(stored), 'point')} of another model or "
+                "function. They stay in the file, and are not used.",
+                ModelWarning,
+                stacklevel=4,
+            )
+        keys = (_key(*self._filed(number)) for number in range(len(self._points)))
+        return {number: stored[key] for number, key in enumerate(keys) if key in stored}
+
+    def add(self, outcomes: Mapping[int, Outcome]) -> None:
+        """Each line starts with its line end, so one that a crash cut short spoils no other."""
+        lines = []
+        for number, outcome in outcomes.items():
+            study, point = self._filed(number)
+            lines.append("\n" + json.dumps({"study": study, "point": point, **outcome._asdict()}))
+        try:
+            with self._path.open("a", encoding="utf-8") as file:
+                file.write("".join(lines))
+        except OSError as error:
+            raise self._unusable(f"cannot be written: {error.strerror}", "unwritable") from error
+
+    def _filed(self, number: int) -> tuple[str, Mapping[str, Any]]:
+        variant, values = self._points[number]
+        return self._studies[variant], values
+
+    def _read(self) -> dict[tuple[str, str], Outcome]:
+        try:
+            with self._path.open("rb") as file:
+                self._check_header(_parsed(file.readline(1000)))
+                return dict(_entries(file))
+        except OSError as error:
+            raise self._unusable(f"cannot be read: {error.strerror}") from error
+
+    def _check_header(self, header: Mapping[str, Any]) -> None:
+        if header.get("format") != FORMAT:
+            raise self._unusable("is not the file of a sweep, and was left as it is")
+        if header.get("version") != VERSION:
+            raise self._unusable(f"has a format that is not version {VERSION}")
+
+    def _unusable(self, why: str, kind: str = "unreadable") -> ModelError:
+        return ModelError(
+            f"`{self._path}` {why}.", kind=f"{kind} file", hint="give another `path`."
+        )
+
+
+def _entries(lines: Iterable[bytes]) -> Iterator[tuple[tuple[str, str], Outcome]]:
+    """A damaged line is passed over, so its point is worked out again."""
+    for line in lines:
+        match _parsed(line):
+            case {
+                "study": str(study),
+                "point": dict(point),
+                "status": str(status),
+                "reason": str(reason),
+                "rows": [_, *_] as rows,
+            } if all(map(_is_row, rows)):
+                yield _key(study, point), Outcome(status, reason, rows)
+
+
+def _is_row(row: object) -> bool:
+    return isinstance(row, dict) and all(isinstance(cell, _CELLS) for cell in row.values())
+
+
+def _parsed(line: bytes) -> Mapping[str, Any]:
+    try:
+        value = json.loads(line)
+    except (ValueError, RecursionError):
+        return {}
+    return value if isinstance(value, dict) else {}
+
+
+def _key(study: str, point: Mapping[str, Any]) -> tuple[str, str]:
+    return study, json.dumps(point, sort_keys=True)

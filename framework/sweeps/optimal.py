@@ -1,0 +1,249 @@
+"""The values of a rule's parameters that make a loss least."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from attrs import frozen
+
+from ..analyse.events import finite_number, whole_number
+from ..analyse.workers import Workers, completed, started
+from ..arrays import Array
+from ..errors import ModelError, ModelWarning, listing
+from ..model import Model
+from .losses import Loss, loss_function
+from .outcomes import SOLVED, VALUE, Evaluator
+from .points import MOST_POINTS, design
+from .running import INTERRUPTED, REASON, STATUS, run
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+DRAWS_PER_PARAMETER, STARTS = 64, 3
+_MOST_RESTARTS = 6
+_NEAR = 1e-4  # of a parameter's range: so close to a bound or an edge counts as on it
+
+
+@frozen(eq=False)
+class _Surface:
+    """The loss over a box of parameters. It is infinite where there is no solution."""
+
+    evaluator: Evaluator
+    names: tuple[str, ...]
+    low: Array
+    high: Array
+
+    def values(self, shares: Array) -> Array:
+        """The point that lies at `shares` of each range."""
+        return (self.low * (1 - shares) + self.high * shares).clip(self.low, self.high)
+
+    def shares(self, values: Array) -> Array:
+        return (values - self.low) / (self.high - self.low)
+
+    def loss(self, shares: Array) -> float:
+        point = dict(zip(self.names, self.values(shares).tolist(), strict=True))
+        return float(self.evaluator.outcome((0, point)).rows[0].get(VALUE, math.inf))  # type: ignore[arg-type]
+
+
+@frozen(eq=False, repr=False)
+class OptimalRule:
+    """What `optimal_rule` found.
+
+    Attributes
+    ----------
+    model, parameters, loss
+        The model under the best rule, that rule's values, and its loss.
+    initial_loss
+        That of the model as it was given; NaN if it has none.
+    at_bound
+        The parameters that ended on a bound of their range.
+    table
+        The sweep over the ranges, from whose best points the search started.
+    """
+
+    model: Model
+    parameters: pd.Series
+    loss: float
+    initial_loss: float
+    at_bound: tuple[str, ...]
+    table: pd.DataFrame
+    _initial: pd.Series
+    _surface: _Surface
+
+    def plot(self) -> Figure:
+        """The loss along each parameter's range, with the others at their best values."""
+        from ..present.sweep_plots import plot_profiles
+
+        surface, profiles = self._surface, {}
+        best = surface.shares(self.parameters.to_numpy())
+        for number, name in enumerate(surface.names):
+            line = np.tile(best, (62, 1))
+            line[:, number] = np.sort([*np.linspace(0, 1, 61), best[number]])
+            losses = [surface.loss(shares) for shares in line]
+            profiles[name] = pd.Series(losses, surface.values(line)[:, number])
+        title = f"{self.model.name}: the loss around the best rule"
+        return plot_profiles(profiles, self.parameters, self.loss, title)
+
+    def __repr__(self) -> str:
+        columns = {"best": self.parameters, "initial": self._initial}
+        table = pd.DataFrame(columns).assign(low=self._surface.low, high=self._surface.high)
+        before = "" if math.isnan(self.initial_loss) else f", against {self.initial_loss:.6g}"
+        heading = f"{self.model.name}: the best rule has a loss of {self.loss:.6g}{before}"
+        bound = f"On a bound: {listing(self.at_bound)}." if self.at_bound else ""
+        return "\n\n".join(filter(None, [heading, table.to_string(float_format="%.6g"), bound]))
+
+
+def optimal_rule(
+    model: Model,
+    parameters: Mapping[str, tuple[float, float]],
+    loss: Loss,
+    *,
+    draws: int | None = None,
+    seed: int = 0,
+    workers: Workers = 1,
+    progress: bool = True,
+) -> OptimalRule:
+    """Minimise `loss` over the rules that give a unique stable solution.
+
+    Parameters
+    ----------
+    parameters
+        The lowest and the highest value of each parameter to choose.
+    loss
+        Weights on the unconditional variances of variables, or a function of the solution.
+    draws
+        How many points to try, evenly spread, before the best three are refined by Nelder and
+        Mead's method. By default 64 for each parameter.
+    workers
+        As in `sweep`.
+    """
+    surface = _surface(model, parameters, loss)
+    names = list(surface.names)
+    initial = model.parameters.reindex(names)
+    sample = _sample(surface, initial.to_numpy(), draws, seed)
+    with started(workers) as pool:
+        table = run(surface.evaluator.function, design(model, sample), pool, progress)
+        starts = surface.shares(_best(table)[names].to_numpy())
+        refine = partial(_refined, surface)
+        found = completed(refine, starts, workers=pool, progress=progress, description="Search")
+        _, (least, shares, settled) = min(found, key=lambda pair: (pair[1][0], pair[0]))
+    _warn_of_limits(surface, shares, settled)
+    best = pd.Series(surface.values(shares), names, name="value")
+    return OptimalRule(
+        model=model.with_parameters(**best.to_dict()),
+        parameters=best,
+        loss=least,
+        initial_loss=float(surface.evaluator.outcome((0, {})).rows[0].get(VALUE, math.nan)),  # type: ignore[arg-type]
+        at_bound=tuple(name for name, share in zip(names, shares, strict=True) if share in (0, 1)),
+        table=table,
+        initial=initial,
+        surface=surface,
+    )
+
+
+def _surface(model: Model, ranges: Mapping[str, Any], loss: Loss) -> _Surface:
+    if not isinstance(model, Model):
+        raise ModelError("the first argument is not a model.", hint="give one model, unsolved.")
+    if not isinstance(ranges, Mapping) or not ranges:
+        raise ModelError(
+            "`parameters` gives no range to search.", hint="write it as {'phi_pi': (1, 5)}."
+        )
+    for name in ranges:
+        if (within := model._system.parameters.within.get(name)) and within.whole:
+            raise ModelError(
+                f"`{name}` takes only whole numbers.", hint="`sweep` over it.", parameters=[name]
+            )
+    low, high = np.array([_range(name, ends) for name, ends in ranges.items()]).T
+    return _Surface(Evaluator(loss_function(loss, model), [model]), tuple(ranges), low, high)
+
+
+def _range(name: str, ends: Any) -> list[float]:
+    numbers = [finite_number(end, name) for end in ends] if isinstance(ends, Iterable) else []
+    if len(numbers) != 2 or not numbers[0] < numbers[1]:
+        raise ModelError(
+            f"the range of `{name}` is not two numbers in rising order.",
+            hint="write it as (low, high).",
+            parameters=[name],
+        )
+    return numbers
+
+
+def _sample(surface: _Surface, initial: Array, draws: int | None, seed: int) -> pd.DataFrame:
+    """A Latin hypercube, and the model's own rule if it lies within the ranges."""
+    count = DRAWS_PER_PARAMETER * len(initial) if draws is None else draws
+    count = whole_number(count, "draws", most=MOST_POINTS - 1)
+    random = np.random.default_rng(whole_number(seed, "seed", least=0, most=2**128))
+    strata = random.permuted(np.tile(np.arange(count), (len(initial), 1)), axis=1).T
+    points = surface.values((strata + random.random(strata.shape)) / count)
+    if ((surface.low <= initial) & (initial <= surface.high)).all():
+        points = np.vstack([initial, points])
+    return pd.DataFrame(points, columns=list(surface.names))
+
+
+def _best(table: pd.DataFrame) -> pd.DataFrame:
+    if (table[STATUS] == INTERRUPTED).any():
+        raise KeyboardInterrupt
+    solved = table[table[STATUS] == SOLVED]
+    if solved.empty:
+        usual = table[table[STATUS] == table[STATUS].mode()[0]]
+        raise ModelError(
+            f"none of the {len(table)} rules tried has a loss. {len(usual)} of them met "
+            f"`{usual[STATUS].iloc[0]}`, as in: {usual[REASON].iloc[0]}",
+            kind="no admissible rule",
+            hint="change the ranges; `determinacy_map` shows where solutions exist.",
+        )
+    return solved.nsmallest(STARTS, VALUE)
+
+
+def _refined(surface: _Surface, start: Array) -> tuple[float, Array, bool]:
+    """The least loss, where it lies, and whether a fresh search from there found no better.
+
+    The search runs in angles, `share = sin(angle)^2`, so that no bound can flatten the simplex.
+    """
+    from scipy.optimize import minimize
+
+    angles, least = np.arcsin(np.sqrt(start.clip(0, 1))), surface.loss(start)
+    steps = 0.05 * np.eye(len(start) + 1, len(start), -1)
+    for _ in range(_MOST_RESTARTS):
+        options = {"initial_simplex": angles + steps, "xatol": 1e-7, "fatol": math.inf}
+        with np.errstate(invalid="ignore"):  # it subtracts infinite losses
+            result = minimize(
+                lambda at: surface.loss(np.sin(at) ** 2),
+                angles,
+                method="Nelder-Mead",
+                options=options,
+            )
+        settled = not result.fun < least - 1e-9 * abs(least)
+        angles, least = result.x, float(result.fun)
+        if settled:
+            break
+    return *_onto_bounds(surface, np.sin(angles) ** 2, least), settled
+
+
+def _onto_bounds(surface: _Surface, shares: Array, least: float) -> tuple[float, Array]:
+    for number in np.flatnonzero(np.minimum(shares, 1 - shares) < _NEAR):
+        moved = shares.copy()
+        moved[number] = round(shares[number])
+        if (loss := surface.loss(moved)) <= least + 1e-10 * abs(least):
+            shares, least = moved, loss
+    return least, shares
+
+
+def _warn_of_limits(surface: _Surface, shares: Array, settled: bool) -> None:
+    on_edge = [
+        name
+        for name, step in zip(surface.names, _NEAR * np.eye(len(shares)), strict=True)
+        if math.inf in (surface.loss(shares + step), surface.loss(shares - step))
+    ]
+    if on_edge:
+        message = f"The best rule lies on an edge: a small change in {listing(on_edge)} leaves"
+        warnings.warn(f"{message} no unique solution, or no loss.", ModelWarning, stacklevel=3)
+    if not settled:
+        message = "The loss was still falling when the search ended. Narrow the ranges."
+        warnings.warn(message, ModelWarning, stacklevel=3)

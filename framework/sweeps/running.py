@@ -1,0 +1,126 @@
+"""`sweep`: one function over many points, into one tidy table."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Mapping
+from contextlib import closing
+
+import numpy as np
+import pandas as pd
+
+from ..analyse.workers import Workers, completed, progress_bar, started
+from ..errors import ModelError, ModelWarning
+from .journal import Journal
+from .outcomes import Evaluator, Function, Outcome
+from .points import Design, Models, Points, check_free, design
+
+STATUS, REASON, INTERRUPTED = "status", "reason", "interrupted"
+_UNFINISHED = Outcome(INTERRUPTED, "the sweep was stopped before this point.", [{}])
+_FEWEST_BATCHES, _LARGEST_BATCH = 128, 100
+
+
+def sweep(
+    function: Function,
+    model: Models,
+    points: Points,
+    *,
+    workers: Workers = 1,
+    progress: bool = True,
+    path: str | os.PathLike[str] | None = None,
+) -> pd.DataFrame:
+    """Solve `model` at each point, and call `function` with the solution.
+
+    Parameters
+    ----------
+    function
+        Returns a number (the column `value`), a dict or Series (a column for each entry), or a
+        DataFrame (several rows for the point).
+    model
+        Or several in a dict, whose labels fill the column `variant`.
+    points
+        A dict of values, for every combination of them, or a DataFrame with a row for each point.
+        A block's name takes blocks to swap in, as a list or a dict by label; None leaves it.
+    workers
+        A number of local processes, or a Dask client.
+    path
+        A file that keeps each finished point, and from which a rerun resumes.
+
+    Returns
+    -------
+    The point, the results, `status` and `reason`. The status is "solved", the kind of error that
+    the point met, or "interrupted": Ctrl-C returns what is finished, with a warning.
+    """
+    if not callable(function):
+        raise ModelError(
+            "the first argument of a sweep is not a function.",
+            hint="write `sweep(lambda solution: solution.moments().std, model, points)`.",
+        )
+    return run(function, design(model, points), workers, progress, path)
+
+
+def run(
+    function: Function,
+    plan: Design,
+    workers: Workers,
+    progress: bool,
+    path: str | os.PathLike[str] | None = None,
+) -> pd.DataFrame:
+    check_free([STATUS, REASON], plan.labels)
+    outcomes: dict[int, Outcome] = {}
+    with started(workers) as pool:
+        journal = None if path is None else Journal(path, function, plan)
+        if journal:
+            outcomes |= journal.finished()
+        try:
+            _work(Evaluator(function, plan.variants), plan, outcomes, pool, progress, journal)
+        except KeyboardInterrupt:
+            warnings.warn(
+                f"The sweep was stopped after {len(outcomes):,} of {len(plan.points):,} points. "
+                f"The others have the status `{INTERRUPTED}`.",
+                ModelWarning,
+                stacklevel=3,
+            )
+        except Exception as error:
+            error.finished = _table(plan, outcomes)  # type: ignore[attr-defined]
+            raise
+    return _table(plan, outcomes)
+
+
+def _work(
+    evaluate: Evaluator,
+    plan: Design,
+    outcomes: dict[int, Outcome],
+    pool: Workers,
+    progress: bool,
+    journal: Journal | None,
+) -> None:
+    """Fill `outcomes` as the points finish. Workers get batches, as a message costs a solve."""
+    due = [number for number in range(len(plan.points)) if number not in outcomes]
+    size = 1 if pool == 1 else min(_LARGEST_BATCH, 1 + len(due) // _FEWEST_BATCHES)
+    batches = [due[first : first + size] for first in range(0, len(due), size)]
+    tasks = [[plan.points[number] for number in batch] for batch in batches]
+    taken = {*plan.labels, STATUS, REASON}
+    with (
+        closing(completed(evaluate, tasks, workers=pool, progress=False)) as finished,
+        progress_bar(len(plan.points), "Sweep", shown=progress, done=len(outcomes)) as advance,
+    ):
+        for index, results in finished:
+            check_free((name for result in results for name in result.rows[0]), taken)
+            found = dict(zip(batches[index], results, strict=True))
+            outcomes |= found
+            if journal:
+                journal.add(found)
+            advance(len(found))
+
+
+def _table(plan: Design, outcomes: Mapping[int, Outcome]) -> pd.DataFrame:
+    ordered = [outcomes.get(number, _UNFINISHED) for number in range(len(plan.points))]
+    points = plan.labels.assign(
+        **{STATUS: [each.status for each in ordered], REASON: [each.reason for each in ordered]}
+    )
+    repeats = np.repeat(np.arange(len(ordered)), [len(each.rows) for each in ordered])
+    points = points.iloc[repeats].reset_index(drop=True)
+    results = pd.DataFrame([row for each in ordered for row in each.rows], points.index)
+    return pd.concat([points.iloc[:, :-2], results, points.iloc[:, -2:]], axis=1)
