@@ -91,7 +91,7 @@ class FirmSpecificCapital(Block):
     signs = invariant(
         "impact(invest, rk(+1)) > 0; impact(invest, mu) < 0",
         "investment rises with the expected rental, and falls with the real interest rate",
-        when={"adj": 3},
+        when={"adj": 3},  # at 0 the equation no longer sets today's capital by itself
     )
     arbitrage = invariant(
         "mu - mu(+1) = Delta*rk(+1)",
@@ -122,7 +122,8 @@ class FixedCapital(Block):
 class Sector(Block):
     """Production, investment and pricing of one sector. Use it once for each, with `suffixed`.
 
-    The probability that a price is not reset is `gamma` here.
+    The probability that a price is not reset is `gamma` here. Any part can be swapped, so the
+    invariants are the parts' own.
     """
 
     linear = True
@@ -132,14 +133,3 @@ class Sector(Block):
     production = SectorProduction()
     capital = FirmSpecificCapital()
     pricing = FirmSpecificPricing().rename(xi="gamma").substitute(mc="mc + tau", eps_pi=0)
-
-    markup = invariant(
-        "impact(pi, tau) + impact(pi, rp) = 0",
-        "a higher desired markup acts on inflation as a lower relative price does",
-        when={"adj": 3},
-    )
-    productivity = invariant(
-        "impact(pi, A) < 0; impact(lab, A) < 0",
-        "at given sales, higher productivity lowers inflation and saves labour",
-        when={"adj": 3, "bracket_fix": 1},
-    )

@@ -15,6 +15,7 @@ from macroblocks.blocks import (
     ProducerCurrencyExports,
 )
 from macroblocks.framework import ModelError
+from macroblocks.framework.testing import check
 from models.vilagi_equations import defaults, transcribed
 from references import reference
 
@@ -151,3 +152,13 @@ def test_the_transition_has_no_transient(version):
     path = catching_up(MODELS[version](), 30)
     np.testing.assert_allclose(path, np.outer(0.95**path.index, path.loc[0]), atol=1e-10)
     np.testing.assert_allclose(400 * path[["A_T", "A_N"]].diff().loc[1], [2, 1])
+
+
+def test_the_invariants_survive_the_swaps():
+    swaps = {
+        "sector_T.pricing": CalvoPricing(),
+        "sector_N.pricing": FlexiblePricing(),
+        "sector_X.pricing": FixedCapitalPricing(),
+        "sector_X.capital": FixedCapital(),
+    }
+    check(vilagi_b(policy_lag=0).change(swap=swaps), draws=3)
