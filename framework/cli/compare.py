@@ -15,7 +15,7 @@ from ..comparison.variants import Comparison
 from ..comparison.variants import compare as compare_models
 from ..errors import ModelError, unknown
 from ..model import Model
-from ..present.side_by_side import in_display_units, panels_text
+from ..present.side_by_side import moments_to_show, panels_text
 from ..present.tables import write_csv
 from ..scenario import Scenario
 from .loading import assignments, load_model
@@ -30,7 +30,7 @@ variant_option = click.option(
     nargs=2,
     multiple=True,
     metavar="LABEL CHANGES",
-    help="A variant of the first MODEL, as in: --variant peg 'policy=FixedRate; kappa=0'.",
+    help="A variant of the first MODEL, as in: --variant fixed 'policy=FixedRate; kappa=0'.",
 )
 
 
@@ -232,7 +232,7 @@ def _show_moments(
 ) -> None:
     moments = comparison.moments()
     shown = comparison._shown(_names(variables, moments.index), moments.index)
-    table = in_display_units(moments, comparison._records, shown)
+    table = moments_to_show(moments, comparison._records, shown)
     click.echo(
         table.rename_axis(index=None, columns=[None, None]).to_string(
             na_rep="", float_format="{:.4g}".format

@@ -27,7 +27,7 @@ from .options import output_option, periods_option, variables_option
     "shocks",
     multiple=True,
     metavar="NAME",
-    help="A shock to plot. By default, all, up to 20.",
+    help="A shock to plot. By default, as many as fit.",
 )
 @click.option("--explain", is_flag=True, help="Split each gap between responses by change.")
 @periods_option

@@ -12,6 +12,7 @@ from attrs import frozen
 
 from ..assemble.equations import WiredEquation
 from ..assemble.parameters import formula_text
+from ..declare.expressions import ZERO
 from ..declare.printing import to_text
 from ..declare.records import Declaration, Variable
 from ..errors import ModelError
@@ -177,13 +178,14 @@ def _other(model: Model, other: Model) -> dict[str, str]:
     """What else `model` says of the names that both have."""
     system, theirs = model._system, other._system
     shared = {*theirs.providers, *theirs.parameters.owners}
+    forms = (placed.record for placed in system.closed_forms if placed.record.value != ZERO)
     said = [
         *((n, "formula of", formula_text(f)) for n, f in system.parameters.formulas.items()),
         *((v.name, "measure of", _measure(v)) for v in system.variables.values()),
         *((v.name, "start of", to_text(v.start)) for v in system.variables.values() if v.start),
         *((v.name, "guess for", to_text(v.guess)) for v in system.variables.values() if v.guess),
         *((e.name, "size of", to_text(e.std)) for e in system.innovations.values()),
-        *((f.record.name, "steady state of", to_text(f.record.value)) for f in system.closed_forms),
+        *((form.name, "steady state of", to_text(form.value)) for form in forms),
     ]
     for target in (placed.record for placed in system.targets):
         said.append(

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 from attrs import frozen
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MOST_PLAYERS = 10  # each one doubles the number of models to solve
+_ROUNDING = 1e-12  # a part this small beside the response is that of a change without effect
 GAP = "whole gap"
 Experiment = Callable[[Solution], pd.DataFrame]
 Players = Mapping[str, tuple[str, ...]]
@@ -114,6 +116,8 @@ class Game:
                 yield members, response[shared].to_numpy() - before[shared].to_numpy()
 
         values = shapley_values(len(players), payoffs())
+        sizes = np.maximum(before[shared].abs().max(), after[shared].abs().max())
+        values[np.abs(values) <= _ROUNDING * np.asarray(sizes)] = 0.0
         rows = pd.MultiIndex.from_product([list(players), before.index], names=["change", "period"])
         contributions = pd.DataFrame(values.reshape(-1, len(shared)), rows, shared)
         gap = after[shared] - before[shared]

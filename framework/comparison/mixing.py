@@ -101,7 +101,18 @@ class Mixer:
             if _surplus(pair, after=False) != _surplus(pair, after=True)
         ]
         nx.add_path(graph, unbalanced)
+        graph.add_edges_from(self._out_of_range())
         return graph
+
+    def _out_of_range(self) -> Iterator[tuple[str, str]]:
+        """Each changed block, with the parameters whose other value it does not admit."""
+        for change, pair in self._blocks.items():
+            for after, others in ((False, self._after), (True, self._before)):
+                for record in (r for _, b in pair.blocks(after=after) for r in b.own(Parameter)):
+                    if record.name in self._change_of:
+                        value = others[record.name]
+                        if not isinstance(value, Expression) and value not in record.within:
+                            yield change, self._change_of[record.name]
 
     def _carrier(self, parameter: str) -> str:
         """The change that sets `parameter`: itself, or the one changed block that has it."""

@@ -14,18 +14,19 @@ from ..model import Model
 from ..present import report
 from ..present.describing import Section, model_size
 from ..present.html import Content, Subpart, write_page
-from ..present.side_by_side import in_display_units
+from ..present.side_by_side import moments_to_show
 from ..solution import Solution
 from .differences import Difference, equation_text, sections
 from .variants import Comparison, moments_table
 
-USUAL_SHOCKS, USUAL_VARIABLES = 20, 12  # plotted at most, unless the user names them
+# At most so many are plotted unless the user names more: drawing takes nearly all of the time.
+USUAL_SHOCKS, USUAL_VARIABLES, USUAL_PANELS = 20, 12, 150
 MOST_PANELS = 600
 MOST_PERIODS = 1_000
 _SIZE_IF_NONE = 0.01  # for an innovation whose standard deviation is zero
 _MOMENTS = (
     "Unconditional moments with all innovations. The autocorrelation is of first order. "
-    "A cell is empty where the moment does not exist."
+    "A cell is empty where there is no such moment, as for a variable with a unit root."
 )
 Names = Iterable[str] | None
 
@@ -35,12 +36,13 @@ def report_model(
 ) -> None:
     plotted, shown, notes = _choice([model], shocks, variables, model.headline, periods, 1)
     solution, system = model.solve(), model._system
+    listed = [*shown, *model.variables]
+    moments = moments_to_show(moments_table(solution), system.variables, listed)
     responses = []
     for shock in plotted:
         size, words = _size(shock, [solution])
         figure = model.plot(solution.irf(shock, size, periods), variables=shown)
         responses.append(Subpart(_heading(shock, [model]), [words, figure]))
-    moments = in_display_units(moments_table(solution), system.variables, model.variables)
     frozen = "Coefficients are frozen for these." if solution._solved.state_dependent else ""
     write_page(
         path,
@@ -70,9 +72,8 @@ def report_comparison(
     everything = unique(name for model in models.values() for name in model.variables)
     headline, figures = comparison._shown(None, everything), len(models) if explain else 1
     plotted, shown, notes = _choice(models.values(), shocks, variables, headline, periods, figures)
-    comparison._each(comparison._solution)
+    moments = moments_to_show(comparison._moments(None, None), records, [*shown, *everything])
     responses = [_overlaid(comparison, shock, shown, periods, explain) for shock in plotted]
-    moments = in_display_units(comparison._moments(None, None), records, everything)
     moving = comparison._state_dependent()
     frozen = f"Coefficients are frozen for these in {_plain(moving)}." if moving else ""
     variants = tuple(
@@ -126,7 +127,7 @@ def _choice(
     known = unique(name for model in models for name in model.variables)
     innovations = unique(name for model in models for name in model.shocks)
     shown = pick(variables, headline, USUAL_VARIABLES, "variables")
-    room = max(1, MOST_PANELS // (figures * max(1, len(shown))))
+    room = max(1, USUAL_PANELS // (figures * max(1, len(shown))))
     plotted = pick(shocks, innovations, min(USUAL_SHOCKS, room), "shocks")
     raise_all(
         [unknown("variable", name, known) for name in shown if name not in known]
@@ -196,7 +197,7 @@ def _explained(
 
 def _difference(found: Difference, old: Model, new: Model) -> Content:
     """Its tables, with the equations typeset."""
-    typeset = {}
+    typeset: dict[str, str] = {}
     for model, side in ((new, "new"), (old, "old")):
         texts = set(found.equations[side])
         changed = [e for e in model._system.all_equations if equation_text(e) in texts]

@@ -306,10 +306,8 @@ def moments_table(
     if solution._solved.state_dependent:
         solution = solution.model.frozen().solve()
     moments = solution.moments(smoothing=smoothing, shocks=shocks)
-    persistence = moments.autocorrelation(lags=1)
-    return pd.DataFrame(
-        {"mean": moments.mean, "std": moments.std, "autocorrelation": persistence[1]}
-    )
+    persistence = moments.autocorrelation(lags=1).loc[1]
+    return pd.DataFrame({"mean": moments.mean, "std": moments.std, "autocorrelation": persistence})
 
 
 def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -65,7 +65,8 @@ def equations_part(system: System) -> Content:
 
 def formulas(equations: Sequence[WiredEquation], system: System) -> list[str]:
     """As MathML, for as long as the page has room, and then as short text."""
-    room, shown = MOST_NODES_SET, []
+    room = MOST_NODES_SET
+    shown: list[str] = []
     for equation in (wired.declared for wired in equations):
         size = sum(1 for side in (equation.left, equation.right) for _ in nodes(side))
         if size <= room:

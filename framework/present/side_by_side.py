@@ -27,14 +27,20 @@ def panels_text(
     return "\n\n".join(panels)
 
 
-def in_display_units(
+def moments_to_show(
     moments: pd.DataFrame, variables: Mapping[str, Variable], names: Iterable[str]
 ) -> pd.DataFrame:
-    """The rows `names` of a table whose columns are `std` and others, with each one's unit."""
+    """The rows `names`, with `std` in display units, and without means that are all zero."""
     shown = chosen(names, moments.index, variables)
     table = moments.loc[[variable.name for variable in shown]].copy()
-    for column in table.columns[table.columns.get_level_values(0) == "std"]:
+    kinds = table.columns.get_level_values(0)
+    for column in table.columns[kinds == "std"]:
         table[column] *= [display_factor(variable) for variable in shown]
+    for column in table.columns[kinds == "autocorrelation"]:
+        table[column] = table[column].round(10) + 0.0
+    if not table["mean"].any(axis=None):
+        table = table.loc[:, kinds != "mean"].copy()
     if any(variable.unit for variable in shown):
-        table["unit of std"] = [variable.unit for variable in shown]
+        heading = ("unit of std", "") if table.columns.nlevels > 1 else "unit of std"
+        table[heading] = [variable.unit for variable in shown]
     return table
