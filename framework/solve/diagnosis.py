@@ -9,7 +9,7 @@ from ..assemble.equations import about, quoting
 from ..assemble.graph import decompose
 from ..assemble.partition import NOW
 from ..declare.printing import to_text
-from ..errors import ModelError, listing, together
+from ..errors import MOST_PROBLEMS_SHOWN, ModelError, listing, together
 from .calibration import settings
 from .compiled import Compiled
 from .roots import GroupRoots, Scaled, explain_roots
@@ -32,7 +32,9 @@ def diagnose(compiled: Compiled, values: Array, matrix: Array, failure: NoSoluti
     incidence = [np.flatnonzero(row).tolist() for row in np.abs(scaled.parts).sum(axis=1)]
     groups = decompose(incidence, len(matrix)).square
     faulty = [roots for group in groups if (roots := GroupRoots.of(scaled, group)).faulty]
-    problems = [explain_roots(scaled, roots) for roots in faulty]
+    # Each step of a long lead or lag may be a faulty group of its own, with the same message.
+    explained = (explain_roots(scaled, roots) for roots in faulty[:MOST_PROBLEMS_SHOWN])
+    problems = list({str(problem): problem for problem in explained}.values())
     if {roots.surplus > 0 for roots in faulty if roots.surplus} == {True, False}:
         return together(
             problems,

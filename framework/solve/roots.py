@@ -215,7 +215,20 @@ def _user_names(scaled: Scaled, columns: Indices) -> list[str]:
 def _equations(scaled: Scaled, rows: Indices) -> list[WiredEquation]:
     system = scaled.compiled.system
     in_row = dict(zip(system.layout.row_of.tolist(), system.equations, strict=True))
-    return [in_row[row] for row in rows.tolist() if row in in_row]
+    if own := [in_row[row] for row in rows.tolist() if row in in_row]:
+        return own
+    # The rows only define auxiliary variables: name the equations that called for them.
+    layout = system.layout
+    held = [layout.holds[layout.index[layout.rows[row]]] for row in rows]
+    return [
+        equation
+        for equation in system.equations
+        if any(
+            t.name == h.name and t.shift * h.shift >= h.shift**2
+            for t in equation.terms
+            for h in held
+        )
+    ]
 
 
 def _text(root: complex) -> str:

@@ -213,6 +213,9 @@ def test_indeterminacy():
 def test_messages_never_name_an_auxiliary_variable():
     error = refusal(toy("p = 1.5*p(+3) + e(-2)", "p").solve, "indeterminacy")
     assert error.variables == ("p",)
+    for equation, kind in (("p(+3) = e", "indeterminacy"), ("p(-3) = e", "no stable solution")):
+        error = refusal(toy(equation, "p").solve, kind)
+        assert (error.variables, error.equations) == (("p",), ("toy.p",))
 
 
 def test_no_stable_solution():
