@@ -49,7 +49,10 @@ class ExportDemand(Block):
         "impact(x, y_star) >= 0; impact(x, qx) >= 0",
         "foreign demand and depreciation raise exports",
     )
-    gradual = invariant("long_run(x, qx) >= impact(x, qx)", "the effect builds up over time")
+    gradual = invariant(
+        "(1 - theta_1)*long_run(x, qx) = theta_3; (1 - theta_1)*long_run(x, y_star) = theta_2",
+        "the effects build up over time, by the multiplier of the lag",
+    )
 
 
 @frozen
@@ -87,6 +90,10 @@ class NationalAccounts(SpendingShares):
         "impact(y1, y1_c) + impact(y1, y1_i) + impact(y1, y1_g) = 1;"
         "impact(y2, y2_c) + impact(y2, y2_i) + impact(y2, y2_g) = 1",
         "each output is an average of its uses",
+    )
+    fixed_cost = invariant(
+        "(1 + fixed)*impact(m2, y2_c) = impact(y2, y2_c)",
+        "imports that cover the fixed cost do not move with output",
     )
     balanced_growth = invariant(
         "impact(gdp, y1_c) + impact(gdp, y1_i) + impact(gdp, y1_g) + impact(gdp, y2_c)"

@@ -48,6 +48,10 @@ class MUIP(InterestDifferential):
         "impact(de, i) = -eta/(1 - eta); long_run(de, i) <= impact(de, i)",
         "a higher rate strengthens the currency, and more so if it is expected to last",
     )
+    annuity = invariant(
+        "(1 - eta_bar)*long_run(de, i) = -eta_bar*(1 - eta_bar^T_e)",
+        "a lasting differential counts in each quarter of the horizon, discounted",
+    )
     myopia = invariant(
         "de = -eta_bar*di + eps_de",
         "with a horizon of one quarter, only today counts",
@@ -67,6 +71,7 @@ class InfiniteMUIP(InterestDifferential):
     geometric_sum = invariant(
         "long_run(de, i) = -eta/(1 - 2*eta)", "a lasting differential counts at every horizon"
     )
+    shock = invariant("impact(de, eps_de) = 1", "a shock weakens the currency one for one")
 
 
 @frozen
@@ -77,4 +82,7 @@ class UIP(InterestDifferential):
 
     no_excess_return = invariant(
         "long_run(de, i) = 1", "a currency that pays more is expected to lose as much"
+    )
+    shock = invariant(
+        "long_run(de, eps_de) = long_run(de, prem)", "a shock acts as a rise in the premium does"
     )

@@ -42,6 +42,14 @@ class ReturnOnCapital(RequiredReturn):
         "long_run(Q, z) = 1; long_run(Q, s) < 0; long_run(Q, i) + long_run(Q, pi_c) = 0",
         "the price of capital is its rentals, discounted at the real rate plus the premium",
     )
+    duration = invariant(
+        "long_run(Q, s) = -rk_ss/z_ss; long_run(Q, i) = long_run(Q, s)",
+        "a lasting rise in either lowers it by the duration of the rentals",
+    )
+    required_return = invariant(
+        "long_run(rk, s) = 1; long_run(r, i) = 1; long_run(rk, z) = 0",
+        "in the long run capital earns what its finance costs, whatever the rental",
+    )
 
 
 @frozen
@@ -86,7 +94,26 @@ class FinancialAccelerator(Block):
         "impact(nw, rk) > 0; impact(s, rk) <= 0; impact(s, k) >= 0; impact(s, k) = impact(s, Q)",
         "returns build net worth and lower the premium; assets bought on credit raise it",
     )
-    debt_service = invariant("impact(nw, r(-1)) <= 0", "interest on debt lowers net worth")
+    only_leverage = invariant(
+        "impact(s, k) = kappa; impact(s, rk) = -kappa*impact(nw, rk)",
+        "assets and net worth move the premium only through their ratio",
+    )
+    retained = invariant(
+        "impact(nw, nw(-1)) = survival*(1 + r_ss)",
+        "survivors keep their net worth, with the interest that it saves",
+    )
+    levered_return = invariant(
+        "impact(nw, rk) = leverage*s_ss*impact(nw, nw(-1))",
+        "entrepreneurs earn the return on all their assets, not on their own stake alone",
+    )
+    spread = invariant(
+        "impact(nw, k(-1)) = impact(nw, Q(-1));impact(nw, k(-1)) = impact(nw, rk)*(1 - 1/s_ss)",
+        "assets bought on credit add only the premium that they earn",
+    )
+    debt_service = invariant(
+        "impact(nw, r(-1)) = -(leverage - 1)*impact(nw, nw(-1))",
+        "interest lowers net worth in proportion to debt",
+    )
     no_debt = invariant(
         "impact(nw, r(-1)) = 0", "without debt the rate does not matter", when={"leverage": 1}
     )

@@ -80,12 +80,24 @@ class ForeignEconomy(ForeignParameters):
     )
 
     natural_rate = invariant(
-        "long_run(y_star, pi_star) = 0",
-        "the Phillips curve is vertical in the long run",
+        "impact(pi_u, pi_u(+1)) + impact(pi_u, pi_u(-1)) = 1",
+        "steady inflation needs no output gap: the Phillips curve is vertical",
+    )
+    no_pull = invariant(
+        "impact(y_star, y_star(+1)) + impact(y_star, y_star(-1)) = 1;"
+        "impact(y_star, eps_y_star) = 1",
+        "unless the central bank leans against it, an output gap sustains itself",
+        when={"phi_7": 0},
+    )
+    fisher = invariant(
+        "sum(impact(y_star, pi_star(+j)) for j in 1..4) = 0; impact(y_star, pi_star(+1)) >= 0",
+        "inflation that the policy rate matches at once leaves demand alone",
+        when={"phi_5": 0, "phi_6": 1, "phi_7": 0},
     )
     signs = invariant(
         "impact(y_star, i_star(-1)) <= 0; impact(pi_u, eps_y_star) >= 0",
         "higher rates lower demand, and demand raises inflation",
+        when={"phi_7": "abs(phi_7)"},
     )
 
 
@@ -144,8 +156,8 @@ class OilPrice(Block):
     )
 
     hump = invariant(
-        "impact(oil, eps_oil) = 1; (1 - rho_oil)*(1 - rho_oil_level)*long_run(oil, eps_oil) = 1",
-        "a shock builds up before it fades",
+        "oil = (rho_oil + rho_oil_level)*oil(-1) - rho_oil*rho_oil_level*oil(-2) + eps_oil",
+        "the price has two roots, so a shock can build up before it fades",
     )
 
 
@@ -174,9 +186,13 @@ def _reduced_equation(variable: str) -> Any:
     return equation(f"{variable} = {' + '.join(terms)}")
 
 
-def _expected(variable: str, source: str) -> str:
-    """The effect of `source` today on `variable` next period, through the three variables."""
-    return " + ".join(f"impact({variable}, {v}(-1))*impact({v}, {source})" for v in _FOREIGN)
+_NEXT_OIL = "rho_oil_level*oil + rho_oil*u_oil"
+
+
+def _forecast(variable: str) -> str:
+    """What the VAR expects of `variable` next period."""
+    own = " + ".join(f"A1_{variable}_{v}*{v}" for v in _FOREIGN)
+    return f"({own} + B_{variable}_oil*({_NEXT_OIL}) + B_{variable}_u_oil*rho_oil*u_oil)"
 
 
 @frozen
@@ -210,9 +226,13 @@ class SolvedForeignEconomy(ForeignParameters):
         "a demand shock raises output, and a high rate inherited lowers it",
     )
     rational = invariant(
-        f"impact(pi_u, eps_y_star) = phi_1*({_expected('pi_u', 'eps_y_star')})"
-        " + phi_2*impact(y_star, eps_y_star)",
+        f"pi_u = phi_1*{_forecast('pi_u')} + (1 - phi_1)*pi_u(-1) + phi_2*y_star",
         "the VAR's own forecasts satisfy the Phillips curve",
+    )
+    rational_demand = invariant(
+        f"y_star = phi_3*{_forecast('y_star')} + (1 - phi_3)*y_star(-1) + eps_y_star"
+        f" - phi_4*(i_star - {_forecast('pi_u')} - (1 - b_star)*({_NEXT_OIL} - oil))",
+        "they satisfy the demand curve too",
     )
 
 

@@ -176,6 +176,18 @@ class BufferStockHousehold(TargetWealth):
         "f_d >= 0; impact(c, risk) < 0",
         "higher income ahead raises spending, and job risk lowers it",
     )
+    informed = invariant(
+        "c_star*impact(c, a(-1)) = (1 + r_h)*mpc; c_star*impact(c, inc) = mpc + f_d",
+        "a household that perceives wealth and income at once moves along f",
+        when={"g_n": 1, "g_d": 1},
+    )
+    prospects = invariant(
+        "c_star*impact(c, rh) = (1 + r_h)*f_r; c_star*impact(c, risk) = f_p",
+        "the real rate and job risk move consumption as they move f",
+    )
+    splurge = invariant(
+        "impact(c, u_c) = 1; impact(a, u_c) = -c_star", "a consumption shock is paid from wealth"
+    )
     learning = invariant(
         "long_run(d, inc) = 1; long_run(n, inc) = long_run(cash, inc)", "perceptions catch up"
     )
@@ -203,3 +215,4 @@ class HandToMouth(Block):
     consumption = equation("c = inc + u_c")
 
     no_smoothing = invariant("impact(c, inc) = 1; long_run(c, inc) = 1", "income is spent at once")
+    windfall = invariant("impact(c, u_c) = impact(c, inc)", "a shock is spent as income is")

@@ -75,8 +75,27 @@ class HouseholdIncomes(CostShares, TargetWealth):
         "the two groups receive all domestic dividends and net earnings",
     )
     wages_move_income = invariant(
-        "profits*impact(pro, w) + impact(earn, w) = 0",
-        "a wage rise takes from profits what it pays",
+        "profits*impact(pro, w) + impact(earn, w) = 0;"
+        "profits*impact(pro, emp) + impact(earn, emp) = 0",
+        "higher wages or more jobs take from profits what they pay",
+    )
+    values = invariant(
+        "impact(pro, w) = impact(pro, emp); impact(pro, q1) = impact(pro, m);"
+        "impact(pro, p1x) = -impact(pro, x)",
+        "a price moves profits as its quantity does",
+    )
+    deflator = invariant(
+        "profits*impact(pro, p21) = -(1 - chi_c)*(profits + wage_bill)",
+        "dearer non-core goods lower the real value of what firms add",
+    )
+    taxes = invariant("impact(earn, g) = -tax_share*g_share", "taxes pay for government spending")
+    cost_of_government = invariant(
+        "impact(earn, p21) = (chi_c - chi_g)*impact(earn, g)",
+        "taxes follow the price of the government's basket against that of households",
+    )
+    aggregation = invariant(
+        "(income_1 + income_2)*c = income_1*c_1 + income_2*c_2",
+        "each group's consumption counts by its income",
     )
     constant_returns = invariant(
         "long_run(div, y1) + long_run(div, x) + long_run(div, m) + long_run(div, emp) = 1",
@@ -110,8 +129,16 @@ class HouseholdRates(Block):
     paid = equation("rh_paid = ih(-1) - pi_c")
 
     full_pass_through = invariant("long_run(ih, i) = 1", "banks pass a lasting move on in full")
+    delay = invariant(
+        "impact(ih, i) = 0; impact(ih, i(-2)) > 0; impact(ih, ih(+1)) > 0",
+        "banks follow the policy rate two quarters late, and look ahead",
+    )
     fisher = invariant(
-        "long_run(rh, i) + long_run(rh, pi_c) = 0;"
-        "long_run(rh_paid, i) + long_run(rh_paid, pi_c) = 0",
-        "a lasting rise in both the rate and inflation leaves real rates alone",
+        "long_run(rh_paid, i) = 1; long_run(rh_paid, pi_c) = -1",
+        "a lasting rise in both the rate and inflation leaves the real rate alone",
+    )
+    learning = invariant(
+        "long_run(rh, i) = 1; long_run(rh, pi_c) = -1",
+        "households that learn at all come to see that real rate",
+        when={"g_pi": "max(g_pi, 0.001)"},
     )

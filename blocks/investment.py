@@ -115,4 +115,20 @@ class AdaptiveInvestment(RequiredReturn):
         "long_run(k, gdp) = long_run(invest, gdp); (1 - omega_i)*long_run(k, gdp) = omega_gdp",
         "in the long run capital moves with investment",
     )
-    finite_horizon = invariant("W0 < 1; W1 >= W0", "a finite horizon holds part of capital's value")
+    finite_horizon = invariant(
+        "long_run(Q_star, z) + long_run(Q_star, ci) = 1 - ((1 - delta)/rk_ss)^T_q",
+        "the valuation leaves out the capital that is still there at its horizon",
+    )
+    duration = invariant(
+        "impact(Q_star, r) = impact(Q_star, s); -long_run(Q_star, r) >= W0;"
+        "-long_run(Q_star, r) <= T_q*W0",
+        "the rate and the premium discount alike, over between 1 and `T_q` quarters",
+    )
+    revenue = invariant(
+        "impact(z_star, mc_ci) = impact(z_star, ci)", "revenue is price times quantity"
+    )
+    two_valuations = invariant(
+        "(1 - omega_i)*long_run(invest, z) = omega_qs*long_run(Q_star, z);"
+        "(1 - omega_i)*long_run(invest, Q) = omega_q",
+        "each valuation counts by its weight, which the lag multiplies in the long run",
+    )

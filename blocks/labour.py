@@ -43,6 +43,10 @@ class AdaptiveLabourMarket(Block):
         "in the long run, wages are on the supply curve",
     )
     erosion = invariant("impact(w, pi_c) < 0", "surprise inflation lowers the real wage")
+    wage_push = invariant(
+        "impact(w, eps_w) = impact(w, w(-1)) + impact(w, w(+1)); impact(w, eps_w) > 0",
+        "a wage shock counts as much as the same rise in past and expected wages",
+    )
     neutrality = invariant(
         "long_run(w, pi_c) + long_run(w, pi_e) = 0",
         "with full indexation, expected inflation leaves the real wage alone",

@@ -136,6 +136,14 @@ class RelativePrices(Block):
         "impact(q1, de) + impact(q1, pi_1) = 0; impact(qx, pi_1) = 0",
         "home inflation matched by depreciation moves no relative price",
     )
+    levels = invariant(
+        "impact(p21, p21(-1)) = 1; impact(p1x, p1x(-1)) = 1; impact(q1, q1(-1)) = 1",
+        "a relative price stays where inflation has left it",
+    )
+    competitiveness = invariant(
+        "impact(qx, de) = 1; impact(qx, oil) + impact(qx, pi_oil) = 1 - b_star",
+        "exporters gain from depreciation, and from dearer oil by its weight in foreign prices",
+    )
     foreign_neutrality = invariant(
         "impact(q1, pi_u) + impact(q1, pi_oil) = impact(q1, de)",
         "foreign inflation acts as depreciation does",

@@ -19,9 +19,9 @@ class AR1(Block):
     law_of_motion = equation("z = rho*z(-1) + eps_z")
 
     decay = invariant(
-        "impact(z, eps_z) = 1; (1 - rho)*long_run(z, eps_z) = 1",
-        "an innovation fades geometrically",
+        "z = eps_z + rho*eps_z(-1) + rho^2*z(-2)", "an innovation fades geometrically"
     )
+    random_walk = invariant("z - z(-1) = eps_z", "with a unit root it lasts", when={"rho": 1})
 
     @classmethod
     def of(

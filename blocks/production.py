@@ -69,3 +69,7 @@ class ImportedInputProduction(CostShares):
         "mc_1 = a_core*q1 + (1 - a_core)*(mc_ci + (1 - chi_c)*p21) - tfp",
         "marginal cost is a weighted average of input prices",
     )
+    export_unit_cost = invariant(
+        "mc_x - p1x = a_x*q1 + (1 - a_x)*(mc_ci + (1 - chi_c)*p21) - tfp",
+        "so is that of exports, when measured in core goods",
+    )
