@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from importlib import metadata
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 from .assemble.fitting import in_names_of
 from .declare.block import Block, declaration_of
@@ -16,6 +16,10 @@ from .errors import ModelError, ModelWarning, listing, unknown
 
 BLOCKS, MODELS, SCENARIOS = "macroblocks.blocks", "macroblocks.models", "macroblocks.scenarios"
 OBSERVABLES = "macroblocks.observables"
+OURS = "macroblocks"
+
+Offer = Block | type[Block]
+T = TypeVar("T")
 
 
 @cache
@@ -25,28 +29,35 @@ def entries(group: str) -> Mapping[str, metadata.EntryPoint]:
     If two packages claim a name, each is known as `package.name`, and the bare name is ours or
     nobody's: the order of installation decides nothing.
     """
-    claims: dict[str, list[metadata.EntryPoint]] = {}
+    claims: dict[str, list[tuple[metadata.EntryPoint, str]]] = {}
     for entry in metadata.entry_points(group=group):
-        claims.setdefault(entry.name, []).append(entry)
-    return _by_unique_name({n: [(_package(e), e) for e in found] for n, found in claims.items()})
+        claims.setdefault(entry.name, []).append((entry, entry.value))
+    return {name: entry for name, (entry, _) in _by_unique_name(claims).items()}
 
 
 def load(group: str, name: str, what: str) -> Any:
     """What is registered as `name`. A plug-in that fails to load is a `ModelError`."""
     if name not in entries(group):
         raise unknown(what, name, entries(group), "the library")
-    entry = entries(group)[name]
-    try:
-        return entry.load()
-    except (Exception, SystemExit) as error:
-        raise broken(group, name, error) from error
+    return _loaded(entries(group)[name])
 
 
 def broken(group: str, name: str, error: BaseException) -> ModelError:
-    entry = entries(group)[name]
+    return _left_out(entries(group)[name], error)
+
+
+def _loaded(entry: metadata.EntryPoint) -> Any:
+    try:
+        return entry.load()
+    except (Exception, SystemExit) as error:
+        raise _left_out(entry, error) from error
+
+
+def _left_out(entry: metadata.EntryPoint, error: BaseException, name: str = "") -> ModelError:
+    why = error.message if isinstance(error, ModelError) else f"{type(error).__name__}: {error}"
     return ModelError(
-        f"`{name}` of the package `{_package(entry)}` ({entry.value}) is left out: "
-        f"{type(error).__name__}: {error}",
+        f"`{name or entry.name}` of the package `{_package(entry)}` ({entry.value}) is left out: "
+        f"{why}",
         kind="broken plug-in",
         hint=f"mend or uninstall `{_package(entry)}`.",
     )
@@ -56,37 +67,28 @@ def warn(error: ModelError) -> None:
     warnings.warn(str(error), ModelWarning, stacklevel=3)
 
 
-@cache
-def block_classes() -> Mapping[str, type[Block]]:
-    """Every registered block class. An entry point names one, or a module that exports some."""
-    claims: dict[str, list[tuple[str, type[Block]]]] = {}
-    for name, entry in entries(BLOCKS).items():
-        try:
-            for kind in _classes_in(load(BLOCKS, name, "block"), name):
-                claims.setdefault(kind.__name__, []).append((_package(entry), kind))
-        except ModelError as error:
-            warn(error)
-    return _by_unique_name(claims)
+def block_classes() -> Mapping[str, Callable[[], Block]]:
+    """What makes each registered block, which is most often its class."""
+    return {name: _maker(offer) for name, (_, offer) in _offered_blocks().items()}
 
 
-def block_class(name: str) -> type[Block]:
-    """By the name of its class, also when written as `fixed_rate` for `FixedRate`."""
+def block_class(name: str) -> Callable[[], Block]:
+    """By its name, also when written as `fixed_rate` for `FixedRate` if only one fits that."""
     classes = block_classes()
-    folded = {_folded(known): kind for known, kind in classes.items()}
-    if name not in classes and _folded(name) not in folded:
+    alike = [known for known in classes if _folded(known) == _folded(name)]
+    if name not in classes and len(alike) != 1:
         raise unknown("block", name, classes, "the library")
-    return classes.get(name) or folded[_folded(name)]
+    return classes[name if name in classes else alike[0]]
 
 
 def default_blocks() -> Iterator[tuple[str, Block]]:
     """Each registered block at its defaults. One that cannot be made is left out with a warning."""
-    for name, kind in block_classes().items():
+    for name, (entry, offer) in _offered_blocks().items():
         try:
-            block = kind()
+            block = _maker(offer)()
             declaration_of(block)
-        except Exception as error:
-            message = f"the block `{name}` of `{kind.__module__}` is left out: {error}"
-            warn(ModelError(message, kind="broken plug-in"))
+        except (Exception, SystemExit) as error:
+            warn(_left_out(entry, error, name))
         else:
             yield name, block
 
@@ -106,34 +108,66 @@ def blocks_that_fit(old: Declaration, wanted: str, taken: set[str]) -> list[str]
     return fitting
 
 
-def _classes_in(loaded: object, name: str) -> list[type[Block]]:
+@cache
+def _offered_blocks() -> Mapping[str, tuple[metadata.EntryPoint, Offer]]:
+    # An entry point's own name may be shared, as a class goes by the name of the class.
+    claims: dict[str, list[tuple[metadata.EntryPoint, Offer]]] = {}
+    for entry in metadata.entry_points(group=BLOCKS):
+        try:
+            for name, offer in _blocks_in(entry):
+                claims.setdefault(name, []).append((entry, offer))
+        except ModelError as error:
+            warn(error)
+    return _by_unique_name(claims)
+
+
+def _blocks_in(entry: metadata.EntryPoint) -> list[tuple[str, Offer]]:
+    """An entry point names a block, a block class, or a module that exports some classes."""
+    loaded = _loaded(entry)
+    if isinstance(loaded, Block):
+        return [(entry.name, loaded)]
     members = [loaded]
     if isinstance(loaded, ModuleType):
         public = getattr(loaded, "__all__", [n for n in vars(loaded) if not n.startswith("_")])
         members = [getattr(loaded, member, None) for member in public]
         package = loaded.__name__.partition(".")[0]
-        members = [m for m in members if getattr(m, "__module__", "").partition(".")[0] == package]
+        members = [m for m in members if _top_module(m) == package]
     classes = [m for m in members if isinstance(m, type) and issubclass(m, Block)]
     if not classes:
-        raise broken(BLOCKS, name, TypeError("it is no block class, nor a module that has one"))
-    return classes
+        why = "it is not a block, a block class or a module that exports one."
+        raise _left_out(entry, ModelError(why))
+    return [(kind.__name__, kind) for kind in classes]
 
 
-def _by_unique_name(claims: Mapping[str, list[tuple[str, Any]]]) -> dict[str, Any]:
+def _maker(offer: Offer) -> Callable[[], Block]:
+    return (lambda: offer) if isinstance(offer, Block) else offer
+
+
+def _by_unique_name(
+    claims: Mapping[str, list[tuple[metadata.EntryPoint, T]]],
+) -> dict[str, tuple[metadata.EntryPoint, T]]:
     found = {}
-    for name, offered in sorted(claims.items()):
-        by_package = dict(offered)
-        if len(set(by_package.values())) == 1:
-            found[name] = offered[0][1]
+    for name, offers in sorted(claims.items()):
+        offers.sort(
+            key=lambda offer: (_package(offer[0]) != OURS, _package(offer[0]), offer[0].name)
+        )
+        rivals = [o for n, o in enumerate(offers) if all(o[1] != other[1] for other in offers[:n])]
+        if len(rivals) == 1:
+            found[name] = rivals[0]
             continue
-        names = {
-            name if package == "macroblocks" else f"{package}.{name}": value
-            for package, value in sorted(by_package.items())
-        }
-        message = f"several packages register `{name}`; call them {listing(names)}."
-        warn(ModelError(message, kind="plug-in clash"))
+        packages = [_package(entry) for entry, _ in rivals]
+        names = {}
+        for package, rival in zip(packages, rivals, strict=True):
+            owner = package if packages.count(package) == 1 else f"{package}.{rival[0].name}"
+            names[name if owner == OURS else f"{owner}.{name}"] = rival
+        message = f"`{name}` is registered more than once, by {listing(packages)}."
+        warn(ModelError(message, kind="plug-in clash", hint=f"call them {listing(names)}."))
         found |= names
     return found
+
+
+def _top_module(member: object) -> str:
+    return str(getattr(member, "__module__", "")).partition(".")[0]
 
 
 def _package(entry: metadata.EntryPoint) -> str:

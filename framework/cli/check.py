@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from tempfile import TemporaryDirectory
 
 import click
 
@@ -35,8 +37,21 @@ def check(
         values = {
             name: v for name, v in values.items() if name in subject._system.parameters.values
         }
-    with users_code(source):
+    with users_code(source), _leaving_no_cache():
         click.echo(testing.check(subject, draws=draws, seed=seed, parameters=values))
+
+
+@contextmanager
+def _leaving_no_cache() -> Iterator[None]:
+    """Hypothesis would otherwise make a folder of its own in the user's."""
+    from hypothesis.configuration import set_hypothesis_home_dir
+
+    with TemporaryDirectory() as folder:
+        set_hypothesis_home_dir(folder)
+        try:
+            yield
+        finally:
+            set_hypothesis_home_dir(None)
 
 
 def _block(source: str) -> Block | None:
