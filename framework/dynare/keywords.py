@@ -31,7 +31,8 @@ IGNORED_BLOCKS = _words("""
     matched_moments occbin_constraints filter_initial_state svar_identification generate_irfs
     heteroskedastic_shocks matched_irfs matched_irfs_weights""")
 
-ESTIMATION_BLOCKS = _words("estimated_params estimated_params_init estimated_params_bounds")
+ESTIMATION_BLOCKS = _words("""
+    estimated_params estimated_params_init estimated_params_bounds estimated_params_remove""")
 
 _POLICY = "write the policy as a rule, or add the planner's first-order conditions as equations."
 _TREND = "divide the trends out of the equations."
@@ -69,4 +70,6 @@ HARMLESS_MATLAB = _words("""
     disp display fprintf printf sprintf skipline dyntable diary echo tic toc pause rng randn rand
     figure plot subplot title xlabel ylabel legend hold grid axis xlim ylim print saveas set
     set_dynare_seed save fopen fclose break continue pkg beep assert error home who whos steady
-    check resid stoch_simul model_diagnostics dynare_version""")
+    check resid stoch_simul model_diagnostics dynare_version
+    box gca gcf line text bar area hist scatter surf mesh semilogy colormap sgtitle orient drawnow
+    shg dprintf fflush fwrite delete verbosity""")

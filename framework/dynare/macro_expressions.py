@@ -50,6 +50,7 @@ class Evaluator:
     def __init__(self, defined: Mapping[str, Value]) -> None:
         self.variables = dict(defined)
         self._functions: dict[str, tuple[list[str], Node]] = {}
+        self._arguments: dict[str, Value] = {}  # of the function that is being evaluated
         self._steps = self._nesting = self._depth = 0
 
     def spend(self, steps: int = 1) -> None:
@@ -132,6 +133,8 @@ class Evaluator:
         return quoted[1:-1]
 
     def _on_name(self, name: Token) -> Value:
+        if name in self._arguments:
+            return self._arguments[name]
         if name in self.variables:
             return self.variables[name]
         if name.lower() in _CONSTANTS:
@@ -183,13 +186,10 @@ class Evaluator:
         arguments = self._on_list(items)
         if name in self._functions:
             names, body = self._functions[name]
-            hidden = {key: self.variables[key] for key in names if key in self.variables}
-            self.variables.update(zip(names, arguments, strict=True))
+            outer, self._arguments = self._arguments, dict(zip(names, arguments, strict=True))
             with self.nested():
                 result = self._value(body)
-            for key in names:
-                self.variables.pop(key, None)
-            self.variables.update(hidden)
+            self._arguments = outer
             return result
         if name not in values.FUNCTIONS:
             known = [*self._functions, *values.FUNCTIONS]

@@ -12,10 +12,11 @@ from ..declare.parser import shortened
 from ..errors import ModelError
 from .grammar import parse_matlab
 from .keywords import HARMLESS_MATLAB
+from .limits import MOST_STATEMENTS
 from .matlab_functions import SCALAR_FUNCTIONS
 from .shocks import Sizes
 from .source import Notices, Place, read_lines, unsupported
-from .statements import Statement
+from .statements import Statement, too_many_statements
 from .values import BEYOND_SCALARS, Unknown, Value, Workspace, calculate
 
 _OPENS = ("if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect", "function")
@@ -24,9 +25,10 @@ _BRANCHES = ("else", "elseif", "case", "otherwise", "catch")
 _RUNS_CODE = re.compile(r"(?<![\w.])(eval|evalc|evalin|feval|assignin|set_param_value)\s*\(")
 _TOUCHES_MODEL = re.compile(r"\b(M_|oo_|set_param_value|assignin|evalin)\b")
 _SET_PARAMETER = re.compile(r"""set_param_value\s*\(\s*['"](\w+)['"]\s*,(.*)\)""", re.DOTALL)
+ESTIMATION_SETTING = re.compile(r"\.(prior|options|subsamples)\s*\(")  # `alpha.prior(...)`
 _EQUALS = re.compile(r"(?<![<>~!=])=(?!=)")
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
-_NUMBER = re.compile(r"\s*[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?\s*")
+_NUMBER = re.compile(r"\s*[+-]?([0-9]++\.?[0-9]*+|\.[0-9]+)([eE][+-]?[0-9]+)?\s*")
 
 
 @define
@@ -36,6 +38,7 @@ class Matlab:
     folder: Path
     sizes: Sizes
     _open: list[str] = field(factory=list)
+    _count: int = 0
     _meddles: dict[str, bool] = field(factory=dict)
 
     def doubt(self, name: str, place: Place) -> Unknown | None:
@@ -43,6 +46,9 @@ class Matlab:
         if not self._open:
             return None
         return Unknown(name, place, f"is assigned inside `{self._open[-1]}`, which is not run")
+
+    def returns(self, line: Statement) -> bool:
+        return not self._open and line.code.strip(" \t;") == "return"
 
     def read_verbatim(self, block: Statement) -> None:
         depth = len(self._open)
@@ -54,6 +60,9 @@ class Matlab:
 
     def read(self, line: Statement) -> None:
         for text, code in _parts(line):
+            self._count += 1
+            if self._count > MOST_STATEMENTS:
+                raise too_many_statements()
             self._part(text, code, line.place)
 
     def _part(self, text: str, code: str, place: Place) -> None:
@@ -72,7 +81,7 @@ class Matlab:
         elif word == "error" and not self._open:
             message = f"the file stops itself with `{shortened(text)}`."
             raise place.error(message, "unsupported", "change the settings that lead there.")
-        elif not word or self._is_harmless(word):
+        elif not word or self._is_harmless(word) or ESTIMATION_SETTING.search(code):
             self._ignore(text, place)
         else:
             self._forget(text, place)
@@ -108,9 +117,9 @@ class Matlab:
             self.sizes.forget(place, f"is set through `{shortened(target, 40)}`", unmentioned=True)
         elif re.match(r"oo_\.(exo_)?steady_state\b", target):
             raise unsupported(f"writing to `{shortened(target, 40)}`", "use an `initval` block.")
-        elif "M_" in names:
+        elif "M_" in names and not re.match(r"M_\.(?!params\b)\w", target):
             self._forget(target, place)
-        elif "options_" in names or "oo_" in names:
+        elif {"M_", "oo_", "options_"}.intersection(names):
             self._ignore(target, place)
         elif [target] == names:
             self._store(target, self._value(target, text, place))
@@ -124,7 +133,7 @@ class Matlab:
     def _store(self, name: str, value: Value) -> None:
         self.workspace.constants[name] = value
         if self._open and name in self.workspace.parameters:
-            self.workspace.parameters[name] = value
+            self.workspace.set_parameter(name, value)
 
     def _value(self, name: str, text: str, place: Place) -> Value:
         if doubt := self.doubt(name, place):

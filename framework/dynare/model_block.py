@@ -36,6 +36,7 @@ from .source import Place, syntax, unsupported
 from .statements import Statement
 
 _MOST_PROBLEMS = 20
+_BOUND = re.compile(r"\u27c2|_\|_")  # of a complementarity condition
 
 
 class ModelBlock:
@@ -67,7 +68,11 @@ class ModelBlock:
 
     def _entry(self, statement: Statement) -> None:
         self._place, before = statement.place, self._nodes
-        entry: Entry | Local = parse(statement.text, "entry")
+        text = statement.text
+        if bound := _BOUND.search(statement.code):
+            text, limit = text[: bound.start()], shortened(text[bound.end() :], 30)
+            self._file.notices.add("bounds were ignored", limit, self._place)
+        entry: Entry | Local = parse(text, "entry")
         if isinstance(entry, Local):
             self._define(entry, before)
         elif entry.tags.get("bind"):

@@ -98,6 +98,9 @@ class Estimation:
             self.observed = list(dict.fromkeys(self.file.variables_in(entry)))
             return
         subject, fields = self._fields(entry)
+        if entry.word.endswith("remove"):
+            self.entries.pop(subject, None)
+            return
         words = [each.name.lower() if isinstance(each, Name) else "" for each in fields]
         split = next((n for n, word in enumerate(words) if word.endswith("_pdf")), len(fields))
         first = [self._number(each, entry.place) for each in fields[:split]]

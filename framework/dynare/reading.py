@@ -12,13 +12,18 @@ from ..declare.parser import shortened
 from ..errors import ModelError, unknown
 from . import keywords
 from .grammar import Pairs, parse
-from .matlab import Matlab
+from .matlab import ESTIMATION_SETTING, Matlab
 from .shocks import Sizes
 from .source import Line, Notices, Place, at, read_lines, syntax, unsupported
 from .statements import ASSIGNMENT, MATLAB, Scanner, Statement
 from .values import Unknown, Value, Workspace, calculate, finite
 
 _SOLVES = re.compile(r"\bstoch_simul\s*\(")
+_IN_LOGS = re.compile(r"^\s*\(\s*log\s*\)")
+_MARKED = re.compile(r"\b(\w++)\|([exp])\b")
+_TAGGED = re.compile(r"""\b(endogenous|exogenous|parameter)\s*=\s*['"](\w+)['"]""")
+_MARKS = {"e": "var", "x": "varexo", "p": "parameters"}
+_MARKS |= {"endogenous": "var", "exogenous": "varexo", "parameter": "parameters"}
 _KEPT_AFTER_CUT = ("varobs", *keywords.ESTIMATION_BLOCKS)
 
 
@@ -52,6 +57,9 @@ class ModFile:
             if word in keywords.COMPUTING or (word == MATLAB and _SOLVES.search(statement.code)):
                 self._cut(statement, statements)
                 return
+            if word == MATLAB and self._matlab.returns(statement):
+                self._cut(statement._replace(word="return"), statements)
+                return
             with at(statement.place):
                 self._statement(statement)
         if scanner.open_comment:
@@ -70,7 +78,7 @@ class ModFile:
         elif word == "predetermined_variables":
             self.predetermined.update(self.variables_in(statement))
         elif word == "model":
-            self.models.append(statement)
+            self.models.append(statement._replace(body=tuple(map(self._declaring, statement.body))))
         elif word == "steady_state_model":
             self.steady_states.append(statement)
         elif word == "initval":
@@ -118,11 +126,12 @@ class ModFile:
 
     def _declare(self, statement: Statement) -> None:
         kind, place = keywords.DECLARATIONS[statement.word], statement.place
-        if statement.code.lstrip().startswith("("):
+        text = _IN_LOGS.sub("", statement.text)  # it changes no first-order response
+        if text.lstrip().startswith("("):
             raise unsupported(
-                f"`{statement.word}` with options", "write logs and trends out in the equations."
+                f"`{statement.word}` with options", "divide the trends out of the equations."
             )
-        for name, attributes in parse(statement.text, "symbols"):
+        for name, attributes in parse(text, "symbols"):
             if self.kinds.get(name, kind) != kind:
                 raise ModelError(
                     f"`{name}` is declared as a {kind}, but is a {self.kinds[name]} since "
@@ -138,13 +147,21 @@ class ModFile:
                 continue
             self.kinds[name], self.places[name], self.attributes[name] = kind, place, attributes
             if kind == "parameter":
-                cause = self.workspace.hidden_change
-                unset = Unknown(name, place, "has no value", "missing parameter")
-                self.workspace.parameters[name] = Unknown(name, *cause) if cause else unset
+                self.workspace.declare(name, place)
         if len(self.kinds) - len(self.workspace.parameters) > MOST_VARIABLES:
             raise past_limit(
                 "the file declares too many variables and shocks", MOST_VARIABLES, "drop some."
             )
+
+    def _declaring(self, entry: Statement) -> Statement:
+        """An equation may declare names itself, as in `[endogenous='y']` or `y|e = a|p*u|x`."""
+        marked = [(found[1], found[2]) for found in _MARKED.finditer(entry.code)]
+        if entry.code.startswith("["):
+            marked += [(name, tag) for tag, name in _TAGGED.findall(entry.text)]
+        for name, mark in marked:
+            if name not in self.kinds:
+                self._declare(Statement(entry.place, _MARKS[mark], name, name))
+        return entry._replace(text=_MARKED.sub(r"\1", entry.text)) if marked else entry
 
     def variables_in(self, statement: Statement) -> list[str]:
         names = [name for name, _ in parse(statement.text, "symbols")]
@@ -156,6 +173,9 @@ class ModFile:
     def _assign(self, statement: Statement) -> None:
         if re.fullmatch(r"\w+\s*", statement.code):
             return  # it only shows the value
+        if ESTIMATION_SETTING.search(statement.code):
+            self.notices.add("ignored", shortened(statement.text, 30), statement.place)
+            return
         name, value = self._assignment(statement)
         if self.kinds[name] != "parameter":
             raise syntax(

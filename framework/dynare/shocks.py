@@ -35,8 +35,11 @@ class Sizes:
     _correlations: dict[Pair, Value] = field(factory=dict)  # of the block that is being read
 
     def forget(self, place: Place, reason: str, unmentioned: bool) -> None:
-        shocks = [name for name, kind in self.kinds.items() if kind == "shock"]
-        self.stds = dict.fromkeys(shocks if unmentioned else self.stds, Unknown("", place, reason))
+        shocks = self._shocks() if unmentioned else self.stds
+        self.stds = dict.fromkeys(shocks, Unknown("", place, reason))
+
+    def _shocks(self) -> list[str]:
+        return [name for name, kind in self.kinds.items() if kind == "shock"]
 
     def correlation(self, pair: Pair) -> Value:
         values = [self.covariances[pair], *(self.stds.get(name, 0.0) for name in pair)]
@@ -44,7 +47,10 @@ class Sizes:
             return cause
         covariance, first, second = (value for value in values if isinstance(value, float))
         if not first * second:
-            return math.copysign(math.inf, covariance) if covariance else 0.0
+            if covariance:
+                heading = "covariances of a shock without variance were ignored"
+                self.notices.add(heading, ", ".join(pair), self.places[pair])
+            return 0.0
         ratio = covariance / (first * second)
         return math.copysign(1, ratio) if abs(abs(ratio) - 1) < 1e-12 else ratio
 
@@ -74,7 +80,8 @@ class Sizes:
         if word in ("periods", "values") and self._subject:
             self.notices.add("deterministic paths were ignored", self._subject, entry.place)
             return
-        names, written = (), None
+        names: tuple[str, ...] = ()
+        written = None
         if word == "stderr" and self._subject:
             names, written = parse(f"{self._subject} = {rest}", "assignment")
         elif word in ("var", "corr"):
@@ -85,9 +92,9 @@ class Sizes:
                 f"cannot read `{shortened(entry.text, 60)}` in a `shocks` block.",
                 "write `var e; stderr 0.01;`, `var e = 0.0001;` or `corr e, u = 0.5;`.",
             )
-        shocks = [name for name, kind in self.kinds.items() if kind != "parameter"]
-        for name in set(names).difference(shocks):
-            raise unknown("innovation", name, shocks, "the file")
+        for name in names:
+            if self.kinds.get(name) not in ("shock", "variable"):
+                raise unknown("innovation", name, self._shocks(), "the file")
         self._subject = "" if written else names[0]
         if written is None:
             return

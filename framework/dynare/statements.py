@@ -9,6 +9,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ..declare.limits import past_limit
+from ..errors import ModelError
 from .keywords import BLOCKS, COMMANDS
 from .limits import MOST_STATEMENTS
 from .source import Line, Place
@@ -26,9 +27,9 @@ _OPENING = re.compile(r"[\s;]*+(\w+|\S)")
 _ASSIGNED = re.compile(r"\s*=(?!=)")
 _END = re.compile(r"end\s*;", re.IGNORECASE)
 _VERBATIM_END = re.compile(r"(?<![\w.])end\s*;", re.IGNORECASE)
-_MATLAB_LINE = re.compile(r"(?:\.\.\.[^\n]*\n|[^\n])*+")
-_CONTINUATION = re.compile(r"\.\.\.[^\n]*\n")
-_BARE = re.compile(r"[ \t]*(\([^()\n]*\))?[ \t]*(?=\n|\Z)")
+_MATLAB_LINE = re.compile(r"(?:\.\.\.[^\n]*\n?|[^\n])*+")
+_CONTINUATION = re.compile(r"\.\.\.[^\n]*\n?")
+_BARE = re.compile(r"[ \t]*+(\([^()\n]*\))?[ \t]*+(?=\n|\Z)")
 
 
 class Statement(NamedTuple):
@@ -39,6 +40,10 @@ class Statement(NamedTuple):
     text: str
     code: str  # `text` with its strings blanked
     body: tuple[Statement, ...] = ()
+
+
+def too_many_statements() -> ModelError:
+    return past_limit("there are too many statements", MOST_STATEMENTS, "shorten the loops.")
 
 
 class Scanner:
@@ -90,9 +95,7 @@ class Scanner:
         self._count += 1
         self._position, place = last, self._place(start)
         if self._count > MOST_STATEMENTS:
-            raise place.locate(
-                past_limit("there are too many statements", MOST_STATEMENTS, "shorten the loops.")
-            )
+            raise place.locate(too_many_statements())
         return Statement(place, word, self._text[first:last], self._code[first:last])
 
     def _until_semicolon(self, word: str, start: int, first: int) -> Statement:

@@ -125,6 +125,7 @@ class Workspace:
     constants: dict[str, Value] = field(factory=dict)
     used: set[str] = field(factory=set)  # of the supplied
     hidden_change: tuple[Place, str] | None = None  # the last thing that may have set any name
+    _lately_set: set[str] = field(factory=set)  # the parameters set or declared since then
 
     def value(self, name: str) -> Value | None:
         """As a Dynare statement reads it."""
@@ -148,13 +149,17 @@ class Workspace:
 
     def set_parameter(self, name: str, value: Value) -> None:
         self.parameters[name] = self.constants[name] = value
+        self._lately_set.add(name)
+
+    def declare(self, name: str, place: Place) -> None:
+        unset = Unknown(name, place, "has no value", "missing parameter")
+        self.parameters[name] = Unknown(name, *self.hidden_change) if self.hidden_change else unset
+        self._lately_set.add(name)
 
     def forget(self, place: Place, reason: str) -> None:
         """Something that is not read may have changed any number."""
-        if self.hidden_change != (place, reason):
-            self.hidden_change = (place, reason)
-            self.parameters = {name: Unknown(name, place, reason) for name in self.parameters}
-            self.constants = {}
+        self.parameters |= {name: Unknown(name, place, reason) for name in self._lately_set}
+        self.hidden_change, self.constants, self._lately_set = (place, reason), {}, set()
 
 
 def missing_values(needed: Iterable[tuple[str, Unknown]]) -> list[ModelError]:

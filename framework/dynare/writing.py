@@ -95,7 +95,8 @@ class _Writer:
         system = self._system
         if system.state_dependent:
             yield (
-                f"This is the frozen model. In the original, {listing(sorted(system.state_dependent))}"
+                "This is the frozen model. In the original, "
+                f"{listing(sorted(system.state_dependent))}"
                 " depend on the state; here they keep their steady-state values."
             )
         if any(variable.log for variable in system.variables.values()):
