@@ -43,6 +43,7 @@ class AdaptiveLabourMarket(Block):
         "in the long run, wages are on the supply curve",
     )
     erosion = invariant("impact(w, pi_c) < 0", "surprise inflation lowers the real wage")
+    tightness = invariant("impact(w, emp(-1)) >= 0", "high employment pushes wages up")
     wage_push = invariant(
         "impact(w, eps_w) = impact(w, w(-1)) + impact(w, w(+1)); impact(w, eps_w) > 0",
         "a wage shock counts as much as the same rise in past and expected wages",

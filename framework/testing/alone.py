@@ -57,11 +57,16 @@ def surroundings(
     declared: dict[str, Variable] = {}
     for _, part in sorted(block.walk(), key=lambda pair: not pair[1].linear):
         declared |= {record.name: _stand_in(record, part) for record in part.own(Input)}
-    names = set(both.names)
+    variables = {*block.provides, *both.reads, *known}
+    read = (
+        name if name in declared or name in known else _variable_in(name, variables)
+        for name in both.reads
+    )
+    supplied = set(both.names) - set(both.reads)
     inputs = [
         known.get(name) or declared.get(name) or Variable(name, guess=ONE)
-        for name in both.reads
-        if name in declared or name in known or not _is_steady_state(name, names)
+        for name in dict.fromkeys(read)
+        if name not in supplied
     ]
     if not inputs and not block.provides:
         inputs = [Variable(STAND_INS)]  # a block of parameters alone; a system needs a variable
@@ -70,8 +75,10 @@ def surroundings(
     return evolve(around, records=(*around.records, *inputs, *placeholders))
 
 
-def _is_steady_state(name: str, names: Collection[str]) -> bool:
-    return name.endswith(STEADY_SUFFIX) and name.removesuffix(STEADY_SUFFIX) in names
+def _variable_in(name: str, variables: Collection[str]) -> str:
+    """`y_ss` reads the variable `y`, if there is one."""
+    bare = name.removesuffix(STEADY_SUFFIX)
+    return bare if bare in variables else name
 
 
 def _stand_in(record: Input, reader: Declaration) -> Variable:

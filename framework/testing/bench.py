@@ -25,6 +25,8 @@ from .effects import FirstOrder
 from .resting import Rest
 from .search import Outcome
 
+Levels = Mapping[str, float]
+
 
 @frozen
 class Stated:
@@ -73,8 +75,11 @@ class Bench:
             return False
         return True
 
-    def trial(self, settings: Mapping[str, float]) -> Outcome:
-        """Judge every claim at `settings`, or in its limiting case of them."""
+    def trial(self, settings: Mapping[str, float], levels: Levels | None = None) -> Outcome:
+        """Judge every claim at `settings`, or in its limiting case of them.
+
+        `levels` take the place of the variables' guesses.
+        """
         try:
             structure, values = self._calibrated(settings)
         except ModelError as error:
@@ -82,7 +87,8 @@ class Bench:
         cases: dict[tuple, list[Stated]] = {(): []}
         for stated in self.stated:
             cases.setdefault(structure.limit(stated, values), []).append(stated)
-        problems, skipped = [], {}
+        problems: list[ModelError] = []
+        skipped: dict[str, ModelError] = {}
         for limit, members in cases.items():
             try:
                 there, point = structure, values.copy()
@@ -92,7 +98,7 @@ class Bench:
                 skipped |= {stated.title: error for stated in members}
                 continue
             case = ", ".join(f"{name} = {value:.6g}" for name, value in limit)
-            found = there.problems(members, point, f"when {case}, " if limit else "")
+            found = there.problems(members, point, levels or {}, f"when {case}, " if limit else "")
             problems += found
             if not limit and any(problem.kind != "broken invariant" for problem in found):
                 break  # the limiting cases would only say the same again
@@ -147,9 +153,9 @@ class _Structure:
         system = assemble_alone(block, around)
         self._compiled = Compiled(system)
         self._provides, self._slots = block.provides, self._compiled.slots
-        self._equations = [
-            e for e in system.all_equations if e.declared.role in ("model", "dynamic")
-        ]
+        self._stating = [e for e in system.all_equations if e.declared.role in ("model", "dynamic")]
+        self._premises = _premises(block, system.all_equations)
+        self._equations = self._stating + self._premises
         resolver = Resolver(system.providers, system.parameters)
         self._scopes = {
             path: Scope(
@@ -190,9 +196,11 @@ class _Structure:
         names = [setting.name for setting in stated.invariant.when]
         return tuple(sorted(zip(names, self._limits[stated.title](values).tolist(), strict=True)))
 
-    def problems(self, stated: Sequence[Stated], values: Array, case: str) -> list[ModelError]:
+    def problems(
+        self, stated: Sequence[Stated], values: Array, levels: Levels, case: str
+    ) -> list[ModelError]:
         try:
-            self._rest.find(values)
+            self._rest.find(values, levels)
             rows = dict(zip(map(id, self._equations), rows_of(self._slopes, values), strict=True))
             equations = {
                 path: FirstOrder(
@@ -210,7 +218,11 @@ class _Structure:
         return filter(None, (c.objection(values, equations) for c in self._claims[stated.title]))
 
     def _within(self, path: str) -> list[WiredEquation]:
-        return [e for e in self._equations if f"{e.block}.".startswith(f"{path}.")]
+        stating, premises = (
+            [e for e in equations if f"{e.block}.".startswith(f"{path}.")]
+            for equations in (self._stating, self._premises)
+        )
+        return stating or premises
 
     @cached_property
     def _slopes(self) -> Coefficients:
@@ -219,7 +231,19 @@ class _Structure:
     @cached_property
     def _rest(self) -> Rest:
         inputs = self.system.variables.keys() - set(self._provides)
-        return Rest(self.system, self._slots, inputs)
+        equations = (*self.system.all_equations, *self._premises)
+        return Rest(evolve(self.system, all_equations=equations), self._slots, inputs)
+
+
+def _premises(block: Declaration, equations: Sequence[WiredEquation]) -> list[WiredEquation]:
+    """A part that has nothing but spare equations makes its claims on the strength of them."""
+    claiming = {path for path, part in block.walk() if part.own(Invariant)}
+    claiming -= {e.block for e in equations if e.declared.role != "spare"}
+    return [
+        evolve(e, declared=evolve(e.declared, role="model"))
+        for e in equations
+        if e.block in claiming
+    ]
 
 
 def _is_linear(part: Declaration, equations: Sequence[WiredEquation]) -> bool:

@@ -206,7 +206,7 @@ def _measured(node: Expression, effect: Callable[[Operation], float]) -> Express
 def _check_probe(probe: Operation, scope: Scope) -> None:
     variable, source = probe.operands
     lasting = probe.operator == "long_run"
-    if variable not in map(Name, scope.provides):
+    if variable not in [Name(name) for name in scope.provides]:
         fault = f"`{to_text(variable)}` is not a variable that the block provides, today"
     elif not isinstance(source, Name) or not scope.moving(source):
         fault = f"`{to_text(source)}` is not a variable or an innovation"

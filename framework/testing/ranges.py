@@ -14,7 +14,8 @@ from ..declare.intervals import ANY, Interval
 from ..declare.records import Parameter
 from ..errors import ModelError, raise_all, unknown
 
-STEPS = 100  # from the default to either end
+_STEPS = 50  # from the default to either end
+_PAST_THE_END = 4  # further steps that all give the end, where claims are likeliest to fail
 _NEAR, _UNDECLARED = 0.1, 0.5  # shares of `_room`
 _MULTIPLE = 4  # how far a range with one end reaches, in distances from that end to the default
 _OPEN_END = 0.01  # the share of a range that is left out at an end that is not admissible
@@ -33,7 +34,8 @@ class Range:
         if self.whole:
             outside = self._centre != self.default
             return int(self.low - self._centre) - outside, int(self.high - self._centre) + outside
-        return -STEPS * (self.low < self._centre), STEPS * (self.high > self._centre)
+        most = _STEPS + _PAST_THE_END
+        return -most * (self.low < self._centre), most * (self.high > self._centre)
 
     def at(self, step: int) -> float:
         """Step 0 is the default, so that shrinking leads there. Values have few digits."""
@@ -42,7 +44,7 @@ class Range:
         if self.whole:
             return min(max(self._centre + step, self.low), self.high)
         reach = self.high - self._centre if step > 0 else self._centre - self.low
-        value = round(self._centre + reach * step / STEPS, 3 - math.floor(math.log10(reach)))
+        value = round(self._centre + reach * step / _STEPS, 3 - math.floor(math.log10(reach)))
         return min(max(value, self.low), self.high)
 
     @property

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -46,10 +46,11 @@ class Rest:
         self._attempts = [Group(rows, unknown_but(inputs)), Group(rows, unknown_but(()))]
         self._with_forms = Group(statics.whole.equations, unknown_but(read)) if forms else None
 
-    def find(self, values: Array) -> None:
-        """Write the point into `values`, whose parameters are complete."""
+    def find(self, values: Array, start: Mapping[str, float]) -> None:
+        """Write the point into `values`, whose parameters are complete. `start` has guesses."""
         levels = values[self._slots.levels]
-        levels[:] = self._guesses(values)
+        guesses = zip(self._statics.variables, self._guesses(values), strict=True)
+        levels[:] = [start.get(name, guess) for name, guess in guesses]
         for formulas, places in self._statics.stages:
             values[places] = formulas(values)
         if not self._statics.equations:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from random import Random
 from typing import TYPE_CHECKING
 
 from attrs import define, field, frozen
@@ -19,6 +20,8 @@ Settings = dict[str, float]
 
 _MOST_TRIES = 5  # for each admissible draw that is asked for
 _HARDLY_ANY = 0.1
+# In a longer run hypothesis mostly varies earlier draws: 50 gave each parameter about 16 values.
+_ROUND = 10
 
 
 @frozen
@@ -82,11 +85,19 @@ def search(
             failing.append(settings)
         return seen[key]
 
+    def done() -> bool:
+        return not failing and (
+            tally.admissible > draws or len(seen) > _MOST_TRIES * max(draws, 10)
+        )
+
     first = tried({name: each.default for name, each in ranges.items()})
     if first.refusal:
         raise first.refusal
-    if ranges and not failing:
-        _draw(tried, strategy(ranges), draws, seed, lambda: not failing and _spent(tally, draws))
+    seeds, before = Random(seed), 0
+    # A round that brings nothing new has run out of calibrations, as a lone horizon soon does.
+    while ranges and not failing and not done() and len(seen) > before:
+        before = len(seen)
+        _round(lambda s: not done() and bool(tried(s).problems), ranges, seeds.getrandbits(64))
     if failing:
         smallest = failing[-1]  # hypothesis ends by repeating it
         raise _failure(what, smallest, ranges, seen[tuple(smallest.values())].problems)
@@ -94,23 +105,13 @@ def search(
     return tally
 
 
-def _spent(tally: Tally, draws: int) -> bool:
-    return tally.admissible + tally.refused > _MOST_TRIES * draws
-
-
-def _draw(
-    tried: Callable[[Settings], Outcome],
-    calibrations: SearchStrategy[Settings],
-    draws: int,
-    seed: int,
-    spent: Callable[[], bool],
-) -> None:
+def _round(fails: Callable[[Settings], bool], ranges: Mapping[str, Range], seed: int) -> None:
     import hypothesis
 
     @hypothesis.seed(seed)
     @hypothesis.settings(
         hypothesis.settings.get_profile("default"),
-        max_examples=draws,
+        max_examples=_ROUND,
         database=None,
         deadline=None,
         derandomize=False,
@@ -119,15 +120,12 @@ def _draw(
         report_multiple_bugs=False,
         verbosity=hypothesis.Verbosity.quiet,
     )
-    @hypothesis.given(calibrations)
+    @hypothesis.given(strategy(ranges))
     def holds(settings: Settings) -> None:
-        if not spent():
-            outcome = tried(settings)
-            hypothesis.assume(outcome.refusal is None)
-            if outcome.problems:
-                raise _Failed
+        if fails(settings):
+            raise _Failed
 
-    with suppress(_Failed, hypothesis.errors.Unsatisfiable):
+    with suppress(_Failed):
         holds()
 
 
@@ -158,7 +156,7 @@ def _check_coverage(what: str, tally: Tally) -> None:
     total = tally.admissible + tally.refused
     for title in ("", *tally.skipped):
         ran = tally.admissible - tally.skipped[title]
-        if ran < total and ran - 1 < max(_HARDLY_ANY * (total - 1), 0):
+        if ran < total and ran - 1 < _HARDLY_ANY * (total - 1):
             subject = f"the limiting case of {title}" if title else what
             reason = tally.reasons.get(title) or tally.reasons[""]
             raise ModelError(

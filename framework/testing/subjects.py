@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 
 import numpy as np
 from attrs import evolve, frozen
@@ -165,4 +166,17 @@ def _blocks_of(model: Model, ranges: Mapping[str, Range]) -> Iterator[Subject]:
         bench = Bench(alone, surroundings(alone, borrowed, known), spare=False)
         drawn = {name: ranges[name] for name in bench.system.parameters.values if name in ranges}
         title = f"block `{block.name}` of model `{model.name}`"
-        yield Subject(title, drawn, bench.admits, bench.trial, len(bench.stated))
+        trial = partial(_trial_within, model, bench) if levels.any() or targets else bench.trial
+        yield Subject(title, drawn, bench.admits, trial, len(bench.stated))
+
+
+def _trial_within(model: Model, bench: Bench, settings: Settings) -> Outcome:
+    """At the steady state that the model has with `settings`, and with its targets met."""
+    try:
+        calibrated = model.with_parameters(**settings)
+        levels, values = calibrated.steady_state().to_dict(), calibrated.parameters
+    except ModelError as error:
+        return Outcome(refusal=error)
+    targets = {placed.record.name for placed in model._system.targets}
+    met = {name: float(values[name]) for name in bench.system.parameters.values if name in targets}
+    return bench.trial(settings | met, levels)

@@ -1,0 +1,72 @@
+"""Every registered block passes the property tests, and these can tell a wrong block."""
+
+import attrs
+import pytest
+from macroblocks import blocks
+from macroblocks.blocks.foreign import SolvedForeignEconomy
+from macroblocks.framework import Block, ModelError, equation, registry
+from macroblocks.framework.declare.records import Equation
+from macroblocks.framework.testing import check
+
+LIBRARY = {
+    name: kind
+    for name, kind in registry.block_classes().items()
+    if kind.__module__.startswith("macroblocks.blocks.")
+}
+
+
+def test_every_exported_block_is_registered():
+    exported = [getattr(blocks, name) for name in blocks.__all__]
+    classes = {kind for kind in exported if isinstance(kind, type) and issubclass(kind, Block)}
+    assert classes == set(LIBRARY.values()) != set()
+
+
+@pytest.mark.parametrize("name", LIBRARY)
+def test_block_keeps_its_invariants(name):
+    # A block of spare equations alone is itself a claim, which every solution is checked against.
+    roles = {e.role for e in LIBRARY[name]()._declaration().every(Equation)}
+    assert check(LIBRARY[name], draws=6).invariants > 0 or roles == {"spare"}
+
+
+# The block, its equation, a piece of that, and the piece with a wrong sign and a wrong weight.
+FAULTS = [
+    (blocks.BufferStockHousehold, "consumption", "mpc*n", "-mpc*n", "c_star*mpc*n"),
+    (blocks.BufferStockHousehold, "saving", "- c_star*c", "+ c_star*c", "- c"),
+    (blocks.CalvoPricing, "phillips_curve", "+ slope*mc", "- slope*mc", "+ xi*slope*mc"),
+    (blocks.AdjustmentCostInvestment, "q_theory", "+ Q/adj", "- Q/adj", "+ beta*Q/adj"),
+    (blocks.AdaptiveInvestment, "valuation", "- W1*rk_e", "+ W1*rk_e", "- W1*rk_e/T_q"),
+    (blocks.AdaptiveInvestment, "demand", "+ omega_q*Q", "- omega_q*Q", "+ omega_qs*Q"),
+    (blocks.FinancialAccelerator, "premium", "- Q)", "+ Q)", "- Q/leverage)"),
+    (blocks.FinancialAccelerator, "net_worth", "s_ss*rk", "-s_ss*rk", "rk"),
+    (blocks.MUIP, "parity", "eta_bar^j", "-eta_bar^j", "eta_bar"),
+    (blocks.TaylorRule, "rule", "+ r_gdp*gdp", "- r_gdp*gdp", "+ T_pi*r_gdp*gdp"),
+    (SolvedForeignEconomy, "rate", "+ B_i_star_oil*", "- B_i_star_oil*", "+ B_y_star_oil*"),
+]
+
+
+def with_fault(kind, label, right, wrong):
+    (text,) = [str(e) for e in kind()._declaration().own(Equation) if e.label == label]
+    assert text.count(right) == 1
+    faulty = attrs.frozen(type("Faulty", (kind,), {label: equation(text.replace(right, wrong))}))
+    if kind is not SolvedForeignEconomy:
+        return faulty
+    members = {"declare": lambda _: {"equations": faulty()}}
+    return attrs.frozen(type("FaultyVAR", (blocks.ForeignVAR,), members))
+
+
+@pytest.mark.parametrize("fault", ["sign", "weight"])
+@pytest.mark.parametrize(
+    ("kind", "label", "right", "sign", "weight"),
+    FAULTS,
+    ids=[f"{kind.__name__}.{label}" for kind, label, *_ in FAULTS],
+)
+def test_a_planted_fault_is_caught(kind, label, right, sign, weight, fault):
+    faulty = with_fault(kind, label, right, sign if fault == "sign" else weight)
+    with pytest.raises(ModelError, match=r"is false|does not follow") as caught:
+        check(faulty, draws=8)
+    assert caught.value.kind == "failed check"
+
+
+@pytest.mark.parametrize(("kind", "label", "right"), [fault[:3] for fault in FAULTS[-2:]])
+def test_planting_no_fault_breaks_nothing(kind, label, right):
+    assert check(with_fault(kind, label, right, right), draws=1).invariants > 0
