@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -160,7 +160,7 @@ class Moments:
 
     @cached_property
     def _names(self) -> pd.Index:
-        return pd.Index(self._solution._solved.variables, name="variable")
+        return _index(tuple(self._solution._solved.variables)).copy()
 
     @property
     def _std(self) -> Array:
@@ -181,3 +181,9 @@ class Moments:
     def _by_lag(self, values: Array, first: int) -> pd.DataFrame:
         lags = pd.RangeIndex(first, first + len(values), name="lag")
         return pd.DataFrame(values.clip(-1, 1) + 0.0, lags, self._names.rename(None))
+
+
+@lru_cache(maxsize=8)
+def _index(names: tuple[str, ...]) -> pd.Index:
+    """Making an index of text takes as long as the moments, and sweeps need thousands."""
+    return pd.Index(names, name="variable")

@@ -118,4 +118,5 @@ def _variables_first(system: System, names: list[str]) -> list[str]:
 
 
 def _shown(heading: str, tables: dict[str, pd.DataFrame]) -> str:
-    return "\n\n".join([heading, *(f"{name}\n{table!r}" for name, table in tables.items())])
+    parts = (f"{name}\n{table.round(10) + 0.0!r}" for name, table in tables.items())
+    return "\n\n".join([heading, *parts])

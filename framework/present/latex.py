@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from attrs import evolve, frozen
 
@@ -53,8 +53,11 @@ _ESCAPES = {
 _SIGNS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq"}
 _BUILT_IN = ("exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh", "min", "max")
 _EXPECTED = r"\mathrm{E}_{t}"
+_DEVIATIONS = "Variables are deviations from the steady state."
+_NEGATIVE = "{-}"
 _LINE = 52  # about how many characters fit beside an equation's name
 
+_DEEPEST_BREAK = 4
 _BREAKS = ("+", "-", "=")  # the pieces before which a line may break
 
 Pieces = list[str]
@@ -66,7 +69,9 @@ def equation_latex(equation: Equation, dated: Container[str] | None = None) -> s
     return " ".join([*left, "=", *right])
 
 
-def block_latex(block: Declaration, dated: Container[str] | None = None) -> str:
+def block_latex(
+    block: Declaration, dated: Container[str] | None = None, *, says_form: bool = True
+) -> str:
     """A heading, the summary and the equations, for the block and for each of its parts."""
     if dated is None:
         dated = {*block.provides, *block.reads, *(e.name for e in block.every(Innovation))}
@@ -75,18 +80,25 @@ def block_latex(block: Declaration, dated: Container[str] | None = None) -> str:
         equations = [_aligned(equation, dated) for equation in part.own(Equation)]
         if equations or part is block:
             level = "subsection" if part is block else "subsubsection"
-            lines = [rf"\{level}*{{{escaped(path)}}}", escaped(first_line(part.summary))]
+            lines = [rf"\{level}*{{{escaped(path)}}}", _prose(part.summary)]
             if equations:
+                lines.append(_DEVIATIONS if part.linear and says_form else "")
                 lines += [r"\begin{align*}", " \\\\\n".join(equations), r"\end{align*}"]
             paragraphs.append("\n".join(filter(None, lines)))
     return "\n\n".join(paragraphs) + "\n"
 
 
 def model_latex(
-    name: str, summary: str, blocks: Iterable[Declaration], dated: Container[str]
+    name: str, summary: str, blocks: Sequence[Declaration], dated: Container[str]
 ) -> str:
-    heading = f"\\section*{{{escaped(name)}}}\n{escaped(first_line(summary))}".strip()
-    return "\n".join([f"{heading}\n", *(block_latex(block, dated) for block in blocks)])
+    linear = all(part.linear for top in blocks for _, part in top.walk() if part.own(Equation))
+    heading = [rf"\section*{{{escaped(name)}}}", _prose(summary), _DEVIATIONS if linear else ""]
+    parts = (block_latex(block, dated, says_form=not linear) for block in blocks)
+    return "\n".join([*filter(None, heading), "", *parts])
+
+
+def _prose(summary: str) -> str:
+    return re.sub(r"`+([^`]+)`+", r"\\texttt{\1}", escaped(first_line(summary)))
 
 
 def escaped(text: str) -> str:
@@ -113,17 +125,25 @@ def _aligned(equation: Equation, dated: Container[str]) -> str:
 
 
 def _broken(pieces: Pieces, room: float) -> list[str]:
-    terms: list[Pieces] = [[]]
-    for piece in pieces:
-        if piece in _BREAKS and terms[-1]:
-            terms.append([])
-        terms[-1].append(piece)
-    lines = [terms[0]]
-    for term in terms[1:]:
-        if _width(lines[-1]) + _width(term) > room:
+    lines: list[Pieces] = [[]]
+    for term in _terms(pieces, room):
+        if lines[-1] and _width(lines[-1]) + _width(term) > room:
             lines.append([])
         lines[-1] += term
     return [" ".join(line) for line in lines]
+
+
+def _terms(pieces: Pieces, room: float, level: int = 0, depth: int = 0) -> Iterator[Pieces]:
+    """Runs to keep on one line. Only a run that is too long is cut inside its brackets."""
+    runs: list[tuple[int, Pieces]] = [(depth, [])]
+    for piece in pieces:
+        if piece in _BREAKS and depth <= level and runs[-1][1]:
+            runs.append((depth, []))
+        runs[-1][1].append(piece)
+        depth += (piece in ("(", "[")) - piece.startswith((")", "]"))
+    for start, run in runs:
+        too_long = _width(run) > room and level < _DEEPEST_BREAK
+        yield from _terms(run, room, level + 1, start) if too_long else [run]
 
 
 def _width(pieces: Pieces) -> float:
@@ -152,7 +172,8 @@ class _Writer:
                 return [_symbol(name, time if name in self.dated else "")]
             case Dated(inner, when):
                 offset = _Writer(()).line(when)
-                date = self.date + (offset if offset.startswith("-") else f"+{offset}")
+                sign = "-" if offset.startswith(_NEGATIVE) else "+"
+                date = self.date + sign + offset.removeprefix(_NEGATIVE).strip()
                 return evolve(self, date=date)._operand(inner, ATOM)
             case Sum(term, index, first, last):
                 limits = f"_{{{_symbol(index)}={self.line(first)}}}^{{{self.line(last)}}}"
@@ -187,8 +208,7 @@ class _Writer:
             case Operation("*", factors):
                 return self._product(factors)
             case Operation("neg", (operand,)):
-                first, *others = self._operand(operand, MULTIPLYING)
-                return [f"-{first}", *others]
+                return [_NEGATIVE, *self._operand(operand, MULTIPLYING)]
             case Operation("inv", (operand,)):
                 return [rf"\frac{{1}}{{{self.line(operand)}}}"]
             case Operation("^", (base, exponent)):
@@ -242,7 +262,7 @@ class _Writer:
                 written.append(self._operand(factor, ADDING if signed else MULTIPLYING))
         pieces = written[0]
         for factor_pieces in written[1:]:
-            is_number = re.match(r"(\\frac\{)?-?\d", factor_pieces[0])
+            is_number = re.match(r"(\\frac\{)?\d", factor_pieces[0])
             pieces += [r"\cdot" if is_number else r"\,", *factor_pieces]
         return pieces
 
@@ -270,8 +290,9 @@ def _symbol(name: str, time: str = "") -> str:
     head, *tails = name.split("_") if all(name.split("_")) else [name]
     if numbered := re.fullmatch(r"([^\W\d_]+)([0-9]+)", head):
         head, tails = numbered[1], [numbered[2], *tails]
-    below = ",".join([*map(_letters, tails), *filter(None, [time])])
-    return f"{_letters(head)}_{{{below}}}" if below else _letters(head)
+    above = "^{*}" if "star" in tails else ""
+    below = ",".join(filter(None, [*(_letters(tail) for tail in tails if tail != "star"), time]))
+    return _letters(head) + above + (f"_{{{below}}}" if below else "")
 
 
 def _letters(text: str) -> str:

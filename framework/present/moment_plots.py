@@ -73,7 +73,7 @@ def plot_shares(
     starts = shown.cumsum(axis=1) - shown
     for shock, colour in zip(shown, colours, strict=True):
         panel.barh(range(len(rows)), shown[shock], left=starts[shock], color=colour, height=0.75)
-    for row in np.flatnonzero(missing):
+    for row in np.flatnonzero(missing).tolist():
         panel.text(0.01, row, "no variance to share", size=8, color=GREY, va="center")
     labels = [literal(textwrap.shorten(name, 30, placeholder=name[:27] + "...")) for name in rows]
     panel.set_yticks(range(len(rows)), labels)

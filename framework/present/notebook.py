@@ -18,7 +18,7 @@ from .mathml import equation_mathml
 MOST_ROWS, MOST_COLUMNS = 200, 30
 _MOST_NODES_SET = 1000  # a longer equation is shown as text
 _STYLE = (
-    "<style>.macroblocks :is(td, th) {text-align: left !important}"
+    "<style>.macroblocks :is(td, th) {text-align: left !important; padding: .2em .6em}"
     ".macroblocks .number {text-align: right !important}"
     ".macroblocks summary {cursor: pointer; display: list-item}"
     ".macroblocks mi {font-style: italic} .macroblocks .steady {border-top: 1px solid}</style>"
@@ -36,7 +36,7 @@ def fragment(title: str, notes: Iterable[str], parts: Iterable[str]) -> str:
 
 def block_html(block: Declaration) -> str:
     dated = {*block.provides, *block.reads, *(e.name for e in block.every(Innovation))}
-    parts = []
+    parts: list[str] = []
     for section in block_sections(block):
         if section.title.startswith("Equations"):
             set_rows = {str(e): _formula(e, dated) for e in block.every(Equation)[:MOST_ROWS]}
@@ -92,7 +92,7 @@ def solution_html(title: str, matrices: Mapping[str, pd.DataFrame], note: str) -
             for lagged, processes in ("PQ", "RS")
         ]
     )
-    rule = rule.mask(rule.abs() < 1e-13, 0.0)
+    rule = rule.mask(rule.abs().lt(1e-13 * rule.abs().max(axis=1).clip(lower=1), axis=0), 0.0)
     table = frame_html("Each variable, as a sum over the columns", rule.loc[:, rule.any()])
     return fragment(title, [note], [table])
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -49,7 +50,7 @@ def _colour(
     panel: Axes, across: pd.Series, up: pd.Series, codes: pd.Series, colours: ListedColormap
 ) -> None:
     """Cells for a full grid, and dots for anything else."""
-    scale = {"cmap": colours, "vmin": -0.5, "vmax": colours.N - 0.5}
+    scale: dict[str, Any] = {"cmap": colours, "vmin": -0.5, "vmax": colours.N - 0.5}
     points = pd.Series(codes.to_numpy(), pd.MultiIndex.from_arrays([up, across]))
     if points.index.is_unique and len(points) == across.nunique() * up.nunique():
         cells = points.unstack()

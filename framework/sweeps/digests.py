@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dis
 import hashlib
 from contextlib import suppress
 from functools import partial
@@ -52,9 +53,10 @@ def _essence(value: Any, seen: set[int]) -> object:
         return _essence((value.__func__, value.__self__), seen)
     if isinstance(value, Model | ModelError):
         return _of_model(value)
-    if isinstance(value, np.ndarray | pd.Series | pd.DataFrame | np.generic):
-        labelled = isinstance(value, pd.Series | pd.DataFrame)
-        return value.to_csv() if labelled else _essence(value.tolist(), seen)
+    if isinstance(value, pd.Series | pd.DataFrame):
+        return value.to_csv()
+    if isinstance(value, np.ndarray | np.generic):
+        return _essence(value.tolist(), seen)
     if isinstance(value, FunctionType):
         return _of_function(value, seen)
     if attrs.has(type(value)):
@@ -80,4 +82,5 @@ def _of_function(function: FunctionType, seen: set[int]) -> object:
 
 def _names_in(code: CodeType) -> list[str]:
     inner = (constant for constant in code.co_consts if isinstance(constant, CodeType))
-    return [*code.co_names, *(name for nested in inner for name in _names_in(nested))]
+    own = [step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"]
+    return [*own, *(name for nested in inner for name in _names_in(nested))]

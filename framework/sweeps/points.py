@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 from attrs import frozen
@@ -22,7 +22,7 @@ MOST_POINTS = 1_000_000
 VARIANT, UNCHANGED = "variant", "unchanged"
 
 Models = Model | Mapping[str, Model]
-Points = Mapping[str, Any] | pd.DataFrame
+Points: TypeAlias = Mapping[str, Any] | pd.DataFrame
 Point = tuple[int, dict[str, float | str]]  # the variant's number, and the parameters to set
 Swaps = Mapping[str, Block | None]  # by label
 

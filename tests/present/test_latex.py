@@ -14,7 +14,9 @@ HOSTILE = r"\input{secret} 100% $x$ & <script>alert(1)</script> a_b ^ ~ #1"
 
 
 def squeezed(text):
-    return text.replace(" ", "").replace(r"\,", "").replace(r"\mathrm{E}_{t}", "E")
+    return (
+        text.replace(" ", "").replace("{-}", "-").replace(r"\,", "").replace(r"\mathrm{E}_{t}", "E")
+    )
 
 
 @pytest.mark.parametrize(
@@ -42,6 +44,15 @@ def test_equations(text, expected):
 def hostile_model():
     block = Block.from_text("my_block", "_x_ = β*_x_(-1) + e", ["_x_"], {"β": 0.5}, {"e": 1})
     return Model([block.with_meanings(_x_=(HOSTILE, HOSTILE))], name=HOSTILE, summary=HOSTILE)
+
+
+def test_long_equations_break_between_terms():
+    text = " + ".join(f"weight_{n}*(y(-{n}) - y_star)" for n in range(1, 9))
+    lines = Block.from_text("long", f"y = {text}", ["y"], linear=True).to_latex().splitlines()
+    assert "Variables are deviations from the steady state." in lines
+    formula = [line for line in lines if "weight" in line]
+    assert len(formula) > 2
+    assert all(line.count("(") == line.count(")") == line.count("y^{*}_{t}") for line in formula)
 
 
 def test_text_stays_text_in_latex():
