@@ -175,8 +175,11 @@ class Estimate:
             for name, prior, mode, std in self.summary().itertuples()
         ]
         table = aligned([["parameter", "prior", "mode", "std"], *rows])
-        totals = aligned([label, f"{value:.4f}"] for label, value in self._totals.items())
-        return f"{self._title}\n\n{table}\n\n{totals}"
+        totals = [[label, f"{value:.4f}"] for label, value in self._totals.items()]
+        totals += [["converged", "no"]] if not self.converged else []
+        totals += [["on a bound", ", ".join(self.at_bound)]] if self.at_bound else []
+        totals += [["not identified", ", ".join(group)] for group in self.unidentified]
+        return f"{self._title}\n\n{table}\n\n{aligned(totals)}"
 
     def __repr__(self) -> str:
         state = "" if self.converged else ", not converged"

@@ -103,7 +103,10 @@ def test_the_search_keeps_to_its_side_of_a_unit_root():
 
     walk = model.with_parameters(rho=1).estimate(data, priors=["sigma_e"])
     assert walk.mode["sigma_e"] == pytest.approx((data.y.diff() ** 2).mean() ** 0.5, rel=1e-3)
-    assert walk._density(np.array([1.0])) > -math.inf
+    with pytest.warns(ModelWarning) as notices:
+        stuck = model.with_parameters(rho=1).estimate(autoregression(0.5)[:6], priors=["rho"])
+    assert stuck.mode["rho"] == pytest.approx(1, abs=2e-6)
+    assert "started with a unit root in `y`" in str(notices[-1].message)
 
 
 def test_a_search_that_is_cut_short_says_so(monkeypatch):

@@ -105,7 +105,9 @@ def _proposal_root(density: Density, peak: Peak, root: Array | None, measured: M
     spread = np.minimum(spread, np.minimum(priors, (density.high - density.low) / math.sqrt(12)))
     if root is None:
         return np.diag(spread)
-    return np.hstack([root, np.diag(spread)[:, ~measured]])
+    # Cholesky's root is the one that rounding cannot rotate, so a seed means the same elsewhere.
+    triangle = np.linalg.qr(np.hstack([root, np.diag(spread)[:, ~measured]]).T, mode="r").T
+    return triangle * np.sign(triangle.diagonal())
 
 
 def doubts(found: Fit, density: Density) -> Iterator[str]:
@@ -127,6 +129,12 @@ def doubts(found: Fit, density: Density) -> Iterator[str]:
             f"A small step in {listing(found.at_wall)} leaves the region in which the model is "
             "admissible, has a unique stable solution, and has the unit roots that it started "
             "with. The search stopped at that edge, where there are no standard errors."
+        )
+    if density.trends and (found.at_wall or not found.converged):
+        series = [density.sample.names[number] for number in density.trends[1:]]
+        yield (
+            f"The search started with a unit root in {listing(series)}, and had to keep it. To "
+            "estimate a persistence, start it below 1."
         )
     for group in found.unidentified:
         what = (
