@@ -1,5 +1,6 @@
 """The library of blocks. `macroblocks blocks` lists them, and `print(block)` describes one."""
 
+from .aggregate_demand import ISCurve
 from .autoregression import VAR
 from .demand import Basket, ExportDemand, NationalAccounts
 from .exchange_rate import MUIP, UIP, InfiniteMUIP
@@ -29,6 +30,7 @@ from .processes import AR1
 from .production import ImportedInputProduction
 from .sectors import FirmSpecificCapital, FixedCapital, Sector, SectorProduction
 from .tradables import ThreeSectorAccounts, TradableDemand, TradablePrices, TwoSectorAccounts
+from .trade import DebtElasticPremium, ImportPrices, TradeBalance
 from .wages import CalvoWages, FlexibleWages
 
 __all__ = [
@@ -48,6 +50,7 @@ __all__ = [
     "CapitalDemand",
     "CobbDouglas",
     "ConsumptionEuler",
+    "DebtElasticPremium",
     "ExchangeRateRule",
     "ExogenousPremium",
     "ExportDemand",
@@ -68,6 +71,8 @@ __all__ = [
     "HouseholdBudget",
     "HouseholdIncomes",
     "HouseholdRates",
+    "ISCurve",
+    "ImportPrices",
     "ImportedInputProduction",
     "InfiniteMUIP",
     "Inflation",
@@ -93,6 +98,7 @@ __all__ = [
     "ThreeSectorAccounts",
     "TradableDemand",
     "TradablePrices",
+    "TradeBalance",
     "TwoSectorAccounts",
     "WorldPrices",
     "YearOnYear",

@@ -58,10 +58,13 @@ class RotembergPricing(PriceAdjustmentCost):
     )
 
     phillips_curve = invariant(
-        "impact(pi, pi(+1)) = beta; impact(pi, c) = sigma*(1 - nu)/(nu*phi*pi_ss^2)",
-        "to first order it is the New Keynesian Phillips curve, flatter the higher the cost",
+        "beta*(impact(pi, c) + impact(pi, c(+1)))"
+        " = sigma/(nu*phi)*steady_state(c^sigma/(pi*(2*pi - pi_ss)))*impact(pi, pi(+1))",
+        "the higher the cost of changing prices, the less demand counts against expected inflation",
     )
-    scale_free = invariant("impact(pi, y) = 0", "only marginal cost matters, not the firm's size")
+    scale_free = invariant(
+        "impact(pi, y) + impact(pi, y(+1)) = 0", "the size of the firm does not move its price"
+    )
 
 
 @frozen
@@ -76,5 +79,10 @@ class RotembergResources(PriceAdjustmentCost):
     clearing = equation("c/y = 1/g - phi/2*(pi - pi_ss)^2")
     at_rest = closed_form(y="c/(1/g - phi/2*(pi - pi_ss)^2)")
 
-    demand = invariant("impact(y, c) = 1; impact(y, g) = 1", "output moves with either spending")
-    second_order = invariant("impact(y, pi) = 0", "a little more inflation wastes next to nothing")
+    demand = invariant(
+        "impact(y, c) = 1; impact(y, g) >= 1", "output moves at least in step with either spending"
+    )
+    second_order = invariant(
+        "impact(y, pi) = phi*(steady_state(pi) - pi_ss)*steady_state(pi*y/c)",
+        "starting from `pi_ss`, a little more inflation wastes nothing to first order",
+    )

@@ -87,8 +87,8 @@ def _sticky_price() -> Model:
     # The money market sets prices, so the Phillips curve is left to say what they do to costs.
     pricing = (
         CalvoPricing()
-        .with_parameters(slope=0.1)
-        .rename(slope="xi", ind="iota")
+        .rename(slope="xi", xi="stickiness", ind="iota")
+        .with_parameters(xi=0.1)
         .substitute(eps_pi=0)
         .providing("mc", instead_of="pi")
         .in_logs()
