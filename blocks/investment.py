@@ -124,6 +124,11 @@ class AdaptiveInvestment(RequiredReturn):
         "-long_run(Q_star, r) <= T_q*W0",
         "the rate and the premium discount alike, over between 1 and `T_q` quarters",
     )
+    one_quarter = invariant(
+        "Q_star = z_ss/rk_ss*(z_e - rk_e)",
+        "with the shortest horizon, capital is worth one discounted rental",
+        when={"T_q": 1},
+    )
     revenue = invariant(
         "impact(z_star, mc_ci) = impact(z_star, ci)", "revenue is price times quantity"
     )
