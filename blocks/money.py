@@ -41,7 +41,6 @@ class MoneyDemand(Block):
     R = reads("gross nominal rate", guess=1.01)
 
     demand = equation("m^nu = R/(R - 1)*c^sigma")
-    at_rest = closed_form(m="(R/(R - 1)*c^sigma)^(1/nu)")
 
     liquidity_preference = invariant("impact(m, R) < 0", "a higher rate makes money dearer to hold")
     transactions = invariant("impact(m, c) = sigma/nu", "those who spend more hold more")
@@ -56,7 +55,6 @@ class MoneyMarket(Block):
     m = reads("real balances", guess=10)
 
     clearing = equation("m = M/P")
-    at_rest = closed_form(P="M/m")
 
     quantity_theory = invariant(
         "impact(P, M) = 1; impact(P, m) = -1", "at a given demand, prices move with money"
