@@ -111,20 +111,23 @@ def _matching(costs: Array) -> tuple[list[int], float]:
 
 
 def _refuse_ties(system: System, costs: Array, matched: Mapping[int, int], least: float) -> None:
+    """A rival has the variable alone on its left too, or makes as good a matching."""
     for row, column in matched.items():
         without = costs.copy()
         without[row, column] = np.inf
         other, cost = _matching(without)
-        if cost <= least and other.index(column) not in matched:
+        rivals = {*np.flatnonzero(costs[:, column] == _ALONE_ON_LEFT + _ASKED).tolist()}
+        rivals |= {other.index(column)} if cost <= least else set()
+        if other and rivals.difference(matched):
             name = list(system.variables)[column]
-            rivals = [system.equations[number] for number in sorted([row, other.index(column)])]
+            equations = [system.equations[number] for number in sorted({row, *rivals})]
             error = ModelError(
-                f"either of these could be the equation of `{name}`:{quoting(rivals)}",
+                f"each of these could be the equation of `{name}`:{quoting(equations)}",
                 kind="ambiguous equation",
-                hint=f"name the equations too, as in `tags=[{rivals[0].declared.label!r}]`.",
+                hint=f"choose by its label, as in `tags=[{equations[0].declared.label!r}]`.",
                 variables=[name],
             )
-            raise about(error, rivals)
+            raise about(error, equations)
 
 
 def carve(

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache, lru_cache
+from importlib.util import cache_from_source
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -93,14 +95,23 @@ class TreeBuilder(Transformer[Token, Any]):
         return Sum(term, str(index), first, last)
 
 
+def build_parser(*grammars: Path, **options: Any) -> Lark:
+    """A parser of `grammars`, read one after the other.
+
+    Working out its tables takes longer than solving a model, so they are kept where Python keeps
+    compiled modules, if it can write there. lark checks that they are those of this grammar.
+    """
+    text = "\n".join(file.read_text(encoding="utf-8") for file in grammars)
+    with suppress(OSError, NotImplementedError):
+        tables = Path(cache_from_source(grammars[-1])).with_suffix(".tables")
+        tables.parent.mkdir(parents=True, exist_ok=True)
+        return Lark(text, parser="lalr", cache=str(tables), **options)
+    return Lark(text, parser="lalr", **options)
+
+
 @cache
 def _parser() -> Lark:
-    return Lark(
-        GRAMMAR.read_text(encoding="utf-8"),
-        parser="lalr",
-        start=["equation", "expressions"],
-        transformer=TreeBuilder(),
-    )
+    return build_parser(GRAMMAR, start=["equation", "expressions"], transformer=TreeBuilder())
 
 
 @lru_cache(maxsize=4096)

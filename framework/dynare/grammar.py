@@ -12,7 +12,8 @@ from lark import Lark, Token, UnexpectedInput, v_args
 
 from ..declare import limits
 from ..declare.expressions import ZERO, Expression, Operation
-from ..declare.parser import GRAMMAR, TreeBuilder, unreadable
+from ..declare.parser import GRAMMAR, TreeBuilder, build_parser, unreadable
+from ..errors import ModelError
 from .limits import MOST_CHARACTERS_IN_STATEMENT
 
 # Only the declarations tell `x(-1)` from `f(-1)`, so a call is first an operator named `x()`.
@@ -78,13 +79,9 @@ def _checked(expression: Expression) -> Expression:
 
 @cache
 def _parser(language: str) -> Lark:
-    files = (GRAMMAR, Path(__file__).with_name(f"{language}.lark"))
-    return Lark(
-        "\n".join(file.read_text(encoding="utf-8") for file in files),
-        parser="lalr",
-        lexer="basic",
-        start=_STARTS[language],
-        transformer=_Builder(),
+    own = Path(__file__).with_name(f"{language}.lark")
+    return build_parser(
+        GRAMMAR, own, lexer="basic", start=_STARTS[language], transformer=_Builder()
     )
 
 
@@ -114,4 +111,10 @@ def parse(text: str, start: str, language: str = "mod") -> Any:
 def parse_matlab(text: str) -> Expression:
     """Arithmetic on scalars, for which `.*` is `*`."""
     plain = re.sub(r"\.([*/^])", r"\1", text).replace("~=", "!=")
-    return _checked(parse(plain, "expression", "matlab"))
+    if plain.count("^") > 1:
+        return _checked(parse(plain, "expression", "matlab"))
+    # Without a second power the languages agree, and a second parser need not be loaded.
+    value, *others = parse(plain, "fields")
+    if value is None or others:
+        raise ModelError("this is not one expression.", kind="syntax")
+    return value

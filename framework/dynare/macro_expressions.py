@@ -12,7 +12,7 @@ from lark import Lark, Token, Tree, UnexpectedInput
 
 from ..declare import limits as expression_limits
 from ..declare.limits import past_limit
-from ..declare.parser import shortened
+from ..declare.parser import build_parser, shortened
 from ..errors import ModelError, suggestion
 from . import macro_values as values
 from .grammar import check_brackets
@@ -27,8 +27,8 @@ _ITEMS_IN_A_STEP = 10
 
 @cache
 def _parser() -> Lark:
-    grammar = Path(__file__).with_name("macros.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic", start=["expression", "definition", "loop"])
+    grammar = Path(__file__).with_name("macros.lark")
+    return build_parser(grammar, lexer="basic", start=["expression", "definition", "loop"])
 
 
 @lru_cache(maxsize=1024)

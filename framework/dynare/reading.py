@@ -11,7 +11,9 @@ from ..declare.limits import MOST_VARIABLES, past_limit
 from ..declare.parser import shortened
 from ..errors import ModelError, unknown
 from . import keywords
+from .after_steady import AfterSteady
 from .grammar import Pairs, parse
+from .limits import MOST_STEADY_COMMANDS
 from .matlab import ESTIMATION_SETTING, Matlab
 from .shocks import Sizes
 from .source import Line, Notices, Place, at, read_lines, syntax, unsupported
@@ -43,6 +45,7 @@ class ModFile:
         self.sizes = Sizes(self.kinds, self.notices)
         self.unchecked: Place | None = None  # of `steady(nocheck)`
         self.headline: list[str] = []
+        self._steady: list[AfterSteady] = []
         self._matlab = Matlab(workspace, self.notices, path.parent, self.sizes)
         self._read(_expanded(path, defines))
 
@@ -86,14 +89,23 @@ class ModFile:
         elif word == "shocks":
             self.sizes.read(statement, self._calculate)
         elif word == "steady":
-            if "nocheck" in statement.code.lower():
-                self.unchecked = statement.place
+            self._run_steady(statement)
         elif word in _KEPT_AFTER_CUT:
             self.estimation.append(statement)
         elif word in keywords.REFUSED:
             raise unsupported(f"`{word}`", keywords.REFUSED[word])
         elif word != "model_local_variable":
             self.notices.add("ignored", word, statement.place)
+
+    def _run_steady(self, command: Statement) -> None:
+        if "nocheck" in command.code.lower():
+            self.unchecked = command.place
+        if self.steady_states and len(self._steady) >= MOST_STEADY_COMMANDS:
+            raise past_limit("`steady` is run too often", MOST_STEADY_COMMANDS, "keep the last.")
+        entries = [entry for block in self.steady_states for entry in block.body]
+        self._steady.append(
+            AfterSteady(command.place, entries, self.kinds, self.workspace, self.initial)
+        )
 
     def _cut(self, command: Statement, rest: Iterator[Statement]) -> None:
         if command.word == MATLAB:
@@ -108,7 +120,7 @@ class ModFile:
         for option in re.findall(r"\border\s*=\s*[2-9]|\bloglinear|\bpartial_information", options):
             heading = "responses are of first order and in each variable's own units, despite"
             self.notices.add(heading, option, command.place)
-        heading = "the model is the one in force at, and nothing is computed from"
+        heading = "not run; the model is the one in force there"
         self.notices.add(heading, command.word or "stoch_simul", command.place)
         try:
             for statement in rest:
@@ -202,10 +214,19 @@ class ModFile:
         if len(names) != 1 or written is None:
             text = shortened(statement.text, 60)
             raise syntax(f"`{text}` is not an assignment.", "write it as `name = value;`.")
-        return names[0], self._calculate(written, names[0], statement.place)
+        value = self._calculate(written, names[0], statement.place)
+        if self._steady:
+            self._steady[-1].assigned_since.add(names[0])
+        return names[0], value
 
     def _calculate(self, expression: Expression, name: str, place: Place) -> Value:
-        return self._matlab.doubt(name, place) or calculate(expression, self.value, name, place)
+        return self._matlab.doubt(name, place) or calculate(expression, self._latest, name, place)
+
+    def _latest(self, name: str) -> Value | None:
+        value = self._steady[-1].value(name) if self._steady else None
+        if isinstance(value, Unknown):
+            return self.workspace.or_supplied(name, value)
+        return self.value(name) if value is None else value
 
     def value(self, name: str) -> Value | None:
         """A variable or shock stands for its value in `initval`."""

@@ -83,10 +83,16 @@ def _decoded(content: bytes) -> str:
     for marks, encoding in _MARKS:
         if content.startswith(marks):
             return content.decode(encoding, errors="replace")
+    # Line by line, as a file that has been through several editors may hold both encodings.
+    lines = content.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+    return "".join(map(_decoded_line, lines))
+
+
+def _decoded_line(line: bytes) -> str:
     try:
-        return content.decode("utf-8")
+        return line.decode("utf-8")
     except UnicodeDecodeError:
-        return content.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+        return line.decode("latin-1")
 
 
 class Notices:

@@ -61,10 +61,16 @@ def test_a_variable_names_the_equation_with_it_on_the_left(files):
 def test_two_equally_good_equations_are_not_chosen_between():
     text = "first: x = y + e; second: x = 2*y"
     model = Model([Block.from_text("all", text, ["x", "y"], shocks={"e": 1})])
-    with pytest.raises(ModelError, match="either of these") as caught:
+    with pytest.raises(ModelError, match="each of these") as caught:
         model.carve("new", variables=["x"])
     assert caught.value.equations == ("all.first", "all.second")
     assert "x = 2*y" in str(model.carve("new", variables="x", tags="second").block("new"))
+
+
+def test_nor_are_two_with_the_variable_alone_on_the_left(files):
+    with pytest.raises(ModelError) as caught:
+        files.read(FISHER + GIVEN).carve("policy", variables="R")
+    assert caught.value.equations == ("equations.Fisher", "equations.Taylor rule")
 
 
 def test_a_static_form_goes_with_its_dynamic_one(files):

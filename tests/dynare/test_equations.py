@@ -81,7 +81,7 @@ def test_a_linear_model_may_have_constants_and_unit_roots(files):
     "steady",
     [
         "initval; k = 0.2; y = k^alpha; c = y - k; end;",
-        "steady_state_model; s = alpha*beta; k = s; k = k^(1/(1 - alpha)); y = k/s; c = y - k; end;",
+        "steady_state_model; s = alpha*beta; k = s; k = k^(1/(1 - alpha));y = k/s; c = y - k; end;",
     ],
 )
 def test_both_kinds_of_steady_state_follow_parameters(files, steady):
@@ -117,6 +117,19 @@ def test_omitted_variables_and_shocks_rest_at_initval(files):
     model = files.read(AR.format("", "y = x^2*e;", ending))
     assert model.steady_state().to_dict() == {"x": 2, "y": 4}
     assert response(model, periods=2) == approx([8, 2])
+
+
+def test_assignments_after_steady_read_what_it_found(files):
+    def text(steady):
+        later = "steady; q = q + y; shocks; var e; stderr q + p; end;"
+        return AR.format("parameters q; q = 1;", "y = 3 + x;", steady + later)
+
+    model = files.read(text("steady_state_model; y = 3; p = 0.25; end;"))
+    assert model.parameters[["q", "sigma_e"]].tolist() == [4, 4.25]
+    derived = files.refusal(text("steady_state_model; y = 3; p = 0; end;"), parameters={"p": 1})
+    assert derived.kind == "derived parameter"
+    assert "y" in files.refusal(text("")).parameters
+    assert files.read(text(""), parameters={"y": 3}).parameters["q"] == 4
 
 
 def test_given_steady_states_are_checked_but_not_moved(files):

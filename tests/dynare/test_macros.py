@@ -7,7 +7,8 @@ from pytest import approx
     [
         ("@#define n = 2 // two\na = @{n^3 - 1/4};", 7.75),
         (
-            "@#define n = 0\n@# if n\na = 1;\n@#elseif n == 0 && !false\na = 2;\n@#else\na = 3;\n@#endif",
+            "@#define n = 0\n@# if n\na = 1;\n@#elseif n == 0 && !false\na = 2;\n"
+            "@#else\na = 3;\n@#endif",
             2,
         ),
         ("@#ifndef n\n@#define n = 4\n@#endif\n@#ifdef n\na = @{n};\n@#endif", 4),

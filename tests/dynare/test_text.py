@@ -18,6 +18,11 @@ def test_encodings_and_line_ends(files, encoding, line_end):
     assert "Café" in str(model.block("equations"))
 
 
+def test_a_stray_byte_spoils_no_other_line(files):
+    text = "var y (long_name='Café');\n".encode() + b"% \xff\nmodel; y = 1; end;"
+    assert "Café" in str(files.read(text).block("equations"))
+
+
 def test_comment_marks_inside_strings_and_quotes_inside_comments(files):
     model = files.read(
         """var y $\\%;//$ (long_name='in %; // or /* not') , z; % it's a comment
