@@ -54,7 +54,7 @@ class MoneyMarket(Block):
     M = reads("money stock", guess=1)
     m = reads("real balances", guess=10)
 
-    clearing = equation("m = M/P")
+    clearing = equation("P = M/m")
 
     quantity_theory = invariant(
         "impact(P, M) = 1; impact(P, m) = -1", "at a given demand, prices move with money"
