@@ -2,7 +2,17 @@
 
 from attrs import frozen
 
-from ..framework import Block, closed_form, derived, equation, invariant, parameter, provides, reads
+from ..framework import (
+    Block,
+    closed_form,
+    derived,
+    equation,
+    invariant,
+    parameter,
+    provides,
+    reads,
+    requires,
+)
 from .finance import DEPRECIATION, RequiredReturn
 from .shares import DISCOUNT_FACTOR
 
@@ -16,6 +26,7 @@ class CapitalAccumulation(Block):
 
     delta: float = DEPRECIATION
     G: float = parameter(1, "gross growth of the trend", "(0, inf)", typical=(1, 1.02))
+    rests = requires("G > 1 - delta", "the trend does not shrink faster than capital wears out")
 
     k = provides("capital", log=True, guess=10)
     invest = reads("investment", guess=0.25, own=True)
