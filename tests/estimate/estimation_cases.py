@@ -25,6 +25,7 @@ def autoregression(rho, seed=1):
 
 def noisy_mean():
     """y is `mu` plus unit noise, and `mu` has a normal prior."""
-    model = Model([Block.from_text("toy", "y = mu + e", "y", {"mu": 0}, {"e": 1})])
+    block = Block.from_text("toy", "y = mu + e", "y", {"mu": 0}, {"e": 1})
+    model = Model([block.with_steady_state(y="mu")])
     data = table(y=np.round(np.sin(np.arange(6) ** 2) + 1, 3))
     return model.with_estimation(priors={"mu": Prior("normal", 0.2, 0.5)}), data

@@ -106,7 +106,7 @@ def _proposal_root(density: Density, peak: Peak, root: Array | None, measured: M
     if root is None:
         return np.diag(spread)
     # Cholesky's root is the one that rounding cannot rotate, so a seed means the same elsewhere.
-    triangle = np.linalg.qr(np.hstack([root, np.diag(spread)[:, ~measured]]).T, mode="r").T
+    triangle = np.linalg.qr(np.hstack([root, np.diag(spread)[:, ~measured]]).T)[1].T
     return triangle * np.sign(triangle.diagonal())
 
 
