@@ -65,6 +65,8 @@ def linearise(declaration: Declaration, levels: Mapping[str, Expression]) -> Dec
             return [evolve(record, log=False, guess=None)]
         if isinstance(record, Input):
             return [evolve(record, guess=None)]
+        if isinstance(record, Requirement):
+            return [evolve(record, implied=True)]
         # Closed forms and invariants speak of levels, which are gone.
         return [] if isinstance(record, ClosedForm | Invariant) else [record]
 

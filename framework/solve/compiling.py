@@ -84,39 +84,24 @@ class Formulas:
     """Expressions compiled once, to be evaluated at many vectors of values."""
 
     def __init__(self, expressions: Sequence[Symbolic], slots: Slots) -> None:
-        self._constants = np.zeros(len(expressions))
-        varying = []
-        for place, expression in enumerate(expressions):
-            if expression.is_Number:
-                self._constants[place] = _real(expression)
-            else:
-                varying.append(place)
+        self._size = len(expressions)
         self._batches = []
-        for first in range(0, len(varying), _BATCH):
-            places = varying[first : first + _BATCH]
-            batch = [expressions[place] for place in places]
+        for first in range(0, len(expressions), _BATCH):
+            batch = list(expressions[first : first + _BATCH])
             symbols = list(set().union(*(expression.free_symbols for expression in batch)))
             symbols = symbols or [se.Symbol("unused")]
             inputs = indices([slots.of_symbol.get(symbol, 0) for symbol in symbols])
-            self._batches.append((_compile(symbols, batch), inputs, indices(places)))
+            places = slice(first, first + _BATCH)
+            self._batches.append((_compile(symbols, batch), inputs, places))
 
     def __len__(self) -> int:
-        return len(self._constants)
+        return self._size
 
     def __call__(self, values: Array) -> Array:
-        results = self._constants.copy()
+        results = np.empty(self._size)
         for function, inputs, places in self._batches:
-            batch = np.empty(len(places))
-            function.unsafe_real(values[inputs], batch)
-            results[places] = batch
+            function.unsafe_real(values[inputs], results[places])
         return results
-
-
-def _real(number: Symbolic) -> float:
-    try:
-        return float(number)
-    except (RuntimeError, TypeError, OverflowError):
-        return np.nan
 
 
 def _compile(symbols: list[Symbolic], expressions: list[Symbolic]) -> Symbolic:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -39,6 +40,9 @@ class StaticSystem:
             for equation in system.all_equations
             if not equation.linear and equation.declared.role in ("model", "static")
         ] + [_as_equation(form, system) for form in implicit]
+        self._only_checked = _spoken_for(
+            system, self.equations[: len(self.equations) - len(implicit)]
+        )
         self.tolerances = np.array([equation.declared.tolerance for equation in self.equations])
 
         # One slope for each date of a variable: their sum is the static Jacobian, and the largest
@@ -76,8 +80,11 @@ class StaticSystem:
     def groups(self) -> list[Group]:
         """The unknowns in simultaneous groups, in the order in which they can be solved."""
         place = {self._slots.levels.start + v: n for n, v in enumerate(self.unknown)}
-        incidence = []
-        for equation in self.equations:
+        incidence: list[list[int]] = []
+        for row, equation in enumerate(self.equations):
+            if row in self._only_checked:
+                incidence.append([])
+                continue
             # With dates dropped, `P/P(-1)` no longer has `P` in it, and the groups are smaller.
             slots = (
                 self._slots.of_symbol[s]
@@ -135,6 +142,13 @@ def _in_stages(system: System) -> tuple[list[list[ClosedForm]], list[Placed[Clos
         known |= ready.keys()
         waiting = [pair for pair in waiting if ready.get(pair[0].record.name) is not pair[0]]
     return stages, [form for form, _ in waiting]
+
+
+def _spoken_for(system: System, equations: Sequence[WiredEquation]) -> set[int]:
+    """The rows of blocks that have a closed form for each equation, and so need no search."""
+    forms = Counter(form.block for form in system.closed_forms)
+    stated = Counter(equation.block for equation in equations)
+    return {row for row, e in enumerate(equations) if forms[e.block] == stated[e.block]}
 
 
 def _as_equation(form: Placed[ClosedForm], system: System) -> WiredEquation:

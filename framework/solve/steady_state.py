@@ -59,7 +59,7 @@ class SteadyState:
             for group in statics.groups:
                 self._solve(group, values, guesses, deadline)
             # A group that is singular at these values can leave the wrong value to the next.
-            if self._failing(values).any() and len(statics.groups) > 1:
+            if self._failing(values).any() and statics.groups != [statics.whole]:
                 by_groups = levels.copy()
                 if not self._solve(statics.whole, values, guesses, deadline, by_groups):
                     levels[:] = by_groups
