@@ -21,10 +21,10 @@ from .dynare import read_mod
 from .errors import ModelError, ModelWarning
 from .estimate.data import read_data
 from .estimate.observables import Observable
-from .model import Model
-from .posterior import read_posterior
-from .scenario import Scenario
-from .solution import Solution
+from .fronts.model import Model
+from .fronts.posterior import read_posterior
+from .fronts.scenario import Scenario
+from .fronts.solution import Solution
 from .sweeps import determinacy_map, optimal_rule, sweep
 
 __all__ = [

@@ -11,7 +11,7 @@ import click
 from .. import registry
 from ..declare.block import Block
 from ..errors import ModelError, unknown
-from ..model import Model
+from ..fronts.model import Model
 from .loading import load_block, load_model, parameter_values, users_code
 
 

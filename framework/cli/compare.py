@@ -14,10 +14,10 @@ from ..comparison.labels import free_label
 from ..comparison.variants import Comparison
 from ..comparison.variants import compare as compare_models
 from ..errors import ModelError, unknown
-from ..model import Model
+from ..fronts.model import Model
+from ..fronts.scenario import Scenario
 from ..present.side_by_side import moments_to_show, panels_text
 from ..present.tables import write_csv
-from ..scenario import Scenario
 from .loading import assignments, load_model
 from .options import csv_option, periods_option, plot_option, save, variables_option
 

@@ -15,7 +15,7 @@ from ..estimate.data import read_data
 from ..estimate.data.frame import missing_columns
 from ..estimate.data.periods import FREQUENCIES
 from ..estimate.observables import Observable, parse_observables
-from ..model import Model
+from ..fronts.model import Model
 from .options import Command
 
 _READING = {

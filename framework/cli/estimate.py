@@ -11,8 +11,8 @@ from click.core import ParameterSource
 
 from ..declare.priors import Prior
 from ..errors import ModelError, listing
-from ..model import Model
-from ..posterior import Posterior, text_table
+from ..fronts.model import Model
+from ..fronts.posterior import Posterior, text_table
 from .data_options import data_argument
 from .options import csv_option, model_argument, output_option, plot_option, save
 from .prior_text import parse_priors, read_priors

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from ..model import Model
+from ..fronts.model import Model
 from .options import model_argument
 
 

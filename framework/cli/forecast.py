@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..analyse.events import Event, Hold, LowerBound, Shock
 from ..errors import ModelError
-from ..model import Model
+from ..fronts.model import Model
 from ..present.tables import path_table, write_csv
 from ..present.units import display_factor
 from .data_options import data_argument
@@ -19,7 +19,7 @@ from .options import model_argument, output_option, variables_option
 
 if TYPE_CHECKING:
     from ..estimate.evaluation import Evaluation
-    from ..history import Forecast
+    from ..fronts.history import Forecast
 
 _FORMS = {
     "--hold": "VARIABLE=VALUES[:INNOVATION], such as i=0.5,0.5,0.25:eps_i",
@@ -166,7 +166,7 @@ def _save(
     **paths: Path | None,
 ) -> None:
     """Figures come first, so that one that is refused leaves no file behind."""
-    from ..forecast_report import statistics
+    from ..fronts.forecast_report import statistics
 
     history = result.history
     figures = {}

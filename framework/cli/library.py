@@ -10,7 +10,7 @@ import click
 from .. import registry
 from ..declare.block import declaration_of
 from ..errors import ModelError, unknown
-from ..model import Model
+from ..fronts.model import Model
 from ..present.catalogue import catalogue
 from ..present.describing import describe_block, first_line
 from ..present.tables import aligned

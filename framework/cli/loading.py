@@ -21,7 +21,7 @@ from ..declare.fields import Value
 from ..declare.parser import parse_expression
 from ..declare.symbolic import evaluate
 from ..errors import ModelError, unknown
-from ..model import Model
+from ..fronts.model import Model
 
 _CALL = re.compile(r"(?P<name>.+?)\s*(\((?P<arguments>[^()]*)\))?")
 

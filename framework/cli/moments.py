@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 import pandas as pd
 
-from ..model import Model
+from ..fronts.model import Model
 from ..present.tables import aligned
 from ..present.units import chosen, display_factor
 from .data_options import _fixed

@@ -11,7 +11,7 @@ import click
 import pandas as pd
 
 from ..errors import ModelError
-from ..model import Model
+from ..fronts.model import Model
 from ..present.tables import path_table, write_csv
 from .loading import load_model
 

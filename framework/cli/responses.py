@@ -9,9 +9,9 @@ import click
 
 from .. import registry
 from ..errors import unknown
-from ..model import Model
+from ..fronts.model import Model
+from ..fronts.scenario import Scenario
 from ..present.tables import aligned
-from ..scenario import Scenario
 from .options import (
     csv_option,
     model_argument,

@@ -21,7 +21,7 @@ from ..present.tables import aligned
 from .pairing import Pair, pair_blocks
 
 if TYPE_CHECKING:
-    from ..model import Model
+    from ..fronts.model import Model
 
 Row = tuple[str, str, Any, Any]  # a name, the kind of change, the old and the new
 _ROUNDING = 1e-12  # derived values that are this close, relatively, are the same

@@ -17,8 +17,8 @@ from ..arrays import Array
 from ..declare.block import as_mapping, as_names
 from ..declare.limits import past_limit
 from ..errors import ModelError, ModelWarning, listing, raise_all, unknown
-from ..model import Model
-from ..solution import Solution
+from ..fronts.model import Model
+from ..fronts.solution import Solution
 from .mixing import Mixer
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from ..declare.parser import shortened
 from ..errors import ModelError
-from ..model import Model
+from ..fronts.model import Model
 from .differences import difference
 
 

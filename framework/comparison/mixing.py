@@ -25,7 +25,7 @@ from ..declare.records import (
 from .pairing import Pair, pair_blocks
 
 if TYPE_CHECKING:
-    from ..model import Model
+    from ..fronts.model import Model
 
 FREEZING = "frozen coefficients"
 Definition: TypeAlias = float | Expression

@@ -10,12 +10,12 @@ from ..analyse.events import whole_number
 from ..declare.block import as_names
 from ..declare.limits import past_limit
 from ..errors import ModelError, ModelWarning, counted, listing, raise_all, unique, unknown
-from ..model import Model
+from ..fronts.model import Model
+from ..fronts.solution import Solution
 from ..present import report
 from ..present.describing import Section, model_size
 from ..present.html import Content, Subpart, write_page
 from ..present.side_by_side import moments_to_show
-from ..solution import Solution
 from .differences import Difference, equation_text, sections
 from .variants import Comparison, moments_table
 

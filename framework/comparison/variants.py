@@ -16,9 +16,9 @@ from ..analyse.responses import Outcome
 from ..declare.block import as_names
 from ..declare.records import Variable
 from ..errors import ModelError, ModelWarning, listing, raise_all, unique, unknown
-from ..model import Model
-from ..scenario import Scenario
-from ..solution import Solution
+from ..fronts.model import Model
+from ..fronts.scenario import Scenario
+from ..fronts.solution import Solution
 from .differences import Difference, difference
 from .explaining import Explanation, Game
 from .labels import labelled

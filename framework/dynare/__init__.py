@@ -10,7 +10,7 @@ from collections.abc import Mapping
 
 from ..declare.block import as_mapping
 from ..declare.fields import Value
-from ..model import Model
+from ..fronts.model import Model
 
 
 def read_mod(

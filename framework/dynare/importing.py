@@ -12,7 +12,7 @@ from ..assemble.estimable import estimable
 from ..declare.block import Declared
 from ..declare.fields import Value, as_number
 from ..errors import ModelError, ModelWarning, together
-from ..model import Model
+from ..fronts.model import Model
 from .building import Builder
 from .priors import Estimation
 from .reading import ModFile

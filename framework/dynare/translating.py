@@ -26,7 +26,7 @@ from ..declare.expressions import (
     number,
     rebuilt,
 )
-from ..model import Model
+from ..fronts.model import Model
 from .spelling import in_dynare_functions
 
 

@@ -18,7 +18,7 @@ from ..declare.records import Innovation, Variable
 from ..declare.symbolic import evaluate
 from ..errors import ModelWarning, listing
 from ..files import whole_file
-from ..model import Model
+from ..fronts.model import Model
 from .building import UNIT
 from .priors import SHAPES
 from .spelling import block, comment, dynare_names, quoted, statement

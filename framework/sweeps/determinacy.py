@@ -10,7 +10,7 @@ from attrs import frozen
 
 from ..analyse.workers import Workers
 from ..errors import ModelError, counted, listing
-from ..model import Model
+from ..fronts.model import Model
 from .outcomes import SOLVED
 from .points import Models, Points, design
 from .running import REASON, STATUS, run

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import ModelError
-from ..model import Model
+from ..fronts.model import Model
 
 
 def digest(value: object) -> str:

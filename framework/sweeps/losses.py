@@ -12,8 +12,8 @@ from ..analyse.events import finite_number
 from ..declare.fields import as_number
 from ..declare.parser import shortened
 from ..errors import ModelError, listing, raise_all, unknown
-from ..model import Model
-from ..solution import Solution
+from ..fronts.model import Model
+from ..fronts.solution import Solution
 
 Loss = Mapping[str, float] | Callable[[Solution], float]
 

@@ -16,7 +16,7 @@ from ..analyse.events import finite_number, whole_number
 from ..analyse.workers import Workers, completed, started
 from ..arrays import Array
 from ..errors import ModelError, ModelWarning, listing
-from ..model import Model
+from ..fronts.model import Model
 from .losses import Loss, loss_function
 from .outcomes import SOLVED, VALUE, Evaluator
 from .points import MOST_POINTS, design

@@ -11,8 +11,8 @@ from attrs import frozen
 
 from ..declare.parser import shortened
 from ..errors import ModelError
-from ..model import Model
-from ..solution import Solution
+from ..fronts.model import Model
+from ..fronts.solution import Solution
 from .points import Point, check_free
 
 SOLVED, VALUE = "solved", "value"

@@ -16,7 +16,7 @@ from ..declare.fields import as_number
 from ..declare.limits import past_limit
 from ..declare.parser import shortened
 from ..errors import ModelError, raise_all
-from ..model import Model
+from ..fronts.model import Model
 
 MOST_POINTS = 1_000_000
 VARIANT, UNCHANGED = "variant", "unchanged"

@@ -11,7 +11,7 @@ from ..analyse.events import whole_number
 from ..declare.block import Block, as_mapping
 from ..declare.fields import Value
 from ..errors import ModelError, counted
-from ..model import Model
+from ..fronts.model import Model
 from .search import search, strategy
 from .subjects import subjects
 

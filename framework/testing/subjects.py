@@ -15,7 +15,7 @@ from ..declare.fields import Value, with_value
 from ..declare.parser import shortened
 from ..declare.records import ClosedForm, Declaration, Invariant, Parameter, Record, Variable
 from ..errors import ModelError
-from ..model import Model
+from ..fronts.model import Model
 from ..solve.schur import NoSolution
 from ..solve.solved import Solved
 from .alone import borrowed_parameters, surroundings, without

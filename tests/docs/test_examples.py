@@ -13,7 +13,6 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
-
 from macroblocks.framework.cli import main
 
 ROOT = Path(__file__).parents[2]

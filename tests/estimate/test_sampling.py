@@ -26,7 +26,7 @@ from macroblocks.framework.estimate.posterior.chains import (
     run_leg,
 )
 from macroblocks.framework.estimate.posterior.density import Density
-from macroblocks.framework.posterior import Posterior
+from macroblocks.framework.fronts.posterior import Posterior
 from toys import refusal, text_block
 
 VERSION_1 = Path(__file__).parent / "posterior_version_1.npz"

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 
 from attrs import field, frozen
 
-from .analyse.events import Event
-from .analyse.responses import Outcome
-from .declare.block import Block, as_mapping
-from .declare.fields import Value
+from ..analyse.events import Event
+from ..analyse.responses import Outcome
+from ..declare.block import Block, as_mapping
+from ..declare.fields import Value
 from .model import Model
 
 

@@ -14,25 +14,25 @@ import numpy as np
 import pandas as pd
 from attrs import evolve, frozen
 
-from .analyse.events import whole_number
-from .analyse.workers import Workers, progress_bar
-from .arrays import Array
-from .assemble.estimable import checked_priors
-from .assemble.parameters import formula_text
-from .declare.fields import as_number
-from .declare.limits import past_limit
-from .declare.printing import to_text
-from .declare.priors import Prior
-from .errors import ModelError, ModelWarning, counted, listing, together
-from .estimate.measurement import extend
-from .estimate.posterior import runs, storage
-from .estimate.posterior.chains import Sampler
-from .estimate.posterior.density import Density, box, problem_of, trends_of
-from .estimate.posterior.fit import Fit, doubts, fit, starting_points
-from .estimate.sample import Sample, sample_loglik, warn_of_far_means
+from ..analyse.events import whole_number
+from ..analyse.workers import Workers, progress_bar
+from ..arrays import Array
+from ..assemble.estimable import checked_priors
+from ..assemble.parameters import formula_text
+from ..declare.fields import as_number
+from ..declare.limits import past_limit
+from ..declare.printing import to_text
+from ..declare.priors import Prior
+from ..errors import ModelError, ModelWarning, counted, listing, together
+from ..estimate.measurement import extend
+from ..estimate.posterior import runs, storage
+from ..estimate.posterior.chains import Sampler
+from ..estimate.posterior.density import Density, box, problem_of, trends_of
+from ..estimate.posterior.fit import Fit, doubts, fit, starting_points
+from ..estimate.sample import Sample, sample_loglik, warn_of_far_means
+from ..present.tables import aligned
+from ..solve.solved import Solved
 from .posterior import Posterior
-from .present.tables import aligned
-from .solve.solved import Solved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -107,7 +107,7 @@ class Estimate:
 
     def plot(self) -> Figure:
         """Each prior beside the normal approximation to the posterior."""
-        from .present.posterior_plots import plot_densities
+        from ..present.posterior_plots import plot_densities
 
         return plot_densities(self.priors, self._fit.mode, self._title, std=self.std.to_numpy())
 
@@ -154,8 +154,8 @@ class Estimate:
 
     def report(self, path: storage.FilePath, *, posterior: Posterior | None = None) -> None:
         """Write one HTML page, with the draws too if their `posterior` is given."""
-        from .estimation_page import parts
-        from .present.html import write_page
+        from ..present.html import write_page
+        from .estimation_report import parts
 
         if posterior is not None and not (
             isinstance(posterior, Posterior)

@@ -17,18 +17,18 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from .analyse.events import Event, finite_number, whole_number
-from .analyse.plans import input_name
-from .arrays import Array
-from .declare.block import as_names
-from .declare.records import Variable
-from .errors import ModelError, counted, listing
-from .estimate import counterfactual
-from .estimate.bounds import Bound
-from .estimate.data import Data
-from .estimate.evaluation import Evaluation, evaluate
-from .estimate.forecast import Outlook, look_ahead
-from .estimate.history import (
+from ..analyse.events import Event, finite_number, whole_number
+from ..analyse.plans import input_name
+from ..arrays import Array
+from ..declare.block import as_names
+from ..declare.records import Variable
+from ..errors import ModelError, counted, listing
+from ..estimate import counterfactual
+from ..estimate.bounds import Bound
+from ..estimate.data import Data
+from ..estimate.evaluation import Evaluation, evaluate
+from ..estimate.forecast import Outlook, look_ahead
+from ..estimate.history import (
     Grouping,
     Past,
     checked_loglik,
@@ -36,11 +36,11 @@ from .estimate.history import (
     data_table,
     decomposition,
 )
-from .estimate.measurement import extend
-from .estimate.sample import Observables, Sample, prepare
+from ..estimate.measurement import extend
+from ..estimate.sample import Observables, Sample, prepare
+from ..present.series import series_records
+from ..present.units import chosen
 from .model import Model
-from .present.series import series_records
-from .present.units import chosen
 from .solution import Solution
 
 if TYPE_CHECKING:
@@ -119,7 +119,7 @@ class History:
         self, *, variables: Iterable[str] | None = None, by: Grouping = "shock", title: str = ""
     ) -> Figure:
         """Stacked decompositions, by default of the observed series."""
-        from .present.history_plots import plot_decompositions
+        from ..present.history_plots import plot_decompositions
 
         shown = self._shown(variables)
         parts = {each.name: self.decomposition(each.name, by=by) for each in shown}
@@ -236,7 +236,7 @@ class Forecast:
         title: str = "",
     ) -> Figure:
         """Fan charts joined to the last `past` periods, by default of the observed series."""
-        from .present.history_plots import plot_fans
+        from ..present.history_plots import plot_fans
 
         history, path = self.history, self.path
         shown = history._shown(variables)

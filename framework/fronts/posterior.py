@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from .arrays import Array
-from .declare.priors import Prior
-from .errors import ModelError, ModelWarning, counted, listing
-from .estimate.posterior.chains import harmonic_mean_density, tuned_scale
-from .estimate.posterior.storage import FilePath, Run, read_run
-from .present.tables import aligned
+from ..arrays import Array
+from ..declare.priors import Prior
+from ..errors import ModelError, ModelWarning, counted, listing
+from ..estimate.posterior.chains import harmonic_mean_density, tuned_scale
+from ..estimate.posterior.storage import FilePath, Run, read_run
+from ..present.tables import aligned
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -120,14 +120,14 @@ class Posterior:
 
     def plot(self) -> Figure:
         """Each prior beside a histogram of the draws."""
-        from .present.posterior_plots import plot_densities
+        from ..present.posterior_plots import plot_densities
 
         title = f"{self._run.model}: priors and posteriors"
         return plot_densities(self.priors, self._run.sampler.mode, title, draws=self._kept)
 
     def plot_chains(self) -> Figure:
         """Each parameter's draws in their order, with a line for each chain."""
-        from .present.posterior_plots import plot_chains
+        from ..present.posterior_plots import plot_chains
 
         return plot_chains(list(self.priors), self._kept, self._title)
 

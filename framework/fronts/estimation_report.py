@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .assemble.estimable import estimable
-from .errors import ModelError, ModelWarning
+from ..assemble.estimable import estimable
+from ..errors import ModelError, ModelWarning
 from .posterior import Posterior
 
 if TYPE_CHECKING:
+    from ..present.html import Content
     from .estimation import Estimate
-    from .present.html import Content
 
 
 def parts(found: Estimate, posterior: Posterior | None) -> list[tuple[str, Content]]:

@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 import pandas as pd
 
-from . import registry
-from .analyse.forms import FirstOrderForm, first_order_form
-from .arrays import Array
-from .assemble import networks
-from .assemble.changes import change_blocks, find_block, with_values
-from .assemble.estimable import EstimationDefaults
-from .assemble.overrides import set_values, updated_values
-from .assemble.system import System, assemble
-from .declare import edits, settings
-from .declare.block import (
+from .. import registry
+from ..analyse.forms import FirstOrderForm, first_order_form
+from ..arrays import Array
+from ..assemble import networks
+from ..assemble.changes import change_blocks, find_block, with_values
+from ..assemble.estimable import EstimationDefaults
+from ..assemble.overrides import set_values, updated_values
+from ..assemble.system import System, assemble
+from ..declare import edits, settings
+from ..declare.block import (
     Block,
     Declared,
     as_mapping,
@@ -29,23 +29,23 @@ from .declare.block import (
     declaration_of,
     declarations_of,
 )
-from .declare.fields import Value
-from .declare.priors import Prior
-from .declare.records import Declaration
-from .declare.renaming import renaming
-from .errors import raise_all, unknown
+from ..declare.fields import Value
+from ..declare.priors import Prior
+from ..declare.records import Declaration
+from ..declare.renaming import renaming
+from ..errors import raise_all, unknown
+from ..solve import matrices
+from ..solve.compiled import Compiled
+from ..solve.solved import Solved, solve
 from .solution import Solution
-from .solve import matrices
-from .solve.compiled import Compiled
-from .solve.solved import Solved, solve
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .comparison.differences import Difference
-    from .estimate.bounds import Bound
-    from .estimate.data import Data
-    from .estimate.sample import Observables
+    from ..comparison.differences import Difference
+    from ..estimate.bounds import Bound
+    from ..estimate.data import Data
+    from ..estimate.sample import Observables
     from .estimation import Estimate
 
 
@@ -186,7 +186,7 @@ class Model:
 
         Names without priors ask for maximum likelihood. The data are as in `Solution.filter`.
         """
-        from .estimate.sample import prepare
+        from ..estimate.sample import prepare
         from .estimation import estimate
 
         observed = self.observed if observables is None else ()
@@ -244,7 +244,7 @@ class Model:
         Choose them by `tags` (labels, or a .mod file's tags), by the `variables` that they
         determine, or by both. Parameters and innovations that only they use go with them.
         """
-        from .assemble.carving import carve, chosen_equations
+        from ..assemble.carving import carve, chosen_equations
 
         labels = as_names([tags] if isinstance(tags, str) else tags, "tags")
         chosen = chosen_equations(self._system, labels, as_names(variables, "variables"))
@@ -304,20 +304,20 @@ class Model:
         title: str = "",
     ) -> Figure:
         """A grid of paths with the variables' meanings and units. Several are overlaid."""
-        from .present.plots import plot_paths
+        from ..present.plots import plot_paths
 
         return plot_paths(paths, self._system.variables, self._shown(variables), title)
 
     def draw(self) -> Figure:
         """The graph of blocks."""
-        from .present.drawing import draw_blocks
+        from ..present.drawing import draw_blocks
 
         return draw_blocks(self.block_graph(), self.name)
 
     def diff(self, other: Model) -> Difference:
         """The blocks, equations and parameters that change from this model to `other`."""
-        from .comparison.differences import difference
-        from .comparison.labels import checked
+        from ..comparison.differences import difference
+        from ..comparison.labels import checked
 
         return difference(self, checked(other))
 
@@ -330,29 +330,29 @@ class Model:
         periods: int = 20,
     ) -> None:
         """Write one self-contained HTML page, with the responses of `variables` to `shocks`."""
-        from .comparison.reports import report_model
+        from ..comparison.reports import report_model
 
         report_model(self, path, shocks, variables, periods)
 
     def write_mod(self, path: str | os.PathLike[str]) -> None:
         """Write a .mod file that Dynare runs. State-dependent coefficients are written frozen."""
-        from .dynare.writing import write_mod
+        from ..dynare.writing import write_mod
 
         write_mod(self, path)
 
     def to_latex(self) -> str:
         """The equations by block, to put in a document that uses amsmath."""
-        from .present.latex import model_latex
+        from ..present.latex import model_latex
 
         return model_latex(self.name, self.summary, self._system.blocks, self._system.providers)
 
     def _repr_html_(self) -> str:
-        from .present.notebook import model_html
+        from ..present.notebook import model_html
 
         return model_html(self.name, self.summary, self._system, self.parameters.to_dict())
 
     def __str__(self) -> str:
-        from .present.describing import describe_model
+        from ..present.describing import describe_model
 
         return describe_model(self.name, self.summary, self._system, self.parameters.to_dict())
 

@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from attrs import frozen
 
-from .analyse import responses
-from .analyse.events import Event
-from .analyse.forms import StateSpaceForm, state_space_form
-from .analyse.variance import variance_shares
-from .declare.block import as_mapping
+from ..analyse import responses
+from ..analyse.events import Event
+from ..analyse.forms import StateSpaceForm, state_space_form
+from ..analyse.variance import variance_shares
+from ..declare.block import as_mapping
+from ..solve import matrices
+from ..solve.solved import Solved
 from .moments import Moments
-from .solve import matrices
-from .solve.solved import Solved
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .estimate.bounds import Bound
-    from .estimate.data import Data
-    from .estimate.sample import Observables
+    from ..estimate.bounds import Bound
+    from ..estimate.data import Data
+    from ..estimate.sample import Observables
     from .history import History
     from .model import Model
 
@@ -119,7 +119,7 @@ class Solution:
         self, horizon: int | None = None, *, variables: Iterable[str] | None = None
     ) -> Figure:
         """One bar for each variable, split among the innovations."""
-        from .present.moment_plots import plot_shares
+        from ..present.moment_plots import plot_shares
 
         model, shares = self.model, self.variance_decomposition(horizon)
         title = f"{model.name}: shares of variance" + (f" at horizon {horizon}" if horizon else "")
@@ -156,7 +156,7 @@ class Solution:
         )
 
     def _repr_html_(self) -> str:
-        from .present.notebook import solution_html
+        from ..present.notebook import solution_html
 
         solved = self._solved
         rule = matrices.solution_matrices(solved.layout, solved.rule, self.partition)

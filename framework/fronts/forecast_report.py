@@ -7,14 +7,14 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from .analyse.events import Event, Hold, LowerBound
-from .declare.records import Variable
-from .errors import ModelError
-from .estimate.evaluation import METHODS, Evaluation
-from .estimate.history import Grouping
+from ..analyse.events import Event, Hold, LowerBound
+from ..declare.records import Variable
+from ..errors import ModelError
+from ..estimate.evaluation import METHODS, Evaluation
+from ..estimate.history import Grouping
+from ..present.html import Content, Subpart, write_page
+from ..present.units import display_factor
 from .history import Forecast, History
-from .present.html import Content, Subpart, write_page
-from .present.units import display_factor
 
 EVALUATION_NOTE = (
     "Each forecast uses only earlier data, transformed anew; the parameters stay as they are. "

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from .analyse.cycles import CycleMoments, checked_smoothing
-from .analyse.events import whole_number
-from .analyse.moments import SecondMoments, state_space_of
-from .arrays import Array
-from .declare.block import as_names
-from .errors import listing
+from ..analyse.cycles import CycleMoments, checked_smoothing
+from ..analyse.events import whole_number
+from ..analyse.moments import SecondMoments, state_space_of
+from ..arrays import Array
+from ..declare.block import as_names
+from ..errors import listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -108,7 +108,7 @@ class Moments:
         self, *, variables: Iterable[str] | None = None, against: str | None = None, lags: int = 8
     ) -> Figure:
         """Each variable's autocorrelations, or its cross-correlations `against` one variable."""
-        from .present.moment_plots import plot_correlations
+        from ..present.moment_plots import plot_correlations
 
         model = self._solution.model
         if against is None:
@@ -124,7 +124,7 @@ class Moments:
         return "\n\n".join(filter(None, [self._title, text, self._note]))
 
     def _repr_html_(self) -> str:
-        from .present.notebook import fragment, frame_html
+        from ..present.notebook import fragment, frame_html
 
         correlation = self.correlation.round(12)
         parts = [
