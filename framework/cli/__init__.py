@@ -2,26 +2,47 @@
 
 from __future__ import annotations
 
+import gc
 import warnings
+from importlib import import_module
 from typing import Any
 
 import click
 
-from ..errors import ModelError, ModelWarning
-from .check import check
-from .compare import compare
-from .estimate import estimate
-from .export import export
-from .forecast import forecast
-from .library import blocks, describe, graph, models
-from .moments import moments
-from .replicate import replicate
-from .report import report
-from .responses import baseline, irf, scenario
+from ..errors import ModelError, ModelWarning, suggestion
+
+# Each command, and its module. Only the one that is run is imported.
+_MODULES = {
+    "baseline": "responses",
+    "blocks": "library",
+    "check": "check",
+    "compare": "compare",
+    "describe": "library",
+    "estimate": "estimate",
+    "export": "export",
+    "forecast": "forecast",
+    "graph": "library",
+    "irf": "responses",
+    "models": "library",
+    "moments": "moments",
+    "replicate": "replicate",
+    "report": "report",
+    "scenario": "responses",
+}
 
 
 class _Commands(click.Group):
     """Mistakes end in a message and exit code 1, and notices come without a line of source."""
+
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, context: click.Context, name: str) -> click.Command | None:
+        if name in _MODULES:
+            return getattr(import_module(f".{_MODULES[name]}", __name__), name)
+        if context.resilient_parsing:
+            return None
+        context.fail(f"there is no command `{name}`; {suggestion(name, _MODULES)}")
 
     def invoke(self, context: click.Context) -> Any:
         with warnings.catch_warnings():
@@ -42,23 +63,13 @@ def main() -> None:
     """Macroeconomic models as lists of reusable blocks."""
 
 
-for command in (
-    baseline,
-    blocks,
-    check,
-    compare,
-    describe,
-    estimate,
-    export,
-    forecast,
-    graph,
-    irf,
-    models,
-    moments,
-    replicate,
-    report,
-    scenario,
-):
-    main.add_command(command)
+def run() -> None:
+    """`main`, as a process of its own.
 
-__all__ = ["main"]
+    Imports make many objects and no garbage, and looking through them costs a tenth of the time.
+    """
+    gc.set_threshold(100_000, 50, 50)
+    try:
+        main()
+    finally:
+        gc.freeze()

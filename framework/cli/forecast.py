@@ -139,7 +139,7 @@ def _unreadable(option: str, text: str) -> ModelError:
 
 
 def _text(result: Forecast, names: Sequence[str], evaluation: Evaluation | None) -> str:
-    from .. import forecast_report as words
+    from ..fronts import forecast_report as words
 
     records = result.history._records
     scaled_std = result.std[list(names)] * [display_factor(records[name]) for name in names]
