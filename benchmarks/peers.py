@@ -5,6 +5,7 @@
 FOLDER is `Smets_Wouters_2007` of github.com/JohannesPfeifer/DSGE_mod. The Python peers are
 installed in the environment DIR. Dynare 5 runs if `octave-cli` finds it (see OCTAVE_PATH).
 Each contender has a driver in `peer_drivers/`, and is timed only if its answers agree with ours.
+Cold starts find their caches on disk filled. To fill them, gEconpy compiles for minutes, once.
 """
 
 import argparse
