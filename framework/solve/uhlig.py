@@ -10,13 +10,14 @@ and with it those of x that are never lagged. With `w = F x + J y`, what is left
 `(lagged x(-1), w)`. It has the roots of Uhlig's 2m by 2m pencil less some that are zero or
 infinite by construction, so QZ works on a much smaller matrix.
 
-LAPACK is called directly: for models of usual size, scipy's checks cost more than the work.
+LAPACK is called directly, and loops use `.dot` and not `@`: for models of usual size, the checks
+on the way cost more than the work.
 """
 
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from attrs import frozen
@@ -29,6 +30,7 @@ from .schur import STABLE, NoSolution, sorted_schur
 
 _SINGULAR = 1e-13
 _RESIDUAL = 1e-8
+_NO_ROOTS = np.zeros(0)
 
 
 @frozen(eq=False, slots=False)
@@ -42,7 +44,7 @@ class Rule:
     on_processes: Array
     persistence: Array  # N
     loadings: Array  # U
-    moduli: Array  # of the pencil's roots
+    moduli: Array = _NO_ROOTS  # of the pencil's roots, if they were computed
 
     @cached_property
     def transition(self) -> Array:
@@ -69,6 +71,9 @@ class Rule:
     def anticipation(self) -> Array:
         """The effect on s today of a move in s that is known to be coming next period."""
         return self.wedge_impact @ dated_parts(self.matrix)[:, LEAD]
+
+
+identity = lru_cache(maxsize=8)(np.eye)  # shared, so never to be written to
 
 
 def dated_parts(matrix: Array) -> Array:
@@ -102,7 +107,7 @@ def _solve_scaled(matrix: Array, shape: Shape, rows: Array, columns: Array) -> R
         if not satisfies(parts[:endogenous], shape, policy, persistence):
             raise NoSolution("the solution found does not satisfy the equations.", "inaccurate")
     else:
-        policy, moduli = np.zeros((0, size)), np.zeros(0)
+        policy, moduli = np.zeros((0, size)), _NO_ROOTS
 
     policy /= columns[:endogenous, None]
     processes = columns[endogenous:]
@@ -142,8 +147,10 @@ def pencil(parts: Array, shape: Shape) -> tuple[Array, Array]:
     stacked[:, :static] = both[:, lagged:]
     stacked[:, static : static + lagged] = both[:, :lagged]
     stacked[:endogenous, static + size : endogenous + size] = -parts[:, LAG, :lagged]
-    np.fill_diagonal(stacked[plain:endogenous, endogenous:], 1.0)
-    np.fill_diagonal(stacked[endogenous:, endogenous + size :], 1.0)
+    ones = identity(endogenous - plain)
+    stacked[plain:endogenous, endogenous : static + size] = stacked[
+        endogenous:, endogenous + size :
+    ] = ones
 
     rest = stacked[:, static:]
     if static:
@@ -191,7 +198,7 @@ def _policy(
     forcing[:, :lagged] = parts[:, LAG, :lagged]
     forcing[:, lagged:known] = parts[:, NOW, endogenous:]
     forcing[plain:, lagged:known] += parts[plain:, LEAD, endogenous:] @ persistence
-    np.fill_diagonal(forcing[plain:, known:], 1.0)
+    forcing[plain:, known:] = identity(endogenous - plain)
     today = -now
     today[plain:, :lagged] -= expectations
     effects = _solve(today, forcing)
@@ -226,8 +233,8 @@ def _discounted_sum(direct: Array, feedback: Array, persistence: Array, decay: f
     """
     terms = max(direct.shape) + (50 / -math.log(decay) if decay > 0 else 0)
     for _ in range(min(30, math.ceil(math.log2(terms + 1)))):
-        direct = direct + feedback @ direct @ persistence
-        feedback, persistence = feedback @ feedback, persistence @ persistence
+        direct = direct + feedback.dot(direct).dot(persistence)
+        feedback, persistence = feedback.dot(feedback), persistence.dot(persistence)
     return direct
 
 

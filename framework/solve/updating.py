@@ -3,7 +3,7 @@
 Let `v = (lagged x(-1), z)`, and let `d` be how far the expected terms `F x + J y` depart from the
 old rule. The changed rows act on the old solution as wedges, and leave a small system
 
-    v(+1) = A v + B d(+1),    d = C v + D d(+1)
+    lagged x = A v + B d(+1),    d = C v + D d(+1)
 
 whose stable solution `d = X v` comes from doubling the period. The result must pass the same
 checks as one by QZ: its residual, and that the roots lie where they should. If it does not, the
@@ -12,14 +12,15 @@ caller solves in full.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
-from attrs import evolve
 from scipy.linalg import lapack
 
 from ..arrays import Array, Indices
 from ..assemble.partition import LAG, LEAD, NOW
 from .schur import STABLE
-from .uhlig import Rule, dated_parts, satisfies
+from .uhlig import Rule, dated_parts, identity, satisfies
 
 _MOST_DOUBLINGS = 26  # enough to tell a unit root from `STABLE`
 _CONVERGED = 1e-9  # the next doubling would add about the square of this
@@ -29,108 +30,105 @@ class Updater:
     """For changes to endogenous `rows` that leave their leads alone. It works in scaled units."""
 
     def __init__(self, base: Rule, rows: Indices) -> None:
-        lagged, endogenous, plain = (
-            base.shape.lagged,
-            base.shape.endogenous,
-            base.shape.deterministic,
-        )
+        shape = self._shape = base.shape
+        lagged, endogenous = shape.lagged, shape.endogenous
         row_scales, columns = base.scales
         self._base, self._rows = base, rows
         self._row_scales = row_scales[rows, None, None] * columns
-        self._parts = (dated_parts(base.matrix) / (row_scales[:, None, None] * columns))[
-            :endogenous
-        ]
-        self._v_scales = np.concatenate([columns[:lagged], columns[endogenous:]])
-        self._units = self._v_scales / columns[:endogenous, None]
-        self._persistence = base.persistence * (columns[endogenous:, None] / columns[endogenous:])
+        scaled = dated_parts(base.matrix) / (row_scales[:, None, None] * columns)
+        self._parts = scaled[:endogenous]
+        self._size = lagged + shape.size - endogenous  # of v
+        self._units = np.concatenate([columns[:lagged], columns[endogenous:]])
+        self._units = self._units / columns[:endogenous, None]
+        processes = columns[endogenous:]
+        self._persistences = [base.persistence * (processes[:, None] / processes)]
+        for _ in range(_MOST_DOUBLINGS):
+            self._persistences.append(self._persistences[-1].dot(self._persistences[-1]))
 
+        # The effects of (v, d(+1)), and of the wedges: first on (x, y), then on (lagged x, d).
         wedges = base.wedge_impact[:endogenous, :endogenous]
         wedges = wedges * (columns[:endogenous, None] * row_scales[:endogenous])
         policy = np.hstack([base.on_states, base.on_processes]) / self._units
-        # The effects on (x, y), and then on (v(+1), d): of (v, d(+1)), and of the wedges.
-        self._on_variables = np.hstack([policy, wedges[:, plain:]]), wedges[:, rows]
-        self._on_system = tuple(self._to_system(effects) for effects in self._on_variables)
-        size = len(self._v_scales)
-        self._on_system[0][lagged:size, lagged:size] = self._persistence
-        self._on_system[0][size:, :size] = 0
-
-    def _to_system(self, effects: Array) -> Array:
-        shape = self._base.shape
-        processes = np.zeros((shape.size - shape.endogenous, effects.shape[1]))
-        lead = self._parts[shape.deterministic :, LEAD, : shape.endogenous]
-        return np.vstack([effects[: shape.lagged], processes, lead @ effects])
+        self._on_variables = np.hstack([policy, wedges[:, shape.deterministic :]]), wedges[:, rows]
+        lead = self._parts[shape.deterministic :, LEAD, :endogenous]
+        self._on_system = [np.vstack([on[:lagged], lead @ on]) for on in self._on_variables]
+        self._on_system[0][lagged:, : self._size] = 0
 
     def rule(self, matrix: Array) -> Rule | None:
         """The rule for `matrix`, or None if this way does not prove it unique and stable."""
-        shape, size = self._base.shape, len(self._v_scales)
-        lagged, endogenous = shape.lagged, shape.endogenous
+        lagged, endogenous, size = self._shape.lagged, self._shape.endogenous, self._size
         parts = self._parts.copy()
-        parts[self._rows] = dated_parts(matrix)[self._rows] / self._row_scales
-        change = parts[self._rows] - self._parts[self._rows]
-
-        direct = change[:, NOW, :endogenous] @ self._on_variables[0]
+        parts[self._rows] = changed = dated_parts(matrix)[self._rows] / self._row_scales
+        change = changed - self._parts[self._rows]
+        direct, loop = (change[:, NOW, :endogenous].dot(on) for on in self._on_variables)
         direct[:, :lagged] += change[:, LAG, :lagged]
         direct[:, lagged:size] += change[:, NOW, endogenous:]
+
         with np.errstate(all="ignore"):
-            wedges = _fed_back(change[:, NOW, :endogenous] @ self._on_variables[1], direct)
-            system = self._on_system[0] + self._on_system[1] @ wedges
-            departure = _doubled(system, size)
-            ahead = departure @ system[:size]
-            ahead = _fed_back(ahead[:, size:], np.hstack([ahead[:, :size], system[size:, size:]]))
-            effects = self._on_variables[0] + self._on_variables[1] @ wedges
-            policy = effects[:, :size] + effects[:, size:] @ ahead[:, :size]
+            wedges = _multiplier(loop).dot(direct)
+            system = self._on_system[0] + self._on_system[1].dot(wedges)
+            a, b = system[:lagged, :size].copy(), system[:lagged, size:].copy()
+            c, d = system[lagged:, :size].copy(), system[lagged:, size:].copy()
+            departure = _doubled(a, b, c, d, self._persistences)
+            multiplier = _multiplier(departure[:, :lagged].dot(b))
+            ahead = multiplier.dot(_carried(departure, a, self._persistences[0]))
+            effects = self._on_variables[0] + self._on_variables[1].dot(wedges)
+            policy = effects[:, :size] + effects[:, size:].dot(ahead)
             is_sound = (
-                satisfies(parts, shape, policy, self._persistence)
+                satisfies(parts, self._shape, policy, self._persistences[0])
                 and _dies_out(policy[:lagged, :lagged] / STABLE)
-                and _dies_out(ahead[:, size:] * STABLE)
+                and _dies_out(multiplier.dot(d) * STABLE)
             )
         if not is_sound:
             return None
         policy *= self._units
-        return evolve(
-            self._base,
-            matrix=matrix,
-            on_states=policy[:, :lagged],
-            on_processes=policy[:, lagged:],
-            moduli=np.zeros(0),
+        base = self._base
+        on_states, on_processes = policy[:, :lagged], policy[:, lagged:]
+        return Rule(
+            matrix,
+            base.shape,
+            base.scales,
+            on_states,
+            on_processes,
+            base.persistence,
+            base.loadings,
         )
 
 
-def _fed_back(loop: Array, direct: Array) -> Array:
-    """Y in `Y = direct + loop @ Y`, or NaN."""
-    if not direct.size:
-        return direct
-    opened = -loop
-    opened.flat[:: len(loop) + 1] += 1
-    _, _, solved, info = lapack.dgesv(opened, direct)
-    return solved * np.nan if info else solved
+def _multiplier(loop: Array) -> Array:
+    """The inverse of `I - loop`, or NaN."""
+    if not loop.size:
+        return loop
+    factored, pivots, info = lapack.dgetrf(identity(len(loop)) - loop)
+    return loop * np.nan if info else lapack.dgetri(factored, pivots, overwrite_lu=1)[0]
 
 
-def _doubled(system: Array, size: int) -> Array:
-    """X, from `[A B; C D]`. Each pass eliminates the middle one of three dates."""
-    top, bottom = system[:size], system[size:]
-    for count in range(_MOST_DOUBLINGS if bottom.size else 0):
-        middle = bottom[:, :size] @ top
-        loop = middle[:, size:].copy()
-        middle[:, size:] = bottom[:, size:]
-        middle = _fed_back(loop, middle)
+def _carried(on_next: Array, a: Array, persistence: Array) -> Array:
+    """Coefficients on `v(+1)` as coefficients on v, where `a` moves x and `persistence` z."""
+    carried = on_next[:, : len(a)].dot(a)
+    carried[:, len(a) :] += on_next[:, len(a) :].dot(persistence)
+    return carried
 
-        forward = top[:, size:] @ middle
-        forward[:, :size] += top[:, :size]
-        new_top, new_bottom = top[:, :size] @ forward, bottom[:, size:] @ middle
-        settled = count > 3 and not np.abs(new_bottom[:, :size]).max(initial=0.0) > _CONVERGED
-        new_top[:, size:] += top[:, size:]
-        new_bottom[:, :size] += bottom[:, :size]
-        top, bottom = new_top, new_bottom
-        if settled:
+
+def _doubled(a: Array, b: Array, c: Array, d: Array, persistences: Sequence[Array]) -> Array:
+    """X. Each pass eliminates the middle one of three dates."""
+    both, lagged = np.vstack([a, c]), len(a)
+    for count, persistence in enumerate(persistences):
+        carried, on_b = _carried(both, both[:lagged], persistence), both[:, :lagged].dot(b)
+        through = np.concatenate([on_b[:lagged], d]).dot(_multiplier(on_b[lagged:]))
+        step, ahead = through.dot(carried[lagged:]), through.dot(d)
+        b, d = b + ahead[:lagged], ahead[lagged:]
+        both[:lagged] = carried[:lagged]
+        both += step
+        if count > 3 and not np.vdot(step[lagged:], step[lagged:]) > _CONVERGED**2:
             break
-    return bottom[:, :size]
+    return both[lagged:]
 
 
 def _dies_out(matrix: Array) -> bool:
     """Whether some power has a norm below 1, which puts all roots inside the unit circle."""
     for count in range(_MOST_DOUBLINGS):
-        matrix = matrix @ matrix
+        matrix = matrix.dot(matrix)
         if count % 3 == 1 and np.vdot(matrix, matrix) < 1:
             return True
     return False
