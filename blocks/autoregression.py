@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from itertools import combinations, compress
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from attrs import field, frozen
@@ -14,7 +14,9 @@ from ..framework import Block, ModelError, invariant
 from ..framework.analyse.events import whole_number
 from ..framework.declare.block import as_mapping, as_names
 from ..framework.errors import listing, unknown
-from ..framework.estimate.data import Data, as_data
+
+if TYPE_CHECKING:
+    from ..framework.estimate.data import Data
 
 Matrix = tuple[tuple[float, ...], ...]
 Columns = tuple[tuple[str, tuple[float, ...]], ...]
@@ -156,6 +158,8 @@ class VAR(Block):
         the residuals' standard deviations and correlations. `variables` defaults to the block's
         own, and for a plain `VAR` to every column but the `regressors`.
         """
+        from ..framework.estimate.data import as_data
+
         outside = list(as_names(regressors, "regressors"))
         order = whole_number(order, "order", most=100)
         if variables is None and cls is VAR:

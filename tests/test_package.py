@@ -12,7 +12,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 STEPS = ["declare", "assemble", "solve", "analyse", "estimate", "present"]
-COMMON = ["arrays", "errors", "files"]
+COMMON = ["arrays", "errors", "files", "lapack"]
 SOURCES = ["framework", "blocks", "assembled_models"]
 
 
@@ -50,12 +50,21 @@ def test_each_package_uses_only_those_before_it(folder):
 
 def test_heavy_libraries_load_only_when_used():
     heavy = ["matplotlib", "hypothesis", "jinja2", "tqdm", "openpyxl", "arviz", "distributed"]
-    heavy += ["scipy.optimize", "scipy.stats", "scipy.interpolate"]
+    heavy += ["scipy.optimize", "scipy.stats", "scipy.interpolate", "scipy.linalg"]
     script = (
         "import sys, macroblocks.framework.cli; from macroblocks.assembled_models import mnb;"
         f"mnb().solve().irf('eps_i', periods=2); print([m for m in {heavy} if m in sys.modules])"
     )
     assert call(sys.executable, "-c", script).strip() == "[]"
+
+
+def test_scipy_linalg_still_imports_after_its_lapack_did():
+    script = (
+        "from macroblocks.framework.lapack import lapack; import scipy.linalg;"
+        "print(scipy.linalg.solve([[2.]], [1.]), scipy.linalg.lapack.dgesv([[4.]], [1.])[2],"
+        "lapack.dgesv([[8.]], [1.])[2])"
+    )
+    assert call(sys.executable, "-c", script).split() == ["[0.5]", "[0.25]", "[0.125]"]
 
 
 def call(*command, **options):

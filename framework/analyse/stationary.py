@@ -5,10 +5,10 @@ from __future__ import annotations
 import attrs
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import lapack
 
 from ..arrays import Array, Indices
 from ..errors import ModelError
+from ..lapack import lapack
 
 UNIT_ROOT_TOLERANCE = 1e-6
 # A loading on a unit root below this share of the variable's scale is rounding.

@@ -253,8 +253,15 @@ class Model:
         )
 
     def rename(self, /, **names: str) -> Model:
-        """Rename variables, innovations and parameters throughout. No number changes."""
+        """Rename variables, innovations, parameters and blocks throughout. No number changes.
+
+        Where a block has the name of a variable, this renames the variable, and `change` the block.
+        """
         whole = Declaration("model", parts=self._declarations)
+        if blocks := {
+            old: names.pop(old) for old in self.blocks if old in names.keys() - whole.names
+        }:
+            return self.change(rename=blocks).rename(**names)
         renamed = renaming(names, whole.names, "the model").apply(whole)
         headline = tuple(names.get(name, name) for name in self._headline)
         estimation = self._estimation.renamed(whole, renamed)

@@ -12,11 +12,9 @@ from attrs import frozen
 from ..analyse import responses
 from ..analyse.events import Event
 from ..analyse.forms import StateSpaceForm, state_space_form
-from ..analyse.variance import variance_shares
 from ..declare.block import as_mapping
 from ..solve import matrices
 from ..solve.solved import Solved
-from .moments import Moments
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,6 +24,7 @@ if TYPE_CHECKING:
     from ..estimate.sample import Observables
     from .history import History
     from .model import Model
+    from .moments import Moments
 
 
 @frozen(eq=False, slots=False, repr=False)
@@ -105,6 +104,8 @@ class Solution:
 
         With `smoothing`, 1600 for quarters, they are those of the Hodrick-Prescott cycle.
         """
+        from .moments import Moments
+
         return Moments._of(self, smoothing, shocks)
 
     def variance_decomposition(self, horizon: int | None = None) -> pd.DataFrame:
@@ -113,6 +114,8 @@ class Solution:
         With `horizon` it is the variance of the forecast error; 1 is the impact period alone.
         Correlated innovations are split by the symmetric root of their correlation matrix.
         """
+        from ..analyse.variance import variance_shares
+
         return variance_shares(self._solved, horizon)
 
     def plot_variance_decomposition(

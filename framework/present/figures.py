@@ -7,9 +7,12 @@ import math
 import os
 import textwrap
 from pathlib import Path
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
 
 from ..declare.limits import past_limit
 from ..declare.records import Variable
@@ -23,6 +26,7 @@ FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 MOST_PANELS = 120
 _PANEL = (3.3, 2.35)  # inches
 _LEGEND_ROW = 0.28
+_STEPS = [1, 2, 2.5, 5, 10]
 
 
 class Picture(Figure):
@@ -32,6 +36,17 @@ class Picture(Figure):
         buffer = io.BytesIO()
         self.savefig(buffer, format="png")
         return buffer.getvalue()
+
+
+class VisibleTicks(MaxNLocator):
+    """Only the ticks in view: matplotlib spends most of its time making ticks."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        low, high = sorted((vmin, vmax))
+        slack = 1e-9 * (high - low)
+        return [
+            tick for tick in super().tick_values(vmin, vmax) if low - slack <= tick <= high + slack
+        ]
 
 
 def literal(text: object) -> str:
@@ -65,7 +80,8 @@ def grid(count: int, title: str = "", legend_entries: int = 0) -> tuple[Figure, 
         panel.spines[["left", "bottom"]].set_color(GREY)
         panel.tick_params(labelsize=8, colors=GREY, length=3)
         panel.yaxis.get_offset_text().set_fontsize(7)
-        panel.locator_params(nbins=5)
+        panel.xaxis.set_major_locator(VisibleTicks(5, steps=_STEPS))
+        panel.yaxis.set_major_locator(VisibleTicks(4, steps=_STEPS, min_n_ticks=3))
     return figure, panels
 
 
@@ -75,6 +91,10 @@ def label_panel(panel: Axes, variable: Variable) -> None:
     lines = textwrap.wrap(caption, 36, max_lines=2, placeholder="...")
     panel.set_title(literal("\n".join(lines)), size=9.5, y=1.0, pad=9)
     panel.set_ylabel(literal(variable.unit), size=8, color=GREY)
+    # A label that is left to place itself measures every tick first.
+    inches = panel.figure.dpi_scale_trans
+    panel.yaxis.set_label_coords(0, 0.5, panel.transAxes + ScaledTranslation(-0.5, 0, inches))
+    panel.xaxis.set_label_coords(0.5, 0, panel.transAxes + ScaledTranslation(0, -0.27, inches))
 
 
 def label_bottom(panels: list[Axes], text: str) -> None:

@@ -9,11 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from ..declare.records import Variable
 from ..errors import ModelError
-from .figures import COLOURS, GREY, add_legend, grid, label_bottom, label_panel
+from .figures import COLOURS, GREY, VisibleTicks, add_legend, grid, label_bottom, label_panel
 from .units import chosen, display_factor
 
 _DASHES = ("-", "--", "-.", ":")
@@ -63,7 +62,7 @@ def line_style(number: int) -> dict:
 def time_axis(panel: Axes, index: pd.Index) -> np.ndarray:
     """The positions of periods or dates, with the panel's ticks on whole periods or years."""
     panel.margins(x=0.01)
-    panel.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 4, 5, 10]))
+    panel.xaxis.set_major_locator(VisibleTicks(5, integer=True, steps=[1, 2, 4, 5, 10]))
     if not isinstance(index, pd.PeriodIndex):
         return index.to_numpy()
     panel.ticklabel_format(axis="x", useOffset=False)

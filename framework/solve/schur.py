@@ -6,10 +6,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ..arrays import Array
 from ..errors import ModelError
+from ..lapack import lapack
 
 STABLE = 1 + 1e-6  # a unit root counts as stable, whatever rounding does to it
 LARGEST_FOR_QZ = 120

@@ -21,10 +21,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from attrs import frozen
-from scipy.linalg import lapack
 
 from ..arrays import Array
 from ..assemble.partition import LAG, LEAD, NOW, Shape
+from ..lapack import lapack
 from .scaling import scalings
 from .schur import STABLE, NoSolution, sorted_schur
 

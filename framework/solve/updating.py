@@ -15,10 +15,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ..arrays import Array, Indices
 from ..assemble.partition import LAG, LEAD, NOW
+from ..lapack import lapack
 from .schur import STABLE
 from .uhlig import Rule, dated_parts, identity, satisfies
 

@@ -47,6 +47,8 @@ def test_several_changes_at_once():
         rename={"policy": "bank"},
     )
     assert list(changed.blocks) == ["bank", "demand", "index", "prices"]
+    renamed = changed.rename(bank="fed", r="rate")
+    assert renamed.variable_graph().nodes["rate"]["block"] == "fed"
     assert changed.variables == ("level", "p", "r", "x")
     refusal(lambda: model.remove("process"), "swap loses a variable", "`d`", "removed", "`demand`")
     refusal(lambda: model.change(rename={"policy": "demand"}), "two blocks of one name")
