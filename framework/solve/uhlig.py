@@ -147,10 +147,8 @@ def pencil(parts: Array, shape: Shape) -> tuple[Array, Array]:
     stacked[:, :static] = both[:, lagged:]
     stacked[:, static : static + lagged] = both[:, :lagged]
     stacked[:endogenous, static + size : endogenous + size] = -parts[:, LAG, :lagged]
-    ones = identity(endogenous - plain)
-    stacked[plain:endogenous, endogenous : static + size] = stacked[
-        endogenous:, endogenous + size :
-    ] = ones
+    stacked[plain:endogenous, endogenous : static + size] = identity(size - lagged)
+    stacked[endogenous:, endogenous + size :] = identity(size - lagged)
 
     rest = stacked[:, static:]
     if static:

@@ -23,7 +23,7 @@ from .schur import STABLE
 from .uhlig import Rule, dated_parts, identity, satisfies
 
 _MOST_DOUBLINGS = 26  # enough to tell a unit root from `STABLE`
-_CONVERGED = 1e-9  # the next doubling would add about the square of this
+_CONVERGED = 1e-6  # the next doubling would add about the square of this
 
 
 class Updater:
@@ -69,16 +69,12 @@ class Updater:
             system = self._on_system[0] + self._on_system[1].dot(wedges)
             a, b = system[:lagged, :size].copy(), system[:lagged, size:].copy()
             c, d = system[lagged:, :size].copy(), system[lagged:, size:].copy()
-            departure = _doubled(a, b, c, d, self._persistences)
+            departure, is_saddle = _doubled(a, b, c, d, self._persistences)
             multiplier = _multiplier(departure[:, :lagged].dot(b))
             ahead = multiplier.dot(_carried(departure, a, self._persistences[0]))
             effects = self._on_variables[0] + self._on_variables[1].dot(wedges)
             policy = effects[:, :size] + effects[:, size:].dot(ahead)
-            is_sound = (
-                satisfies(parts, self._shape, policy, self._persistences[0])
-                and _dies_out(policy[:lagged, :lagged] / STABLE)
-                and _dies_out(multiplier.dot(d) * STABLE)
-            )
+            is_sound = is_saddle and satisfies(parts, self._shape, policy, self._persistences[0])
         if not is_sound:
             return None
         policy *= self._units
@@ -110,8 +106,13 @@ def _carried(on_next: Array, a: Array, persistence: Array) -> Array:
     return carried
 
 
-def _doubled(a: Array, b: Array, c: Array, d: Array, persistences: Sequence[Array]) -> Array:
-    """X. Each pass eliminates the middle one of three dates."""
+def _doubled(
+    a: Array, b: Array, c: Array, d: Array, persistences: Sequence[Array]
+) -> tuple[Array, bool]:
+    """X, and whether its roots are stable and all others unstable.
+
+    Each pass eliminates the middle one of three dates.
+    """
     both, lagged = np.vstack([a, c]), len(a)
     for count, persistence in enumerate(persistences):
         carried, on_b = _carried(both, both[:lagged], persistence), both[:, :lagged].dot(b)
@@ -122,13 +123,19 @@ def _doubled(a: Array, b: Array, c: Array, d: Array, persistences: Sequence[Arra
         both += step
         if count > 3 and not np.vdot(step[lagged:], step[lagged:]) > _CONVERGED**2:
             break
-    return both[lagged:]
+
+    # The last system has the same solution, and its roots are the first one's to a high power.
+    a, departure = both[:lagged, :lagged], both[lagged:]
+    multiplier = _multiplier(departure[:, :lagged].dot(b))
+    own = a + b.dot(multiplier.dot(departure[:, :lagged].dot(a)))
+    radius = STABLE ** (2 ** (count + 1))
+    return departure, _dies_out(own / radius) and _dies_out(multiplier.dot(d) * radius)
 
 
 def _dies_out(matrix: Array) -> bool:
     """Whether some power has a norm below 1, which puts all roots inside the unit circle."""
-    for count in range(_MOST_DOUBLINGS):
-        matrix = matrix.dot(matrix)
-        if count % 3 == 1 and np.vdot(matrix, matrix) < 1:
+    for _ in range(_MOST_DOUBLINGS):
+        if np.vdot(matrix, matrix) < 1:
             return True
+        matrix = matrix.dot(matrix)
     return False

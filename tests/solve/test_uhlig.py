@@ -237,3 +237,21 @@ def test_large_models_have_the_solution_that_qz_gives(monkeypatch):
     by_inversion = responses(model)
     monkeypatch.setattr(schur, "LARGEST_FOR_QZ", 1000)
     pd.testing.assert_frame_equal(by_inversion, responses(model), atol=1e-11)
+
+
+@settings(max_examples=100)
+@given(seeds, st.floats(-3, 3))
+def test_updating_accepts_only_what_qz_accepts(seed, change):
+    equations = random_terms(seed)
+    blocks = [*blocks_of(equations), text_block("probe = v0(+1) + 0.5*probe(-1)", "probe")]
+    solved = Model(blocks)._solve()
+    shape, matrix = solved.layout.shape, solved.rule.matrix.copy()
+    row = seed % shape.endogenous
+    today = np.flatnonzero(matrix[row, shape.size : 3 * shape.size]) + shape.size
+    matrix[row, today[seed % len(today)]] *= change
+    updated = Updater(solved.rule, np.array([row])).rule(matrix)
+    if updated is not None:
+        full = solve_rule(matrix, shape)
+        np.testing.assert_allclose(updated.transition, full.transition, rtol=1e-7, atol=1e-7)
+    else:
+        assert change != 1
