@@ -36,7 +36,7 @@ class MUIP(InterestDifferential):
     `T_e` quarters make it appreciate gradually instead of jumping.
     """
 
-    eta: float = parameter(0.44, _ETA, "(0, 1)", typical=(0.1, 0.6))
+    eta: float = parameter(0.44, _ETA, "[0, 1)", typical=(0.1, 0.6))
     T_e: int = parameter(
         4, "horizon of the currency market, in quarters", "[1, 200]", whole=True, typical=(1, 8)
     )
@@ -63,7 +63,7 @@ class MUIP(InterestDifferential):
 class InfiniteMUIP(InterestDifferential):
     """Modified uncovered interest parity with no horizon: the limit of `MUIP` for a large `T_e`."""
 
-    eta: float = parameter(0.44, _ETA, "(0, 0.5)")
+    eta: float = parameter(0.44, _ETA, "[0, 0.5)")
     eta_bar = derived("eta/(1 - eta)", "discount on later differentials")
 
     parity = equation("de = eta_bar*(de(+1) - di) + eps_de")
