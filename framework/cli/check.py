@@ -8,17 +8,15 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from .. import registry
-from ..declare.block import Block
-from ..errors import ModelError, unknown
 from ..fronts.model import Model
-from .loading import load_block, load_model, parameter_values, users_code
+from .loading import block_or_none, load_model, parameter_values, users_code
+from .options import set_option, swap_option
 
 
 @click.command()
 @click.argument("source", metavar="NAME")
-@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Set a parameter.")
-@click.option("--swap", "swaps", multiple=True, metavar="NAME=BLOCK", help="Swap a model's block.")
+@set_option()
+@swap_option()
 @click.option("--draws", default=50, show_default=True, help="How many calibrations to draw.")
 @click.option("--seed", default=0, show_default=True, help="The seed of the draws.")
 def check(
@@ -26,13 +24,13 @@ def check(
 ) -> None:
     """Test a block or a model, and print the smallest calibration at which it fails.
 
-    NAME is a registered block or model, file.py:name, or a .mod file. A parameter that is set
+    NAME is a registered block or model, FILE.py:NAME, or a .mod file. A parameter that is set
     is not drawn.
     """
     from .. import testing
 
     values = parameter_values(settings)
-    subject = (None if swaps else _block(source)) or load_model(source, settings, swaps)
+    subject = (None if swaps else block_or_none(source)) or load_model(source, settings, swaps)
     if isinstance(subject, Model):  # its function may have taken settings that are not parameters
         values = {
             name: v for name, v in values.items() if name in subject._system.parameters.values
@@ -52,19 +50,3 @@ def _leaving_no_cache() -> Iterator[None]:
             yield
         finally:
             set_hypothesis_home_dir(None)
-
-
-def _block(source: str) -> Block | None:
-    """The block `source`, or None if it may be a model."""
-    models = registry.entries(registry.MODELS)
-    if source in models or source.lower().endswith(".mod"):
-        return None
-    try:
-        return load_block(source)
-    except ModelError as error:
-        if error.kind == "unknown block" and ".py:" not in source:
-            known = [*models, *registry.block_classes()]
-            raise unknown("model or block", source, known, "the library") from None
-        if error.message == f"`{source}` is not a block.":
-            return None
-        raise

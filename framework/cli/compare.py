@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import click
-import pandas as pd
 
 from .. import registry
 from ..comparison.labels import free_label
 from ..comparison.variants import Comparison
 from ..comparison.variants import compare as compare_models
-from ..errors import ModelError, unknown
+from ..errors import ModelError
 from ..fronts.model import Model
 from ..fronts.scenario import Scenario
 from ..present.side_by_side import moments_to_show, panels_text
 from ..present.tables import write_csv
-from .loading import assignments, load_model
-from .options import csv_option, periods_option, plot_option, save, variables_option
+from .loading import assignments, load_model, load_scenario
+from .options import (
+    csv_option,
+    periods_option,
+    plot_option,
+    refuse_overwriting,
+    save,
+    set_option,
+    smoothing_option,
+    spelt_out,
+    swap_option,
+    variables_option,
+    wrote,
+)
 
 Variants = Sequence[tuple[str, str]]
 
@@ -41,6 +52,7 @@ def load_variants(
     swaps: Sequence[str] = (),
 ) -> dict[str, Model]:
     """Each model, and then each variant of the first. `settings` and `swaps` apply to all."""
+    refuse_overwriting(sources)
     models: dict[str, Model] = {}
     for source in sources:
         model = load_model(source, settings, swaps)
@@ -81,25 +93,14 @@ def _over(common: Sequence[str], own: Sequence[str]) -> list[str]:
 
 @click.command()
 @models_argument
-@click.option(
-    "--set",
-    "settings",
-    multiple=True,
-    metavar="NAME=VALUE",
-    help="Set a parameter in a variant of the first MODEL.",
-)
-@click.option(
-    "--swap",
-    "swaps",
-    multiple=True,
-    metavar="NAME=BLOCK",
-    help="Swap a block in that same variant.",
-)
+@set_option("Set a parameter in a variant of the first MODEL.")
+@swap_option("Swap a block in that same variant.")
 @variant_option
 @click.option("--shock", metavar="NAME", help="Compare the responses to this shock.")
 @click.option("--size", type=float, help="By default, one standard deviation.")
 @click.option("--scenario", metavar="NAME", help="Compare a scenario of the first MODEL.")
 @click.option("--moments", is_flag=True, help="Compare the moments.")
+@smoothing_option
 @click.option("--explain", is_flag=True, help="Split the gap between two responses by change.")
 @click.option(
     "--group",
@@ -146,11 +147,11 @@ def _check_options(**asked: Any) -> None:
     given = {
         name for name, value in asked.items() if value is not False and value not in (None, ())
     }
-    given |= {"size"} if asked["size"] is not None else set()
     if len(chosen := sorted(given & {"shock", "scenario", "moments"})) > 1:
         raise click.UsageError(f"Give only one of --{chosen[0]} and --{chosen[1]}.")
     needs = {
         "size": ["shock"],
+        "smoothing": ["moments"],
         "groups": ["explain"],
         "explain": ["shock", "scenario"],
         "plot": ["shock", "scenario"],
@@ -163,18 +164,8 @@ def _check_options(**asked: Any) -> None:
             raise click.UsageError(f"--{name} needs --{' or --'.join(wanted)}.")
 
 
-def _names(variables: Sequence[str] | None, available: pd.Index) -> Sequence[str] | None:
-    return list(available) if variables == ["all"] and "all" not in available else variables
-
-
 def _scenario(comparison: Comparison, name: str) -> Scenario:
-    model = next(iter(comparison.models.values())).name
-    scenarios: Mapping[str, Scenario] = {}
-    if model in registry.entries(registry.SCENARIOS):
-        scenarios = registry.load(registry.SCENARIOS, model, "model")
-    if name not in scenarios:
-        raise unknown("scenario", name, scenarios, f"`{model}`")
-    return scenarios[name]
+    return load_scenario(next(iter(comparison.models.values())), name)
 
 
 def _show_paths(
@@ -194,7 +185,7 @@ def _show_paths(
     else:
         paths = comparison.irf(shock, size, periods)
         title = f"Response to {shock}" + ("" if size is None else f" = {size:g}")
-    shown = comparison._shown(_names(variables, paths.columns), paths.columns)
+    shown = comparison._shown(spelt_out(variables, paths.columns), paths.columns)
     tables = list(comparison._split(paths).items())
     click.echo(f"{title}\n\n{panels_text(tables, comparison._records, shown)}")
     table = paths[list(shown)] if variables else paths
@@ -221,17 +212,21 @@ def _show_explanation(
     experiment = _scenario(comparison, scenario) if shock is None else shock
     grouped = assignments(groups, "--group")
     found = comparison.explain(experiment, size=size, periods=periods, groups=grouped)
-    shown = found._shown(_names(variables, found.gap.columns))
+    shown = found._shown(spelt_out(variables, found.gap.columns))
     click.echo(found._text(shown))
     table = found.contributions[list(shown)] if variables else found.contributions
     save(table, csv, lambda: found.plot(variables=shown), plot)
 
 
 def _show_moments(
-    comparison: Comparison, variables: Sequence[str] | None, csv: Path | None, **_: Any
+    comparison: Comparison,
+    smoothing: float | None,
+    variables: Sequence[str] | None,
+    csv: Path | None,
+    **_: Any,
 ) -> None:
-    moments = comparison.moments()
-    shown = comparison._shown(_names(variables, moments.index), moments.index)
+    moments = comparison.moments(smoothing=smoothing)
+    shown = comparison._shown(spelt_out(variables, moments.index), moments.index)
     table = moments_to_show(moments, comparison._records, shown)
     click.echo(
         table.rename_axis(index=None, columns=[None, None]).to_string(
@@ -241,4 +236,4 @@ def _show_moments(
     if csv:
         saved = moments.loc[list(shown)] if variables else moments
         write_csv(saved.stack("variant", future_stack=True), csv)
-        click.echo(f"Wrote {csv}", err=True)
+        wrote(csv)

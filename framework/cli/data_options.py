@@ -16,7 +16,7 @@ from ..estimate.data.frame import missing_columns
 from ..estimate.data.periods import FREQUENCIES
 from ..estimate.observables import Observable, parse_observables
 from ..fronts.model import Model
-from .options import Command
+from .options import Command, note, with_fixed_coefficients
 
 _READING = {
     "sheet": {"help": "The sheet of a workbook."},
@@ -40,17 +40,19 @@ def data_argument(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_data(
-        model: Model, path: str, observe: Sequence[str], rename: Sequence[str], **rest: Any
+        model: Model, data_file: str, observe: Sequence[str], rename: Sequence[str], **rest: Any
     ) -> Any:
         reading = {name: rest.pop(name) for name in _READING}
         if reading["separator"] in ("tab", r"\t"):
             reading["separator"] = "\t"
-        data = _renamed(read_data(path, **reading), rename)
+        data = _renamed(read_data(data_file, **reading), rename)
         observables = _observables(model, data, observe)
-        return command(model=_fixed(model), data=data, observables=observables, **rest)
+        return command(
+            model=with_fixed_coefficients(model), data=data, observables=observables, **rest
+        )
 
     options = [
-        click.argument("path", metavar="DATA"),
+        click.argument("data_file", metavar="DATA"),
         click.option(
             "--observe",
             multiple=True,
@@ -96,16 +98,5 @@ def _observables(
     registered = registry.load(registry.OBSERVABLES, model.name, "model")
     taken = [text.strip() for text in texts if text.strip() in registered] if texts else registered
     if taken:
-        _note(f"{listing(taken)} follow the observables registered for {model.name}.")
+        note(f"{listing(taken)} follow the observables registered for {model.name}.")
     return declared | {name: registered[name] for name in taken}
-
-
-def _fixed(model: Model) -> Model:
-    if not model._system.state_dependent or model._frozen:
-        return model
-    _note(f"{model.name} is frozen: its coefficients keep their steady-state values.")
-    return model.frozen()
-
-
-def _note(text: str) -> None:
-    click.echo(f"Note: {text}", err=True)

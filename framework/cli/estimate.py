@@ -14,10 +14,27 @@ from ..errors import ModelError, listing
 from ..fronts.model import Model
 from ..fronts.posterior import Posterior, text_table
 from .data_options import data_argument
-from .options import csv_option, model_argument, output_option, plot_option, save
+from .options import (
+    Command,
+    csv_option,
+    model_argument,
+    names_option,
+    note,
+    output_option,
+    plot_option,
+    save,
+    wrote,
+)
 from .prior_text import parse_priors, read_priors
 
 _SAMPLING = ("chains", "seed", "burn_in", "scale", "workers", "store")
+
+
+def _count_option(name: str, default: int, *, least: int = 0, help: str) -> Command:
+    whole = click.IntRange(min=least)
+    return click.option(
+        name, type=whole, default=default, show_default=True, metavar="N", help=help
+    )
 
 
 @click.command()
@@ -38,7 +55,7 @@ _SAMPLING = ("chains", "seed", "burn_in", "scale", "workers", "store")
     metavar="FILE",
     help="A prior on each line, in place of the model's.",
 )
-@click.option("--parameters", multiple=True, metavar="A,B,...", help="Estimate only these.")
+@names_option("--parameters", help="Estimate only these.")
 @click.option("--ml", is_flag=True, help="Maximise the likelihood: use no priors.")
 @click.option(
     "--draws",
@@ -47,11 +64,11 @@ _SAMPLING = ("chains", "seed", "burn_in", "scale", "workers", "store")
     metavar="N",
     help="Draws to keep in each chain. By default, only the mode is found.",
 )
-@click.option("--chains", type=click.IntRange(min=1), default=4, show_default=True, metavar="N")
-@click.option("--burn-in", type=click.IntRange(min=0), default=1000, show_default=True, metavar="N")
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True, metavar="N")
+@_count_option("--chains", 4, least=1, help="How many chains.")
+@_count_option("--burn-in", 1000, help="Further steps at the start, which are not kept.")
+@_count_option("--seed", 0, help="The seed of the draws.")
 @click.option("--scale", type=float, help="Of the proposals. By default, tuned in the burn-in.")
-@click.option("--workers", type=click.IntRange(min=1), default=1, metavar="N", help="Processes.")
+@_count_option("--workers", 1, least=1, help="How many processes run the chains.")
 @output_option("--save", "store", help="Save the chains as they run, or continue those saved.")
 @csv_option
 @plot_option
@@ -61,7 +78,7 @@ def estimate(
     data: Any,
     texts: Sequence[str],
     file: Path | None,
-    parameters: Sequence[str],
+    parameters: Sequence[str] | None,
     ml: bool,
     draws: int,
     csv: Path | None,
@@ -73,7 +90,7 @@ def estimate(
 
     MODEL is a registered name, FILE.py:NAME or a .mod file.
     """
-    sampling = _sampling(draws, {name: options.pop(name) for name in _SAMPLING}, [csv, plot, html])
+    sampling = _sampling(draws, {name: options.pop(name) for name in _SAMPLING})
     found = model.estimate(data, priors=_priors(model, texts, file, parameters, ml), **options)
     click.echo(found)
     table, posterior = found.summary(), None
@@ -84,10 +101,10 @@ def estimate(
     save(table, csv, (posterior or found).plot, plot)
     if html:
         found.report(html, posterior=posterior)
-        click.echo(f"Wrote {html}", err=True)
+        wrote(html)
 
 
-def _sampling(draws: int, options: dict[str, Any], outputs: list[Path | None]) -> dict[str, Any]:
+def _sampling(draws: int, options: dict[str, Any]) -> dict[str, Any]:
     source = click.get_current_context().get_parameter_source
     given = [name for name in options if source(name) is not ParameterSource.DEFAULT]
     if given and not draws:
@@ -96,19 +113,19 @@ def _sampling(draws: int, options: dict[str, Any], outputs: list[Path | None]) -
             f"without draws there is no use for {listing(flags)}.", hint="add --draws."
         )
     path = options.pop("store")
-    if path and path.resolve() in [output.resolve() for output in outputs if output]:
-        raise ModelError(
-            f"another output would overwrite `{path}`.", hint="give each its own name."
-        )
     return {**options, "path": path}
 
 
 def _priors(
-    model: Model, texts: Sequence[str], file: Path | None, parameters: Sequence[str], ml: bool
+    model: Model,
+    texts: Sequence[str],
+    file: Path | None,
+    parameters: Sequence[str] | None,
+    ml: bool,
 ) -> dict[str, Prior]:
     priors = read_priors(file) if file else dict(model.priors)
     priors |= parse_priors(("`--prior`", text) for text in texts)
-    names = [name for text in parameters for name in text.replace(",", " ").split()] or list(priors)
+    names = parameters or list(priors)
     if not names:
         raise ModelError(
             f"`{model.name}` has no priors, so there is nothing to estimate.",
@@ -135,7 +152,7 @@ def _with_diagnostics(posterior: Posterior) -> Any:
     try:
         diagnostics = posterior.diagnostics()
     except ModelError as error:
-        click.echo(f"Note: {error}", err=True)
+        note(error)
         return posterior.summary()
     click.echo(f"\n{text_table(diagnostics)}")
     return posterior.summary().join(diagnostics)

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from ..fronts.model import Model
-from .options import model_argument
+from .options import model_argument, wrote
 
 
 @click.command()
@@ -19,4 +19,4 @@ def export(model: Model, path: Path) -> None:
     A model whose coefficients depend on the state is written frozen.
     """
     model.write_mod(path)
-    click.echo(f"Wrote {path}.")
+    wrote(path)

@@ -15,7 +15,7 @@ from ..fronts.model import Model
 from ..present.tables import path_table, write_csv
 from ..present.units import display_factor
 from .data_options import data_argument
-from .options import model_argument, output_option, variables_option
+from .options import model_argument, output_option, spelt_out, variables_option, wrote
 
 if TYPE_CHECKING:
     from ..estimate.evaluation import Evaluation
@@ -57,7 +57,7 @@ _FORMS = {
 @output_option("--csv", help="Save the forecast with its standard deviations and quantiles.")
 @output_option("--history", "history_csv", help="Save the smoothed variables and shocks as CSV.")
 @output_option("--plot", help="Save the fan charts: .png, .svg or .pdf.", picture=True)
-@output_option("--decomposition", help="Save the picture of the decomposition.", picture=True)
+@output_option("--decomposition", help="Save the figure of the decomposition.", picture=True)
 @output_option("--html", help="Save a report as one page.")
 def forecast(
     model: Model,
@@ -76,31 +76,17 @@ def forecast(
     def taken(*names: str) -> dict[str, Any]:
         return {name: options.pop(name) for name in names}
 
-    _refuse_shared_files([value for value in options.values() if isinstance(value, Path)])
     events = _events(**taken("hold", "shock", "lower_bound", "announced"))
     history = model.solve().filter(data, **taken("observables", "start", "end"))
     result = history.forecast(*events, **taken("periods", "draws", "seed"))
     everything = list(result.path)
-    if variables == ["all"] and "all" not in everything:
-        variables = everything
+    variables = spelt_out(variables, everything)
     names = [variable.name for variable in history._shown(variables)]
     evaluation = None
     if evaluate or evaluate_from:
         evaluation = history.evaluate(periods=len(result.path), start=evaluate_from)
     click.echo(_text(result, names, evaluation))
     _save(result, names, names if variables else everything, evaluation, **options)
-
-
-def _refuse_shared_files(paths: Sequence[Path]) -> None:
-    """One output must not overwrite another, nor the data."""
-    files = [Path(click.get_current_context().params["path"]).expanduser(), *paths]
-    places = [file.resolve() for file in files]
-    if twice := [file for file in files if places.count(file.resolve()) > 1]:
-        raise ModelError(
-            f"`{twice[0]}` is named twice, and would be overwritten.",
-            kind="unwritable file",
-            hint="give each output a file of its own.",
-        )
 
 
 def _events(
@@ -184,5 +170,4 @@ def _save(
         write_csv(statistics(result, tabled), paths["csv"])
     if paths["history_csv"]:
         write_csv(history.smoothed[list(tabled)].join(history.shocks), paths["history_csv"])
-    for written in filter(None, paths.values()):
-        click.echo(f"Wrote {written}", err=True)
+    wrote(*paths.values())

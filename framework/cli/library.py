@@ -9,13 +9,13 @@ import click
 
 from .. import registry
 from ..declare.block import declaration_of
-from ..errors import ModelError, unknown
+from ..errors import ModelError
 from ..fronts.model import Model
 from ..present.catalogue import catalogue
 from ..present.describing import describe_block, first_line
 from ..present.tables import aligned
-from .loading import load_block, load_model
-from .options import model_argument, output_option, save
+from .loading import block_or_none, load_model
+from .options import model_argument, output_option, save, set_option, swap_option
 
 
 def _registered_models() -> Iterator[tuple[str, Model]]:
@@ -52,12 +52,12 @@ def blocks(markdown: bool) -> None:
 @click.command()
 @click.argument("source", metavar="NAME")
 @click.argument("block", required=False)
-@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Set a parameter.")
-@click.option("--swap", "swaps", multiple=True, metavar="NAME=BLOCK", help="Swap a block.")
+@set_option()
+@swap_option()
 def describe(source: str, block: str | None, settings: Sequence[str], swaps: Sequence[str]) -> None:
     """Describe a model, one BLOCK of a model, or a block of the library."""
-    if not (block or settings or swaps) and (described := _as_block(source)):
-        click.echo(described)
+    if not (block or settings or swaps) and (described := block_or_none(source)):
+        click.echo(str(described))
         return
     model = load_model(source, settings, swaps)
     if block is None:
@@ -66,26 +66,9 @@ def describe(source: str, block: str | None, settings: Sequence[str], swaps: Seq
         click.echo(describe_block(declaration_of(model.block(block)), model.parameters.to_dict()))
 
 
-def _as_block(source: str) -> str | None:
-    """The description of the block `source`, or None if it may be a model."""
-    models = registry.entries(registry.MODELS)
-    if source in models or source.lower().endswith(".mod"):
-        return None
-    try:
-        return str(load_block(source))
-    except ModelError as error:
-        if error.kind == "unknown block":
-            raise unknown(
-                "model or block", source, [*models, *registry.block_classes()], "the library"
-            ) from None
-        if ".py:" in source:
-            return None
-        raise
-
-
 @click.command()
 @model_argument
-@output_option("--plot", help="Save the picture: .png, .svg or .pdf.", picture=True)
+@output_option("--plot", help="Save a figure: .png, .svg or .pdf.", picture=True)
 def graph(model: Model, plot: Path | None) -> None:
     """Print what each block of MODEL reads from the others, and draw the graph."""
     blocks = model.block_graph()

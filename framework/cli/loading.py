@@ -22,6 +22,7 @@ from ..declare.parser import parse_expression
 from ..declare.symbolic import evaluate
 from ..errors import ModelError, unknown
 from ..fronts.model import Model
+from ..fronts.scenario import Scenario
 
 _CALL = re.compile(r"(?P<name>.+?)\s*(\((?P<arguments>[^()]*)\))?")
 
@@ -66,13 +67,15 @@ def load_model(source: str, settings: Sequence[str] = (), swaps: Sequence[str] =
 
 def _base_model(source: str, values: Mapping[str, Value]) -> tuple[Model, dict[str, Value]]:
     """The model, and the values that its function does not take by name."""
-    if source.lower().endswith((".mod", ".dyn")):
+    if _is_dynare(source):
         from ..dynare.importing import import_model
 
         return import_model(source, values, {}, only_missing=True)
     name = source.rpartition(":")[2]
     found = (
-        _from_file(source) if _is_file(source) else registry.load(registry.MODELS, source, "model")
+        _from_file(source)
+        if _is_python(source)
+        else registry.load(registry.MODELS, source, "model")
     )
     taken = {}
     if callable(found):
@@ -96,18 +99,61 @@ def load_block(source: str) -> Block:
     call = _CALL.fullmatch(source.strip())
     name, arguments = (call["name"], call["arguments"] or "") if call else (source, "")
     values = parameter_values([a for a in arguments.split(",") if a.strip()], name)
-    found = _from_file(name) if _is_file(name) else registry.block_class(name)
+    found = _from_file(name) if _is_python(name) else registry.block_class(name)
     if callable(found):
         with users_code(name):
             found = found()
     if not isinstance(found, Block):
-        raise ModelError(f"`{source}` is not a block.", hint="name a block or a block class.")
+        raise ModelError(
+            f"`{source}` is not a block.", kind="not a block", hint="name a block or a block class."
+        )
     if not values:
         return found
     return found.with_parameters(**values)
 
 
-def _is_file(source: str) -> bool:
+def block_or_none(source: str) -> Block | None:
+    """The block `source`, or None if it may be a model."""
+    models = registry.entries(registry.MODELS)
+    if source in models or _is_dynare(source):
+        return None
+    try:
+        return load_block(source)
+    except ModelError as error:
+        if error.kind == "unknown block" and ".py:" not in source:
+            known = [*models, *registry.block_classes()]
+            raise unknown("model or block", source, known, "the library") from None
+        if error.kind == "not a block":
+            return None
+        raise
+
+
+def scenarios_of(model: Model) -> Mapping[str, Scenario]:
+    """Those that are registered under the model's name."""
+    if model.name not in registry.entries(registry.SCENARIOS):
+        return {}
+    return registry.load(registry.SCENARIOS, model.name, "model")
+
+
+def load_scenario(model: Model, name: str) -> Scenario:
+    scenarios = scenarios_of(model)
+    if name not in scenarios:
+        raise unknown("scenario", name, scenarios, f"`{model.name}`")
+    return scenarios[name]
+
+
+def file_of(source: str) -> str | None:
+    """The file that a model is read from, unless it is a registered one."""
+    if _is_dynare(source):
+        return source
+    return source.rpartition(":")[0] if _is_python(source) else None
+
+
+def _is_dynare(source: str) -> bool:
+    return source.lower().endswith((".mod", ".dyn"))
+
+
+def _is_python(source: str) -> bool:
     return source.endswith(".py") or source.rpartition(":")[0].endswith(".py")
 
 

@@ -12,24 +12,23 @@ import pandas as pd
 from ..fronts.model import Model
 from ..present.tables import aligned
 from ..present.units import chosen, display_factor
-from .data_options import _fixed
 from .options import (
     csv_option,
     model_argument,
+    names_option,
     plot_option,
     save,
     shown_variables,
+    smoothing_option,
     variables_option,
+    with_fixed_coefficients,
 )
-
-QUARTERLY = 1600
 
 
 @click.command()
 @model_argument
-@click.option("--hp", is_flag=True, help=f"Of the HP cycle, with a smoothing of {QUARTERLY}.")
-@click.option("--smoothing", type=float, help="Of the HP cycle, with this smoothing.")
-@click.option("--shock", "shocks", multiple=True, metavar="NAME", help="Keep only these at work.")
+@smoothing_option
+@names_option("--shock", "shocks", help="Keep only these innovations at work.")
 @click.option("--lags", default=1, show_default=True, help="How many autocorrelations.")
 @click.option("--against", metavar="NAME", help="Add correlations with this variable, by lag.")
 @click.option("--shares", is_flag=True, help="Print each innovation's share of variance instead.")
@@ -39,9 +38,8 @@ QUARTERLY = 1600
 @plot_option
 def moments(
     model: Model,
-    hp: bool,
     smoothing: float | None,
-    shocks: Sequence[str],
+    shocks: Sequence[str] | None,
     lags: int,
     against: str | None,
     shares: bool,
@@ -53,18 +51,17 @@ def moments(
     """Print the exact population moments of MODEL, or its variance decomposition."""
     records = chosen(shown_variables(model, variables), model.variables, model._system.variables)
     names = [record.name for record in records]
-    smoothing = QUARTERLY if hp and smoothing is None else smoothing
     shares = shares or horizon is not None
     if shares and (smoothing is not None or shocks or against or lags != 1):
-        raise click.UsageError("Shares take none of --hp, --smoothing, --shock, --lags, --against.")
-    solution = _fixed(model).solve()
+        raise click.UsageError("Shares take none of --smoothing, --shock, --lags, --against.")
+    solution = with_fixed_coefficients(model).solve()
 
     if shares:
         table = solution.variance_decomposition(horizon)
         what = "variance" if horizon is None else f"the forecast error at horizon {horizon}"
         lines = [f"{model.name}: shares of {what}, %", _text(100 * table.loc[names], 1)]
     else:
-        found = solution.moments(smoothing=smoothing, shocks=shocks or None)
+        found = solution.moments(smoothing=smoothing, shocks=shocks)
         table = found._table(lags, against)
         shown = table.loc[names]
         factors = [display_factor(record) for record in records]

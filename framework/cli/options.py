@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 import pandas as pd
 
+from ..declare.block import as_names
 from ..errors import ModelError
 from ..fronts.model import Model
 from ..present.tables import path_table, write_csv
-from .loading import load_model
+from .loading import file_of, load_model
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,27 +23,54 @@ if TYPE_CHECKING:
 Command = Callable[..., Any]
 
 
+def set_option(help: str = "Set a parameter.") -> Callable[[Command], Command]:
+    return click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help=help)
+
+
+def swap_option(
+    help: str = "Swap a block, as in policy=FixedRate or 'policy=TaylorRule(r_pi=2)'.",
+) -> Callable[[Command], Command]:
+    return click.option("--swap", "swaps", multiple=True, metavar="NAME=BLOCK", help=help)
+
+
+def names_option(*names: str, help: str) -> Callable[[Command], Command]:
+    """It may be repeated, or hold a list. The command receives the names, or None."""
+
+    def listed(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> list[str] | None:
+        return [name for text in texts for name in as_names(text, names[0])] or None
+
+    return click.option(*names, multiple=True, metavar="A,B,...", callback=listed, help=help)
+
+
 def model_argument(command: Command) -> Command:
     """MODEL with `--set` and `--swap`. The command receives the finished `model`."""
 
     @click.argument("source", metavar="MODEL")
-    @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="Set a parameter.")
-    @click.option(
-        "--swap",
-        "swaps",
-        multiple=True,
-        metavar="NAME=BLOCK",
-        help="Swap a block, as in policy=FixedRate or 'policy=TaylorRule(r_pi=2)'.",
-    )
+    @set_option()
+    @swap_option()
     @functools.wraps(command)
     def with_model(source: str, settings: Sequence[str], swaps: Sequence[str], **rest: Any) -> Any:
+        refuse_overwriting([source])
         return command(model=load_model(source, settings, swaps), **rest)
 
     return with_model
 
 
-def _variables(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> list[str] | None:
-    return [name for text in texts for name in text.replace(",", " ").split()] or None
+def refuse_overwriting(sources: Sequence[str]) -> None:
+    """No output of the command may take the place of another, of the data or of a model's file."""
+    given = click.get_current_context().params
+    read = filter(None, [*map(file_of, sources), given.get("data_file")])
+    taken = {os.path.realpath(os.path.expanduser(file)) for file in read}
+    for path in (value for value in given.values() if isinstance(value, Path)):
+        place = os.path.realpath(path)
+        is_device = os.path.exists(place) and not os.path.isfile(place)
+        if place in taken and not is_device:
+            raise ModelError(
+                f"`{path}` is named twice, and an output would overwrite it.",
+                kind="unwritable file",
+                hint="give each output a file of its own.",
+            )
+        taken.add(place)
 
 
 def _output(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
@@ -79,20 +108,40 @@ def output_option(
 
 
 periods_option = click.option("--periods", default=20, show_default=True, help="How many periods.")
-variables_option = click.option(
-    "--variables",
-    multiple=True,
-    metavar="A,B,...",
-    callback=_variables,
-    help="The variables to show, or `all`. By default, the model's headline ones.",
+variables_option = names_option(
+    "--variables", help="The variables to show, or `all`. By default, the model's headline ones."
+)
+smoothing_option = click.option(
+    "--smoothing", type=float, help="Take the moments of the HP cycle; 1600 suits quarters."
 )
 csv_option = output_option("--csv", help="Save the result as CSV, in the model's own numbers.")
 plot_option = output_option("--plot", help="Save a figure: .png, .svg or .pdf.", picture=True)
 
 
+def spelt_out(variables: Sequence[str] | None, available: Iterable[str]) -> Sequence[str] | None:
+    """`all` stands for those that are available, unless one of them has that name."""
+    everything = list(available)
+    return everything if variables == ["all"] and "all" not in everything else variables
+
+
 def shown_variables(model: Model, variables: Sequence[str] | None) -> Sequence[str]:
-    everything = variables == ["all"] and "all" not in model.variables
-    return model.variables if everything else variables or model.headline
+    return spelt_out(variables, model.variables) or model.headline
+
+
+def with_fixed_coefficients(model: Model) -> Model:
+    if not model._system.state_dependent or model._frozen:
+        return model
+    note(f"{model.name} is frozen: its coefficients keep their steady-state values.")
+    return model.frozen()
+
+
+def note(text: object) -> None:
+    click.echo(f"Note: {text}", err=True)
+
+
+def wrote(*paths: Path | None) -> None:
+    for path in filter(None, paths):
+        click.echo(f"Wrote {path}", err=True)
 
 
 def save(
@@ -105,8 +154,7 @@ def save(
         save_figure(draw(), plot)
     if csv and table is not None:
         write_csv(table, csv)
-    for path in filter(None, (csv, plot)):
-        click.echo(f"Wrote {path}", err=True)
+    wrote(csv, plot)
 
 
 def show_paths(

@@ -10,25 +10,24 @@ import click
 from ..comparison.variants import compare
 from ..errors import unique
 from .compare import Variants, load_variants, models_argument, variant_option
-from .options import output_option, periods_option, variables_option
+from .options import (
+    names_option,
+    output_option,
+    periods_option,
+    set_option,
+    spelt_out,
+    swap_option,
+    variables_option,
+    wrote,
+)
 
 
 @click.command()
 @models_argument
-@click.option(
-    "--set", "settings", multiple=True, metavar="NAME=VALUE", help="Set a parameter in every model."
-)
-@click.option(
-    "--swap", "swaps", multiple=True, metavar="NAME=BLOCK", help="Swap a block in every model."
-)
+@set_option("Set a parameter in every model.")
+@swap_option("Swap a block in every model.")
 @variant_option
-@click.option(
-    "--shock",
-    "shocks",
-    multiple=True,
-    metavar="NAME",
-    help="A shock to plot. By default, as many as fit.",
-)
+@names_option("--shock", "shocks", help="The shocks to plot. By default, as many as fit.")
 @click.option("--explain", is_flag=True, help="Split each gap between responses by change.")
 @periods_option
 @variables_option
@@ -38,7 +37,7 @@ def report(
     settings: Sequence[str],
     swaps: Sequence[str],
     variants: Variants,
-    shocks: Sequence[str],
+    shocks: Sequence[str] | None,
     explain: bool,
     periods: int,
     variables: Sequence[str] | None,
@@ -51,15 +50,12 @@ def report(
     if explain and len(sources) + len(variants) < 2:
         raise click.UsageError("--explain needs a second MODEL or a --variant.")
     models = load_variants(sources, variants, settings, swaps)
-    everything = unique(name for model in models.values() for name in model.variables)
-    if variables == ["all"] and "all" not in everything:
-        variables = everything
-    plotted = [name for text in shocks for name in text.replace(",", " ").split()] or None
+    variables = spelt_out(variables, unique(v for m in models.values() for v in m.variables))
     if len(models) > 1:
         compare(models).report(
-            html, shocks=plotted, variables=variables, periods=periods, explain=explain
+            html, shocks=shocks, variables=variables, periods=periods, explain=explain
         )
     else:
         (model,) = models.values()
-        model.report(html, shocks=plotted, variables=variables, periods=periods)
-    click.echo(f"Wrote {html}", err=True)
+        model.report(html, shocks=shocks, variables=variables, periods=periods)
+    wrote(html)

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import click
 
-from .. import registry
-from ..errors import unknown
 from ..fronts.model import Model
-from ..fronts.scenario import Scenario
 from ..present.tables import aligned
+from .loading import load_scenario, scenarios_of
 from .options import (
     csv_option,
     model_argument,
@@ -63,15 +60,10 @@ def baseline(model: Model, periods: int, **output: Any) -> None:
 @plot_option
 def scenario(model: Model, name: str | None, periods: int, **output: Any) -> None:
     """Run the scenario NAME of MODEL, or list its scenarios."""
-    scenarios: Mapping[str, Scenario] = {}
-    if model.name in registry.entries(registry.SCENARIOS):
-        scenarios = registry.load(registry.SCENARIOS, model.name, "model")
     if name is None:
-        rows = aligned([key, each.summary] for key, each in scenarios.items())
+        rows = aligned([key, each.summary] for key, each in scenarios_of(model).items())
         click.echo(rows or f"No scenarios are registered for {model.name}.")
         return
-    if name not in scenarios:
-        raise unknown("scenario", name, scenarios, f"`{model.name}`")
-    response = scenarios[name].run(model, periods=periods).response
-    title = f"{model.name}: {scenarios[name].summary}"
-    show_paths(scenarios[name].applied_to(model), response, title, **output)
+    chosen = load_scenario(model, name)
+    response = chosen.run(model, periods=periods).response
+    show_paths(chosen.applied_to(model), response, f"{model.name}: {chosen.summary}", **output)

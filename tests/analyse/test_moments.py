@@ -188,11 +188,11 @@ def run(*arguments):
 
 def test_the_command(tmp_path):
     path = tmp_path / "moments.csv"
-    assert run("an_schorfheide", "--hp", "--csv", path).exit_code == 0
+    assert run("an_schorfheide", "--smoothing", "1600", "--csv", path).exit_code == 0
     assert_matches(pd.read_csv(path, index_col=0)["std"], pd.Series(ANALYSIS["moments"]["hp_std"]))
     assert run("an_schorfheide", "--horizon", 4, "--csv", path).exit_code == 0
     expected = pd.DataFrame(ANALYSIS["variance_decomposition"]["4"]).T
     assert_matches(pd.read_csv(path, index_col=0), expected)
     assert "frozen" in run("mnb").stderr
     assert "Unknown variable" in run("an_schorfheide", "--against", "Y").stderr
-    assert run("an_schorfheide", "--shares", "--hp").exit_code == 2
+    assert run("an_schorfheide", "--shares", "--smoothing", "1600").exit_code == 2

@@ -131,6 +131,40 @@ def test_mistakes_give_a_message_and_write_nothing(run, tmp_path, line, named):
     assert {path.name for path in tmp_path.iterdir() if path.is_file()} == {"mine.py", "out.csv"}
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "irf mine.py:model --shock e --csv mine.py",
+        "irf mine.mod --shock e --csv out.png --plot ./out.png",
+        "compare mine.mod mine.mod --shock e --csv mine.mod",
+        "report mine.mod --html mine.mod",
+        "export mine.mod mine.mod",
+    ],
+)
+def test_no_output_overwrites_the_model_or_another_output(run, tmp_path, line):
+    assert run("export mine.py:model mine.mod").stderr == "Wrote mine.mod\n"
+    before = {path: path.read_bytes() for path in tmp_path.iterdir() if path.is_file()}
+    result = run(line)
+    assert (result.exit_code, "named twice" in result.stderr) == (1, True)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir() if path.is_file()} == before
+
+
+def test_compare_takes_the_smoothing_that_moments_does(run):
+    assert run("moments mine.py:model --smoothing 1600 --csv one.csv").exit_code == 0
+    line = "compare mine.py:model --set rho=0.9 --moments --smoothing 1600 --csv two.csv"
+    assert run(line).exit_code == 0
+    cycle = pd.read_csv("one.csv")["std"][0]
+    assert cycle < 2 / np.sqrt(1 - 0.5**2) - 0.1
+    assert pd.read_csv("two.csv")["std"][0] == pytest.approx(cycle)
+    assert run("compare mine.py:model --set rho=0.9 --smoothing 1600").exit_code == 2
+
+
+def test_every_option_has_help():
+    commands = [main.get_command(None, name) for name in main.list_commands(None)]
+    options = [(c.name, p) for c in commands for p in c.params if p.param_type_name == "option"]
+    assert [(name, option.name) for name, option in options if not option.help] == []
+
+
 def test_text_in_a_csv_stays_text(tmp_path):
     write_csv(pd.DataFrame({"=cmd()": [-1.5], "note": ["@x"]}, ["+row"]), tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_text().split() == [",'=cmd(),note", "'+row,-1.5,'@x"]

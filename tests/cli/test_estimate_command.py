@@ -77,7 +77,8 @@ def test_a_state_dependent_model_is_frozen_with_a_note(run, tmp_path):
         ("mine.py:model y.csv --prior mu=beta(2,1)", "between 0 and 1"),
         ("mine.py:model y.csv --save run.npz", "--draws"),
         ("mine.py:model y.csv --draws 9 --save a.csv --csv a.csv", "overwrite"),
-        ("mine.py:model y.csv --draws 9 --save y.csv", "not a stored run"),
+        ("mine.py:model y.csv --draws 9 --save y.csv", "overwrite"),
+        ("mine.py:model y.csv --csv y.csv", "overwrite"),
     ],
 )
 def test_mistakes_end_in_a_message_and_write_nothing(run, tmp_path, words, told):

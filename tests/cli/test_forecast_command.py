@@ -85,8 +85,8 @@ def test_the_mnb_model_reads_a_file_as_published():
         ("--variables gdp", "`gdp`"),
         ("--end 1980", "1980Q4"),
         ("--evaluate-from 1990", "1990Q1"),
-        ("--history data.csv", "overwritten"),
-        ("--history out.csv", "overwritten"),
+        ("--history data.csv", "overwrite"),
+        ("--history out.csv", "overwrite"),
     ],
 )
 def test_mistakes_leave_a_message_and_no_file(options, named, folder):
