@@ -13,6 +13,7 @@ import pandas as pd
 from attrs import frozen
 
 from ..analyse.shapley import shapley_values
+from ..analyse.workers import progress_bar
 from ..arrays import Array
 from ..declare.block import as_mapping, as_names
 from ..declare.limits import past_limit
@@ -193,10 +194,11 @@ def _subsets(items: Sequence[int]) -> Iterator[tuple[int, ...]]:
         yield from itertools.combinations(items, size)
 
 
-def _with_progress(coalitions: list[set[int]]) -> Iterable[set[int]]:
-    from tqdm import tqdm
-
-    return tqdm(coalitions, "Solving", unit="model", delay=2, leave=False, disable=None)
+def _with_progress(coalitions: list[set[int]]) -> Iterator[set[int]]:
+    with progress_bar(len(coalitions), "Solving", shown=True) as advance:
+        for members in coalitions:
+            yield members
+            advance(1)
 
 
 def _response_with(

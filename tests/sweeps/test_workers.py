@@ -1,11 +1,14 @@
 """Each route to workers gives the table that one process gives."""
 
+import io
 import os
 import subprocess
 import sys
+import types
 from pathlib import Path
 
 import pytest
+from macroblocks.framework.analyse.workers import progress_bar
 
 
 @pytest.mark.parametrize("route", ["local", "dask"])
@@ -21,3 +24,27 @@ def test_a_users_script_gets_the_same_table(route, tmp_path):
         timeout=300,
     )
     assert "the same table" in done.stdout, done.stderr
+
+
+@pytest.mark.parametrize(
+    ("place", "shown", "drawn"),
+    [
+        ("terminal", True, True),
+        ("notebook", True, True),
+        ("file", True, False),
+        ("terminal", False, False),
+    ],
+)
+def test_a_bar_is_drawn_only_where_it_is_watched(place, shown, drawn, monkeypatch):
+    import tqdm
+
+    stream, bar = io.StringIO(), tqdm.tqdm
+    stream.isatty = lambda: place == "terminal"
+    monkeypatch.setattr(sys, "stderr", stream)
+    monkeypatch.setattr(tqdm, "tqdm", lambda **options: bar(**options | {"delay": 0}))
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    if place == "notebook":
+        monkeypatch.setitem(sys.modules, "ipykernel", types.ModuleType("ipykernel"))
+    with progress_bar(2, "Counting", shown=shown) as advance:
+        advance(1)
+    assert ("Counting" in stream.getvalue()) == drawn
