@@ -11,7 +11,7 @@ from ..declare.block import as_mapping, as_names
 from ..declare.priors import Prior
 from ..declare.records import Declaration, Parameter
 from ..errors import ModelError, ModelWarning, listing, raise_all, unique, unknown
-from .overrides import _not_settable
+from .overrides import not_settable
 from .system import System
 
 
@@ -58,7 +58,7 @@ def _not_estimable(system: System, name: str) -> ModelError:
             blocks=table.owners[name],
             parameters=[name],
         )
-    error = _not_settable(system, name)
+    error = not_settable(system, name)
     error.message = error.message.replace("cannot be set", "cannot be estimated")
     if error.hint.startswith("set "):
         error.hint = f"estimate {error.hint.removeprefix('set ')}"

@@ -29,7 +29,7 @@ def updated_values(
         name = given if given in table.values else _spelt(given, table.owners)
         number = value if type(value) is float else as_number(value)
         if name not in table.values or any(t.record.name == name for t in system.targets):
-            problems.append(_not_settable(system, name))
+            problems.append(not_settable(system, name))
         elif number is not None and number in table.within[name]:
             structural |= name in system.horizons and number != updated[slots[name]]
             updated[slots[name]] = number
@@ -63,7 +63,7 @@ def _unknown_parameter(name: str, owners: Mapping[str, Sequence[str]]) -> ModelE
     return error.about(blocks=[owners[match][0] for match in near])
 
 
-def _not_settable(system: System, name: str) -> ModelError:
+def not_settable(system: System, name: str) -> ModelError:
     table = system.parameters
     if name in system.providers:
         return ModelError(

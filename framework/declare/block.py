@@ -86,7 +86,7 @@ class Block:
         pairs of `shocks`.
         """
         name = check_block_name(name)
-        return Declared.of(
+        return block_of(
             read_text(
                 name,
                 equations,
@@ -104,7 +104,7 @@ class Block:
         """Several blocks as one. A model can still swap a part, by the path ``group.part``."""
         parts = tuple(sorted(declarations_of(blocks), key=lambda part: part.name))
         edits.check_part_names(parts, f"the group `{name}`")
-        return Declared.of(Declaration(check_block_name(name), parts=parts))
+        return block_of(Declaration(check_block_name(name), parts=parts))
 
     def declare(self) -> Mapping[str, Item | Block]:
         """Override this to add declarations that depend on the block's other fields."""
@@ -112,13 +112,13 @@ class Block:
 
     def named(self, name: str) -> Block:
         """The same block under another name."""
-        return Declared.of(attrs.evolve(self._declaration(), name=check_block_name(name)))
+        return block_of(attrs.evolve(self._declaration(), name=check_block_name(name)))
 
     def rename(self, /, **names: str) -> Block:
         """Rename variables, innovations and parameters. `sigma_x` follows `eps_x`."""
         declaration = self._declaration()
         edit = renaming(names, declaration.names, f"block `{self.name}`")
-        return Declared.of(edit.apply(declaration))
+        return block_of(edit.apply(declaration))
 
     def suffixed(
         self, suffix: str, *, own: Iterable[str] = (), shared: Iterable[str] = ()
@@ -130,7 +130,7 @@ class Block:
         """
         declaration = self._declaration()
         edit = suffixing(declaration, str(suffix), as_names(own, "own"), as_names(shared, "shared"))
-        return Declared.of(edit.apply(declaration)).named(f"{self.name}_{suffix}")
+        return block_of(edit.apply(declaration)).named(f"{self.name}_{suffix}")
 
     def substitute(self, /, **expressions: Value) -> Block:
         """Put a number or an expression wherever a name stands: ``gap="y - g"``, ``eps_p=0``.
@@ -142,14 +142,14 @@ class Block:
         declaration = self._declaration()
         edits.check_known("name", expressions, declaration.names, self.name)
         replacements = tuple((name, as_expression(v)) for name, v in sorted(expressions.items()))
-        return Declared.of(Substitution(replacements).apply(declaration))
+        return block_of(Substitution(replacements).apply(declaration))
 
     def providing(self, variable: str, *, instead_of: str) -> Block:
         """The same equations, counted as determining `variable`, which the block read."""
         declaration = self._declaration()
         edits.check_known("provided variable", [instead_of], declaration.provides, self.name)
         edits.check_known("input", [variable], declaration.reads, self.name)
-        return Declared.of(edits.Provision(variable, instead_of).apply(declaration))
+        return block_of(edits.Provision(variable, instead_of).apply(declaration))
 
     def with_parameters(self, /, **values: Value) -> Block:
         """Set parameters, to numbers or to expressions in other parameters.
@@ -160,14 +160,14 @@ class Block:
         declaration = edits.Release(tuple(values)).apply(self._declaration())
         known = [record.name for record in declaration.every(Parameter)]
         edits.check_known("parameter", values, known, self.name)
-        return Declared.of(edits.set_parameters(declaration, values))
+        return block_of(edits.set_parameters(declaration, values))
 
     def with_steady_state(self, /, **values: Value) -> Block:
         """Give steady states in closed form. A model checks them when it uses them."""
         declaration = self._declaration()
         edits.check_known("variable", values, declaration.names, self.name)
         forms = {name: as_expression(value) for name, value in values.items()}
-        return Declared.of(edits.set_closed_forms(declaration, forms))
+        return block_of(edits.set_closed_forms(declaration, forms))
 
     def with_guess(self, /, **values: Value) -> Block:
         """Say where the search for the steady state of provided variables starts."""
@@ -177,7 +177,7 @@ class Block:
         """Say what variables, parameters or innovations are: a meaning, or ``(meaning, unit)``."""
         declaration = self._declaration()
         edits.check_known("name", meanings, declaration.names, self.name)
-        return Declared.of(edits.set_meanings(declaration, meanings))
+        return block_of(edits.set_meanings(declaration, meanings))
 
     def with_invariants(self, /, **invariants: Item) -> Block:
         """Add or replace invariants, by name: ``sign=invariant("impact(y, r) < 0", "...")``."""
@@ -191,7 +191,7 @@ class Block:
             raise ModelError("that is not an invariant.", hint="write `invariant(claim, meaning)`.")
         old = self._declaration()
         kept = [r for r in old.records if not isinstance(r, Invariant) or r.label not in invariants]
-        return Declared.of(attrs.evolve(old, records=(*kept, *added)))
+        return block_of(attrs.evolve(old, records=(*kept, *added)))
 
     def in_logs(self, *variables: str) -> Block:
         """Measure provided variables, or all of them, in log deviations from the steady state."""
@@ -203,10 +203,10 @@ class Block:
         declaration = self._declaration()
         edits.check_known("variable", levels, declaration.names, self.name)
         point = {name: as_expression(level) for name, level in levels.items()}
-        return Declared.of(linearise(declaration, point))
+        return block_of(linearise(declaration, point))
 
     def _with_variables(self, changes: Mapping[str, Mapping[str, Any]]) -> Block:
-        return Declared.of(edits.set_variables(self._declaration(), changes))
+        return block_of(edits.set_variables(self._declaration(), changes))
 
     def _declaration(self) -> Declaration:
         members: dict[str, Any] = {}
@@ -241,21 +241,21 @@ class Block:
 
 
 @attrs.frozen(repr=False)
-class Declared(Block):
+class _Declared(Block):
     """A block that came from text, or from adapting another block."""
 
-    declaration: Declaration
-
-    @classmethod
-    def of(cls, declaration: Declaration) -> Declared:
-        return cls(declaration, name=declaration.name)
+    _record: Declaration = attrs.field(alias="record")
 
     def _declaration(self) -> Declaration:
-        return self.declaration
+        return self._record
 
     def __repr__(self) -> str:
-        provides = ", ".join(self.declaration.provides) or "nothing"
-        return f"<{self.declaration.kind or 'Block'} {self.name!r}, provides {provides}>"
+        provides = ", ".join(self._record.provides) or "nothing"
+        return f"<{self._record.kind or 'Block'} {self.name!r}, provides {provides}>"
+
+
+def block_of(declaration: Declaration) -> Block:
+    return _Declared(declaration, name=declaration.name)
 
 
 def declaration_of(block: object) -> Declaration:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..assemble.estimable import estimable
-from ..declare.block import Declared
+from ..declare.block import block_of
 from ..declare.fields import Value, as_number
 from ..errors import ModelError, ModelWarning, together
 from ..fronts.model import Model
@@ -36,7 +36,7 @@ def import_model(
     _check_whole(file)
     estimation = Estimation(file)
     builder = Builder(file, estimation.entries)
-    blocks = [Declared.of(declaration) for declaration in builder.declarations()]
+    blocks = [block_of(declaration) for declaration in builder.declarations()]
     headline = file.headline or (file.names("variable") if builder.added_variables else ())
     try:
         model = Model(blocks, name=file.path.stem, headline=headline)

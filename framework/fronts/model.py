@@ -22,9 +22,9 @@ from ..assemble.system import System, assemble
 from ..declare import edits, settings
 from ..declare.block import (
     Block,
-    Declared,
     as_mapping,
     as_names,
+    block_of,
     check_block_name,
     declaration_of,
     declarations_of,
@@ -125,11 +125,11 @@ class Model:
     @property
     def blocks(self) -> Mapping[str, Block]:
         """By name, with the model's parameter values in them."""
-        return MappingProxyType({block.name: Declared.of(block) for block in self._declarations})
+        return MappingProxyType({block.name: block_of(block) for block in self._declarations})
 
     def block(self, name: str) -> Block:
         """One block, also a part of a group: ``"sector.pricing"``."""
-        return Declared.of(find_block(self._declarations, name)[1])
+        return block_of(find_block(self._declarations, name)[1])
 
     def block_graph(self) -> nx.DiGraph:
         """An edge leads from each block to those that read it, and has the `variables` read."""
