@@ -233,17 +233,19 @@ def _declared_sample(
 def warn_of_far_means(problem: Problem, observations: Observations) -> None:
     """A series far from the model's mean is usually in other units, or was not demeaned."""
     assert observations.means is not None
-    rows, gaps = observations.variables, observations.values - observations.means
+    rows, gaps = observations.variables, (observations.values - observations.means).T.copy()
     present = gaps == gaps
-    counts = np.maximum(present.sum(axis=0), 1)
-    mean_gaps = np.where(present, gaps, 0.0).sum(axis=0) / counts
-    variances = problem.start.covariance.diagonal()[rows] + problem.error_variances
-    suspects = (np.abs(mean_gaps) > np.sqrt(np.abs(variances))) & ~problem.start.nonstationary[rows]
+    gaps[~present] = 0.0
+    counts = np.maximum(present.sum(axis=1), 1)
+    mean_gaps = gaps.sum(axis=1) / counts
+    in_data = (gaps * gaps).sum(axis=1) / counts - mean_gaps**2
+    in_model = problem.start.covariance.diagonal()[rows] + problem.error_variances
+    suspects = (mean_gaps**2 > np.maximum(in_data, in_model)) & ~problem.start.nonstationary[rows]
     for series in suspects.nonzero()[0]:
         gap, mean = mean_gaps[series], observations.means[series]
-        noise = _variance_of_mean(problem, rows[series], present[:, series])
+        noise = _variance_of_mean(problem, rows[series], present[series])
         noise += problem.error_variances[series] / counts[series]
-        if abs(gap) > max(FAR * np.sqrt(noise), np.nanstd(gaps[:, series])):
+        if gap**2 > FAR**2 * noise:
             warnings.warn(
                 f"`{observations.names[series]}` has a mean of {mean + gap:.4g} in the data, but "
                 f"of {mean + 0.0:.4g} in the model. Check its unit, or declare the step `demean`.",
@@ -254,13 +256,15 @@ def warn_of_far_means(problem: Problem, observations: Observations) -> None:
 
 def _variance_of_mean(problem: Problem, row: int, present: np.ndarray) -> float:
     """The model's variance of a variable's mean over the periods in which it is `present`."""
-    system = problem.start.stationary
-    lagged = system.transition[:, system.states]
-    own = problem.start.covariance[:, row]
-    total, earlier = 0.0, np.zeros(len(own))  # the covariance of s with the sum so far
-    for here in present:
-        earlier = lagged @ earlier[system.states]
-        if here:
-            total += 2 * earlier[row] + own[row]
-            earlier += own
-    return max(total, 0.0) / present.sum() ** 2
+    system, periods = problem.start.stationary, len(present)
+    lagged = system.transition.take(system.states, 1)
+    own = problem.start.covariance[row]
+    # Row j is the covariance of the states with the variable j periods before them.
+    covariances, power = own.take(system.states)[None], lagged.take(system.states, 0).T
+    while len(covariances) < periods - 1:
+        covariances = np.concatenate([covariances, covariances.dot(power)])
+        power = power.dot(power)
+    # How many pairs of present periods lie 0, 1, 2, ... periods apart.
+    pairs = np.fft.irfft(np.abs(np.fft.rfft(present, 2 * periods)) ** 2)[:periods].round()
+    total = pairs[0] * own[row] + 2 * pairs[1:].dot(covariances[: periods - 1].dot(lagged[row]))
+    return float(max(total, 0.0) / pairs[0] ** 2)

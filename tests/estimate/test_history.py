@@ -211,6 +211,18 @@ def test_means():
     close(demeaned.forecast(periods=60).mean["y"].iloc[-1], 7)
 
 
+@pytest.mark.parametrize("periods", [1, 2, 5, 34, 100])
+def test_a_mean_is_far_from_four_standard_errors_on(periods):
+    solution = toy("y = 0.95*y(-1) + e", "y").solve()
+    present = np.arange(periods) % 5 < 3
+    dates = present.nonzero()[0]
+    covariances = 0.95 ** np.abs(dates - dates[:, None]) * solution.moments().std["y"] ** 2
+    edge = dated(pd.DataFrame({"y": np.where(present, 4 * np.sqrt(covariances.mean()), np.nan)}))
+    solution.filter(0.999 * edge)
+    with pytest.warns(ModelWarning, match="has a mean of"):
+        solution.filter(1.001 * edge)
+
+
 def test_a_persistent_series_may_stay_away_from_its_mean():
     solution = toy("y = 0.99*y(-1) + e", "y").solve()
     history = solution.filter(pd.DataFrame({"y": np.full(20, 14.0)}))  # two standard deviations
