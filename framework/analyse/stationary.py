@@ -82,7 +82,7 @@ def unconditional(system: StateSpace) -> Unconditional:
     """
     states = system.states
     lagged = system.transition.take(states, 1)
-    noise = system.impact @ system.shock_covariance @ system.impact.T
+    noise = system.impact.dot(system.shock_covariance).dot(system.impact.T)
     # 2^20 terms cannot converge unless every root is well clear of the unit-root band.
     state_covariance = _sum_by_doubling(
         lagged.take(states, 0), noise.take(states, 0).take(states, 1), doublings=20
@@ -92,7 +92,7 @@ def unconditional(system: StateSpace) -> Unconditional:
     count = len(lagged)
     return Unconditional(
         stationary=system,
-        covariance=_symmetric(lagged @ state_covariance @ lagged.T + noise),
+        covariance=_symmetric(lagged.dot(state_covariance).dot(lagged.T) + noise),
         nonstationary=np.zeros(count, dtype=bool),
         unit_basis=np.zeros((count, 0)),
         unit_transition=np.zeros((0, 0)),

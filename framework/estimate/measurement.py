@@ -94,7 +94,8 @@ class Extended:
         return len(self.space.transition)
 
     def row(self, name: str) -> int:
-        return self.added.get(Name(name)) or self.solved.row(name)
+        added = self.added.get(Name(name)) if self.added else None
+        return added or self.solved.row(name)
 
     def along(self, states: Array, start: Array) -> Array:
         """A path of `s` with the added rows, given the whole vector of the period before it."""

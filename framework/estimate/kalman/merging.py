@@ -31,6 +31,7 @@ from .recursion import Belief, Step
 EPSILON = float(np.finfo(float).eps)
 # Beyond this a merge is given up at once; well below 1/EPSILON, so the measure itself is sound.
 MOST_AMPLIFICATION = 1e7
+FEWEST_PAIRED = 4
 
 
 class Merged(NamedTuple):
@@ -91,28 +92,31 @@ def merge_rows(before: Belief, step: Step, after: Belief, data: Array) -> Merged
 
     # Measuring x from today's mean keeps a series' level out of the sums of squares.
     errors = data - observation.dot(before.mean)
+    drift = (transition.dot(before.mean) - before.mean) / scale
     white = errors.dot(step.whitening.T)
     spans = _Spans(
         closed_loop=(transition - step.gain.dot(observation)) * scale / scale[:, None],
         change=new.dot(new.T) - reference,
         information=white_observation.T.dot(white_observation),
-        shifts=(errors.dot(step.gain.T) + (transition.dot(before.mean) - before.mean)) / scale,
+        shifts=errors.dot(step.gain.T / scale) + drift,
         scores=white.dot(white_observation),
     )
     tally = _Tally(states)
     tally.add(len(data) * step.log_constant, -0.5 * _inner(white, white))
 
-    # Where the spans are odd in number, the first is run through the filter instead.
+    # Where the spans are odd in number, the first is run through the filter instead. So are the
+    # last few, which pairing would not make quicker.
     mean, change = np.zeros((1, states)), None
     while True:
-        if len(spans.shifts) % 2:
+        count = len(spans.shifts)
+        for single in range(count if count < FEWEST_PAIRED else count % 2):
             if change is None:
                 mean, change = spans.shifts[:1], spans.change
             else:
-                passed = _pass_through(mean, change, spans, slice(1), tally)
+                passed = _pass_through(mean, change, spans, slice(single, single + 1), tally)
                 mean, change = passed.shifts, passed.change
-            if len(spans.shifts) == 1:
-                break
+        if count < FEWEST_PAIRED:
+            break
         spans = _pair_up(spans, tally)
     assert change is not None
     return Merged(
@@ -127,7 +131,7 @@ def _pair_up(spans: _Spans, tally: _Tally) -> _Spans:
     """Merge each span with the next, leaving out the first if their number is odd."""
     odd = len(spans.shifts) % 2
     earlier, later = slice(odd, None, 2), slice(odd + 1, None, 2)
-    passed = _pass_through(spans.shifts[earlier], spans.change, spans, later, tally)
+    passed = _pass_through(spans.shifts[earlier].copy(), spans.change, spans, later, tally)
     loop = spans.closed_loop
     return _Spans(
         closed_loop=passed.closed_loop.dot(loop),
@@ -156,19 +160,19 @@ def _pass_through(
     if not amplification < MOST_AMPLIFICATION:
         raise IllConditioned
 
-    scores = spans.scores[which]
+    scores = spans.scores[which].copy()  # contiguous rows are quicker in all that follows
     surprises = scores - means.dot(information)
     pulls = surprises.dot(inverse)
     revisions = pulls.dot(change)
-    log_determinant = sum(map(math.log, map(abs, factors.diagonal().tolist())))
+    log_determinant = _log_determinant(factors)
     tally.add(
         -0.5 * len(means) * log_determinant,
         0.5 * _inner(scores + surprises, means),
         0.5 * _inner(surprises, revisions),
     )
     tally.amplification = max(tally.amplification, amplification)
-    squares = (_inner(part, part) for part in (pulls, change, information, revisions))
-    tally.cancellation += math.sqrt(math.prod(squares))
+    squares = _inner(pulls, pulls) * _inner(change, change) * _inner(information, information)
+    tally.cancellation += math.sqrt(squares * _inner(revisions, revisions))
 
     damped = loop.dot(inverse)
     return _Spans(
@@ -180,9 +184,19 @@ def _pass_through(
     )
 
 
+def _log_determinant(factors: Array) -> float:
+    pivots = factors.diagonal().tolist()
+    product = abs(math.prod(pivots))  # one logarithm serves, unless this nears the floats' limits
+    return math.log(product) if 1e-100 < product < 1e100 else sum(map(math.log, map(abs, pivots)))
+
+
 def _inner(left: Array, right: Array) -> float:
     return float(np.vdot(left, right))
 
 
 def _plus_symmetric(base: Array, term: Array) -> Array:
-    return base + 0.5 * (term + term.T)
+    total = term.T.copy()
+    total += term
+    total *= 0.5
+    total += base
+    return total

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
-import attrs
 import numpy as np
 
 from ...arrays import Array
@@ -26,8 +26,7 @@ SINGULAR_SHARE = 1e-10
 NEGLIGIBLE_SHARE = 1e-14
 
 
-@attrs.frozen(eq=False)
-class Belief:
+class Belief(NamedTuple):
     """The states given the data so far: ``N(mean, root root')``, plus any diffuse part."""
 
     mean: Array
@@ -36,8 +35,7 @@ class Belief:
     diffuse: Diffuse | None
 
 
-@attrs.frozen(eq=False)
-class Step:
+class Step(NamedTuple):
     """What one row did to the belief. With F the variance of the forecast errors v::
 
     F^-1 = whitening' whitening,    E[x_t | rows to t] = A E[x_{t-1} | rows to t-1] + gain v
@@ -105,10 +103,10 @@ def advance(belief: Belief, stretch: Stretch, row: Array) -> tuple[Step, Belief]
         floor = np.abs(pinning.remainder) @ floor
 
     regular = len(floor)
-    state_sizes = np.sqrt(np.einsum("ij,ij->i", factor[regular:], factor[regular:]))
+    state_sizes = np.sqrt((factor[regular:] ** 2).sum(axis=1))
     triangle = triangular(factor)
     deviations = np.abs(triangle.diagonal()[:regular])
-    if (deviations <= floor).any():
+    if np.count_nonzero(deviations <= floor):
         weights = _vanishing_combination(triangle[:regular], floor)
         raise Singular(weights @ pinning.remainder if pinning else weights, terms[:present])
 
