@@ -212,10 +212,12 @@ class Model:
         return self.change(swap={name: block})
 
     def add(self, *blocks: Block) -> Model:
-        return self.change(add=blocks)
+        """The model with these blocks too."""
+        return self.change(add=_spread(blocks))
 
     def remove(self, *names: str) -> Model:
-        return self.change(remove=names)
+        """The model without the blocks of these names."""
+        return self.change(remove=_spread(names))
 
     def change(
         self,
@@ -258,6 +260,8 @@ class Model:
         Where a block has the name of a variable, this renames the variable, and `change` the block.
         """
         whole = Declaration("model", parts=self._declarations)
+        known = {*whole.names, *self.blocks}
+        raise_all([unknown("name", old, known) for old in names if old not in known])
         if blocks := {
             old: names.pop(old) for old in self.blocks if old in names.keys() - whole.names
         }:
@@ -267,9 +271,9 @@ class Model:
         estimation = self._estimation.renamed(whole, renamed)
         return self._rebuilt(renamed.parts)._with(_headline=headline, _estimation=estimation)
 
-    def named(self, name: str, summary: str = "") -> Model:
-        """The same model under another name."""
-        return self._with(name=name, summary=summary)
+    def named(self, name: str, summary: str | None = None) -> Model:
+        """The same model under another name, and with another summary if one is given."""
+        return self._with(name=name, summary=self.summary if summary is None else summary)
 
     def frozen(self) -> Model:
         """The model with state-dependent coefficients fixed at their steady-state values."""
@@ -413,6 +417,12 @@ class Model:
 
 
 _STATE = ("name", "summary", "_headline", "_compiled", "_values", "_frozen", "_estimation")
+
+
+def _spread(arguments: tuple[Any, ...]) -> Sequence[Any]:
+    """Several arguments, or one list of them."""
+    is_list = len(arguments) == 1 and isinstance(arguments[0], list | tuple)
+    return arguments[0] if is_list else arguments
 
 
 def _parts(system: System) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from ..analyse import responses
 from ..analyse.events import Event
 from ..analyse.forms import StateSpaceForm, state_space_form
 from ..declare.block import as_mapping
+from ..errors import counted
 from ..solve import matrices
 from ..solve.solved import Solved
 
@@ -154,8 +155,9 @@ class Solution:
     def __repr__(self) -> str:
         split = self.partition
         return (
-            f"<Solution of {self.model.name!r}: {len(split.x)} states, {len(split.y)} other "
-            f"endogenous variables, {len(split.z)} exogenous processes>"
+            f"<Solution of {self.model.name!r}: {counted(len(split.x), 'state')}, "
+            f"{counted(len(split.y), 'other endogenous variable')}, "
+            f"{len(split.z)} exogenous process{'' if len(split.z) == 1 else 'es'}>"
         )
 
     def _repr_html_(self) -> str:

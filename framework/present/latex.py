@@ -63,12 +63,6 @@ _BREAKS = ("+", "-", "=")  # the pieces before which a line may break
 Pieces = list[str]
 
 
-def equation_latex(equation: Equation, dated: Container[str] | None = None) -> str:
-    """One line of mathematics. The names in `dated`, by default the shifted ones, get a date."""
-    left, right = _sides(equation, dated)
-    return " ".join([*left, "=", *right])
-
-
 def block_latex(
     block: Declaration, dated: Container[str] | None = None, *, says_form: bool = True
 ) -> str:

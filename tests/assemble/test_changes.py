@@ -149,3 +149,18 @@ def test_swapping_each_block_for_its_own_class_changes_nothing(name):
 def test_adapting_a_new_block_loses_no_value_that_was_set():
     model = assembled_models.an_schorfheide().swap("policy", TaylorRule(rho_i=0.5, T_pi=2))
     assert model.parameters[["rho_R", "T_pi", "psi1"]].tolist() == [0.5, 2, 1.5]
+
+
+def test_a_misspelt_block_in_rename_gets_its_near_match():
+    refusal(lambda: new_keynesian().rename(polcy="rule"), "unknown name", "mean `policy`")
+
+
+def test_add_and_remove_take_a_list_too():
+    model, extra = new_keynesian(), text_block("double = 2*x", "double", name="extra")
+    assert "double" in model.add([extra]).variables
+    assert model.add(extra).remove(["extra"]).variables == model.variables
+
+
+def test_a_new_name_keeps_the_summary():
+    model = new_keynesian().named("first", "A toy.")
+    assert (model.named("second").summary, model.named("second", "").summary) == ("A toy.", "")

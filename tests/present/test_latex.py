@@ -8,7 +8,7 @@ import pytest
 from macroblocks.assembled_models import an_schorfheide, mnb
 from macroblocks.framework import Block, Model
 from macroblocks.framework.declare.records import Equation
-from macroblocks.framework.present.latex import equation_latex
+from macroblocks.framework.present.latex import _sides
 
 HOSTILE = r"\input{secret} 100% $x$ & <script>alert(1)</script> a_b ^ ~ #1"
 
@@ -38,7 +38,8 @@ def squeezed(text):
 )  # fmt: skip
 def test_equations(text, expected):
     (equation,) = Block.from_text("toy", text, ["y"])._declaration().own(Equation)
-    assert squeezed(equation_latex(equation, {"y", "pi", "eps_y"})) == squeezed(expected)
+    left, right = _sides(equation, {"y", "pi", "eps_y"})
+    assert squeezed(" ".join([*left, "=", *right])) == squeezed(expected)
 
 
 def hostile_model():
