@@ -22,10 +22,10 @@ from .options import set_option, swap_option
 def check(
     source: str, settings: Sequence[str], swaps: Sequence[str], draws: int, seed: int
 ) -> None:
-    """Test a block or a model, and print the smallest calibration at which it fails.
+    """Run the property tests of a block or a model.
 
-    NAME is a registered block or model, FILE.py:NAME, or a .mod file. A parameter that is set
-    is not drawn.
+    A failure prints the smallest calibration that fails. NAME is a registered block or model,
+    FILE.py:NAME, or a .mod file. A parameter that is set is not drawn.
     """
     from .. import testing
 

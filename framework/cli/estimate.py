@@ -86,9 +86,10 @@ def estimate(
     html: Path | None,
     **options: Any,
 ) -> None:
-    """Estimate parameters of MODEL on DATA: the mode, and with --draws the whole posterior.
+    """Estimate parameters of MODEL on DATA.
 
-    MODEL is a registered name, FILE.py:NAME or a .mod file.
+    It finds the mode, and with --draws the whole posterior. MODEL is a registered name,
+    FILE.py:NAME or a .mod file. DATA is a CSV, TSV or xlsx file.
     """
     sampling = _sampling(draws, {name: options.pop(name) for name in _SAMPLING})
     found = model.estimate(data, priors=_priors(model, texts, file, parameters, ml), **options)

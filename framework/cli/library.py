@@ -55,7 +55,7 @@ def blocks(markdown: bool) -> None:
 @set_option()
 @swap_option()
 def describe(source: str, block: str | None, settings: Sequence[str], swaps: Sequence[str]) -> None:
-    """Describe a model, one BLOCK of a model, or a block of the library."""
+    """Describe a model, one BLOCK of it, or a library block."""
     if not (block or settings or swaps) and (described := block_or_none(source)):
         click.echo(str(described))
         return
@@ -70,7 +70,7 @@ def describe(source: str, block: str | None, settings: Sequence[str], swaps: Seq
 @model_argument
 @output_option("--plot", help="Save a figure: .png, .svg or .pdf.", picture=True)
 def graph(model: Model, plot: Path | None) -> None:
-    """Print what each block of MODEL reads from the others, and draw the graph."""
+    """Print or draw what each block of MODEL reads from the others."""
     blocks = model.block_graph()
     for reader in blocks:
         sources = sorted(blocks.in_edges(reader, data="variables"))

@@ -90,7 +90,7 @@ def _base_model(source: str, values: Mapping[str, Value]) -> tuple[Model, dict[s
             f"`{source}` is not a model.",
             hint="name a `Model`, a list of blocks, or a function that returns one.",
         )
-    model = found.named(name, found.summary) if found.name == "model" else found
+    model = found.named(name) if found.name == "model" else found
     return model, {key: value for key, value in values.items() if key not in taken}
 
 

@@ -48,7 +48,7 @@ def moments(
     csv: Path | None,
     plot: Path | None,
 ) -> None:
-    """Print the exact population moments of MODEL, or its variance decomposition."""
+    """Print exact moments of MODEL, or its variance decomposition."""
     records = chosen(shown_variables(model, variables), model.variables, model._system.variables)
     names = [record.name for record in records]
     shares = shares or horizon is not None

@@ -31,7 +31,7 @@ _INDENT = " " * 5
     help="Write the figures, the tables as CSV and one HTML page there.",
 )
 def replicate(paper: str | None, out: Path | None) -> None:
-    """Compute the results of PAPER beside those that it prints, or list the papers."""
+    """Rebuild the results that PAPER prints, or list the papers."""
     if paper is None:
         if out is not None:
             raise click.UsageError("--out needs a PAPER; `macroblocks replicate` lists them.")

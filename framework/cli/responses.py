@@ -47,7 +47,10 @@ def irf(model: Model, shock: str, size: float | None, periods: int, **output: An
 @csv_option
 @plot_option
 def baseline(model: Model, periods: int, **output: Any) -> None:
-    """Print the path of MODEL without shocks, from the start that its blocks declare."""
+    """Print the path of MODEL without shocks.
+
+    It begins at the start that its blocks declare.
+    """
     show_paths(model, model.solve().baseline(periods), f"{model.name}: baseline", **output)
 
 
