@@ -42,6 +42,16 @@ def load(group: str, name: str, what: str) -> Any:
     return _loaded(entries(group)[name])
 
 
+def for_model(group: str, model: str, kind: type[T]) -> Mapping[str, T]:
+    """The dict of scenarios or observables that is registered under a model's name, if any."""
+    if model not in entries(group):
+        return {}
+    found = _loaded(entries(group)[model])
+    if not isinstance(found, Mapping) or not all(isinstance(v, kind) for v in found.values()):
+        raise broken(group, model, ModelError(f"it is not a dict of `{kind.__name__}` by name."))
+    return found
+
+
 def broken(group: str, name: str, error: BaseException) -> ModelError:
     return _left_out(entries(group)[name], error)
 

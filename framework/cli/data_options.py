@@ -93,10 +93,10 @@ def _observables(
     """Those declared, or else the registered ones. A bare name picks a registered one."""
     declared = parse_observables(texts)
     as_published = not set(data) <= set(model.variables)
-    if not as_published or model.name not in registry.entries(registry.OBSERVABLES):
+    if not as_published:
         return declared or None
-    registered = registry.load(registry.OBSERVABLES, model.name, "model")
+    registered = registry.for_model(registry.OBSERVABLES, model.name, Observable)
     taken = [text.strip() for text in texts if text.strip() in registered] if texts else registered
     if taken:
         note(f"{listing(taken)} follow the observables registered for {model.name}.")
-    return declared | {name: registered[name] for name in taken}
+    return (declared | {name: registered[name] for name in taken}) or None

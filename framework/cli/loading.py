@@ -129,10 +129,7 @@ def block_or_none(source: str) -> Block | None:
 
 
 def scenarios_of(model: Model) -> Mapping[str, Scenario]:
-    """Those that are registered under the model's name."""
-    if model.name not in registry.entries(registry.SCENARIOS):
-        return {}
-    return registry.load(registry.SCENARIOS, model.name, "model")
+    return registry.for_model(registry.SCENARIOS, model.name, Scenario)
 
 
 def load_scenario(model: Model, name: str) -> Scenario:

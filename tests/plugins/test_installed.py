@@ -34,6 +34,9 @@ doubled = Block.from_text("doubled", "i = 2*eps_i", ["i"], shocks={"eps_i": 1}, 
 def toy():
     output = Block.from_text("output", "y = 0.5*y(-1) - i", ["y"], linear=True)
     return Model([HalfRule(name="policy"), output], summary="Output follows the rate.")
+
+SCENARIOS = {"rise": Scenario("A rise", Shock("eps_i", 1))}
+OBSERVABLES = {"y": Observable("output", "/100")}
 '''
 FAULTY = '''
 from attrs import frozen
@@ -60,11 +63,14 @@ def raises():
 def rival():
     return Model([FixedRate()])
 '''
+GROUPS = ["blocks", "models", "scenarios", "observables"]
 PACKAGES = {
     "tiny": (
         {"tiny.py": GOOD},
         {"library": "tiny", "Doubled": "tiny:doubled"},
         {"toy": "tiny:toy", "twin": "tiny:toy"},
+        {"toy": "tiny:SCENARIOS"},
+        {"toy": "tiny:OBSERVABLES"},
     ),
     "faulty": (
         {"faulty.py": FAULTY, "exits.py": "raise SystemExit(3)", "lacks.py": "import not_there"},
@@ -76,6 +82,8 @@ PACKAGES = {
             "twin": "faulty:rival",
             "mnb": "faulty:rival",
         },
+        {"rbc": "faulty:number"},
+        {},
     ),
 }
 IRF = "irf toy --shock eps_i --size 1 --periods 3"
@@ -90,6 +98,9 @@ LINES = [
     "models",
     "blocks --markdown",
     "check HalfRule --draws 3",
+    "scenario toy rise --periods 2 --csv rise.csv",
+    "scenario rbc",
+    "forecast toy data.csv --periods 2 --variables y --csv forecast.csv",
     "irf raises --shock e",
     "irf lacks --shock e",
     "irf twin --shock eps_i",
@@ -111,14 +122,14 @@ print(json.dumps(results))
 """
 
 
-def wheel(folder, name, modules, blocks, models):
+def wheel(folder, name, modules, *registered):
     info = f"{name}-1.0.dist-info"
     files = modules | {
         f"{info}/METADATA": f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.0\n",
         f"{info}/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
         f"{info}/entry_points.txt": "".join(
             f"[macroblocks.{group}]\n" + "".join(f"{k} = {v}\n" for k, v in entries.items())
-            for group, entries in {"blocks": blocks, "models": models}.items()
+            for group, entries in zip(GROUPS, registered, strict=True)
         ),
     }
     files[f"{info}/RECORD"] = "".join(f"{file},,\n" for file in [*files, f"{info}/RECORD"])
@@ -152,6 +163,7 @@ def ran(folder):
     wheels = [wheel(folder, name, *contents) for name, contents in PACKAGES.items()]
     offline = ["--no-index", "--no-deps", "--disable-pip-version-check"]
     call(python, "-m", "pip", "install", *offline, *wheels, cwd=folder)
+    (folder / "data.csv").write_text("period,output\n2020Q1,1\n2020Q2,0\n2020Q3,0.8\n")
     results = json.loads(call(python, "-c", DRIVER, *LINES, cwd=folder))
     return {line: SimpleNamespace(**result) for line, result in results.items()}
 
@@ -233,3 +245,17 @@ def test_a_name_that_two_plug_ins_claim_is_nobodys(ran):
     result = ran["irf twin --shock eps_i"]
     assert result.code == 1
     assert "`faulty.twin` and `tiny.twin`" in result.err
+
+
+def test_a_plug_in_registers_scenarios(ran, folder):
+    assert pd.read_csv(folder / "rise.csv")["y"].tolist() == pytest.approx([-0.5, -0.25])
+
+
+def test_a_plug_in_registers_observables(ran, folder):
+    result = ran["forecast toy data.csv --periods 2 --variables y --csv forecast.csv"]
+    assert "registered for toy" in result.err
+    assert pd.read_csv(folder / "forecast.csv")["mean"].tolist() == pytest.approx([0.4, 0.2])
+
+
+def test_scenarios_that_are_no_dict_name_their_package(ran):
+    assert (ran["scenario rbc"].code, "`faulty`" in ran["scenario rbc"].err) == (1, True)
