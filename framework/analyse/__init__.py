@@ -1,1 +1,1 @@
-"""A solution gives responses, scenarios, moments and comparisons."""
+"""A solution gives responses, scenarios and moments."""

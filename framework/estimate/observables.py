@@ -84,7 +84,7 @@ class Observable:
         self.__attrs_init__(as_name(column), steps, float(error), equals)
 
     @property
-    def centred(self) -> bool:
+    def _centred(self) -> bool:
         """Whether the steps leave a deviation: they take out a mean or a trend, and add none."""
         names = [parse_step(step).name for step in self.steps]
         return next((n for n in reversed(names) if n not in ("*", "/")), "") in ON_THE_SAMPLE

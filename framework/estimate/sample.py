@@ -224,7 +224,7 @@ def _declared_sample(
         values=transformed.data.to_numpy(),
         periods=transformed.data.index,
         error_variances=transformed.errors.to_numpy() ** 2,
-        centred=frozenset(name for name, each in observables.items() if each.centred),
+        centred=frozenset(name for name, each in observables.items() if each._centred),
         definitions=tuple(definitions),
         transformed=transformed,
     )

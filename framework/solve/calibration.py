@@ -141,6 +141,8 @@ class Calibration:
     def covariance(self, values: Array) -> Array:
         """Of the innovations."""
         stds = self.stds(values)
+        if not self._system.correlations:
+            return np.diag(stds * stds)
         return self._correlation_matrix(values) * stds * stds[:, None]
 
     def _compiled(self, expressions: Iterable[Expression]) -> Formulas:

@@ -5,13 +5,14 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Array, Indices
 from ..assemble.system import System
 from ..declare.expressions import ZERO
 from .calibration import Calibration, Derivation
 from .coefficients import Coefficients
-from .compiling import Formulas, Slots
+from .compiling import Formulas, Slots, indices
 from .steady_state import SteadyState
 from .targets import Targets
 
@@ -66,6 +67,14 @@ class Compiled:
         rows, columns = np.divmod(layout.positions[moving], layout.width)
         on_leads, on_processes = columns < layout.shape.size, rows >= layout.shape.endogenous
         return None if not moving or (on_leads | on_processes).any() else np.unique(rows)
+
+    @cached_property
+    def variable_rows(self) -> Indices:
+        return indices([self.system.layout.index[name] for name in self.system.variables])
+
+    @cached_property
+    def in_logs(self) -> NDArray[np.bool_]:
+        return np.array([variable.log for variable in self.system.variables.values()])
 
     @cached_property
     def starts(self) -> Formulas:

@@ -13,7 +13,6 @@ from ..assemble.system import System
 from ..errors import ModelError, listing, together, unknown
 from .calibration import settings
 from .compiled import Compiled
-from .compiling import indices
 from .schur import NoSolution
 from .spare import check_spare_equations
 from .uhlig import Rule, solve_rule
@@ -58,14 +57,14 @@ class Solved:
     def impact(self) -> Array:
         return self.rule.impact
 
-    @cached_property
+    @property
     def rows(self) -> Indices:
-        return indices([self.layout.index[name] for name in self.system.variables])
+        return self.compiled.variable_rows
 
     @cached_property
     def states(self) -> Indices:
         """The columns of `transition` that are not zero."""
-        return np.flatnonzero(self.transition.any(axis=0))
+        return np.logical_or.reduce(self.transition, axis=0).nonzero()[0]
 
     @cached_property
     def covariance(self) -> Array:
@@ -80,8 +79,7 @@ class Solved:
     @cached_property
     def means(self) -> Array:
         """What to add to a deviation to compare it with data: zero for a variable in logs."""
-        logs = [variable.log for variable in self.system.variables.values()]
-        return np.where(logs, 0.0, self.steady_state)
+        return np.where(self.compiled.in_logs, 0.0, self.steady_state)
 
     def row(self, variable: str) -> int:
         """The place of one of the user's variables in `s`."""

@@ -35,11 +35,14 @@ class SteadyState:
         guesses = [v.guess or (ONE if v.log else ZERO) for v in variables]
         self._guesses = Formulas([slots.at_rest(guess) for guess in guesses], slots)
 
-    def find(self, values: Array, deadline: float | None = None) -> None:
-        """Write the steady state into `values`, whose parameters are complete."""
+    def find(self, values: Array, deadline: float | None = None, near: Array | None = None) -> None:
+        """Write the steady state into `values`, whose parameters are complete.
+
+        The search starts from the levels `near`, or else from the blocks' guesses.
+        """
         statics, levels = self._statics, values[self._slots.levels]
         if statics.unknown:
-            levels[:] = self._guesses(values)
+            levels[:] = self._guesses(values) if near is None else near
         for formulas, places in statics.stages:
             values[places] = formulas(values)
         if statics.equations and (statics.residuals(values).any() or self._at_pole(values)):
@@ -197,6 +200,8 @@ def _starts(
     yield guess, logs
     ones = np.where(guessed | logs, guess, 1.0)
     yield ones, ones > 0
+    halves = np.where(guessed, guess, 0.5)  # shares and hours have a pole at 1
+    yield halves, halves > 0
     yield ones, logs
     random = np.random.default_rng(0)
     for attempt in range(_RANDOM_STARTS):

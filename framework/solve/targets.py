@@ -39,12 +39,13 @@ class Targets:
         """Write the parameters and their steady state into `values`."""
         deadline = time.monotonic() + MOST_SECONDS
         self._steady_state.find(values, deadline)
+        near = values[self._slots.levels].copy()
 
         def misses(point: Array) -> Array:
             ranges = self._system.parameters.within
             if all(value in ranges[name] for name, value in zip(self._names, point, strict=True)):
                 try:
-                    self._settle(values, point, deadline)
+                    self._settle(values, point, deadline, near)
                     return self._left(values) - self._right(values)
                 except ModelError:
                     pass
@@ -69,14 +70,16 @@ class Targets:
                 find_root(equations, start, start > np.inf, deadline),
                 key=lambda found: found[1],
             )
-        self._settle(values, point, time.monotonic() + MOST_SECONDS)
+        self._settle(values, point, time.monotonic() + MOST_SECONDS, near)
         if error:
             raise self._missed(values)
 
-    def _settle(self, values: Array, point: Array, deadline: float) -> None:
+    def _settle(self, values: Array, point: Array, deadline: float, near: Array) -> None:
+        """`near` holds the last steady state found, which is where the next search starts."""
         values[self._places] = point
         self._calibration.complete(values)
-        self._steady_state.find(values, deadline)
+        self._steady_state.find(values, deadline, near)
+        near[:] = values[self._slots.levels]
 
     def _missed(self, values: Array) -> ModelError:
         misses = self._left(values) - self._right(values)

@@ -10,7 +10,7 @@ and with it those of x that are never lagged. With `w = F x + J y`, what is left
 `(lagged x(-1), w)`. It has the roots of Uhlig's 2m by 2m pencil less some that are zero or
 infinite by construction, so QZ works on a much smaller matrix.
 
-LAPACK is called directly, and loops use `.dot` and not `@`: for models of usual size, the checks
+LAPACK is called directly, and products use `.dot` and not `@`: for models of usual size, the checks
 on the way cost more than the work.
 """
 
@@ -52,13 +52,13 @@ class Rule:
         lagged, endogenous = self.shape.lagged, self.shape.endogenous
         transition = np.zeros((self.shape.size, self.shape.size))
         transition[:endogenous, :lagged] = self.on_states
-        transition[:endogenous, endogenous:] = self.on_processes @ self.persistence
+        transition[:endogenous, endogenous:] = self.on_processes.dot(self.persistence)
         transition[endogenous:, endogenous:] = self.persistence
         return transition
 
     @cached_property
     def impact(self) -> Array:
-        return np.concatenate([self.on_processes @ self.loadings, self.loadings])
+        return np.concatenate([self.on_processes.dot(self.loadings), self.loadings])
 
     @cached_property
     def wedge_impact(self) -> Array:
@@ -195,31 +195,30 @@ def _policy(
     forcing = np.zeros((endogenous, known + endogenous - plain))
     forcing[:, :lagged] = parts[:, LAG, :lagged]
     forcing[:, lagged:known] = parts[:, NOW, endogenous:]
-    forcing[plain:, lagged:known] += parts[plain:, LEAD, endogenous:] @ persistence
+    forcing[plain:, lagged:known] += parts[plain:, LEAD, endogenous:].dot(persistence)
     forcing[plain:, known:] = identity(endogenous - plain)
     today = -now
     today[plain:, :lagged] -= expectations
     effects = _solve(today, forcing)
 
     policy = effects[:, :known]
-    on_w = lead @ effects[:, lagged:]
+    on_w = lead.dot(effects[:, lagged:])
     direct, feedback = on_w[:, : len(persistence)], on_w[:, len(persistence) :]
-    expected = _discounted_sum(direct, feedback, persistence, decay) @ persistence
-    policy[:, lagged:] += effects[:, known:] @ expected
+    expected = _discounted_sum(direct, feedback, persistence, decay).dot(persistence)
+    policy[:, lagged:] += effects[:, known:].dot(expected)
     return policy
 
 
 def satisfies(parts: Array, shape: Shape, policy: Array, persistence: Array) -> bool:
     """Whether `[P Q; R S]` solves the scaled endogenous rows, for every state and process."""
     lagged, endogenous, plain = shape.lagged, shape.endogenous, shape.deterministic
-    residual = parts[:, NOW, :endogenous] @ policy
+    residual = parts[:, NOW, :endogenous].dot(policy)
     residual[:, :lagged] += parts[:, LAG, :lagged]
     residual[:, lagged:] += parts[:, NOW, endogenous:]
-    ahead = parts[plain:, LEAD, :endogenous] @ policy
-    residual[plain:] += ahead[:, :lagged] @ policy[:lagged]
-    residual[plain:, lagged:] += (
-        ahead[:, lagged:] + parts[plain:, LEAD, endogenous:]
-    ) @ persistence
+    ahead = parts[plain:, LEAD, :endogenous].dot(policy)
+    on_processes = ahead[:, lagged:] + parts[plain:, LEAD, endogenous:]
+    residual[plain:] += ahead[:, :lagged].dot(policy[:lagged])
+    residual[plain:, lagged:] += on_processes.dot(persistence)
     allowed = _RESIDUAL * np.maximum.reduce(np.abs(policy), axis=0, initial=1.0)
     return bool((np.abs(residual) <= allowed).all())
 

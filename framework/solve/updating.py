@@ -23,6 +23,7 @@ from .schur import STABLE
 from .uhlig import Rule, dated_parts, identity, satisfies
 
 _MOST_DOUBLINGS = 26  # enough to tell a unit root from `STABLE`
+_NEARLY_SINGULAR = 1e6  # a scaled coefficient this large leaves too few digits
 _CONVERGED = 1e-6  # the next doubling would add about the square of this
 
 
@@ -74,7 +75,11 @@ class Updater:
             ahead = multiplier.dot(_carried(departure, a, self._persistences[0]))
             effects = self._on_variables[0] + self._on_variables[1].dot(wedges)
             policy = effects[:, :size] + effects[:, size:].dot(ahead)
-            is_sound = is_saddle and satisfies(parts, self._shape, policy, self._persistences[0])
+            is_sound = (
+                is_saddle
+                and np.vdot(policy, policy) < _NEARLY_SINGULAR**2
+                and satisfies(parts, self._shape, policy, self._persistences[0])
+            )
         if not is_sound:
             return None
         policy *= self._units

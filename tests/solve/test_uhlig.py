@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.linalg
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from macroblocks.assembled_models import mnb
 from macroblocks.blocks import FixedRate, TaylorRule
@@ -241,6 +241,7 @@ def test_large_models_have_the_solution_that_qz_gives(monkeypatch):
 
 @settings(max_examples=100)
 @given(seeds, st.floats(-3, 3))
+@example(250, 1e-15)
 def test_updating_accepts_only_what_qz_accepts(seed, change):
     equations = random_terms(seed)
     blocks = [*blocks_of(equations), text_block("probe = v0(+1) + 0.5*probe(-1)", "probe")]
