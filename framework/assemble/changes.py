@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from attrs import evolve
 
-from ..declare.edits import check_part_names, map_records
+from ..declare.edits import check_part_names, map_records, set_by_user
 from ..declare.expressions import Expression
 from ..declare.records import Declaration, Derived, Parameter, Record
 from ..errors import ModelError, listing, raise_all, together, unknown
@@ -109,13 +109,9 @@ def _refuse_nested(paths: Sequence[str]) -> None:
                 )
 
 
-def _is_set(record: Parameter) -> bool:
-    return record.value is not None and not record.is_default
-
-
 def _chosen(blocks: Sequence[Declaration]) -> set[str]:
     """The parameters to which `blocks` give a formula, or a value other than a default."""
-    chosen = {r.name for block in blocks for r in block.every(Parameter) if _is_set(r)}
+    chosen = {name for block in blocks for name in set_by_user(block)}
     return chosen | {name for block in blocks for r in block.every(Derived) for name in r.names}
 
 
@@ -145,7 +141,7 @@ def _overwritten(
         )
         for block in arriving
         for record in block.every(Parameter)
-        if _is_set(record)
+        if record.is_set
         and not isinstance(record.value, Expression)
         and record.name in sharers
         and values.get(record.name, record.value) != record.value

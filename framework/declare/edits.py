@@ -84,9 +84,7 @@ class Release:
 
 
 def set_by_user(declaration: Declaration) -> set[str]:
-    """The parameters that have a value other than a default."""
-    records = declaration.every(Parameter)
-    return {record.name for record in records if record.value is not None and not record.is_default}
+    return {record.name for record in declaration.every(Parameter) if record.is_set}
 
 
 def without_orphans(changed: Declaration, before: Declaration) -> Declaration:

@@ -31,6 +31,11 @@ class Parameter:
     own: bool = False
     default: float | None = field(default=None, eq=False)  # remembered when a value is set
 
+    @property
+    def is_set(self) -> bool:
+        """Whether it has a value other than a default."""
+        return self.value is not None and not self.is_default
+
 
 @frozen
 class Derived:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..arrays import Array, Indices
 from ..assemble.system import System
@@ -71,10 +70,6 @@ class Compiled:
     @cached_property
     def variable_rows(self) -> Indices:
         return indices([self.system.layout.index[name] for name in self.system.variables])
-
-    @cached_property
-    def in_logs(self) -> NDArray[np.bool_]:
-        return np.array([variable.log for variable in self.system.variables.values()])
 
     @cached_property
     def starts(self) -> Formulas:

@@ -34,6 +34,7 @@ class Slots:
         first = len(self.parameter)
         self.levels = slice(first, first + len(system.variables))
         self.level = {name: slot for slot, name in enumerate(system.variables, first)}
+        self.in_logs = np.array([variable.log for variable in system.variables.values()])
         self.level |= dict.fromkeys(system.innovations, self.levels.stop)
         arguments = [a for f in table.formulas.values() for a in f.arguments]
         lagged = [name for name in dated_names(*arguments) if name.name in system.variables]

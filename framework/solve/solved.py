@@ -79,7 +79,7 @@ class Solved:
     @cached_property
     def means(self) -> Array:
         """What to add to a deviation to compare it with data: zero for a variable in logs."""
-        return np.where(self.compiled.in_logs, 0.0, self.steady_state)
+        return np.where(self.compiled.slots.in_logs, 0.0, self.steady_state)
 
     def row(self, variable: str) -> int:
         """The place of one of the user's variables in `s`."""

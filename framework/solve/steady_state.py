@@ -29,7 +29,7 @@ class SteadyState:
         self._system, self._slots = system, slots
         self._statics = StaticSystem(system, slots)
         variables = system.variables.values()
-        self._logs = np.array([variable.log for variable in variables])
+        self._logs = slots.in_logs
         self._has_logs = bool(self._logs.any())
         self._guessed = np.array([variable.guess is not None for variable in variables])
         guesses = [v.guess or (ONE if v.log else ZERO) for v in variables]
