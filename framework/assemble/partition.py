@@ -35,6 +35,11 @@ class Shape:
     size: int  # x, y and z
     deterministic: int  # Uhlig's l: the rows without an expectation
 
+    @property
+    def roots(self) -> int:
+        """The size of the pencil: one for each lagged variable and each expectational row."""
+        return self.lagged + self.endogenous - self.deterministic
+
 
 @frozen(eq=False)
 class Layout:

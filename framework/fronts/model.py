@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from operator import attrgetter
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -200,7 +201,7 @@ class Model:
         updated = updated_values(self._system, self._compiled.slots.parameter, self._values, values)
         if updated is None:
             return self._rebuilt(set_values(self._declarations, values))
-        self._compiled.calibration.complete(updated)
+        self._compiled.calibration.complete(updated, self._values)
         return self._with(_values=updated)
 
     def swap(self, name: str, block: Block) -> Model:
@@ -404,7 +405,7 @@ class Model:
 
     def _with(self, **changes: Any) -> Model:
         model = object.__new__(Model)
-        vars(model).update({name: vars(self)[name] for name in _STATE}, **changes)
+        vars(model).update(zip(_STATE, _state_of(self), strict=True), **changes)
         return model
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -417,6 +418,7 @@ class Model:
 
 
 _STATE = ("name", "summary", "_headline", "_compiled", "_values", "_frozen", "_estimation")
+_state_of = attrgetter(*_STATE)
 
 
 def _spread(arguments: tuple[Any, ...]) -> Sequence[Any]:

@@ -44,22 +44,25 @@ class Derivation:
                 arguments = [slots.in_state(a) for formula in batch for a in formula.arguments]
                 gives = [name for formula in batch for name in formula.names]
                 places = indices([slots.parameter[name] for name in gives])
-                self._steps.append((Formulas(arguments, slots), batch[0], places))
+                sources = {slots.parameter[name] for name in table.sources(gives)}
+                self._steps.append((Formulas(arguments, slots), batch[0], places, sources))
                 self._names += gives
         self._places = indices([slots.parameter[name] for name in self._names])
         ranges = [table.within[name] for name in self._names]
         self._lowest = np.array([_inner(r.low, r.includes_low, math.inf) for r in ranges])
         self._highest = np.array([_inner(r.high, r.includes_high, -math.inf) for r in ranges])
 
-    def run(self, values: Array) -> None:
-        if not self._steps:
+    def run(self, values: Array, changed: Collection[int] | None = None) -> None:
+        """If the slots that have `changed` are known, only what follows from them is worked out."""
+        steps = [s for s in self._steps if changed is None or not s[-1].isdisjoint(changed)]
+        if not steps:
             return
-        for arguments, formula, places in self._steps:
+        for arguments, formula, places, _ in steps:
             results = arguments(values)
             values[places] = self._call(formula, results, values) if formula.function else results
         results = values[self._places]
         admissible = (self._lowest <= results) & (results <= self._highest)
-        if not admissible.all():
+        if np.count_nonzero(admissible) < len(admissible):
             raise self._inadmissible(self._names[int(np.argmin(admissible))], values)
 
     def _call(self, formula: Derived, arguments: Array, values: Array) -> list[float] | float:
@@ -131,8 +134,10 @@ class Calibration:
         self.complete(values)
         return values
 
-    def complete(self, values: Array) -> None:
-        self._derivation.run(values)
+    def complete(self, values: Array, before: Array | None = None) -> None:
+        """`before` is a complete vector that `values` were copied from, if there is one."""
+        changed = None if before is None else (values != before).nonzero()[0].tolist()
+        self._derivation.run(values, changed)
         if self._system.requirements:
             self._check_requirements(values)
         if self._system.correlations:

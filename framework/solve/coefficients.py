@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import symengine as se
 
-from ..arrays import Array
+from ..arrays import Array, all_finite
 from ..assemble.equations import WiredEquation, about
 from ..assemble.linearity import has_constant_term
 from ..assemble.system import System
@@ -56,7 +56,7 @@ class Coefficients:
 
     def __call__(self, values: Array) -> Array:
         slopes = self._slopes(values)
-        if not np.isfinite(slopes).all():
+        if not all_finite(slopes):
             entries = np.flatnonzero(~np.isfinite(slopes)).tolist()
             raise_all([self._not_finite(entry, values) for entry in entries])
         if self._resting:

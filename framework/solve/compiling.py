@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 import symengine as se
@@ -15,6 +15,7 @@ from ..declare.symbolic import NAN, Symbolic, to_symbolic
 
 # symengine looks each symbol up in a list, so one large batch would take quadratic time.
 _BATCH = 256
+_ZERO = se.Integer(0)
 
 
 def indices(numbers: Sequence[int]) -> Indices:
@@ -54,9 +55,9 @@ class Slots:
             return self.dated(name)
         return self._symbol(f"{name.name}@steady", self.level[name.name])
 
-    def at_rest(self, expression: Expression) -> Symbolic:
-        """`expression` with every variable at its steady state."""
-        return to_symbolic(expression, self.steady)
+    def at_rest(self, expression: Expression, zeros: Container[str] = ()) -> Symbolic:
+        """`expression` with every variable at its steady state, which is zero for `zeros`."""
+        return to_symbolic(expression, lambda n: _ZERO if n.name in zeros else self.steady(n))
 
     def in_state(self, expression: Expression) -> Symbolic:
         """`expression` with each lagged variable standing for its deviation on the path."""

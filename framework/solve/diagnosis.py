@@ -14,8 +14,8 @@ from .calibration import settings
 from .compiled import Compiled
 from .roots import GroupRoots, Scaled, explain_roots
 from .scaling import equilibrate
-from .schur import NoSolution
 from .uhlig import dated_parts
+from .verdicts import NoSolution
 
 _NULL = 1e-10
 _PROBE = 0.7310585  # any number that is unlikely to be a root

@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..assemble.partition import LAG, LEAD, NOW, Layout
 from ..errors import ModelError, listing, raise_all, unknown
 from .scaling import equilibrate
-from .uhlig import Rule, dated_parts
+from .uhlig import Rule, dated_parts, pencil_roots
 
 
 @frozen
@@ -149,7 +149,7 @@ def solution_matrices(layout: Layout, rule: Rule, split: Partition) -> dict[str,
 
 def root_moduli(rule: Rule, split: Partition) -> Array:
     """The moduli of the 2m roots of Uhlig's pencil, in rising order."""
-    states, moduli = len(split.x), np.sort(rule.moduli)
+    states, moduli = len(split.x), np.abs(pencil_roots(rule.scaled_parts, rule.shape))
     # Past the 2m-th, the roots of our pencil are infinite; short of it, Uhlig's are.
     moduli = np.concatenate([np.zeros(states - rule.shape.lagged), moduli, np.full(states, np.inf)])
     return np.where(moduli > 1e12, np.inf, moduli)[: 2 * states]

@@ -17,8 +17,8 @@ from ..errors import ModelError, counted, listing
 from .compiled import Compiled
 from .compiling import indices
 from .remedies import Remedies
-from .schur import STABLE, NoSolution, sorted_schur
-from .uhlig import pencil, solve_rule
+from .uhlig import pencil_roots, solve_rule
+from .verdicts import STABLE, NoSolution
 
 _INFINITE = 1e9
 _MOST_NAMED = 6
@@ -69,10 +69,7 @@ class GroupRoots:
         shape = Shape(int(is_lagged.sum()), size, size, int((~looks_ahead).sum()))
         roots: list[complex] = []
         try:
-            current, following = pencil(parts, shape)
-            if len(current):
-                _, top, bottom, _ = sorted_schur(current, following)
-                roots = sorted((top / np.where(bottom == 0, 1e-200, bottom)).tolist(), key=abs)
+            roots = pencil_roots(parts, shape).tolist()
             if sum(abs(root) < STABLE for root in roots) == shape.lagged:
                 solve_rule(parts.reshape(size, 3 * size), shape)
             solvable = True

@@ -14,7 +14,7 @@ def scalings(parts: Array, endogenous: int) -> list[tuple[Array, Array]]:
 
     `parts` is indexed by row, date and variable. The processes are scaled by their own rows.
     """
-    magnitude = np.maximum.reduce(np.abs(parts), axis=1)
+    magnitude = np.maximum.reduce(np.abs(parts.swapaxes(0, 1), order="C"))
     magnitude[:endogenous, endogenous:] = 0
     rows, columns, tiny = _by_largest(magnitude)
     if not tiny:
@@ -36,11 +36,13 @@ def equilibrate(parts: Array, endogenous: int) -> tuple[Array, Array]:
 def _by_largest(magnitude: Array) -> tuple[Array, Array, int]:
     """Scales that make the largest entry of each row and column 1, and how many stay tiny."""
     rows = np.maximum.reduce(magnitude, axis=1)
-    rows[rows == 0] = 1
+    if np.count_nonzero(rows) < len(rows):
+        rows[rows == 0] = 1
     scaled = magnitude / rows[:, None]
     columns = np.maximum.reduce(scaled, axis=0)
-    columns[columns == 0] = 1
-    tiny = np.count_nonzero(magnitude) - np.count_nonzero(scaled > _TINY * columns)
+    if np.count_nonzero(columns) < len(columns):
+        columns[columns == 0] = 1
+    tiny = np.count_nonzero(scaled > 0) - np.count_nonzero(scaled > _TINY * columns)
     return rows, columns, int(tiny)
 
 

@@ -13,10 +13,10 @@ from ..assemble.system import System
 from ..errors import ModelError, listing, together, unknown
 from .calibration import settings
 from .compiled import Compiled
-from .schur import NoSolution
 from .spare import check_spare_equations
 from .uhlig import Rule, solve_rule
 from .updating import Updater
+from .verdicts import NoSolution
 
 
 @frozen(eq=False, slots=False)

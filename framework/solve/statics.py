@@ -13,7 +13,7 @@ from ..assemble.equations import WiredEquation
 from ..assemble.graph import Group, decompose
 from ..assemble.side_records import Placed
 from ..assemble.system import System
-from ..declare.expressions import Name, dated_names, names_in
+from ..declare.expressions import ZERO, Name, dated_names, names_in
 from ..declare.records import ClosedForm, Equation
 from .compiling import Formulas, Slots, indices
 from .newton import Equations, Local
@@ -56,6 +56,14 @@ class StaticSystem:
             if first <= slots.of_symbol[symbol] < last
         ]
         self.residuals = Formulas(residuals, slots)
+        # Closed forms of zero, as most linear models have, leave little to check at each solve.
+        zeros = {form.name for stage in stages for form in stage if form.value == ZERO}
+        left = (slots.at_rest(e.residual, zeros) for e in self.equations)
+        self.open_residuals = (
+            Formulas([residual for residual in left if residual != 0], slots)
+            if zeros
+            else self.residuals
+        )
         self.slopes = Formulas([slope for _, _, slope in entries], slots)
         self.rows = indices([row for row, _, _ in entries])
         self.columns = indices([column for _, column, _ in entries])

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Array
+from ..arrays import Array, all_finite
 from ..assemble.equations import about
 from ..assemble.graph import Group
 from ..assemble.system import System
@@ -45,10 +45,12 @@ class SteadyState:
             levels[:] = self._guesses(values) if near is None else near
         for formulas, places in statics.stages:
             values[places] = formulas(values)
-        if statics.equations and (statics.residuals(values).any() or self._at_pole(values)):
+        if statics.equations and (
+            np.count_nonzero(statics.open_residuals(values)) or self._at_pole(values)
+        ):
             with np.errstate(all="ignore"):
                 self._search_and_check(values, deadline or time.monotonic() + MOST_SECONDS)
-        if not np.isfinite(levels).all() or (self._has_logs and (levels[self._logs] <= 0).any()):
+        if not all_finite(levels) or (self._has_logs and (levels[self._logs] <= 0).any()):
             raise_all(self._unusable_levels(levels))
 
     def _at_pole(self, values: Array) -> bool:

@@ -6,7 +6,7 @@ old rule. The changed rows act on the old solution as wedges, and leave a small 
     lagged x = A v + B d(+1),    d = C v + D d(+1)
 
 whose stable solution `d = X v` comes from doubling the period. The result must pass the same
-checks as one by QZ: its residual, and that the roots lie where they should. If it does not, the
+checks as a full one: its residual, and that the roots lie where they should. If it does not, the
 caller solves in full.
 """
 
@@ -19,8 +19,8 @@ import numpy as np
 from ..arrays import Array, Indices
 from ..assemble.partition import LAG, LEAD, NOW
 from ..lapack import lapack
-from .schur import STABLE
-from .uhlig import Rule, dated_parts, identity, satisfies
+from .uhlig import Rule, dated_parts, satisfies
+from .verdicts import STABLE, identity
 
 _MOST_DOUBLINGS = 26  # enough to tell a unit root from `STABLE`
 _NEARLY_SINGULAR = 1e6  # a scaled coefficient this large leaves too few digits
@@ -36,8 +36,7 @@ class Updater:
         row_scales, columns = base.scales
         self._base, self._rows = base, rows
         self._row_scales = row_scales[rows, None, None] * columns
-        scaled = dated_parts(base.matrix) / (row_scales[:, None, None] * columns)
-        self._parts = scaled[:endogenous]
+        self._parts = base.scaled_parts
         self._size = lagged + shape.size - endogenous  # of v
         self._units = np.concatenate([columns[:lagged], columns[endogenous:]])
         self._units = self._units / columns[:endogenous, None]

@@ -16,8 +16,8 @@ from ..declare.parser import shortened
 from ..declare.records import ClosedForm, Declaration, Invariant, Parameter, Record, Variable
 from ..errors import ModelError
 from ..fronts.model import Model
-from ..solve.schur import NoSolution
 from ..solve.solved import Solved
+from ..solve.verdicts import NoSolution
 from .alone import borrowed_parameters, surroundings, without
 from .bench import Bench
 from .ranges import Range, check_settable, middle, ranges_of

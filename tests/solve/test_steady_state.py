@@ -96,3 +96,14 @@ def test_a_target_that_cannot_be_met():
     model = Model([growth_model()])
     refusal(model.with_targets(chi="k/y = 3").solve, "target missed", "`chi`", "k/y = 3")
     refusal(lambda: model.with_targets(psi="l = 1"), "unknown parameter", "`psi`")
+
+
+def test_closed_forms_of_zero_are_checked_too():
+    def model(equation):
+        block = text_block(f"{equation}; y = 2 + x", "x y", {"c": 0}, "e")
+        return Model([block.with_steady_state(x=0, y=2)])
+
+    shifted = model("x = 0.5*x(-1) + c + e")
+    assert shifted.steady_state().to_dict() == {"x": 0, "y": 2}
+    refusal(shifted.with_parameters(c=1).steady_state, "wrong steady state", "`x`")
+    refusal(model("x = 0.5*x(-1)*log(x) + c + e").steady_state, "wrong steady state", "`x`")

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from macroblocks.assembled_models import mnb
 from macroblocks.blocks import FixedRate, TaylorRule
 from macroblocks.framework import Model, ModelError, Shock
-from macroblocks.framework.solve import schur
 from macroblocks.framework.solve.uhlig import solve_rule
 from macroblocks.framework.solve.updating import Updater
 from toys import new_keynesian, refusal, text_block, toy
@@ -223,20 +222,6 @@ def test_updating_declines_when_the_model_turns_indeterminate():
     solution = toy(equations, "p k", {"a": "0.8*k(-1)"}).solve()
     assert solution.irf("e", 0.1)["p"].gt(0).all()
     refusal(lambda: solution.irf("e", 1.2), "indeterminacy", "period 1")
-
-
-def test_large_models_have_the_solution_that_qz_gives(monkeypatch):
-    count = 70
-    ring = [
-        f"v{n} = a*v{n}(+1) + 0.3*v{n}(-1) + {0.1 + n / 700}*v{(n + 1) % count} + e(-{n % 2})"
-        for n in range(count)
-    ]
-    model = toy(ring, [f"v{n}" for n in range(count)], {"a": 0.4})
-    assert len(model.solve().roots) > schur.LARGEST_FOR_QZ
-    refusal(model.with_parameters(a=0.56).solve, "indeterminacy", "`a`")
-    by_inversion = responses(model)
-    monkeypatch.setattr(schur, "LARGEST_FOR_QZ", 1000)
-    pd.testing.assert_frame_equal(by_inversion, responses(model), atol=1e-11)
 
 
 @settings(max_examples=100)

@@ -1,0 +1,103 @@
+"""The quick route to a solution against QZ, and the cases in which it must stand back."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from macroblocks.assembled_models import mnb
+from macroblocks.framework import ModelError
+from macroblocks.framework.assemble.partition import LAG, LEAD, NOW, Shape
+from macroblocks.framework.solve import qz, shifted, uhlig
+from toys import refusal, toy
+
+
+def random_system(random):
+    """Sparse coefficients that may have any number of stable roots, and N with complex ones."""
+    endogenous, processes = random.integers(1, 9), random.integers(0, 4)
+    lagged, plain = random.integers(0, endogenous + 1, 2)
+    shape = Shape(lagged, endogenous, endogenous + processes, plain)
+    parts = random.normal(size=(endogenous, 3, shape.size))
+    parts *= random.random(parts.shape) < 0.6
+    parts[:, NOW, :endogenous] += random.choice([0, 2, 4]) * np.eye(endogenous)
+    parts[:plain, LEAD] = parts[:, LAG, lagged:] = 0
+    persistence = random.normal(size=(processes, processes))
+    radius = random.choice([0.5, 0.99, 1])
+    if processes:
+        persistence *= radius / np.abs(np.linalg.eigvals(persistence)).max()
+    return parts, shape, persistence, radius
+
+
+def outcome(route, *arguments):
+    try:
+        return route(*arguments)
+    except ModelError as error:
+        return error.kind
+
+
+def test_both_routes_give_the_same_solution_or_the_same_refusal():
+    random, seen = np.random.default_rng(0), []
+    for _ in range(1500):
+        parts, shape, persistence, radius = random_system(random)
+        quick = outcome(shifted.policy, parts, shape, persistence) if shape.roots else None
+        if quick is None:
+            seen.append("declined")
+            continue
+        plain = outcome(qz.policy, parts, shape, persistence, radius)
+        if isinstance(quick, str) or isinstance(plain, str):
+            assert str(quick) == str(plain)
+        else:
+            size = np.abs(plain).max(initial=1)
+            np.testing.assert_allclose(quick, plain, rtol=0, atol=1e-8 * size)
+        seen.append(quick if isinstance(quick, str) else "solved")
+    counts = pd.Series(seen).value_counts()
+    assert counts[["solved", "indeterminacy", "no stable solution"]].min() > 100
+    assert counts["declined"] < 300
+
+
+def test_the_flagship_needs_no_qz(monkeypatch):
+    monkeypatch.delattr(qz, "policy")
+    assert mnb().solve().irf("eps_i", periods=1).loc[0, "i"] > 0
+
+
+@pytest.mark.parametrize("gap", [-1e-3, -1e-7, 0, 9e-7, 1e-6 - 1e-12])
+def test_a_root_at_the_shift_costs_no_digits(gap):
+    root = -1 - gap
+    model = toy("k = a*k(-1) + e; p = 0.5*p(+1) + k", "k p", {"a": root})
+    as_state = toy("k = a*k(-1) + e + 0*p; p = 0.5*p(+1) + k", "k p", {"a": root})
+    assert "k" in model.partition().z and "k" in as_state.partition().x
+    for each in (model, as_state):
+        expected = root ** np.arange(4) / (1 - 0.5 * root)
+        np.testing.assert_allclose(each.solve().irf("e", periods=4)["p"], expected, rtol=1e-10)
+
+
+@pytest.mark.parametrize("root", [1, -1, 1j])
+def test_the_border_of_stability_is_the_same_all_round_the_circle(root):
+    def model(modulus):
+        terms = f"{-(modulus**2)}*k(-2)" if root == 1j else f"{root * modulus}*k(-1)"
+        return toy(f"k = {terms} + p; p = 0.5*p(+1) + e", "k p")
+
+    assert model(1 + 0.9e-6).solve().irf("e").loc[0, "k"] == pytest.approx(1)
+    refusal(model(1 + 1.1e-6).solve, "no stable solution", "`k`")
+
+
+def test_long_leads_and_lags_keep_their_digits():
+    model = toy("x = 0.6*x(-1) + e + 0*y; y = x(-150) + x(+60)", "x y")
+    periods = np.arange(160)
+    expected = 0.6 ** (periods + 60) + np.where(periods >= 150, 0.6 ** (periods - 150.0), 0)
+    np.testing.assert_allclose(model.solve().irf("e", periods=160)["y"], expected, atol=1e-11)
+
+
+def test_large_models_have_the_roots_and_the_solution_that_qz_gives(monkeypatch):
+    count = 70
+    ring = [
+        f"v{n} = a*v{n}(+1) + 0.3*v{n}(-1) + {0.1 + n / 700}*v{(n + 1) % count} + e(-{n % 2})"
+        for n in range(count)
+    ]
+    model = toy(ring, [f"v{n}" for n in range(count)], {"a": 0.4})
+    refusal(model.with_parameters(a=0.56).solve, "indeterminacy", "`a`")
+    quick = model.solve()
+    roots = quick.roots
+    assert len(roots) > uhlig._MOST_ROOTS_BY_QZ
+    monkeypatch.setattr(shifted, "policy", lambda *_: None)
+    monkeypatch.setattr(shifted, "roots", lambda *_: None)
+    pd.testing.assert_frame_equal(quick.irf("e"), model.solve().irf("e"), rtol=0, atol=1e-11)
+    pd.testing.assert_series_equal(roots, model.solve().roots, rtol=1e-9)
