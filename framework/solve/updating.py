@@ -67,11 +67,10 @@ class Updater:
         with np.errstate(all="ignore"):
             wedges = _multiplier(loop).dot(direct)
             system = self._on_system[0] + self._on_system[1].dot(wedges)
-            a, b = system[:lagged, :size].copy(), system[:lagged, size:].copy()
-            c, d = system[lagged:, :size].copy(), system[lagged:, size:].copy()
-            departure, is_saddle = _doubled(a, b, c, d, self._persistences)
+            a, b = system[:lagged, :size], system[:lagged, size:]
+            departure, is_saddle = _doubled(system, lagged, self._persistences)
             multiplier = _multiplier(departure[:, :lagged].dot(b))
-            ahead = multiplier.dot(_carried(departure, a, self._persistences[0]))
+            ahead = multiplier.dot(departure).dot(_motion(a, self._persistences[0]))
             effects = self._on_variables[0] + self._on_variables[1].dot(wedges)
             policy = effects[:, :size] + effects[:, size:].dot(ahead)
             is_sound = (
@@ -103,24 +102,26 @@ def _multiplier(loop: Array) -> Array:
     return loop * np.nan if info else lapack.dgetri(factored, pivots, overwrite_lu=1)[0]
 
 
-def _carried(on_next: Array, a: Array, persistence: Array) -> Array:
-    """Coefficients on `v(+1)` as coefficients on v, where `a` moves x and `persistence` z."""
-    carried = on_next[:, : len(a)].dot(a)
-    carried[:, len(a) :] += on_next[:, len(a) :].dot(persistence)
-    return carried
+def _motion(a: Array, persistence: Array) -> Array:
+    """The matrix that takes v to `v(+1)`, where `a` moves x and `persistence` z."""
+    lagged, size = a.shape
+    motion = np.zeros((size, size))
+    motion[:lagged], motion[lagged:, lagged:] = a, persistence
+    return motion
 
 
-def _doubled(
-    a: Array, b: Array, c: Array, d: Array, persistences: Sequence[Array]
-) -> tuple[Array, bool]:
-    """X, and whether its roots are stable and all others unstable.
+def _doubled(system: Array, lagged: int, persistences: Sequence[Array]) -> tuple[Array, bool]:
+    """X for the `system` `[A B; C D]`, and whether its roots are stable and all others unstable.
 
     Each pass eliminates the middle one of three dates.
     """
-    both, lagged = np.vstack([a, c]), len(a)
+    size = lagged + len(persistences[0])
+    both, b, d = system[:, :size].copy(), system[:lagged, size:], system[lagged:, size:]
     for count, persistence in enumerate(persistences):
-        carried, on_b = _carried(both, both[:lagged], persistence), both[:, :lagged].dot(b)
-        through = np.concatenate([on_b[:lagged], d]).dot(_multiplier(on_b[lagged:]))
+        carried, on_b = both.dot(_motion(both[:lagged], persistence)), both[:, :lagged].dot(b)
+        multiplier = _multiplier(on_b[lagged:])
+        on_b[lagged:] = d
+        through = on_b.dot(multiplier)
         step, ahead = through.dot(carried[lagged:]), through.dot(d)
         b, d = b + ahead[:lagged], ahead[lagged:]
         both[:lagged] = carried[:lagged]
