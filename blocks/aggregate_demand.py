@@ -4,6 +4,7 @@ from attrs import frozen
 
 from ..framework import Block, equation, innovation, invariant, parameter, provides, reads
 from .optimising_households import CURVATURE
+from .units import RATE
 
 
 @frozen
@@ -19,8 +20,8 @@ class ISCurve(Block):
     habit: float = parameter(0, "external habit", "[0, 1)", typical=(0, 0.8), own=True)
 
     gdp = provides("output gap")
-    i = reads("policy rate", "pp a quarter")
-    pi_c = reads("CPI inflation", "pp a quarter")
+    i = reads("policy rate", RATE)
+    pi_c = reads("CPI inflation", RATE)
     eps_demand = innovation(0.005, "demand shock")
 
     euler = equation(

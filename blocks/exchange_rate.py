@@ -3,6 +3,7 @@
 from attrs import frozen
 
 from ..framework import Block, derived, equation, innovation, invariant, parameter, provides, reads
+from .units import RATE
 
 _ETA = "weight of the expected exchange rate"
 
@@ -13,11 +14,11 @@ class InterestDifferential(Block):
 
     linear = True
 
-    di = provides("interest differential", "pp a quarter")
-    de = provides("nominal depreciation", "pp a quarter")
-    i = reads("policy rate", "pp a quarter")
-    i_star = reads("foreign policy rate", "pp a quarter")
-    prem = reads("country premium", "pp a quarter")
+    di = provides("interest differential", RATE)
+    de = provides("nominal depreciation", RATE)
+    i = reads("policy rate", RATE)
+    i_star = reads("foreign policy rate", RATE)
+    prem = reads("country premium", RATE)
     eps_de = innovation(0.03, "exchange-rate shock")
 
     differential = equation("di = i - i_star - prem")

@@ -3,6 +3,7 @@
 from attrs import frozen
 
 from ..framework import Block, derived, equation, invariant, parameter, provides, reads
+from .units import RATE
 
 DEPRECIATION = parameter(0.025, "depreciation rate", "(0, 1]", typical=(0.01, 0.1))
 _REAL_RATE = parameter(0.005, "steady-state risk-free real rate", "(-1, inf)", typical=(0, 0.01))
@@ -26,13 +27,13 @@ class ReturnOnCapital(RequiredReturn):
 
     linear = True
 
-    rk = provides("realised return on capital", "pp a quarter")
+    rk = provides("realised return on capital", RATE)
     Q = provides("price of capital")
-    r = provides("real rate", "pp a quarter")
+    r = provides("real rate", RATE)
     z = reads("rental rate of capital")
-    s = reads("finance premium", "pp a quarter")
-    i = reads("policy rate", "pp a quarter")
-    pi_c = reads("CPI inflation", "pp a quarter")
+    s = reads("finance premium", RATE)
+    i = reads("policy rate", RATE)
+    pi_c = reads("CPI inflation", RATE)
 
     realised = equation("rk = (z_ss*z + (1 - delta)*Q)/rk_ss - Q(-1)")
     arbitrage = equation("rk(+1) = r + s")
@@ -73,13 +74,13 @@ class FinancialAccelerator(Block):
     r_ss: float = _REAL_RATE
     s_ss: float = _PREMIUM
 
-    s = provides("finance premium", "pp a quarter")
+    s = provides("finance premium", RATE)
     nw = provides("entrepreneurs' net worth")
     k = reads("capital")
     Q = reads("price of capital")
-    rk = reads("realised return on capital", "pp a quarter")
-    r = reads("real rate", "pp a quarter")
-    u_s = reads("finance-premium shock", "pp a quarter")
+    rk = reads("realised return on capital", RATE)
+    r = reads("real rate", RATE)
+    u_s = reads("finance-premium shock", RATE)
 
     premium = equation("s = -kappa*(nw - k - Q) + u_s")
     net_worth = equation(
@@ -125,8 +126,8 @@ class ExogenousPremium(Block):
 
     linear = True
 
-    s = provides("finance premium", "pp a quarter")
-    u_s = reads("finance-premium shock", "pp a quarter")
+    s = provides("finance premium", RATE)
+    u_s = reads("finance-premium shock", RATE)
 
     premium = equation("s = u_s")
 

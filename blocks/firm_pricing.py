@@ -9,6 +9,7 @@ from ..framework import Block, derived, equation, innovation, invariant, paramet
 from .finance import DEPRECIATION
 from .pricing import CalvoPricing
 from .shares import DISCOUNT_FACTOR
+from .units import RATE
 
 CAPITAL_ELASTICITY = parameter(
     0.2083, "capital elasticity of gross output", "(0, 1)", typical=(0.15, 0.3)
@@ -73,8 +74,8 @@ class FirmSpecificPricing(Block):
     psi1 = derived("beta + f - xi0*G", "weight of inflation next period")
     psi2 = derived("beta*f", "weight of inflation two periods ahead")
 
-    pi = provides("inflation", "pp a quarter")
-    pibar = provides("inflation beyond indexation", "pp a quarter")
+    pi = provides("inflation", RATE)
+    pibar = provides("inflation beyond indexation", RATE)
     mc = reads("average real marginal cost", own=True)
     eps_pi = innovation(0.004, "cost-push shock")
 

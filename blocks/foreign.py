@@ -21,14 +21,14 @@ from .autoregression import VAR, variable_names
 from .policy import TaylorRule
 from .processes import AR1
 from .shares import GENERAL_GOODS_WEIGHT
+from .units import RATE
 
-_RATE = "pp a quarter"
 _OIL_GROWTH = parameter(0.6, "persistence of the growth of the real oil price", typical=(0, 0.9))
 _OIL_LEVEL = parameter(0.98, "persistence of its level; 1 makes a rise last", typical=(0.8, 0.99))
 _FOREIGN = {
-    "pi_u": ("foreign core inflation", _RATE),
+    "pi_u": ("foreign core inflation", RATE),
     "y_star": ("foreign output", "%"),
-    "i_star": ("foreign policy rate", _RATE),
+    "i_star": ("foreign policy rate", RATE),
 }
 
 
@@ -63,7 +63,7 @@ class ForeignParameters(Block):
 class ForeignEconomy(ForeignParameters):
     """A three-equation New Keynesian economy, with lags in inflation and in demand."""
 
-    pi_star = reads("foreign CPI inflation", _RATE)
+    pi_star = reads("foreign CPI inflation", RATE)
 
     phillips_curve = equation("pi_u = phi_1*pi_u(+1) + (1 - phi_1)*pi_u(-1) + phi_2*y_star")
     demand = equation(
@@ -109,9 +109,9 @@ class WorldPrices(Block):
 
     b_star: float = GENERAL_GOODS_WEIGHT
 
-    pi_oil = provides("oil inflation, in foreign currency", _RATE)
-    pi_agri = provides("farm-goods inflation, in foreign currency", _RATE)
-    pi_star = provides("foreign CPI inflation", _RATE)
+    pi_oil = provides("oil inflation, in foreign currency", RATE)
+    pi_agri = provides("farm-goods inflation, in foreign currency", RATE)
+    pi_star = provides("foreign CPI inflation", RATE)
     pi_u = reads(*_FOREIGN["pi_u"])
     oil = reads("real oil price")
     food = reads("real price of farm goods")

@@ -17,6 +17,7 @@ from ..framework import (
     requires,
 )
 from .consumption_function import ConsumptionFunction, SavingProblem, consumption_function
+from .units import RATE
 
 _PROBLEM = "beta_h, sigma_h, r_h, p_loss, p_find, benefit, T_r, T_d, T_p"
 _WEALTH = "quarters of income"
@@ -143,8 +144,8 @@ class BufferStockHousehold(TargetWealth):
     d = provides("perceived income")
     inc = reads("disposable income", own=True)
     u_c = reads("consumption shock", own=True)
-    rh = reads("perceived real rate", "pp a quarter")
-    rh_paid = reads("real rate paid on wealth", "pp a quarter")
+    rh = reads("perceived real rate", RATE)
+    rh_paid = reads("real rate paid on wealth", RATE)
     risk = reads("perceived probability of job loss", "pp")
 
     slopes = computed(

@@ -5,6 +5,7 @@ from attrs import frozen
 from ..framework import Block, derived, equation, invariant, parameter, provides, reads
 from .households import TargetWealth
 from .shares import DISCOUNT_FACTOR, CostShares
+from .units import RATE
 
 
 @frozen(slots=False)
@@ -116,12 +117,12 @@ class HouseholdRates(Block):
     g_pi: float = parameter(0.05, "learning gain for inflation", "[0, 1]", typical=(0.01, 0.5))
     slope_i = derived("(1 - xi_i)*(1 - beta*xi_i)/xi_i", "speed of interest-rate pass-through")
 
-    ih = provides("deposit rate", "pp a quarter")
-    pi_e = provides("households' expected inflation", "pp a quarter")
-    rh = provides("perceived real rate", "pp a quarter")
-    rh_paid = provides("real rate paid on wealth", "pp a quarter")
-    i = reads("policy rate", "pp a quarter")
-    pi_c = reads("CPI inflation", "pp a quarter")
+    ih = provides("deposit rate", RATE)
+    pi_e = provides("households' expected inflation", RATE)
+    rh = provides("perceived real rate", RATE)
+    rh_paid = provides("real rate paid on wealth", RATE)
+    i = reads("policy rate", RATE)
+    pi_c = reads("CPI inflation", RATE)
 
     pass_through = equation("ih - ih(-1) = beta*(ih(+1) - ih) + slope_i*(i(-2) - ih(-2))")
     expectations = equation("pi_e = g_pi*pi_c + (1 - g_pi)*pi_e(-1)")

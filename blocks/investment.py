@@ -15,6 +15,7 @@ from ..framework import (
 )
 from .finance import DEPRECIATION, RequiredReturn
 from .shares import DISCOUNT_FACTOR
+from .units import RATE
 
 
 @frozen
@@ -97,14 +98,14 @@ class AdaptiveInvestment(RequiredReturn):
     Q_star = provides("adaptive valuation of capital")
     z_star = provides("return measure in the valuation")
     z_e = provides("adaptive forecast of that return")
-    rk_e = provides("adaptive forecast of the required return", "pp a quarter")
+    rk_e = provides("adaptive forecast of the required return", RATE)
     Q = reads("price of capital")
     gdp = reads("GDP")
     z = reads("rental rate of capital")
     mc_ci = reads("real price of the composite input")
     ci = reads("composite input")
-    r = reads("real rate", "pp a quarter")
-    s = reads("finance premium", "pp a quarter")
+    r = reads("real rate", RATE)
+    s = reads("finance premium", RATE)
 
     demand = equation("invest = omega_i*invest(-1) + omega_q*Q + omega_qs*Q_star + omega_gdp*gdp")
     valuation = equation("Q_star = W0*z_e - W1*rk_e")

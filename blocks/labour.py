@@ -4,6 +4,7 @@ from attrs import frozen
 
 from ..framework import Block, derived, equation, innovation, invariant, parameter, provides, reads
 from .shares import DISCOUNT_FACTOR
+from .units import RATE
 
 
 @frozen
@@ -28,8 +29,8 @@ class AdaptiveLabourMarket(Block):
     w = provides("real wage")
     emp = provides("employment")
     l = reads("hours")
-    pi_c = reads("CPI inflation", "pp a quarter")
-    pi_e = reads("households' expected inflation", "pp a quarter")
+    pi_c = reads("CPI inflation", RATE)
+    pi_e = reads("households' expected inflation", RATE)
     eps_w = innovation(0.003, "wage shock")
 
     wage_curve = equation(

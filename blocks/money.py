@@ -4,8 +4,7 @@ from attrs import frozen
 
 from ..framework import Block, closed_form, equation, invariant, parameter, provides, reads
 from .optimising_households import CURVATURE
-
-_RATE = "pp a quarter"
+from .units import RATE
 
 
 @frozen
@@ -14,7 +13,7 @@ class FisherEquation(Block):
 
     sigma: float = CURVATURE
 
-    R = provides("gross nominal rate", _RATE, log=True, guess=1.01)
+    R = provides("gross nominal rate", RATE, log=True, guess=1.01)
     r = reads("gross real rate", guess=1.01)
     pi = reads("gross inflation", guess=1)
     c = reads("consumption", guess=2.5)
@@ -65,7 +64,7 @@ class MoneyMarket(Block):
 class Inflation(Block):
     """Inflation is the growth of a price level that has no trend."""
 
-    pi = provides("gross inflation", _RATE, log=True, guess=1)
+    pi = provides("gross inflation", RATE, log=True, guess=1)
     P = reads("price level", guess=0.1, own=True)
 
     growth = equation("pi = P/P(-1)")

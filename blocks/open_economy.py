@@ -4,8 +4,8 @@ from attrs import frozen
 
 from ..framework import Block, equation, invariant, parameter, provides, reads
 from .tradables import EXPORT_SHARE
+from .units import RATE
 
-_RATE = "pp a quarter"
 _EXPORT_PRICE = provides("export price in foreign currency")
 
 
@@ -45,9 +45,9 @@ class ExchangeRateRule(Block):
     zeta: float = parameter(-2.5, "response of depreciation to inflation", typical=(-3, 0))
     policy_lag: float = parameter(1, "weight of last period's inflation, against today's", "[0, 1]")
 
-    de = provides("nominal depreciation", _RATE)
-    pi_c = reads("CPI inflation", _RATE)
-    s_de = reads("shock to depreciation", _RATE)
+    de = provides("nominal depreciation", RATE)
+    pi_c = reads("CPI inflation", RATE)
+    s_de = reads("shock to depreciation", RATE)
 
     rule = equation("de = zeta*(policy_lag*pi_c(-1) + (1 - policy_lag)*pi_c) + s_de")
 
@@ -83,7 +83,7 @@ class ExportSectorPrice(Block):
 
     px = _EXPORT_PRICE
     rp_X = provides("export prices over the CPI")
-    pi_X = reads("export-price inflation, in the currency in which it is sticky", _RATE)
+    pi_X = reads("export-price inflation, in the currency in which it is sticky", RATE)
     q = reads("real exchange rate")
 
     relative_price = equation("rp_X = q + px")
@@ -105,7 +105,7 @@ class LocalCurrencyExports(ExportSectorPrice):
 class ProducerCurrencyExports(ExportSectorPrice):
     """The export price is sticky in the home currency."""
 
-    de = reads("nominal depreciation", _RATE)
+    de = reads("nominal depreciation", RATE)
 
     price_level = equation("px = px(-1) + pi_X - de")
 
@@ -123,14 +123,14 @@ class ExternalIndicators(Block):
 
     s_x: float = EXPORT_SHARE
 
-    dq = provides("real depreciation", _RATE)
-    dq_T = provides("external real depreciation", _RATE)
-    pi_R = provides("non-tradable less tradable inflation", _RATE)
+    dq = provides("real depreciation", RATE)
+    dq_T = provides("external real depreciation", RATE)
+    pi_R = provides("non-tradable less tradable inflation", RATE)
     tb = provides("trade balance", "% of GDP")
     q = reads("real exchange rate")
     q_T = reads("external real exchange rate")
-    pi_T = reads("tradable inflation", _RATE)
-    pi_N = reads("non-tradable inflation", _RATE)
+    pi_T = reads("tradable inflation", RATE)
+    pi_N = reads("non-tradable inflation", RATE)
     x = reads("exports")
     m = reads("imports")
     px = reads("export price in foreign currency")

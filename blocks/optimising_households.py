@@ -8,6 +8,7 @@ from attrs import frozen
 from ..framework import Block, closed_form, equation, invariant, parameter, provides, reads
 from .finance import DEPRECIATION
 from .shares import DISCOUNT_FACTOR
+from .units import RATE
 
 CURVATURE = parameter(
     1, "inverse elasticity of intertemporal substitution", "(0, inf)", typical=(0.5, 4)
@@ -44,7 +45,7 @@ class CapitalArbitrage(Block):
     sigma: float = CURVATURE
     delta: float = DEPRECIATION
 
-    r = provides("gross real rate", "pp a quarter", log=True, guess=1.01)
+    r = provides("gross real rate", RATE, log=True, guess=1.01)
     h = reads("rental rate of capital", guess="0.01 + delta")
     c = reads("consumption", guess=2.5)
 

@@ -3,6 +3,7 @@
 from attrs import frozen
 
 from ..framework import Block, equation, innovation, invariant, parameter, provides, reads
+from .units import RATE
 
 
 @frozen
@@ -26,8 +27,8 @@ class TaylorRule(Block):
         1, "periods ahead that the sum starts", "[-100, 100]", whole=True, typical=(0, 2)
     )
 
-    i = provides("policy rate", "pp a quarter")
-    pi_c = reads("CPI inflation", "pp a quarter", own=True)
+    i = provides("policy rate", RATE)
+    pi_c = reads("CPI inflation", RATE, own=True)
     gdp = reads("output gap", own=True)
     eps_i = innovation(0.0018, "monetary policy shock")
 
@@ -52,7 +53,7 @@ class FixedRate(Block):
 
     linear = True
 
-    i = provides("policy rate", "pp a quarter")
+    i = provides("policy rate", RATE)
     eps_i = innovation(0.0018, "monetary policy shock")
 
     rule = equation("i = eps_i")

@@ -5,6 +5,7 @@ from attrs import frozen
 from ..framework import Block, closed_form, equation, invariant, parameter, provides, reads
 from .optimising_households import CURVATURE
 from .shares import DISCOUNT_FACTOR
+from .units import RATE
 
 
 @frozen
@@ -16,7 +17,7 @@ class FlexiblePricing(Block):
 
     linear = True
 
-    pi = provides("inflation", "pp a quarter")
+    pi = provides("inflation", RATE)
     mc = reads("real marginal cost", own=True)
 
     constant_markup = equation("mc = 0")
@@ -45,7 +46,7 @@ class RotembergPricing(PriceAdjustmentCost):
     beta: float = DISCOUNT_FACTOR
     nu: float = parameter(0.1, "inverse elasticity of demand", "(0, 1)", typical=(0.05, 0.3))
 
-    pi = provides("gross inflation", "pp a quarter", log=True, guess="pi_ss")
+    pi = provides("gross inflation", RATE, log=True, guess="pi_ss")
     c = reads("consumption", guess="(1 - nu)^(1/sigma)")
     y = reads("output", guess=1)
 

@@ -14,8 +14,7 @@ from ..framework import (
     requires,
 )
 from .shares import CORE_WEIGHT, DISCOUNT_FACTOR, GENERAL_GOODS_WEIGHT
-
-_RATE = "pp a quarter"
+from .units import RATE
 
 
 @frozen
@@ -31,7 +30,7 @@ class CalvoPricing(Block):
     )
     slope = derived("(1 - xi)*(1 - beta*xi)/xi", "slope of the Phillips curve", "(0, inf)")
 
-    pi = provides("inflation", _RATE)
+    pi = provides("inflation", RATE)
     mc = reads("real marginal cost", own=True)
     eps_pi = innovation(0.004, "cost-push shock")
 
@@ -72,14 +71,14 @@ class NonCorePrices(Block):
         "w_energy + w_food + w_reg_energy <= 1 + 1e-12", "the weights add up to at most 1"
     )
 
-    pi_energy = provides("market energy inflation", _RATE)
-    pi_food = provides("unprocessed food inflation", _RATE)
-    pi_2 = provides("non-core inflation", _RATE)
-    pi_c = provides("CPI inflation", _RATE)
-    pi_1 = reads("core inflation", _RATE)
-    de = reads("nominal depreciation", _RATE)
-    pi_oil = reads("oil inflation, in foreign currency", _RATE)
-    pi_agri = reads("farm-goods inflation, in foreign currency", _RATE)
+    pi_energy = provides("market energy inflation", RATE)
+    pi_food = provides("unprocessed food inflation", RATE)
+    pi_2 = provides("non-core inflation", RATE)
+    pi_c = provides("CPI inflation", RATE)
+    pi_1 = reads("core inflation", RATE)
+    de = reads("nominal depreciation", RATE)
+    pi_oil = reads("oil inflation, in foreign currency", RATE)
+    pi_agri = reads("farm-goods inflation, in foreign currency", RATE)
     eps_reg_energy = innovation(0.02, "regulated energy prices")
     eps_reg = innovation(0.045, "other regulated prices")
 
@@ -118,12 +117,12 @@ class RelativePrices(Block):
     p1x = provides("core over export prices")
     q1 = provides("real exchange rate for imported inputs")
     qx = provides("real exchange rate for exports")
-    pi_1 = reads("core inflation", _RATE)
-    pi_2 = reads("non-core inflation", _RATE)
-    pi_x = reads("export-price inflation, in home currency", _RATE)
-    de = reads("nominal depreciation", _RATE)
-    pi_u = reads("foreign core inflation", _RATE)
-    pi_oil = reads("oil inflation, in foreign currency", _RATE)
+    pi_1 = reads("core inflation", RATE)
+    pi_2 = reads("non-core inflation", RATE)
+    pi_x = reads("export-price inflation, in home currency", RATE)
+    de = reads("nominal depreciation", RATE)
+    pi_u = reads("foreign core inflation", RATE)
+    pi_oil = reads("oil inflation, in foreign currency", RATE)
     oil = reads("real oil price")
 
     non_core = equation("p21 = p21(-1) + pi_2 - pi_1")
@@ -157,7 +156,7 @@ class YearOnYear(Block):
     linear = True
 
     pi_yoy = provides("CPI inflation, year on year", "pp")
-    pi_c = reads("CPI inflation", _RATE, own=True)
+    pi_c = reads("CPI inflation", RATE, own=True)
 
     four_quarters = equation("pi_yoy = pi_c + pi_c(-1) + pi_c(-2) + pi_c(-3)")
 

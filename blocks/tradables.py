@@ -8,9 +8,9 @@ from ..framework import Block, derived, equation, invariant, parameter, provides
 from .finance import DEPRECIATION
 from .firm_pricing import CAPITAL_ELASTICITY
 from .shares import DISCOUNT_FACTOR
+from .units import RATE
 
 EXPORT_SHARE = parameter(0.6, "exports over GDP, equal to imports", "(0, inf)", typical=(0.3, 0.7))
-_RATE = "pp a quarter"
 
 
 @frozen(slots=False)
@@ -33,12 +33,12 @@ class TradablePrices(TradableWeights):
     q_T = provides("external real exchange rate")
     p_R = provides("non-tradable over tradable prices")
     q = provides("real exchange rate")
-    pi_c = provides("CPI inflation", _RATE)
+    pi_c = provides("CPI inflation", RATE)
     rp_T = provides("tradable prices over the CPI")
     rp_N = provides("non-tradable prices over the CPI")
-    de = reads("nominal depreciation", _RATE)
-    pi_T = reads("tradable inflation", _RATE)
-    pi_N = reads("non-tradable inflation", _RATE)
+    de = reads("nominal depreciation", RATE)
+    pi_T = reads("tradable inflation", RATE)
+    pi_N = reads("non-tradable inflation", RATE)
 
     external_rate = equation("q_T = q_T(-1) + de - pi_T")
     internal_rate = equation("p_R = p_R(-1) + pi_N - pi_T")

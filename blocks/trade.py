@@ -7,8 +7,8 @@ from attrs import frozen
 
 from ..framework import Block, equation, invariant, parameter, provides, reads
 from .shares import DISCOUNT_FACTOR
+from .units import RATE
 
-_RATE = "pp a quarter"
 _OPENNESS = parameter(0.3, "share of imports in consumption", "(0, 1)", typical=(0.1, 0.6))
 
 
@@ -21,10 +21,10 @@ class ImportPrices(Block):
     openness: float = _OPENNESS
 
     qx = provides("foreign over home prices, in one currency")
-    pi_c = provides("CPI inflation", _RATE)
-    pi = reads("inflation of home goods", _RATE)
-    pi_star = reads("foreign inflation", _RATE)
-    de = reads("nominal depreciation", _RATE)
+    pi_c = provides("CPI inflation", RATE)
+    pi = reads("inflation of home goods", RATE)
+    pi_star = reads("foreign inflation", RATE)
+    de = reads("nominal depreciation", RATE)
 
     relative_price = equation("qx = qx(-1) + de + pi_star - pi")
     cpi = equation("pi_c = (1 - openness)*pi + openness*(de + pi_star)")
@@ -83,7 +83,7 @@ class DebtElasticPremium(Block):
     )
 
     nfa = provides("net foreign assets", "% of a quarter's GDP")
-    prem = provides("country premium", _RATE)
+    prem = provides("country premium", RATE)
     tb = reads("trade balance", "% of GDP")
 
     current_account = equation("nfa = nfa(-1)/beta + tb")

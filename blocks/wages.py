@@ -4,6 +4,7 @@ from attrs import frozen
 
 from ..framework import Block, derived, equation, invariant, parameter, provides, reads
 from .shares import DISCOUNT_FACTOR
+from .units import RATE
 
 
 @frozen(slots=False)
@@ -14,11 +15,11 @@ class WageSetting(Block):
 
     varphi: float = parameter(0.755, "inverse Frisch elasticity", "[0, inf)", typical=(0.3, 3))
 
-    pi_w = provides("wage inflation", "pp a quarter")
+    pi_w = provides("wage inflation", RATE)
     w = provides("real wage")
     lab = reads("labour")
     mu = reads("marginal utility of consumption")
-    pi_c = reads("CPI inflation", "pp a quarter")
+    pi_c = reads("CPI inflation", RATE)
     tau_w = reads("shock to the wage markup")
 
     real_wage = equation("w = w(-1) + pi_w - pi_c")

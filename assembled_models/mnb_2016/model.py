@@ -29,9 +29,8 @@ from ...blocks import (
     WorldPrices,
     YearOnYear,
 )
+from ...blocks.units import RATE
 from ...framework import Block, Model
-
-_RATE = "pp a quarter"
 
 
 def mnb(**parameters: float) -> Model:
@@ -124,10 +123,10 @@ def _processes() -> Block:
         "processes",
         [
             *consumption_shocks,
-            AR1.of("u_s", "finance-premium shock", _RATE, rho=0.8, std=0.001, tag="s"),
+            AR1.of("u_s", "finance-premium shock", RATE, rho=0.8, std=0.001, tag="s"),
             AR1.of("g", "government spending", rho=0.8, std=0.01),
             AR1.of("tfp", "productivity", rho=0.9, std=0.005),
-            AR1.of("prem", "country premium", _RATE, rho=0.8, std=0.001),
+            AR1.of("prem", "country premium", RATE, rho=0.8, std=0.001),
             AR1.of("food", "real price of farm goods", rho=0.8, std=0.04),
             AR1.of("risk", "perceived probability of job loss", "pp", rho=0.9, std=0.001),
             OilPrice(name="oil"),

@@ -15,6 +15,7 @@ from ...blocks import (
     RotembergResources,
     TaylorRule,
 )
+from ...blocks.units import RATE
 from ...framework import Block, Model, Prior, derived, parameter
 
 _PRIORS = {
@@ -77,7 +78,7 @@ def _policy(gap: str) -> Block:
         .substitute(gdp=gap)
         .with_parameters(sigma_R=0.002)
         .in_logs()
-        .with_meanings(R=("gross nominal rate", "pp a quarter"))
+        .with_meanings(R=("gross nominal rate", RATE))
     )
 
 

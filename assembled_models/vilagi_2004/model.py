@@ -24,10 +24,10 @@ from ...blocks import (
     TradablePrices,
     TwoSectorAccounts,
 )
+from ...blocks.units import RATE
 from ...framework import Block, Model
 from ...framework.declare.fields import as_number
 
-_RATE = "pp a quarter"
 _GOODS = {"T": "tradables", "N": "non-tradables", "X": "exports"}
 _FLEXIBLE: dict[str, dict[str, Block]] = {
     "gamma_T": {"sector_T.pricing": FlexiblePricing(), "sector_X.pricing": FlexiblePricing()},
@@ -153,7 +153,7 @@ def _processes() -> Block:
     return Block.group(
         "processes",
         [
-            AR1.of("s_de", "depreciation shock", _RATE, rho=0, std=1, tag="de"),
+            AR1.of("s_de", "depreciation shock", RATE, rho=0, std=1, tag="de"),
             *(AR1.of(name, meaning, rho=0.95, std=1) for name, meaning in lasting.items()),
         ],
     )
