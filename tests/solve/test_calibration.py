@@ -1,7 +1,7 @@
 """A change of parameters works out only what follows from it, and misses nothing."""
 
 import pandas as pd
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from macroblocks.assembled_models import mnb
 from macroblocks.framework import Model
@@ -11,16 +11,17 @@ CHAIN = {"a": 1, "b": 2, "lambda": 3, "c": "a + b", "d": "c*lambda", "f": "log(d
 
 
 def chained():
-    return toy("x = g*x(-1) + f*e", "x", CHAIN)
+    return toy("x = g*x(-1) + A*f*e", "x", CHAIN | {"A": 1})
 
 
-@given(st.lists(st.dictionaries(st.sampled_from(["a", "b", "lambda_"]), st.floats(0.5, 3))))
+@given(st.lists(st.dictionaries(st.sampled_from(["A", "a", "b", "lambda_"]), st.floats(0.5, 3))))
+@example([{"A": 2, "lambda_": 1}])
 def test_derived_parameters_follow_any_series_of_changes(changes):
     model, given_values = chained(), {"a": 1, "b": 2, "lambda_": 3}
     for change in changes:
         model = model.with_parameters(**change)
         given_values |= change
-    a, b, weight = given_values.values()
+    a, b, weight = (given_values[name] for name in ("a", "b", "lambda_"))
     found = model.parameters
     assert (found["c"], found["d"], found["g"]) == (a + b, (a + b) * weight, b / 4)
     pd.testing.assert_series_equal(found, Model(model.blocks.values()).parameters)
