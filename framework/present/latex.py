@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Container, Iterator, Sequence
 
 from attrs import evolve, frozen
 
 from ..declare.expressions import (
-    COMPARISONS,
     STEADY_STATE,
     Dated,
     Expression,
@@ -20,23 +18,17 @@ from ..declare.expressions import (
     children,
     dated_names,
     is_operation,
-    nodes,
 )
-from ..declare.printing import ADDING, ATOM, MULTIPLYING, binding, number_text, to_text
+from ..declare.printing import ATOM, MULTIPLYING, number_text, to_text
 from ..declare.records import Declaration, Equation, Innovation
 from .describing import first_line
+from .notation import GREEK, Pieces, Typesetter, ends_in_sum, name_parts
 
-_SMALL = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega"
-)
-_CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"  # the others look Latin
 _LETTERS = {
-    unicodedata.lookup(
-        f"greek {'small' if name.islower() else 'capital'} letter "
-        + name.lower().replace("lambda", "lamda")
-    ): rf"\{name}"
-    for name in f"{_SMALL} {_CAPITAL}".split()
+    letter: rf"\{name}"
+    for name, letter in GREEK.items()
+    if name.islower() or name in _CAPITALS.split()
 }
 _GREEK = {
     **_LETTERS,
@@ -50,17 +42,15 @@ _ESCAPES = {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"},
 }
-_SIGNS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq"}
 _BUILT_IN = ("exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh", "min", "max")
 _EXPECTED = r"\mathrm{E}_{t}"
 _DEVIATIONS = "Variables are deviations from the steady state."
 _NEGATIVE = "{-}"
+_SIGNS = {"neg": _NEGATIVE, "<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq"}
 _LINE = 52  # about how many characters fit beside an equation's name
 
 _DEEPEST_BREAK = 4
 _BREAKS = ("+", "-", "=")  # the pieces before which a line may break
-
-Pieces = list[str]
 
 
 def block_latex(
@@ -148,7 +138,9 @@ def _width(pieces: Pieces) -> float:
 
 
 @frozen
-class _Writer:
+class _Writer(Typesetter):
+    SIGNS = _SIGNS | {sign: sign for sign in "+-,<>"}
+
     dated: Container[str]
     date: str = ""  # what the `Dated` expressions around this one add to t
     expected: bool = False  # already inside an expectation
@@ -168,11 +160,11 @@ class _Writer:
                 offset = _Writer(()).line(when)
                 sign = "-" if offset.startswith(_NEGATIVE) else "+"
                 date = self.date + sign + offset.removeprefix(_NEGATIVE).strip()
-                return evolve(self, date=date)._operand(inner, ATOM)
+                return evolve(self, date=date).operand(inner, ATOM)
             case Sum(term, index, first, last):
                 limits = f"_{{{_symbol(index)}={self.line(first)}}}^{{{self.line(last)}}}"
-                return [rf"\sum{limits}", *self._operand(term, MULTIPLYING)]
-        return self._operation(expression)
+                return [rf"\sum{limits}", *self.operand(term, MULTIPLYING)]
+        return self.operation(expression)
 
     def line(self, expression: Expression) -> str:
         return " ".join(self.write(expression))
@@ -191,24 +183,15 @@ class _Writer:
         inner = evolve(self, expected=True).write(expression)
         return [
             _EXPECTED,
-            *(inner if isinstance(expression, Name | Dated) else _fenced(inner, "[]")),
+            *(inner if isinstance(expression, Name | Dated) else self.fenced(inner, "[]")),
         ]
 
-    def _operation(self, operation: Operation) -> Pieces:
+    def operation(self, operation: Operation) -> Pieces:
         match operation:
-            case Operation("+", (first, *rest)):
-                terms = (piece for term in rest for piece in self._term(term))
-                return [*self._operand(first, ADDING), *terms]
-            case Operation("*", factors):
-                return self._product(factors)
-            case Operation("neg", (operand,)):
-                return [_NEGATIVE, *self._operand(operand, MULTIPLYING)]
-            case Operation("inv", (operand,)):
-                return [rf"\frac{{1}}{{{self.line(operand)}}}"]
             case Operation("^", (base, exponent)):
                 *before, last = pieces = self.write(base)
                 if not isinstance(base, Name | Number) or "^" in last:
-                    *before, last = _fenced(pieces)
+                    *before, last = self.fenced(pieces)
                 return [*before, f"{last}^{{{self.line(exponent)}}}"]
             case Operation("sqrt", (operand,)):
                 return [rf"\sqrt{{{self.line(operand)}}}"]
@@ -216,77 +199,42 @@ class _Writer:
                 return [rf"\left| {self.line(operand)} \right|"]
             case Operation(operator, (operand,)) if operator == STEADY_STATE:
                 return [rf"\overline{{{_Writer(()).line(operand)}}}"]
-            case Operation(operator, (left, right)) if operator in COMPARISONS:
-                sign = _SIGNS.get(operator, operator)
-                return _fenced([*self._operand(left, ADDING), sign, *self._operand(right, ADDING)])
-        name = operation.operator
-        arguments = [piece for each in operation.operands for piece in (",", *self.write(each))]
-        function = rf"\{name}" if name in _BUILT_IN else rf"\operatorname{{{escaped(name)}}}"
-        return [function, *_fenced(arguments[1:])]
+        return super().operation(operation)
 
-    def _term(self, term: Expression) -> Pieces:
-        match term:
-            case Operation("neg", (operand,)):
-                return ["-", *self._operand(operand, MULTIPLYING)]
-        return ["+", *self._operand(term, MULTIPLYING)]
-
-    def _product(self, factors: Sequence[Expression]) -> Pieces:
-        """A divisor goes under the factor before it, as the author wrote it."""
+    def product(self, factors: Sequence[Expression]) -> Pieces:
+        """One expectation covers all the factors that look ahead."""
         ahead = [number for number, factor in enumerate(factors) if self._looks_ahead(factor)]
-        if len(ahead) > 1 or (ahead and is_operation(factors[ahead[0]], "inv")):
-            first = ahead[0]
-            while first and is_operation(factors[first], "inv"):
-                first -= 1
-            known = self._product(factors[:first]) if first else []
-            if first and _ends_in_sum(factors[first - 1]):
-                known = _fenced(known)
-            return [*known, *self._expectation(Operation("*", tuple(factors[first:])))]
-        written: list[Pieces] = []
-        for number, factor in enumerate(factors):
-            following = factors[number + 1 : number + 2]
-            if number and isinstance(factor, Operation) and factor.operator == "inv":
-                divisor = self.line(factor.operands[0])
-                written[-1] = [rf"\frac{{{' '.join(written[-1])}}}{{{divisor}}}"]
-            elif following and is_operation(following[0], "inv"):
-                written.append(self.write(factor))
-            elif following and _ends_in_sum(factor):
-                written.append(_fenced(self.write(factor)))
-            else:
-                signed = number == 0 and is_operation(factor, "neg")
-                written.append(self._operand(factor, ADDING if signed else MULTIPLYING))
-        pieces = written[0]
-        for factor_pieces in written[1:]:
-            is_number = re.match(r"(\\frac\{)?\d", factor_pieces[0])
-            pieces += [r"\cdot" if is_number else r"\,", *factor_pieces]
-        return pieces
+        if not ahead or (len(ahead) == 1 and not is_operation(factors[ahead[0]], "inv")):
+            return super().product(factors)
+        first = ahead[0]
+        while first and is_operation(factors[first], "inv"):
+            first -= 1
+        known = self.product(factors[:first]) if first else []
+        if first and ends_in_sum(factors[first - 1]):
+            known = self.fenced(known)
+        return [*known, *self._expectation(Operation("*", tuple(factors[first:])))]
 
-    def _operand(self, expression: Expression, least: int) -> Pieces:
-        pieces = self.write(expression)
-        enclosed = binding(expression) >= least or is_operation(expression, *COMPARISONS)
-        return pieces if enclosed else _fenced(pieces)
+    def fraction(self, above: Pieces, below: Pieces) -> str:
+        return rf"\frac{{{' '.join(above)}}}{{{' '.join(below)}}}"
 
+    def times(self, factor: Pieces) -> str:
+        return r"\cdot" if re.match(r"(\\frac\{)?\d", factor[0]) else r"\,"
 
-def _ends_in_sum(factor: Expression) -> bool:
-    """Whether a reader could take a sum in `factor` to reach over the next factor."""
-    open_ends = nodes(factor) if is_operation(factor, "*", "neg") else [factor]
-    return any(isinstance(node, Sum) for node in open_ends)
+    def function(self, name: str) -> str:
+        return rf"\{name}" if name in _BUILT_IN else rf"\operatorname{{{escaped(name)}}}"
 
-
-def _fenced(pieces: Pieces, fences: str = "()") -> Pieces:
-    """Brackets grow around a short, tall formula. A long one must stay free to break."""
-    if any(r"\frac" in piece or r"\sum" in piece for piece in pieces) and _width(pieces) < 40:
-        return [rf"\left{fences[0]} {' '.join(pieces)} \right{fences[1]}"]
-    return [fences[0], *pieces, fences[1]]
+    @staticmethod
+    def fenced(pieces: Pieces, fences: str = "()") -> Pieces:
+        """Brackets grow around a short, tall formula. A long one must stay free to break."""
+        if any(r"\frac" in piece or r"\sum" in piece for piece in pieces) and _width(pieces) < 40:
+            return [rf"\left{fences[0]} {' '.join(pieces)} \right{fences[1]}"]
+        return [fences[0], *pieces, fences[1]]
 
 
 def _symbol(name: str, time: str = "") -> str:
-    """`rho_i` has its `i` below, `psi1` its 1, and `pi_c` its `c` beside the date."""
-    head, *tails = name.split("_") if all(name.split("_")) else [name]
-    if numbered := re.fullmatch(r"([^\W\d_]+)([0-9]+)", head):
-        head, tails = numbered[1], [numbered[2], *tails]
-    above = "^{*}" if "star" in tails else ""
-    below = ",".join(filter(None, [*(_letters(tail) for tail in tails if tail != "star"), time]))
-    return _letters(head) + above + (f"_{{{below}}}" if below else "")
+    head, tails, starred = name_parts(name)
+    below = ",".join(filter(None, [*map(_letters, tails), time]))
+    return _letters(head) + ("^{*}" if starred else "") + (f"_{{{below}}}" if below else "")
 
 
 def _letters(text: str) -> str:

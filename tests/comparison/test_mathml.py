@@ -13,6 +13,7 @@ from macroblocks.framework.present.mathml import equation_mathml
 
 VALUES = {"a": Fraction(3, 7), "b": Fraction(-5, 11), "c": Fraction(13, 2)}
 LAYOUTS = {"mfrac": "(({})/({}))", "msup": "({}**({}))", "msub": "{}_[{}]", "msqrt": "sqrt({})"}
+LAYOUTS["msubsup"] = "{}_[{}]^{}"
 
 
 def as_read(text, dated=""):
@@ -62,8 +63,10 @@ def test_brackets_keep_the_value():
         ("x = sum(x(+j-1) + b for j in 1..T)", "x_[t]=\u2211j=1T(x_[t+j-1]+b)"),
         ("x = sum(x(-j+1) for j in 1..T)", "x_[t]=\u2211j=1Tx_[t-j+1]"),
         ("log(x) = max(x, steady_state(x))", "log(x_[t])=max(x_[t],bar(x))"),
+        ("x = psi1*x_star^2", "x_[t]=\u03c8_[1]*((x_[t]^\u2217)**(2))"),
+        ("x = b < 2", "x_[t]=(b<2)"),
         ("x = 2.5e-9*sqrt(abs(b_))", "x_[t]=2.5\u00d7(10**(-9))*sqrt(|b_|)"),
     ],
 )
 def test_names_dates_sums_and_functions(text, seen):
-    assert as_read(text, "x eps_x") == seen
+    assert as_read(text, "x eps_x x_star") == seen
