@@ -7,22 +7,30 @@ from itertools import combinations, compress
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+import pandas as pd
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 
 from ..framework import Block, ModelError, invariant
 from ..framework.analyse.events import whole_number
 from ..framework.declare.block import as_mapping, as_names
-from ..framework.errors import listing, unknown
+from ..framework.errors import counted, listing, unknown
 
 if TYPE_CHECKING:
     from ..framework.estimate.data import Data
 
+Pairs = tuple[tuple[Any, Any], ...]
 Matrix = tuple[tuple[float, ...], ...]
 Columns = tuple[tuple[str, tuple[float, ...]], ...]
 
 
 def _numbers(values: ArrayLike, dimensions: int, what: str) -> np.ndarray:
+    tables = values if isinstance(values, list | tuple) else [values]
+    if any(isinstance(table, pd.DataFrame | pd.Series) for table in tables):
+        raise ModelError(
+            f"{what} has labels, but a VAR reads its numbers by position.",
+            hint="put it in the order of `variables`, and give its `.to_numpy()`.",
+        )
     try:
         array = np.array(values, dtype=float, ndmin=dimensions)
         if array.ndim == dimensions and np.isfinite(array).all():
@@ -38,21 +46,27 @@ def _matrices(lags: ArrayLike | None) -> tuple[Matrix, ...] | None:
     return tuple(tuple(map(tuple, matrix)) for matrix in _numbers(lags, 3, "`lags`").tolist())
 
 
-def _columns(columns: Mapping[str, ArrayLike] | Columns) -> Columns:
-    pairs = _pairs(columns)
+def _columns(what: str, columns: Mapping[str, ArrayLike] | Columns) -> Columns:
+    pairs = _pairs(what, columns)
     return tuple((name, tuple(_numbers(column, 1, f"`{name}`").tolist())) for name, column in pairs)
 
 
-def _pairs(values: Any) -> tuple[tuple[Any, Any], ...]:
-    return (
-        values
-        if isinstance(values, tuple)
-        else tuple(as_mapping(values, "a VAR's setting").items())
-    )
+def _pairs(what: str, values: Any) -> Pairs:
+    """Of a dict. A copy of the block hands the pairs themselves back."""
+    if isinstance(values, tuple) and all(isinstance(v, tuple) and len(v) == 2 for v in values):
+        return values
+    return tuple(as_mapping(values, what).items())
 
 
 def variable_names(variables: Iterable[str]) -> tuple[str, ...]:
-    return as_names(variables, "variables")
+    names = as_names(variables, "variables")
+    if not names or len(set(names)) < len(names):
+        raise ModelError(
+            f"a VAR cannot have the variables {list(names)}.",
+            hint="name at least one variable, and each once.",
+            variables=names,
+        )
+    return names
 
 
 @frozen
@@ -72,11 +86,13 @@ class VAR(Block):
 
     variables: tuple[str, ...] = field(default=("z",), converter=variable_names)
     lags: tuple[Matrix, ...] | None = field(default=None, converter=_matrices, kw_only=True)
-    regressors: Columns = field(default=(), converter=_columns, kw_only=True)
-    loadings: Columns = field(default=(), converter=_columns, kw_only=True)
-    stds: tuple[tuple[str, float], ...] = field(default=(), converter=_pairs, kw_only=True)
-    correlations: tuple[tuple[tuple[str, str], float], ...] = field(
-        default=(), converter=_pairs, kw_only=True
+    regressors: Columns = field(
+        default=(), converter=lambda v: _columns("regressors", v), kw_only=True
+    )
+    loadings: Columns = field(default=(), converter=lambda v: _columns("loadings", v), kw_only=True)
+    stds: Pairs = field(default=(), converter=lambda v: _pairs("stds", v), kw_only=True)
+    correlations: Pairs = field(
+        default=(), converter=lambda v: _pairs("correlations", v), kw_only=True
     )
 
     def declare(self) -> dict[str, Any]:
@@ -132,11 +148,11 @@ class VAR(Block):
             f"`{name}`": (len(column), count) for name, column in self.regressors + self.loadings
         }
         for what, shape in shapes.items():
-            if shape != (count, count) or not count:
+            if shape != (count, count):
                 raise ModelError(
-                    f"{what} of block `{self.name}` does not fit its {count} variables.",
+                    f"{what} of block `{self.name}` does not fit its {counted(count, 'variable')}.",
                     hint=f"give each lag as a {count} by {count} matrix, and each regressor or "
-                    f"loading as {count} numbers.",
+                    f"loading as {counted(count, 'number')}.",
                     blocks=[self.name],
                     variables=self.variables,
                 )
@@ -166,11 +182,11 @@ class VAR(Block):
             data = as_data(data)
             variables = [name for name in data if name not in outside]
         names = cls().variables if variables is None else variable_names(variables)
-        if not names or len({*names, *outside}) < len(names) + len(outside):
+        if len({*names, *outside}) < len(names) + len(outside):
             raise ModelError(
                 f"a VAR cannot have the variables {listing(names)} with the regressors "
                 f"{listing(outside)}.",
-                hint="name at least one variable, and each series once.",
+                hint="name each series once.",
                 variables=names,
             )
         frame = as_data(data, columns=[*names, *outside])

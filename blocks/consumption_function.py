@@ -347,7 +347,9 @@ def _check_ranges(problem: SavingProblem) -> None:
         value = getattr(problem, name)
         if not (isinstance(value, Real) and admits(value)):
             message, hint = f"`{name}` is {value}.", f"make it {wanted}."
-            problems.append(ModelError(message, kind="out of range", hint=hint, parameters=[name]))
+            problems.append(
+                ModelError(message, kind="inadmissible parameter", hint=hint, parameters=[name])
+            )
     raise_all(problems)
 
 

@@ -2,7 +2,7 @@
 
 from attrs import frozen
 
-from ..framework import Block, equation, innovation, invariant, parameter, provides
+from ..framework import Block, ModelError, equation, innovation, invariant, parameter, provides
 
 
 @frozen
@@ -30,19 +30,26 @@ class AR1(Block):
         meaning: str = "exogenous process",
         unit: str = "%",
         *,
-        rho: float = 0.9,
-        std: float = 0.01,
+        rho: float | str | None = None,
+        std: float | str | None = None,
         tag: str | None = None,
     ) -> Block:
         """The process of `variable`, in a block of that name.
 
         Its persistence is `rho_<tag>`, its innovation `eps_<tag>` and the standard deviation of
-        that `sigma_<tag>`. The tag is the variable's name unless given.
+        that `sigma_<tag>`. The tag is the variable's name unless given. Without `rho` or `std`,
+        they are 0.9 and 0.01, or the model's values if the block is swapped in.
         """
+        if not (isinstance(meaning, str) and isinstance(unit, str)):
+            raise ModelError(
+                f"the process `{variable}` has the meaning {meaning!r} and the unit {unit!r}.",
+                hint="give both as text, and numbers by name, as in `rho=0.8, std=0.01`.",
+                variables=[str(variable)],
+            )
         tag = tag or variable
+        values = {f"rho_{tag}": rho, f"sigma_{tag}": std}
         return (
-            cls(name=variable, rho=rho)
-            .with_parameters(sigma_z=std)
+            cls(name=variable)
             .with_meanings(
                 z=(meaning, unit),
                 eps_z=f"innovation to {meaning}",
@@ -50,4 +57,5 @@ class AR1(Block):
                 sigma_z=f"standard deviation of the innovation to {meaning}",
             )
             .rename(z=variable, rho=f"rho_{tag}", eps_z=f"eps_{tag}")
+            .with_parameters(**{name: v for name, v in values.items() if v is not None})
         )

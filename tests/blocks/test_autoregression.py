@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from macroblocks.assembled_models import mnb
 from macroblocks.blocks import AR1, VAR, ForeignVAR
-from macroblocks.framework import Model
+from macroblocks.framework import Model, ModelError
 from statsmodels.tsa.api import VAR as Reference
 from toys import refusal
 
@@ -94,3 +94,34 @@ def test_a_fitted_foreign_economy_drives_the_mnb_model(order, regressors):
     expected = Reference(data[names].to_numpy(), outside).fit(order).ma_rep(7)
     close(response[names], 0.01 * expected[:, :, names.index("y_star")])
     assert response["x"].iloc[:4].sum() > 0
+
+
+@pytest.mark.parametrize(
+    ("variables", "options", "told"),
+    [
+        ("a, b", {"lags": pd.DataFrame(np.eye(2), ["b", "a"], ["b", "a"])}, "by position"),
+        ("a, b", {"regressors": {"x": pd.Series({"b": 1, "a": 2})}}, "by position"),
+        ("a, b", {"stds": (1, 2)}, "`stds` is not a dict"),
+        ("a, b", {"regressors": ("x",)}, "`regressors` is not a dict"),
+        (["a", "a"], {}, "each once"),
+        ([], {}, "at least one"),
+    ],
+)
+def test_a_var_refuses_what_it_would_misread(variables, options, told):
+    with pytest.raises(ModelError, match=told):
+        VAR(variables, **options)
+
+
+def test_a_swapped_in_process_keeps_what_it_does_not_set():
+    model = Model([AR1.of("y", rho=0.5, std=2)])
+    assert model.swap("y", AR1.of("y", rho=0.9)).parameters.tolist() == [0.9, 2]
+    assert model.swap("y", AR1.of("y", std=0.01)).parameters.tolist() == [0.5, 0.01]
+    assert Model([AR1.of("y")]).parameters.tolist() == [0.9, 0.01]
+
+
+def test_a_process_takes_formulas_and_errs_in_its_own_names():
+    assert Model([AR1.of("x", rho=0.4), AR1.of("y", rho="rho_x/2")]).parameters["rho_y"] == 0.2
+    with pytest.raises(ModelError, match="`sigma_y`"):
+        AR1.of("y", std=-1)
+    with pytest.raises(ModelError, match="numbers by name"):
+        AR1.of("y", 0.5)
