@@ -101,3 +101,8 @@ class HouseholdBudget(Block):
     mc = reads("real marginal cost", guess=1)
 
     walras_law = equation("c + invest = w*l + h*k(-1)/G + (1 - mc)*y", spare=True)
+
+    circular_flow = invariant(
+        "y - c - invest = mc*y - w*l - h*k(-1)/G",
+        "goods are left unsold by just the costs that are not paid out as wages or rentals",
+    )

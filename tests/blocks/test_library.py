@@ -23,9 +23,7 @@ def test_every_exported_block_is_registered():
 
 @pytest.mark.parametrize("name", LIBRARY)
 def test_block_keeps_its_invariants(name):
-    # A block of spare equations alone is itself a claim, which every solution is checked against.
-    roles = {e.role for e in LIBRARY[name]()._declaration().every(Equation)}
-    assert check(LIBRARY[name], draws=6).invariants > 0 or roles == {"spare"}
+    assert check(LIBRARY[name], draws=6).invariants > 0
 
 
 # The block, its equation, a piece of that, and the piece with a wrong sign and a wrong weight.
@@ -38,6 +36,7 @@ FAULTS = [
     (blocks.AdaptiveInvestment, "demand", "+ omega_q*Q", "- omega_q*Q", "+ omega_qs*Q"),
     (blocks.FinancialAccelerator, "premium", "- Q)", "+ Q)", "- Q/leverage)"),
     (blocks.FinancialAccelerator, "net_worth", "s_ss*rk", "-s_ss*rk", "rk"),
+    (blocks.HouseholdBudget, "walras_law", "+ (1 - mc)*y", "- (1 - mc)*y", "+ (1 - mc)*y/G"),
     (blocks.MUIP, "parity", "eta_bar^j", "-eta_bar^j", "eta_bar"),
     (blocks.TaylorRule, "rule", "+ r_gdp*gdp", "- r_gdp*gdp", "+ T_pi*r_gdp*gdp"),
     (SolvedForeignEconomy, "rate", "+ B_i_star_oil*", "- B_i_star_oil*", "+ B_y_star_oil*"),
@@ -45,9 +44,10 @@ FAULTS = [
 
 
 def with_fault(kind, label, right, wrong):
-    (text,) = [str(e) for e in kind()._declaration().own(Equation) if e.label == label]
-    assert text.count(right) == 1
-    faulty = attrs.frozen(type("Faulty", (kind,), {label: equation(text.replace(right, wrong))}))
+    (true,) = [e for e in kind()._declaration().own(Equation) if e.label == label]
+    assert str(true).count(right) == 1
+    planted = equation(str(true).replace(right, wrong), spare=true.role == "spare")
+    faulty = attrs.frozen(type("Faulty", (kind,), {label: planted}))
     if kind is not SolvedForeignEconomy:
         return faulty
     members = {"declare": lambda _: {"equations": faulty()}}
