@@ -1,7 +1,8 @@
 """What a paper prints and claims, beside what a model computes.
 
 A paper registers a function without arguments that returns a `Replication`, in the entry-point
-group ``macroblocks.replications``. No record takes a verdict: each follows from the numbers.
+group ``macroblocks.replications``. Neither the group nor these records are public. No record takes
+a verdict: each follows from the numbers.
 """
 
 from __future__ import annotations

@@ -16,6 +16,8 @@ from ..errors import ModelError, raise_all, unknown
 
 _STEPS = 50  # from the default to either end
 _PAST_THE_END = 4  # further steps that all give the end, where claims are likeliest to fail
+# Hypothesis favours whole numbers from 100 up that stand in any module imported, whatever the seed.
+_MOST_STEPS = 98  # and one more, if the default is outside the range
 _NEAR, _UNDECLARED = 0.1, 0.5  # shares of `_room`
 _MULTIPLE = 4  # how far a range with one end reaches, in distances from that end to the default
 _OPEN_END = 0.01  # the share of a range that is left out at an end that is not admissible
@@ -33,7 +35,8 @@ class Range:
         """The lowest and highest argument of `at`."""
         if self.whole:
             outside = self._centre != self.default
-            return int(self.low - self._centre) - outside, int(self.high - self._centre) + outside
+            down, up = (math.ceil(reach / self._stride(reach)) + outside for reach in self._reaches)
+            return -down, up
         most = _STEPS + _PAST_THE_END
         return -most * (self.low < self._centre), most * (self.high > self._centre)
 
@@ -41,11 +44,20 @@ class Range:
         """Step 0 is the default, so that shrinking leads there. Values have few digits."""
         if step == 0:
             return self.default
+        reach = self._reaches[step > 0]
         if self.whole:
-            return min(max(self._centre + step, self.low), self.high)
-        reach = self.high - self._centre if step > 0 else self._centre - self.low
-        value = round(self._centre + reach * step / _STEPS, 3 - math.floor(math.log10(reach)))
+            value = self._centre + step * self._stride(reach)
+        else:
+            value = round(self._centre + reach * step / _STEPS, 3 - math.floor(math.log10(reach)))
         return min(max(value, self.low), self.high)
+
+    @staticmethod
+    def _stride(reach: float) -> int:
+        return 1 + int(reach) // _MOST_STEPS
+
+    @property
+    def _reaches(self) -> tuple[float, float]:
+        return self._centre - self.low, self.high - self._centre
 
     @property
     def _centre(self) -> float:

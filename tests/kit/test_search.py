@@ -73,6 +73,30 @@ def test_the_seed_decides_the_draws():
     assert drawn(draws=5) == drawn(draws=5) != drawn(draws=5, seed=1)
 
 
+SCRIPT = """
+from macroblocks.framework import Block, invariant, parameter
+from macroblocks.framework.testing import check
+import attrs
+
+def drawn():
+    seen = []
+    noted = invariant(lambda n: not seen.append(n), "", given="n")
+    wide = {"n": parameter(1, "count", "[1, inf)", whole=True, typical=(1, 900)), "noted": noted}
+    check(attrs.frozen(type("Wide", (Block,), wide)), draws=60)
+    return seen
+
+before = drawn()
+import literals
+assert drawn() == before and max(before) > 800
+"""
+
+
+def test_imported_modules_do_not_change_the_draws(tmp_path):
+    (tmp_path / "literals.py").write_text(f"NUMBERS = {list(range(900))}")
+    (tmp_path / "script.py").write_text(SCRIPT)
+    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
+
+
 def test_parameters_can_be_held_or_given_other_ranges():
     seen = drawn(draws=10, parameters={"a": 0.3, "T": 1}, ranges={"b": (7, 8)})
     assert set(seen["a"]) == {0.3}
