@@ -92,10 +92,11 @@ def two_period_figure(cash_on_hand: ArrayLike | None = None, **parameters: float
 
     The arguments are those of `two_period_consumption`.
     """
-    from matplotlib.figure import Figure
+    from ...framework.present.figures import Picture
 
     table = two_period_consumption(cash_on_hand, **parameters).sort_index()
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    figure = Picture(figsize=(9, 3.6))
+    figure.subplots_adjust(left=0.05, right=0.99, bottom=0.13, top=0.92, wspace=0.12)
     left, right = figure.subplots(1, 2, sharex=True)
     for case, (label, colour, style) in CASES.items():
         left.plot(table["consumption", case], label=label, color=colour, linestyle=style)
@@ -158,5 +159,7 @@ def _check(**values: float) -> None:
         value = values[name]
         if not (isinstance(value, Real) and math.isfinite(value) and admits(value)):
             message, hint = f"`{name}` is {value!r}.", f"make it a finite number {wanted}."
-            problems.append(ModelError(message, kind="out of range", hint=hint, parameters=[name]))
+            problems.append(
+                ModelError(message, kind="inadmissible parameter", hint=hint, parameters=[name])
+            )
     raise_all(problems)

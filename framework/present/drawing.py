@@ -48,11 +48,10 @@ def draw_blocks(graph: nx.DiGraph, title: str) -> Figure:
             *places[name], literal(label), ha="center", va="center", size=8.5, bbox=box
         )
         boxes[name] = text
-    figure.draw_without_rendering()  # so that the boxes have their sizes
 
     for source, reader in graph.edges:
         bend = _bend(order.index(source), order.index(reader), len(order))
-        axes.add_patch(
+        axes.add_artist(  # `add_patch` would work out each arrow once more, for the axes' limits
             FancyArrowPatch(
                 places[source],
                 places[reader],

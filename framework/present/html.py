@@ -149,7 +149,7 @@ def _data_url(figure: Figure) -> str:
     from matplotlib import rc_context
 
     buffer, kind = io.BytesIO(), "svg+xml"
-    with rc_context({"svg.hashsalt": "macroblocks", "svg.fonttype": "path"}):
+    with rc_context({"svg.hashsalt": "macroblocks", "svg.fonttype": "none"}):
         figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
     if buffer.tell() > _MOST_SVG_BYTES or not _is_well_formed(buffer.getvalue()):
         buffer, kind = io.BytesIO(), "png"

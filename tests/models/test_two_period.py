@@ -94,3 +94,7 @@ def test_the_figure_draws_the_table():
     slopes = table["slope"][["risk", "risk_with_benefit"]]
     for axes, expected in ((left, table["consumption"]), (right, slopes)):
         assert np.array_equal([line.get_ydata() for line in axes.lines], expected.T)
+
+
+def test_a_notebook_can_show_the_figure():
+    assert two_period_figure([0, 1])._repr_png_().startswith(b"\x89PNG")
