@@ -17,7 +17,7 @@ from ..fronts.model import Model
 from ..fronts.scenario import Scenario
 from ..present.side_by_side import moments_to_show, panels_text
 from ..present.tables import write_csv
-from .loading import assignments, load_model, load_scenario
+from .loading import assignments, is_block_of, load_model, load_scenario
 from .options import (
     csv_option,
     periods_option,
@@ -35,12 +35,22 @@ from .options import (
 Variants = Sequence[tuple[str, str]]
 
 models_argument = click.argument("sources", metavar="MODEL [MODEL...]", nargs=-1, required=True)
+
+
+def _whole_variants(_: click.Context, __: click.Parameter, variants: Variants) -> Variants:
+    """Without its label, `--variant` swallows the option that follows."""
+    if any(changes.startswith("--") for _, changes in variants):
+        raise click.BadParameter("give a label and then the changes: --variant hawk r_pi=4.")
+    return variants
+
+
 variant_option = click.option(
     "--variant",
     "variants",
     nargs=2,
     multiple=True,
     metavar="LABEL CHANGES",
+    callback=_whole_variants,
     help="A variant of the first MODEL, as in: --variant fixed 'policy=FixedRate; kappa=0'.",
 )
 
@@ -73,11 +83,10 @@ def load_variants(
 
 def _changes(text: str, base: Model) -> tuple[list[str], list[str]]:
     """Settings and swaps. A name that is both a parameter's and a block's goes by its value."""
-    paths = [path for block in base._system.blocks for path, _ in block.walk()]
     settings: list[str] = []
     swaps: list[str] = []
     for name, value in assignments([c for c in text.split(";") if c.strip()], "--variant").items():
-        is_block = any(f".{path}".endswith(f".{name}") for path in paths)
+        is_block = is_block_of(base, name)
         is_parameter = name in base._system.parameters
         names_class = value.partition("(")[0].strip() in registry.block_classes() or ".py:" in value
         (swaps if names_class or (is_block and not is_parameter) else settings).append(

@@ -14,7 +14,7 @@ from ..fronts.model import Model
 from ..present.catalogue import catalogue
 from ..present.describing import describe_block, first_line
 from ..present.tables import aligned
-from .loading import block_or_none, load_model
+from .loading import block_or_none, load_model, parameter_values
 from .options import model_argument, output_option, save, set_option, swap_option
 
 
@@ -56,8 +56,8 @@ def blocks(markdown: bool) -> None:
 @swap_option()
 def describe(source: str, block: str | None, settings: Sequence[str], swaps: Sequence[str]) -> None:
     """Describe a model, one BLOCK of it, or a library block."""
-    if not (block or settings or swaps) and (described := block_or_none(source)):
-        click.echo(str(described))
+    if not (block or swaps) and (described := block_or_none(source)):
+        click.echo(str(described.with_parameters(**parameter_values(settings))))
         return
     model = load_model(source, settings, swaps)
     if block is None:

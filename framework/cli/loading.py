@@ -20,11 +20,13 @@ from ..declare.expressions import names_in
 from ..declare.fields import Value
 from ..declare.parser import parse_expression
 from ..declare.symbolic import evaluate
-from ..errors import ModelError, unknown
+from ..errors import ModelError, listing, unknown
 from ..fronts.model import Model
 from ..fronts.scenario import Scenario
 
-_CALL = re.compile(r"(?P<name>.+?)\s*(\((?P<arguments>[^()]*)\))?")
+_CALL = re.compile(r"(?P<name>(.+\.py:)?[^()]+?)\s*(\((?P<arguments>.*)\))?")
+_NEXT_ASSIGNMENT = re.compile(r",\s*(?=[\w.]+\s*=(?!=))")
+_FORMS = {"--swap": "NAME=BLOCK", "--group": "LABEL=A,B", "--variant": "'NAME=VALUE; NAME=BLOCK'"}
 
 
 def assignments(texts: Sequence[str], option: str) -> dict[str, str]:
@@ -33,7 +35,8 @@ def assignments(texts: Sequence[str], option: str) -> dict[str, str]:
     for text in texts:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not (name and equals and value):
-            raise ModelError(f"cannot read `{option} {text}`.", hint="write it as NAME=VALUE.")
+            hint = f"write it as {_FORMS.get(option, 'NAME=VALUE')}."
+            raise ModelError(f"cannot read `{text}`, given to `{option}`.", hint=hint)
         if pairs.setdefault(name, value) != value:
             raise ModelError(f"`{option}` gives `{name}` twice.", hint="keep one of the values.")
     return pairs
@@ -43,6 +46,9 @@ def parameter_values(texts: Sequence[str], option: str = "--set") -> dict[str, V
     """Each value is a number, arithmetic on numbers, or a formula in other parameters."""
     values: dict[str, Value] = {}
     for name, text in assignments(texts, option).items():
+        if _NEXT_ASSIGNMENT.search(text):
+            hint = "repeat `--set` for each, or in a `--variant` separate them with `;`."
+            raise ModelError(f"`{name}={text}` sets several parameters at once.", hint=hint)
         try:
             values[name] = float(text)
         except ValueError:
@@ -62,7 +68,20 @@ def load_model(source: str, settings: Sequence[str] = (), swaps: Sequence[str] =
     if swaps:
         blocks = {name: load_block(text) for name, text in assignments(swaps, "--swap").items()}
         model = model.change(swap=blocks)
+    for name in values:
+        if name not in model._system.parameters and is_block_of(model, name):
+            raise ModelError(
+                f"`{name}` is a block of the model, and no parameter.",
+                kind="unknown parameter",
+                hint=f"write `--swap {name}=BLOCK`.",
+                blocks=[name],
+            )
     return model.with_parameters(**values)
+
+
+def is_block_of(model: Model, name: str) -> bool:
+    paths = (path for block in model._system.blocks for path, _ in block.walk())
+    return any(f".{path}".endswith(f".{name}") for path in paths)
 
 
 def _base_model(source: str, values: Mapping[str, Value]) -> tuple[Model, dict[str, Value]]:
@@ -77,12 +96,7 @@ def _base_model(source: str, values: Mapping[str, Value]) -> tuple[Model, dict[s
         if _is_python(source)
         else registry.load(registry.MODELS, source, "model")
     )
-    taken = {}
-    if callable(found):
-        with users_code(source):
-            named = inspect.signature(found).parameters
-            taken = {key: value for key, value in values.items() if key in named}
-            found = found(**taken)
+    found, values = _made(found, values, source)
     if isinstance(found, list | tuple):
         found = Model(found)
     if not isinstance(found, Model):
@@ -90,19 +104,38 @@ def _base_model(source: str, values: Mapping[str, Value]) -> tuple[Model, dict[s
             f"`{source}` is not a model.",
             hint="name a `Model`, a list of blocks, or a function that returns one.",
         )
-    model = found.named(name) if found.name == "model" else found
-    return model, {key: value for key, value in values.items() if key not in taken}
+    return found.named(name) if found.name == "model" else found, values
+
+
+def _made(found: Any, values: Mapping[str, Value], source: str) -> tuple[Any, dict[str, Value]]:
+    """What a function returns for the values that it takes by name, and the other values."""
+    if not callable(found):
+        return found, dict(values)
+    with users_code(source):
+        arguments = {} if isinstance(found, type) else inspect.signature(found).parameters
+        named = {
+            n: a for n, a in arguments.items() if a.kind not in (a.VAR_POSITIONAL, a.VAR_KEYWORD)
+        }
+        if lacking := [n for n, a in named.items() if a.default is a.empty and n not in values]:
+            hint = "give it a default, or a value: by `--set` for a model, in brackets for a block."
+            message = f"`{source}` needs a value for {listing(lacking)}."
+            raise ModelError(message, kind="missing parameter", hint=hint, parameters=lacking)
+        # A count or a switch must arrive as an `int`.
+        taken = {
+            name: int(value) if isinstance(value, float) and value.is_integer() else value
+            for name, value in values.items()
+            if name in named
+        }
+        return found(**taken), {name: v for name, v in values.items() if name not in taken}
 
 
 def load_block(source: str) -> Block:
     """`FixedRate`, `TaylorRule(r_pi=2)` or `file.py:name`. The brackets are parsed, not run."""
     call = _CALL.fullmatch(source.strip())
     name, arguments = (call["name"], call["arguments"] or "") if call else (source, "")
-    values = parameter_values([a for a in arguments.split(",") if a.strip()], name)
+    values = parameter_values([a for a in _NEXT_ASSIGNMENT.split(arguments.strip(", ")) if a], name)
     found = _from_file(name) if _is_python(name) else registry.block_class(name)
-    if callable(found):
-        with users_code(name):
-            found = found()
+    found, values = _made(found, values, name)
     if not isinstance(found, Block):
         raise ModelError(
             f"`{source}` is not a block.", kind="not a block", hint="name a block or a block class."
@@ -123,7 +156,7 @@ def block_or_none(source: str) -> Block | None:
         if error.kind == "unknown block" and ".py:" not in source:
             known = [*models, *registry.block_classes()]
             raise unknown("model or block", source, known, "the library") from None
-        if error.kind == "not a block":
+        if error.kind in ("not a block", "missing parameter"):
             return None
         raise
 
@@ -135,7 +168,10 @@ def scenarios_of(model: Model) -> Mapping[str, Scenario]:
 def load_scenario(model: Model, name: str) -> Scenario:
     scenarios = scenarios_of(model)
     if name not in scenarios:
-        raise unknown("scenario", name, scenarios, f"`{model.name}`")
+        error = unknown("scenario", name, scenarios, f"`{model.name}`")
+        if not scenarios:
+            error.hint = "register some in a plug-in, or run a `Scenario` from Python."
+        raise error
     return scenarios[name]
 
 
@@ -162,12 +198,19 @@ def _from_file(source: str) -> Any:
     file, _, name = source.rpartition(":")
     if not Path(file).is_file():
         raise ModelError(f"there is no file `{file}`.", kind="missing file", hint="check the path.")
-    with users_code(file):
+    with users_code(source):
         module = _import(Path(file).resolve())
     if not hasattr(module, name):
-        public = [key for key in vars(module) if not key.startswith("_")]
-        raise unknown("name", name, public, f"`{file}`")
+        raise unknown("name", name, _candidates(module), f"`{file}`")
     return getattr(module, name)
+
+
+def _candidates(module: ModuleType) -> Iterator[str]:
+    """What may be a model or a block, and not the tools that the file imports."""
+    for name, value in vars(module).items():
+        is_own = getattr(value, "__module__", None) == module.__name__
+        if not name.startswith("_") and (is_own or isinstance(value, Model | Block | list | tuple)):
+            yield name
 
 
 @cache
@@ -189,7 +232,9 @@ def users_code(source: str) -> Iterator[None]:
     except ModelError:
         raise
     except Exception as error:
-        last = traceback.extract_tb(error.__traceback__)[-1]
+        frames = traceback.extract_tb(error.__traceback__)
+        file = Path(file_of(source) or source).resolve()
+        last = ([frame for frame in frames if Path(frame.filename) == file] or frames)[-1]
         where = (
             ""
             if isinstance(error, SyntaxError)

@@ -14,7 +14,8 @@ from ..assemble.equations import WiredEquation
 from ..assemble.parameters import formula_text
 from ..declare.expressions import ZERO
 from ..declare.printing import to_text
-from ..declare.records import Declaration, Variable
+from ..declare.records import Declaration, Equation, Variable
+from ..declare.settings import STORE
 from ..errors import ModelError
 from ..present.describing import Section
 from ..present.tables import aligned
@@ -74,6 +75,7 @@ class Difference:
 
 def difference(old: Model, new: Model) -> Difference:
     pairs = pair_blocks(old._system.blocks, new._system.blocks)
+    moved = (pair for pair in pairs if pair.change and not _holds_only_settings(pair))
     (old_set, old_derived), (new_set, new_derived) = _values(old), _values(new)
     # A parameter that is set in only one of the models is listed with those that are set.
     for name in old_set.keys() & new_derived.keys():
@@ -81,7 +83,7 @@ def difference(old: Model, new: Model) -> Difference:
     for name in new_set.keys() & old_derived.keys():
         old_set[name] = old_derived.pop(name)
     return Difference(
-        blocks=_table("block", (_block_row(pair) for pair in pairs if pair.change)),
+        blocks=_table("block", map(_block_row, moved)),
         equations=_table("equation", _equation_rows(old, new)),
         variables=_table("name", (r for r in _rows(_names(old), _names(new)) if r[1] != "changed")),
         parameters=_table("parameter", _rows(old_set, new_set, math.nan)),
@@ -108,6 +110,12 @@ def _rows(
 
 def _nearly(old: float, new: float) -> bool:
     return math.isclose(old, new, rel_tol=_ROUNDING) or (math.isnan(old) and math.isnan(new))
+
+
+def _holds_only_settings(pair: Pair) -> bool:
+    """The user did not write the block of targets and correlations; they are listed as `other`."""
+    sides = [side[1] for side in (pair.old, pair.new) if side]
+    return pair.path == STORE and not any(block.every(Equation) for block in sides)
 
 
 def _block_row(pair: Pair) -> Row:

@@ -32,7 +32,9 @@ def checked(model: object) -> Model:
     if not isinstance(model, Model):
         raise ModelError(
             f"`{shortened(repr(model), 60)}` is not a model.",
-            hint="give `Model`s; a solution has its own as `.model`.",
+            hint="call it first."
+            if callable(model)
+            else "give a `Model`; a solution has its own as `.model`.",
         )
     return model
 
@@ -55,4 +57,5 @@ def _in_brief(old: Model, new: Model) -> str:
     changed = found.parameters[found.parameters["change"] == "changed"]
     words += [f"{name}={value:.6g}" for name, value in changed["new"].items()]
     words += list(found.other["new"].filter(["coefficients"]))
+    words = words or list(found.other.index)
     return ", ".join(words if len(words) <= 3 else [*words[:2], f"{len(words) - 2} more changes"])

@@ -130,13 +130,13 @@ class Comparison:
         if len(events) == 1 and isinstance(shock := events[0], str):
             compared, what = self, f"response to {shock}"
             experiment = lambda solution: solution.irf(shock, size, periods)  # noqa: E731
-        elif events and size is None:
+        elif events and size is None and not isinstance(events[0], str):
             (compared, plain), what = self._for(events, labels), "response to the scenario"
             experiment = lambda solution: solution.run(*plain, periods=periods).response  # noqa: E731
         else:
             raise ModelError(
                 "there is no one experiment to explain.",
-                hint="give a shock's name and its `size`, or events that have their own sizes.",
+                hint="give a shock's name and `size=`, or events that have their own sizes.",
             )
         game = Game(compared.models[labels[0]], compared.models[labels[1]], groups)
         ends = compared._each(lambda label: experiment(compared._solution(label)), labels)
@@ -272,6 +272,12 @@ class Comparison:
         """The variants in which to play `events` out: a scenario may change them first."""
         if len(events) == 1 and isinstance(scenario := events[0], Scenario):
             models = self._each(lambda label: scenario.applied_to(self.models[label]), labels)
+            if scenario._swap or scenario._parameters:
+                base, *others = (self.models[label] for label in models)
+                found = [difference(base, other) for other in others]
+                scenario._warn_of_overriding(
+                    name for each in found for name in (*each.blocks.index, *each.parameters.index)
+                )
             return Comparison(models), scenario.events
         return self, events  # type: ignore[return-value]
 

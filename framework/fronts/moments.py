@@ -143,7 +143,8 @@ class Moments:
     @property
     def _title(self) -> str:
         cycle = "" if self.smoothing is None else f" of the HP cycle ({self.smoothing:g})"
-        shocks = "" if self.shocks is None else f", with only {listing(self.shocks)} at work"
+        only = f"only {listing(self.shocks)}" if self.shocks else "no innovation"
+        shocks = "" if self.shocks is None else f", with {only} at work"
         return f"{self._solution.model.name}: moments{cycle}{shocks.replace('`', '')}"
 
     @property

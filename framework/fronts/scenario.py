@@ -2,19 +2,29 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping
 
 from attrs import field, frozen
 
 from ..analyse.events import Event
 from ..analyse.responses import Outcome
+from ..comparison.labels import checked
 from ..declare.block import Block, as_mapping
 from ..declare.fields import Value
+from ..declare.parser import shortened
+from ..errors import ModelError, ModelWarning, listing
 from .model import Model
 
 
 def _events(events: Iterable[Event] | Event) -> tuple[Event, ...]:
-    return tuple(events) if isinstance(events, Iterable) else (events,)
+    listed = tuple(events) if isinstance(events, Iterable) else (events,)
+    if not all(isinstance(event, Event) for event in listed):
+        raise ModelError(
+            f"`{shortened(repr(events), 60)}` is not a list of events.",
+            hint='write `Scenario("summary", [Shock(...), Hold(...)])`.',
+        )
+    return listed
 
 
 @frozen(init=False)
@@ -43,8 +53,16 @@ class Scenario:
 
     def applied_to(self, model: Model) -> Model:
         """The model with the scenario's swaps and parameters."""
+        model = checked(model)
         swapped = model.change(swap=dict(self._swap)) if self._swap else model
         return swapped.with_parameters(**dict(self._parameters))
 
     def run(self, model: Model, *, periods: int = 20) -> Outcome:
         return self.applied_to(model).solve().run(*self.events, periods=periods)
+
+    def _warn_of_overriding(self, changed: Iterable[str]) -> None:
+        """`changed` has the parameters and blocks that the user has set or swapped."""
+        own = {name for name, _ in (*self._swap, *self._parameters)}
+        if lost := [name for name in changed if not own.isdisjoint({name, name.split(".")[-1]})]:
+            message = f"The scenario sets {listing(lost)} itself, in place of your change."
+            warnings.warn(message, ModelWarning, stacklevel=4)

@@ -21,6 +21,16 @@ def build(twice=0):
 
 def faulty():
     return 1 / 0
+
+def lagged(lags):
+    text = "y = " + " + ".join(f"e(-{lag})" for lag in range(lags + 1))
+    return Block.from_text("process", text, ["y"], shocks={"e": 1})
+
+def averaged(lags):
+    return [lagged(lags)]
+
+def mistaken():
+    return model.parameters["nothing"]
 """
 
 
@@ -73,6 +83,8 @@ def test_variants(run, line, experiment):
         ("mine.py:model", [2, 1]),
         ("mine.py:blocks --set rho=0.25", [2, 0.5]),
         ("mine.py:build --set twice=1", [4, 2]),
+        ("mine.py:averaged --set lags=1", [1, 1]),
+        ("mine.py:model --swap process=mine.py:lagged(lags=1,sigma_e=max(1,(2+4)/2))", [3, 3]),
         ("mine.py:model --swap process=mine.py:noise --plot out.svg", [1, 0]),
     ],
 )
@@ -89,6 +101,8 @@ def test_models_from_a_file(run, source, path):
         ("describe mnb", "82 variables, 16 innovations"),
         ("describe mnb policy --set r_pi=2.25", "2.25"),
         ("describe TaylorRule", "interest-rate smoothing"),
+        ("describe TaylorRule --set r_pi=2.25", "2.25"),
+        ("describe mine.py:averaged --set lags=2", "1 block"),
         ("describe mine.py:process", "y = rho*y(-1) + e"),
         ("describe mine.py:model", "1 block, 1 variable"),
         ("scenario mnb", "uncertainty"),
@@ -108,6 +122,13 @@ def test_listing_and_describing(run, line, shown):
         ("irf mnb --shock eps_ii", "`eps_i`"),
         ("irf mnb --shock eps_i --set kapa=0", "`kappa`"),
         ("irf mnb --shock eps_i --set kappa", "NAME=VALUE"),
+        ("irf rbc --shock eps_A --swap FixedRate", "NAME=BLOCK"),
+        ("irf rbc --shock eps_A --set beta=0.9,phi=1", "repeat `--set`"),
+        ("irf rbc --shock eps_A --set euler=ISCurve", "--swap euler=BLOCK"),
+        ("irf mine.py:averaged --shock e", "needs a value for `lags`"),
+        ("irf mine.py:mistaken --shock e", "(mine.py, line 23)"),
+        ("irf mine.py:xyz --shock e", "from `averaged`, `blocks`, `build`"),
+        ("scenario rbc oil", "register some"),
         ("irf mnb --shock eps_i --set kappa=0,5", "decimal mark"),
         ("irf mnb --shock eps_i --set kappa=nan", "`kappa`"),
         ("irf mnb --shock eps_i --swap policy=FixRate", "`FixedRate`"),

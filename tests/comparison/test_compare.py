@@ -7,8 +7,17 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 from macroblocks.assembled_models import mnb
-from macroblocks.blocks import FixedRate, HandToMouth
-from macroblocks.framework import Hold, LowerBound, Model, ModelWarning, Scenario, Shock, compare
+from macroblocks.blocks import AR1, FixedRate, HandToMouth
+from macroblocks.framework import (
+    Hold,
+    LowerBound,
+    Model,
+    ModelError,
+    ModelWarning,
+    Scenario,
+    Shock,
+    compare,
+)
 from macroblocks.framework.cli import main
 from numpy.testing import assert_allclose
 from toys import new_keynesian, refusal, text_block, toy
@@ -56,7 +65,8 @@ def test_events_and_scenarios(three):
     bounded = three.run(Shock("e", -1), LowerBound("x", -0.5), periods=2)
     assert bounded.binding["x"].xs(0, level="period").all()
     scenario = Scenario("", Shock("e", 3), parameters={"rho": 0.1})
-    assert_allclose(three.run(scenario).response["x"].xs(1, level="period"), 0.3)
+    with pytest.warns(ModelWarning, match="The scenario sets `rho` itself"):
+        assert_allclose(three.run(scenario).response["x"].xs(1, level="period"), 0.3)
 
 
 def test_moments_side_by_side(three):
@@ -197,3 +207,33 @@ def test_command_runs_a_registered_scenario(command):
 def test_command_refuses(command, tmp_path, line, code, said):
     assert said in command(line, code=code)
     assert not (tmp_path / "a.csv").exists()
+
+
+def processes():
+    base = Model([AR1.of("x"), AR1.of("y")])
+    return base, base.with_parameters(rho_y=0.5)
+
+
+def test_slips_with_scenarios_and_explanations():
+    base, variant = processes()
+    scenario = Scenario("a shock", Shock("eps_y", 1))
+    for slip, told in [
+        (lambda: scenario.run(base.solve()), "`.model`"),
+        (lambda: scenario.run(processes), "call it first"),
+        (lambda: Scenario([Shock("eps_y", 1)], "a shock"), "not a list of events"),
+        (lambda: compare([base, variant]).explain("eps_y", 0.01), "`size=`"),
+    ]:
+        with pytest.raises(ModelError, match=told):
+            slip()
+
+
+def test_a_correlation_is_no_added_block():
+    base, _ = processes()
+    correlated = base.with_correlation("eps_x", "eps_y", 0.5)
+    assert base.diff(correlated).blocks.empty
+    assert list(compare([base, correlated]).models)[1] == "correlation of eps_x and eps_y"
+
+
+def test_a_variant_without_its_label_is_refused():
+    result = CliRunner().invoke(main, ["compare", "rbc", "--variant", "phi=2", "--shock", "eps_A"])
+    assert result.exit_code == 2 and "give a label" in result.output
