@@ -22,7 +22,7 @@ def read_bound(value: Bound, calendar: pd.Index, side: str) -> Any:
     if not isinstance(calendar, pd.PeriodIndex):
         if re.fullmatch(r"-?\d{1,9}", str(value)):
             return int(str(value))
-    elif (period := _as_period(value)) is not None:
+    elif (period := _as_period(value, calendar.freqstr)) is not None:
         bound = period.asfreq(calendar.freq, side)
         # A quarter would reach past an `end` in its middle, and take in later data.
         if bound.asfreq("D", side) == period.asfreq("D", side):
@@ -34,18 +34,20 @@ def read_bound(value: Bound, calendar: pd.Index, side: str) -> Any:
     )
 
 
-def _as_period(value: Bound) -> pd.Period | None:
+def _as_period(value: Bound, frequency: str) -> pd.Period | None:
+    """Years and quarters are the data's own, which may be fiscal ones, as in `Q-MAR`."""
     if isinstance(value, pd.Period):
         return value
     label = read_label(str(value))
     if label is None or label.year < 100:
         return None
     kind, year, first, second = label
+    closing = frequency[2:] if frequency.startswith(("Y-", "Q-")) else "DEC"
     try:
         if kind == "year":
-            return pd.Period(year=year, freq="Y")
+            return pd.Period(f"{year}Q4", f"Q-{closing}").asfreq(f"Y-{closing}")
         if kind == "quarter":
-            return pd.Period(year=year, quarter=first, freq="Q")
+            return pd.Period(f"{year}Q{first}", f"Q-{closing}")
         if kind == "month" or (kind == "part" and second == 2):
             return pd.Period(year=year, month=first, freq="M")
         return pd.Period(f"{year}-{first:02}-{second:02}", "D") if kind == "date" else None

@@ -115,9 +115,12 @@ def look_ahead(
     reach = checked_periods(solved, horizon(events, periods))
     start, size = past.filtered.final_mean, len(solved.transition)
     in_deviations = [_in_deviations(past, event, reach) for event in events]
-    plan, trajectory = run_events(
-        solved, in_deviations, periods, start[:size], reference=np.zeros((reach, size))
-    )
+    try:
+        plan, trajectory = run_events(
+            solved, in_deviations, periods, start[:size], reference=np.zeros((reach, size))
+        )
+    except ModelError as error:
+        raise _in_reported_units(past, error) from None
     path = model.along(trajectory.states, start)
     if not np.isfinite(path).all():
         raise ModelError("the forecast is too large to compute.", hint="use smaller values.")
@@ -149,6 +152,15 @@ def _in_deviations(past: Past, event: Event, reach: int) -> Event:
     if isinstance(event, LowerBound):
         return evolve(event, bound=(event.bound - offset) / scale)
     return evolve(event, values=[v if v is None else (v - offset) / scale for v in event.values])
+
+
+def _in_reported_units(past: Past, error: ModelError) -> ModelError:
+    """A scenario's hint speaks of deviations, which a forecast's bounds are not."""
+    if error.kind == "no solution at the bound":
+        report = past.report
+        rests = [f"`{n}` = {report.offsets[report.position(n)]:.4g}" for n in error.variables]
+        error.hint = f"use a bound further below the steady state, which is {', '.join(rests)}."
+    return error
 
 
 def _warn_of_implausible_holds(past: Past, plan: Plan) -> None:
@@ -227,7 +239,7 @@ def _draw_paths(outlook: Outlook, state_root: Array) -> Array:
         except ModelError as error:
             failures += 1
             if failures > MOST_FAILURES * outlook.draws:
-                raise error.about(
+                raise _in_reported_units(past, error).about(
                     f"in over {MOST_FAILURES:.0%} of the draws for the bands"
                 ) from None
     if failures:

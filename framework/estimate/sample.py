@@ -101,6 +101,32 @@ def prepare(
     observed: Sequence[str] = (),
 ) -> Sample:
     """Without `observables`, columns match variables by name; `observed` narrows them down."""
+    sample = _matched(system, data, observables, start, end, observed)
+    if isinstance(getattr(sample.periods, "freq", None), pd.offsets.Day):
+        _warn_of_empty_days(sample)
+    return sample
+
+
+def _warn_of_empty_days(sample: Sample) -> None:
+    """The reader fills in weekends and the days between weekly dates without a word."""
+    if empty := int(np.isnan(sample.values).all(axis=1).sum()):
+        warnings.warn(
+            f"The data count as daily, so a period of the model is one calendar day, and {empty:,} "
+            f"of {len(sample.periods):,} have no value. Declare the step `quarterly_mean`, or drop "
+            "the dates to make each row a period.",
+            ModelWarning,
+            stacklevel=5,
+        )
+
+
+def _matched(
+    system: System,
+    data: Data | Sequence[Data],
+    observables: Observables | None,
+    start: Bound,
+    end: Bound,
+    observed: Sequence[str],
+) -> Sample:
     if observables is None:
         data, columns, values = _by_name(data, system, observed)
         observables = _narrowed(columns, observed)
@@ -112,8 +138,18 @@ def prepare(
         start = data.index[0] if start is None else start
         end = data.index[-1] if end is None else end
     if not isinstance(observables, Mapping):
-        observables = {name: name for name in as_names(observables, "observables")}
+        observables = _as_they_are(observables)
     return _declared_sample(system, data, declared_observables(observables), start, end)
+
+
+def _as_they_are(names: Iterable[str]) -> dict[str, str]:
+    try:
+        return {name: name for name in as_names(names, "observables")}
+    except ModelError as error:
+        error.hint = (
+            "list columns as ['y', 'c'], or map variables: {'y': Observable('gdp', 'log')}."
+        )
+        raise
 
 
 def sample_loglik(solved: Solved, sample: Sample) -> float:
@@ -194,13 +230,17 @@ def _unknown_columns(strangers: list[str], columns: Sequence[str], system: Syste
 
 def _narrowed(columns: list[str], observed: Sequence[str]) -> list[str]:
     kept = [name for name in columns if name in observed] or columns
-    if len(kept) < len(columns):
+    remarks = []
+    if left_out := [name for name in columns if name not in kept]:
+        remarks.append(f"so these columns were left out: {listing(left_out)}")
+    if absent := [name for name in observed if name not in columns]:
+        remarks.append(f"but the data lack {listing(absent)}")
+    if remarks:
         warnings.warn(
-            f"The model observes {listing(observed)}, so these columns were left out: "
-            f"{listing(name for name in columns if name not in kept)}. Declare the observables "
-            "to choose others.",
+            f"The model observes {listing(observed)}, {', '.join(remarks)}. Declare the "
+            "observables to choose the series.",
             ModelWarning,
-            stacklevel=5,
+            stacklevel=6,
         )
     return kept
 

@@ -6,7 +6,6 @@ import math
 import warnings
 from collections.abc import Mapping
 from functools import cached_property, partial
-from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
@@ -30,6 +29,7 @@ from ..estimate.posterior.chains import Sampler
 from ..estimate.posterior.density import Density, box, problem_of, trends_of
 from ..estimate.posterior.fit import Fit, doubts, fit, starting_points
 from ..estimate.sample import Sample, sample_loglik, warn_of_far_means
+from ..estimate.stored import FilePath, as_path
 from ..present.tables import aligned
 from ..solve.solved import Solved
 from .posterior import Posterior
@@ -120,7 +120,7 @@ class Estimate:
         burn_in: int = 1_000,
         scale: float | None = None,
         workers: Workers = 1,
-        path: storage.FilePath | None = None,
+        path: FilePath | None = None,
         progress: bool = True,
     ) -> Posterior:
         """Draw from the posterior by random-walk Metropolis-Hastings.
@@ -141,7 +141,8 @@ class Estimate:
         length = run.sampler.burn_in + whole_number(draws, "draws", most=storage.MOST_VALUES)
         if (size := run.chains * length * (len(run.priors) + 1)) > storage.MOST_VALUES:
             raise past_limit(f"the run has {size:,} values", storage.MOST_VALUES, "draw fewer.")
-        if path is not None and Path(path).exists():
+        path = None if path is None else as_path(path, "run.npz")
+        if path is not None and path.exists():
             stored = storage.read_run(path)
             runs.check_same(stored, run, self._density, path)
             run = stored
@@ -152,7 +153,7 @@ class Estimate:
             )
         return Posterior(run)._checked()
 
-    def report(self, path: storage.FilePath, *, posterior: Posterior | None = None) -> None:
+    def report(self, path: FilePath, *, posterior: Posterior | None = None) -> None:
         """Write one HTML page, with the draws too if their `posterior` is given."""
         from ..present.html import write_page
         from .estimation_report import parts
@@ -167,7 +168,7 @@ class Estimate:
                 kind="different run",
                 hint="give the result of this estimate's `sample`.",
             )
-        write_page(path, self._title, parts(self, posterior))
+        write_page(as_path(path, "estimate.html"), self._title, parts(self, posterior))
 
     def __str__(self) -> str:
         rows = [

@@ -7,7 +7,6 @@ undetermined, as they may under a unit root, is NaN.
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from statistics import NormalDist
@@ -38,6 +37,7 @@ from ..estimate.history import (
 )
 from ..estimate.measurement import extend
 from ..estimate.sample import Observables, Sample, prepare
+from ..estimate.stored import FilePath, as_path
 from ..present.series import series_records
 from ..present.units import chosen
 from .model import Model
@@ -247,7 +247,7 @@ class Forecast:
 
     def report(
         self,
-        path: str | os.PathLike[str],
+        path: FilePath,
         *,
         variables: Iterable[str] | None = None,
         by: Grouping = "shock",
@@ -256,6 +256,7 @@ class Forecast:
         """Write one HTML page: data, decomposition, forecast, and any `evaluation`."""
         from .forecast_report import write_report
 
+        path = as_path(path, "forecast.html")
         write_report(self, path, self.history._shown(variables), by, evaluation)
 
     def __repr__(self) -> str:

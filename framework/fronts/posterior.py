@@ -16,7 +16,8 @@ from ..arrays import Array
 from ..declare.priors import Prior
 from ..errors import ModelError, ModelWarning, counted, listing
 from ..estimate.posterior.chains import harmonic_mean_density, tuned_scale
-from ..estimate.posterior.storage import FilePath, Run, read_run
+from ..estimate.posterior.storage import Run, read_run
+from ..estimate.stored import FilePath, as_path
 from ..present.tables import aligned
 
 if TYPE_CHECKING:
@@ -171,7 +172,7 @@ class Posterior:
 
 def read_posterior(path: FilePath) -> Posterior:
     """Open a run that `Estimate.sample` saved, finished or not. It needs no model and no data."""
-    run = read_run(path)
+    run = read_run(as_path(path, "run.npz"))
     if run.length <= run.sampler.burn_in:
         raise ModelError(
             f"the run in `{path}` stopped after {run.length:,} steps of its burn-in of "

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
+from ...analyse.events import whole_number
 from ...errors import ModelError, ModelWarning, listing, near_matches
 from .axis import Axis, find_axis, names_periods
 from .frame import build_frame
@@ -95,7 +96,8 @@ def read_data(
     _check_choice("day_first", day_first, [True, False])
     _check_choice("frequency", frequency, list(FREQUENCIES))
     _check_choice("separator", separator, [",", ";", "\t", "|", " ", ":", "~"])
-    marks = [missing] if isinstance(missing, str | int | float) else missing
+    if header_line is not None:
+        header_line = whole_number(header_line, "header_line")
     reading = Reading(
         source=f"`{path}`",
         sheet=None if sheet is None else str(sheet),
@@ -107,7 +109,7 @@ def read_data(
         header_line=header_line,
         period_column=period_column,
         columns=_names(columns),
-        missing=frozenset(map(as_cell, marks)),
+        missing=frozenset(map(as_cell, _listed(missing))),
     )
     return _with_notices(_from_file(path, reading), reading)
 
@@ -147,8 +149,17 @@ def _check_choice(keyword: str, value: object, choices: list[object]) -> None:
 def _names(columns: Iterable[str] | None) -> tuple[str, ...] | None:
     if columns is None:
         return None
-    names = [columns] if isinstance(columns, str) else columns
+    if not (names := _listed(columns)):
+        raise ModelError("`columns` is empty.", hint="name a series, or leave it out to read all.")
     return tuple(dict.fromkeys(as_name(str(name)) for name in names))
+
+
+def _listed(values: object) -> list[object]:
+    if values is None:
+        return []
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
 
 
 def _with_notices(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:

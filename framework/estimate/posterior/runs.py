@@ -12,8 +12,9 @@ import numpy as np
 
 from ...analyse.workers import Workers, completed, started
 from ...errors import ModelError
+from ..stored import FilePath
 from .chains import BATCH, Leg, Steps, run_leg
-from .storage import FilePath, Run, write_run
+from .storage import Run, write_run
 from .surface import LogDensity
 
 SECONDS_BETWEEN_SAVES = 20.0

@@ -19,11 +19,11 @@ from ...declare.limits import past_limit
 from ...declare.priors import Prior
 from ...errors import ModelError
 from ...files import whole_file
+from ..stored import FilePath, check_header, damaged
 from .chains import Sampler, Steps
 
 FORMAT, VERSION = "macroblocks posterior", 1
 MOST_VALUES = 100_000_000  # chains by steps by (parameters + 1)
-FilePath = str | os.PathLike[str]
 
 
 @attrs.frozen(eq=False)
@@ -96,40 +96,21 @@ def _prior(entry: dict[str, Any]) -> Prior:
 
 def read_run(path: FilePath) -> Run:
     if not Path(path).is_file():
-        raise ModelError(f"there is no file `{path}`.", kind="missing file", hint="check the path.")
+        what = f"`{path}` is a folder." if Path(path).is_dir() else f"there is no file `{path}`."
+        raise ModelError(what, kind="missing file", hint="check the path.")
     try:
         with zipfile.ZipFile(path) as archive:
             if (size := sum(member.file_size for member in archive.infolist())) > 9 * MOST_VALUES:
                 raise past_limit(f"`{path}` holds {size:,} bytes", 9 * MOST_VALUES, "run it again.")
-            return _run_of(archive, _header(archive, path))
+            header = json.loads(archive.read("header.json"))
+            check_header(header, FORMAT, VERSION, path)
+            return _run_of(archive, header)
     except ModelError as error:
-        if error.kind in ("newer file", "past a limit"):
+        if error.kind in ("newer file", "damaged file", "past a limit"):
             raise
-        raise _damaged(path, error.message) from None
+        raise damaged(path, FORMAT, error.message) from None
     except Exception as error:  # zipfile, json and numpy have a dozen ways to say so
-        raise _damaged(path, f"{type(error).__name__}: {error}") from None
-
-
-def _damaged(path: FilePath, cause: str) -> ModelError:
-    return ModelError(
-        f"`{path}` is damaged, or is not a stored run of chains ({cause[:120].rstrip('.')}).",
-        kind="damaged file",
-        hint="restore it from a copy, or name another file. It was left as it is.",
-    )
-
-
-def _header(archive: zipfile.ZipFile, path: FilePath) -> dict[str, Any]:
-    header = json.loads(archive.read("header.json"))
-    if header["format"] != FORMAT or type(header["version"]) is not int or header["version"] < 1:
-        raise ValueError("it has another format")
-    if header["version"] > VERSION:
-        raise ModelError(
-            f"`{path}` has version {header['version']} of the format, and this release reads up "
-            f"to version {VERSION}.",
-            kind="newer file",
-            hint="upgrade macroblocks.",
-        )
-    return header
+        raise damaged(path, FORMAT, f"{type(error).__name__}: {error}") from None
 
 
 def _run_of(archive: zipfile.ZipFile, header: dict[str, Any]) -> Run:
