@@ -5,8 +5,10 @@ from __future__ import annotations
 import dis
 import hashlib
 from contextlib import suppress
+from datetime import date
 from functools import partial
-from types import CodeType, FunctionType, MethodType
+from pathlib import PurePath
+from types import CodeType, FunctionType, MappingProxyType, MethodType
 from typing import Any
 
 import attrs
@@ -43,7 +45,7 @@ def _essence(value: Any, seen: set[int]) -> object:
         return [_essence(item, seen) for item in value]
     if isinstance(value, set | frozenset):
         return sorted(repr(_essence(item, seen)) for item in value)
-    if isinstance(value, dict):
+    if isinstance(value, dict | MappingProxyType):
         return _essence(list(value.items()), seen)
     if isinstance(value, CodeType):
         return value.co_code, value.co_names, _essence(value.co_consts, seen)
@@ -53,9 +55,11 @@ def _essence(value: Any, seen: set[int]) -> object:
         return _essence((value.__func__, value.__self__), seen)
     if isinstance(value, Model | ModelError):
         return _of_model(value)
+    if isinstance(value, PurePath | pd.Period | date):
+        return str(value)
     if isinstance(value, pd.Series | pd.DataFrame):
         return value.to_csv()
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value, np.ndarray | np.generic | pd.Index):
         return _essence(value.tolist(), seen)
     if isinstance(value, FunctionType):
         return _of_function(value, seen)

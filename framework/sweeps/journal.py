@@ -7,13 +7,12 @@ results that still apply, in whatever grid they turn up.
 from __future__ import annotations
 
 import json
-import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 from ..errors import ModelError, ModelWarning, counted
+from ..estimate.stored import FilePath, as_path, check_header
 from ..files import whole_file
 from .digests import digest
 from .outcomes import Function, Outcome
@@ -24,10 +23,8 @@ _CELLS = (bool, int, float, str, type(None))
 
 
 class Journal:
-    def __init__(self, path: str | os.PathLike[str], function: Function, design: Design) -> None:
-        if not isinstance(path, str | os.PathLike):
-            raise ModelError("`path` is not the name of a file.", hint="write it as 'sweep.jsonl'.")
-        self._path, self._points = Path(path), design.points
+    def __init__(self, path: FilePath, function: Function, design: Design) -> None:
+        self._path, self._points = as_path(path, "sweep.jsonl"), design.points
         work = digest(function)
         self._studies = [digest((work, variant)) for variant in design.variants]
 
@@ -67,18 +64,12 @@ class Journal:
     def _read(self) -> dict[tuple[str, str], Outcome]:
         try:
             with self._path.open("rb") as file:
-                self._check_header(_parsed(file.readline(1000)))
+                check_header(_parsed(file.readline(1000)), FORMAT, VERSION, self._path)
                 return dict(_entries(file))
         except OSError as error:
-            raise self._unusable(f"cannot be read: {error.strerror}") from error
+            raise self._unusable(f"cannot be read: {error.strerror}", "unreadable") from error
 
-    def _check_header(self, header: Mapping[str, Any]) -> None:
-        if header.get("format") != FORMAT:
-            raise self._unusable("is not the file of a sweep, and was left as it is")
-        if header.get("version") != VERSION:
-            raise self._unusable(f"has a format that is not version {VERSION}")
-
-    def _unusable(self, why: str, kind: str = "unreadable") -> ModelError:
+    def _unusable(self, why: str, kind: str) -> ModelError:
         return ModelError(
             f"`{self._path}` {why}.", kind=f"{kind} file", hint="give another `path`."
         )

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import closing
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,12 @@ if TYPE_CHECKING:
 DRAWS_PER_PARAMETER, STARTS = 64, 3
 _MOST_RESTARTS = 6
 _NEAR = 1e-4  # of a parameter's range: so close to a bound or an edge counts as on it
+
+
+class _Found(NamedTuple):
+    loss: float
+    shares: Array
+    settled: bool  # a fresh search from there found no better
 
 
 @frozen(eq=False)
@@ -63,6 +70,8 @@ class OptimalRule:
         That of the model as it was given; NaN if it has none.
     at_bound
         The parameters that ended on a bound of their range.
+    converged
+        False if the search was stopped, or ended while the loss was still falling.
     table
         The sweep over the ranges, from whose best points the search started.
     """
@@ -72,6 +81,7 @@ class OptimalRule:
     loss: float
     initial_loss: float
     at_bound: tuple[str, ...]
+    converged: bool
     table: pd.DataFrame
     _initial: pd.Series
     _surface: _Surface
@@ -96,7 +106,9 @@ class OptimalRule:
         before = "" if math.isnan(self.initial_loss) else f", against {self.initial_loss:.6g}"
         heading = f"{self.model.name}: the best rule has a loss of {self.loss:.6g}{before}"
         bound = f"On a bound: {listing(self.at_bound)}." if self.at_bound else ""
-        return "\n\n".join(filter(None, [heading, table.to_string(float_format="%.6g"), bound]))
+        doubt = "" if self.converged else "The search did not converge."
+        parts = [heading, table.to_string(float_format="%.6g"), bound, doubt]
+        return "\n\n".join(filter(None, parts))
 
 
 def optimal_rule(
@@ -122,6 +134,8 @@ def optimal_rule(
         Mead's method. By default 64 for each parameter.
     workers
         As in `sweep`.
+
+    Ctrl-C returns the best rule so far, with a warning.
     """
     surface = _surface(model, parameters, loss)
     names = list(surface.names)
@@ -129,11 +143,14 @@ def optimal_rule(
     sample = _sample(surface, initial.to_numpy(), draws, seed)
     with started(workers) as pool:
         table = run(surface.evaluator.function, design(model, sample), pool, progress)
-        starts = surface.shares(_best(table)[names].to_numpy())
-        refine = partial(_refined, surface)
-        found = completed(refine, starts, workers=pool, progress=progress, description="Search")
-        _, (least, shares, settled) = min(found, key=lambda pair: (pair[1][0], pair[0]))
-    _warn_of_limits(surface, shares, settled)
+        (least, shares, settled), stopped = _search(surface, table, pool, progress)
+    if stopped:
+        message = (
+            "The search was stopped. This is the best rule so far, and may not be the optimum."
+        )
+        warnings.warn(message, ModelWarning, stacklevel=2)
+    else:
+        _warn_of_limits(surface, shares, settled)
     best = pd.Series(surface.values(shares), names, name="value")
     return OptimalRule(
         model=model.with_parameters(**best.to_dict()),
@@ -141,6 +158,7 @@ def optimal_rule(
         loss=least,
         initial_loss=float(surface.evaluator.outcome((0, {})).rows[0].get(VALUE, math.nan)),  # type: ignore[arg-type]
         at_bound=tuple(name for name, share in zip(names, shares, strict=True) if share in (0, 1)),
+        converged=settled and not stopped,
         table=table,
         initial=initial,
         surface=surface,
@@ -186,10 +204,29 @@ def _sample(surface: _Surface, initial: Array, draws: int | None, seed: int) -> 
     return pd.DataFrame(points, columns=list(surface.names))
 
 
-def _best(table: pd.DataFrame) -> pd.DataFrame:
-    if (table[STATUS] == INTERRUPTED).any():
-        raise KeyboardInterrupt
+def _search(
+    surface: _Surface, table: pd.DataFrame, pool: Workers, progress: bool
+) -> tuple[_Found, bool]:
+    """The best that came of refining the best of `table`, and whether Ctrl-C cut that short."""
+    stopped = bool((table[STATUS] == INTERRUPTED).any())
+    best = _best(table, stopped)
+    starts = surface.shares(best[list(surface.names)].to_numpy())
+    found = [_Found(loss, start, False) for loss, start in zip(best[VALUE], starts, strict=True)]
+    refine, due = partial(_refined, surface), () if stopped else starts
+    searches = completed(refine, due, workers=pool, progress=progress, description="Search")
+    try:
+        with closing(searches):
+            for number, refined in searches:
+                found[number] = refined
+    except KeyboardInterrupt:
+        stopped = True
+    return min(found, key=lambda each: each.loss), stopped
+
+
+def _best(table: pd.DataFrame, stopped: bool) -> pd.DataFrame:
     solved = table[table[STATUS] == SOLVED]
+    if solved.empty and stopped:
+        raise KeyboardInterrupt
     if solved.empty:
         usual = table[table[STATUS] == table[STATUS].mode()[0]]
         raise ModelError(
@@ -201,11 +238,8 @@ def _best(table: pd.DataFrame) -> pd.DataFrame:
     return solved.nsmallest(STARTS, VALUE)
 
 
-def _refined(surface: _Surface, start: Array) -> tuple[float, Array, bool]:
-    """The least loss, where it lies, and whether a fresh search from there found no better.
-
-    The search runs in angles, `share = sin(angle)^2`, so that no bound can flatten the simplex.
-    """
+def _refined(surface: _Surface, start: Array) -> _Found:
+    """It runs in angles, `share = sin(angle)^2`, so that no bound can flatten the simplex."""
     from scipy.optimize import minimize
 
     angles, least = np.arcsin(np.sqrt(start.clip(0, 1))), surface.loss(start)
@@ -223,7 +257,7 @@ def _refined(surface: _Surface, start: Array) -> tuple[float, Array, bool]:
         angles, least = result.x, float(result.fun)
         if settled:
             break
-    return *_onto_bounds(surface, np.sin(angles) ** 2, least), settled
+    return _Found(*_onto_bounds(surface, np.sin(angles) ** 2, least), settled)
 
 
 def _onto_bounds(surface: _Surface, shares: Array, least: float) -> tuple[float, Array]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -16,13 +17,11 @@ from ..fronts.solution import Solution
 from .points import Point, check_free
 
 SOLVED, VALUE = "solved", "value"
-# These are mistakes in the user's function, which would be the same at every point.
-_MISTAKES = (
-    "invalid input",
-    "state-dependent model",
-    "unknown innovation",
-    "unknown parameter",
-    "unknown variable",
+# Kinds of mistake in the function's names, arguments, files or data: the same at every point.
+_MISTAKE = re.compile(
+    r"(ambiguous|derived|duplicate|missing|unknown|unnamed|unreadable) .*|invalid (?!start).*"
+    r"|.* (data|encoding|file|frequency|header|periods|tables)|data .*"
+    r"|not a state|state-dependent model|syntax"
 )
 
 Cell = bool | int | float | str | None
@@ -59,11 +58,15 @@ class Evaluator:
         try:
             result = self.function(solution)
         except Exception as error:
-            if isinstance(error, ModelError) and error.kind not in _MISTAKES:
+            if isinstance(error, ModelError) and not _is_mistake(error):
                 return _failure(error)
             error.add_note(f"It happened at the point {point[1]} of a sweep.")
             raise
         return Outcome(SOLVED, "", _rows(result))
+
+
+def _is_mistake(error: ModelError) -> bool:
+    return any(_MISTAKE.fullmatch(problem.kind) for problem in error.problems)
 
 
 def _failure(error: ModelError) -> Outcome:

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 from attrs import frozen
 
@@ -88,6 +89,8 @@ def _grid(axes: Mapping[str, Any]) -> tuple[pd.DataFrame, dict[str, Swaps]]:
     values: dict[str, Sequence[Any]] = {}
     blocks: dict[str, Swaps] = {}
     for name, axis in axes.items():
+        if isinstance(axis, np.ndarray) and not axis.ndim:
+            axis = axis.item()
         if isinstance(axis, Mapping):
             blocks[name] = {str(label): _block(block) for label, block in axis.items()}
             values[name] = list(blocks[name])
@@ -109,7 +112,8 @@ def _sample(frame: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Swaps]]:
 
 def _column(name: str, entries: Sequence[Any], blocks: dict[str, Swaps]) -> Sequence[Any]:
     """Values as they stand in the table. Blocks stand as labels, and are noted in `blocks`."""
-    if not any(isinstance(entry, Block | type) for entry in entries):
+    unchanged = all(entry is None for entry in entries)
+    if not unchanged and not any(isinstance(entry, Block | type) for entry in entries):
         return [_value(name, entry) for entry in entries]
     labels = [_label(_block(entry)) for entry in entries]
     blocks[name] = dict(zip(labels, entries, strict=True))

@@ -93,10 +93,24 @@ def test_variants_take_the_parameters_that_they_have():
         (lambda solution: solution, {"rho": [0]}, "invalid input", "cell"),
         (lambda solution: {"rho": 1}, {"rho": [0]}, "duplicate column", "rho"),
         (lambda solution: solution.irf("ee"), {"rho": [0]}, "unknown innovation", "ee"),
+        (lambda solution: solution.model.block("rule"), {"rho": [0]}, "unknown block", "rule"),
+        (lambda solution: solution.filter("no.csv"), {"rho": [0]}, "unreadable file", "no.csv"),
+        (lambda s: s.filter(pd.DataFrame({"p": [1.0]})), {"rho": [0]}, "unknown column", "`p`"),
     ],
 )
 def test_mistakes_are_refused_and_not_tabulated(function, points, kind, named):
     refusal(lambda: sweep(function, MODEL, points), kind, named)
+
+
+def test_an_error_that_depends_on_the_point_is_a_row():
+    data = pd.DataFrame({"pi": [1.0, 2.0]})
+    table = sweep(lambda solution: solution.filter(data).loglik, MODEL, {"sigma_e": [0, 1]})
+    assert table["status"].to_list() == ["stochastic singularity", "solved"]
+
+
+def test_axes_of_one_value():
+    table = sweep(std, MODEL, {"policy": [None], "phi_pi": np.array(2.0)})
+    assert_allclose(table["value"], [inflation_std(2)])
 
 
 class Tally:
@@ -148,10 +162,36 @@ def test_a_file_never_answers_for_another_model_or_function(tmp_path):
             assert sweep(function, model, point, path=path)["value"][0] == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("text", ["my,data\n", json.dumps({"format": "macroblocks sweep"})])
-def test_another_file_is_left_alone(tmp_path, text):
+def test_a_file_notices_another_date(tmp_path):
+    def quarter(period):
+        return lambda solution: period.quarter
+
+    path, point = tmp_path / "sweep.jsonl", {"phi_pi": 2}
+    sweep(quarter(pd.Period("2020Q1")), MODEL, point, path=path)
+    with pytest.warns(ModelWarning, match="another model or function"):
+        assert sweep(quarter(pd.Period("2020Q3")), MODEL, point, path=path)["value"][0] == 3
+
+
+def test_the_file_is_written_as_version_1_says(tmp_path):
+    sweep(lambda solution: 7, MODEL, {"phi_pi": 2}, path=(path := tmp_path / "sweep.jsonl"))
+    header, entry = map(json.loads, path.read_text().splitlines())
+    assert header == {"format": "macroblocks sweep", "version": 1}
+    assert isinstance(entry.pop("study"), str)
+    rows = [{"value": 7}]
+    assert entry == {"point": {"phi_pi": 2}, "status": "solved", "reason": "", "rows": rows}
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("my,data\n", "damaged file"),
+        ('{"format": "macroblocks sweep"}', "damaged file"),
+        ('{"format": "macroblocks sweep", "version": 2}', "newer file"),
+    ],
+)
+def test_another_file_is_left_alone(tmp_path, text, kind):
     (path := tmp_path / "file").write_text(text)
-    refusal(lambda: sweep(std, MODEL, GRID, path=path), "unreadable file")
+    refusal(lambda: sweep(std, MODEL, GRID, path=path), kind)
     assert path.read_text() == text
     refusal(lambda: sweep(std, MODEL, GRID, path=tmp_path / "no" / "file"), "unwritable file")
 
@@ -199,7 +239,7 @@ def test_the_optimal_rule_has_its_closed_form():
         gap = (at - RHO) / (SIGMA * (1 - RHO))
         assert loss == pytest.approx(inflation_std(at) ** 2 * (1 + 0.1 * gap**2), rel=1e-10)
     assert best.model.parameters["phi_pi"] == best.parameters["phi_pi"]
-    assert best.at_bound == ()
+    assert best.at_bound == () and best.converged
     assert np.nanmin(best.plot().axes[0].lines[0].get_ydata()) == pytest.approx(best.loss)
 
 
@@ -219,6 +259,17 @@ def test_an_optimum_beyond_determinacy_stops_at_the_edge():
         best = optimal_rule(MODEL, {"phi_pi": (0, 3)}, {"pi": 1, "x": 2})
     assert best.parameters["phi_pi"] == pytest.approx(1, abs=1e-4)
     best.model.solve()
+
+
+@pytest.mark.parametrize(("stopped_at", "refined"), [(4, False), (12, False), (170, True)])
+def test_a_stopped_search_gives_the_best_rule_so_far(stopped_at, refined):
+    tally = Tally(stopped_at)
+    with pytest.warns(ModelWarning) as caught:
+        best = optimal_rule(MODEL, {"phi_pi": (1.1, 6)}, lambda s: (tally(s) - 1.5) ** 2, draws=8)
+    assert "best rule so far" in str(caught[-1].message)
+    assert not best.converged and "did not converge" in repr(best)
+    assert best.loss == pytest.approx((inflation_std(best.parameters["phi_pi"]) - 1.5) ** 2)
+    assert best.loss < 1e-12 if refined else best.loss == best.table["value"].min()
 
 
 def test_bad_searches_are_refused():
