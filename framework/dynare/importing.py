@@ -6,12 +6,12 @@ import math
 import os
 import warnings
 from collections.abc import Mapping
-from pathlib import Path
 
 from ..assemble.estimable import estimable
 from ..declare.block import block_of
 from ..declare.fields import Value, as_number
 from ..errors import ModelError, ModelWarning, together
+from ..estimate.stored import as_path
 from ..fronts.model import Model
 from .building import Builder
 from .priors import Estimation
@@ -28,11 +28,9 @@ def import_model(
     only_missing: bool = False,
 ) -> tuple[Model, dict[str, Value]]:
     """The model, and those of `parameters` that reading it had no use for."""
-    if not isinstance(path, str | os.PathLike):
-        raise ModelError("`path` is not the name of a file.", hint="write it as 'model.mod'.")
     numbers = {name: as_number(value) for name, value in parameters.items()}
     supplied = {name: x for name, x in numbers.items() if x is not None and math.isfinite(x)}
-    file = ModFile(Path(path), defines, Workspace(supplied, only_missing))
+    file = ModFile(as_path(path, "model.mod"), defines, Workspace(supplied, only_missing))
     _check_whole(file)
     estimation = Estimation(file)
     builder = Builder(file, estimation.entries)

@@ -85,13 +85,15 @@ class Evaluator:
         with _explained(text):
             return values.is_true(self.value(text))
 
-    def define(self, text: str) -> None:
+    def define(self, text: str) -> str:
+        """Obey a definition, and give the name that it defines."""
         name, arguments, body = _parse(text, "definition").children
         if arguments and body:
             self._functions[str(name)] = ([*map(str, arguments.children)], body)
         else:
             with _explained(text):
                 self.variables[str(name)] = self._value(body) if body else True
+        return str(name)
 
     def turns(self, text: str) -> Iterator[None]:
         """Set the index of `i in list when condition` to each of its values in turn."""

@@ -8,6 +8,8 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from ..declare.limits import past_limit
 from ..errors import ModelError
 from .limits import MOST_MACRO_ITEMS, MOST_MACRO_NESTING
@@ -161,6 +163,8 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
 
 def from_python(name: str, value: object, depth: int = 0) -> Value:
     """A value that the caller defines."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
     if isinstance(value, bool | str):
         return value
     if isinstance(value, int | float) and abs(value) < 1e300:

@@ -14,7 +14,7 @@ from ..errors import ModelError
 from .limits import MOST_BYTES
 from .macro_expressions import Evaluator
 from .macro_values import as_text, from_python
-from .source import Line, Place, at, read_lines, syntax, unsupported
+from .source import Line, Notices, Place, at, read_lines, syntax, unsupported
 
 _DIRECTIVE = re.compile(r"\s*@#\s*(\w*)(.*)", re.DOTALL)
 _CONTINUED = re.compile(r"\\\\\s*(//.*)?$")
@@ -39,15 +39,24 @@ class _Directive:
     otherwise: _Directive | None = None
 
 
-def expand(path: Path, lines: Sequence[Line], defines: Mapping[str, object]) -> list[Line]:
+def expand(
+    path: Path, lines: Sequence[Line], defines: Mapping[str, object], notices: Notices
+) -> list[Line]:
     """The `lines` of the file `path` after its macros, each with the place that it came from."""
     expander = _Expander(Evaluator({}), [path])
     if options := _OPTIONS.match(lines[0].text):
         with at(lines[0].place):
             for definition in re.findall(r"-D(\S+)", options[1]):
                 expander.evaluator.define(definition.rstrip(","))
-    expander.evaluator.variables |= {name: from_python(name, v) for name, v in defines.items()}
-    expander.run(_nested(lines))
+    given = {name: from_python(name, value) for name, value in defines.items()}
+    expander.evaluator.variables |= given
+    expander.run_file(lines)
+    for name, value in given.items():
+        if name not in expander.named:
+            notices.add("given in `defines`, but read by no macro", name)
+        elif name in expander.defined and expander.evaluator.variables[name] != value:
+            heading = "given in `defines`, but set anew by the file outside an `@#ifndef`"
+            notices.add(heading, name, expander.defined[name])
     return expander.output
 
 
@@ -63,10 +72,10 @@ def _directives(lines: Sequence[Line]) -> Iterator[Line | _Directive]:
             yield line
 
 
-def _nested(lines: Sequence[Line]) -> list[Line | _Directive]:
+def _nested(items: Sequence[Line | _Directive]) -> list[Line | _Directive]:
     """Put the lines of each loop and branch inside its directive."""
-    opened = [_Directive(lines[0].place, "", "")]
-    for item in _directives(lines):
+    opened = [_Directive(items[0].place, "", "")]
+    for item in items:
         if isinstance(item, Line) or item.word not in _CLOSES:
             opened[-1].body.append(item)
             if isinstance(item, _Directive) and item.word in ("for", *_CONDITIONS):
@@ -91,7 +100,18 @@ class _Expander:
     including: list[Path]  # the open files, outermost first
     folders: list[Path] = field(factory=list)
     output: list[Line] = field(factory=list)
+    named: set[str] = field(factory=set)  # the words of the lines with macros
+    defined: dict[str, Place] = field(factory=dict)
     _length: int = 0
+
+    def run_file(self, lines: Sequence[Line]) -> None:
+        items = list(_directives(lines))
+        for item in items:
+            if isinstance(item, _Directive):
+                self.named.update(re.findall(r"\w+", item.argument))
+            elif "@{" in item.text:
+                self.named.update(re.findall(r"\w+", item.text))
+        self.run(_nested(items))
 
     def run(self, items: Sequence[Line | _Directive]) -> None:
         for item in items:
@@ -127,7 +147,7 @@ class _Expander:
     def _obey(self, directive: _Directive) -> None:
         word, argument, evaluator = directive.word, directive.argument, self.evaluator
         if word == "define":
-            evaluator.define(argument)
+            self.defined[evaluator.define(argument)] = directive.place
         elif word in _CONDITIONS:
             branch: _Directive | None = directive
             while branch and not self._is_taken(branch):
@@ -172,7 +192,7 @@ class _Expander:
         self.evaluator.spend(50 + len(lines) + path.stat().st_size // 500)
         self.including.append(path)
         with self.evaluator.nested():
-            self.run(_nested(lines))
+            self.run_file(lines)
         self.including.pop()
 
     def _found(self, name: str) -> Path:

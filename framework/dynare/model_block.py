@@ -27,7 +27,7 @@ from ..declare.printing import to_text
 from ..declare.reading import labelled
 from ..declare.records import Equation, Role
 from ..declare.rewriting import settle_dates
-from ..errors import ModelError, listing, raise_all, suggestion
+from ..errors import ModelError, counted, listing, raise_all, suggestion
 from .definitions import Definition, Namer, function_call
 from .grammar import CALL, EXPECTATION, Entry, Local, parse
 from .limits import MOST_NODES_IN_MODEL
@@ -227,7 +227,8 @@ class ModelBlock:
             used = set(names_in(*(side for e in self.equations for side in (e.left, e.right))))
             unused = [name for name in variables if name not in used]
             error = ModelError(
-                f"the model has {count} equations for {len(variables)} variables."
+                f"the model has {counted(count, 'equation')} for "
+                f"{counted(len(variables), 'variable')}."
                 + (f" No equation has {listing(unused)}." if unused else ""),
                 kind="unequal counts",
                 hint="give it one equation for each name declared with `var`.",

@@ -47,6 +47,8 @@ class Estimation:
 
     def __attrs_post_init__(self) -> None:
         for statement in self.file.estimation:
+            if statement.word == "estimated_params" and "overwrite" in statement.code:
+                self.entries.clear()
             for entry in statement.body if statement.word != "varobs" else [statement]:
                 try:
                     self._read(entry)
@@ -88,7 +90,7 @@ class Estimation:
         subject = tuple(sorted(name.name for name in fields[:count] if isinstance(name, Name)))
         kinds = {self.file.kinds.get(name) for name in subject}
         if size and kinds == {"variable"}:
-            raise ModelError("it is a measurement error.")
+            raise ModelError("it is a measurement error, so estimates differ from Dynare's.")
         if len(subject) != count or kinds != {"shock" if size else "parameter"}:
             raise ModelError(f"it names no {'shock' if size else 'parameter'}.")
         return subject, fields[count:]

@@ -26,6 +26,12 @@ _MARKED = re.compile(r"\b(\w++)\|([exp])\b")
 _TAGGED = re.compile(r"""\b(endogenous|exogenous|parameter)\s*=\s*['"](\w+)['"]""")
 _MARKS = {"e": "var", "x": "varexo", "p": "parameters"}
 _MARKS |= {"endogenous": "var", "exogenous": "varexo", "parameter": "parameters"}
+# Options of `estimation` that change the likelihood, unless they are at their default.
+_ON_THE_LIKELIHOOD = re.compile(
+    r"\b(?:(?:prefilter|presample)\s*=\s*[1-9]\d*|(?:first_obs|lik_init)\s*=\s*(?!1\b)\d+"
+    r"|nobs\s*=\s*\d+|loglinear|endogenous_prior)"
+)
+_ON_THE_DATA = ("observation_trends", "filter_initial_state", "heteroskedastic_shocks")
 _KEPT_AFTER_CUT = ("varobs", *keywords.ESTIMATION_BLOCKS)
 
 
@@ -47,7 +53,7 @@ class ModFile:
         self.headline: list[str] = []
         self._steady: list[AfterSteady] = []
         self._matlab = Matlab(workspace, self.notices, path.parent, self.sizes)
-        self._read(_expanded(path, defines))
+        self._read(_expanded(path, defines, self.notices))
 
     def names(self, kind: str) -> list[str]:
         return [name for name, its_kind in self.kinds.items() if its_kind == kind]
@@ -94,6 +100,8 @@ class ModFile:
             self.estimation.append(statement)
         elif word in keywords.REFUSED:
             raise unsupported(f"`{word}`", keywords.REFUSED[word])
+        elif word in _ON_THE_DATA:
+            self._note_likelihood(statement)
         elif word != "model_local_variable":
             self.notices.add("ignored", word, statement.place)
 
@@ -122,8 +130,10 @@ class ModFile:
             self.notices.add(heading, option, command.place)
         heading = "not run; the model is the one in force there"
         self.notices.add(heading, command.word or "stoch_simul", command.place)
+        self._note_likelihood(command)
         try:
             for statement in rest:
+                self._note_likelihood(statement)
                 if statement.word in _KEPT_AFTER_CUT:
                     self.estimation.append(statement)
                 elif statement.word == ASSIGNMENT or "set_param_value" in statement.code:
@@ -135,6 +145,14 @@ class ModFile:
                     self.notices.add("ignored", statement.word, statement.place)
         except ModelError:
             return  # what follows the cut need not be readable
+
+    def _note_likelihood(self, statement: Statement) -> None:
+        heading = "not applied to data, so a likelihood may differ from Dynare's"
+        if statement.word == "estimation":
+            for option in _ON_THE_LIKELIHOOD.findall(statement.code.lower()):
+                self.notices.add(heading, option, statement.place)
+        elif statement.word in _ON_THE_DATA:
+            self.notices.add(heading, statement.word, statement.place)
 
     def _declare(self, statement: Statement) -> None:
         kind, place = keywords.DECLARATIONS[statement.word], statement.place
@@ -236,10 +254,10 @@ class ModFile:
         return self.workspace.value(name)
 
 
-def _expanded(path: Path, defines: Mapping[str, object]) -> list[Line]:
+def _expanded(path: Path, defines: Mapping[str, object], notices: Notices) -> list[Line]:
     lines = read_lines(path, path.name)
-    if not any("@#" in line.text or "@{" in line.text for line in lines):
+    if not defines and not any("@#" in line.text or "@{" in line.text for line in lines):
         return lines
     from .macros import expand
 
-    return expand(path, lines, defines)
+    return expand(path, lines, defines, notices)

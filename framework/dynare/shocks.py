@@ -18,6 +18,10 @@ from .values import Unknown, Value, finite
 
 Calculate = Callable[[Expression, str, Place], Value]
 Pair = tuple[str, str]
+MEASUREMENT_ERRORS = (
+    "measurement errors were dropped, so the likelihood differs from Dynare's until you declare "
+    "them with `Observable(column, error=...)`"
+)
 _KEYWORD = re.compile(r"(\w*)(.*)", re.DOTALL)
 
 
@@ -99,7 +103,7 @@ class Sizes:
         if written is None:
             return
         if any(self.kinds[name] == "variable" for name in names):
-            self.notices.add("measurement errors were ignored", names[0], entry.place)
+            self.notices.add(MEASUREMENT_ERRORS, names[0], entry.place)
             return
         value = finite(calculate(written, "", entry.place), "", entry.place)
         if is_single:

@@ -100,9 +100,9 @@ class Notices:
 
     def __init__(self, file: str) -> None:
         self._file = file
-        self._items: dict[str, dict[str, Place]] = {}
+        self._items: dict[str, dict[str, Place | None]] = {}
 
-    def add(self, heading: str, item: str, place: Place) -> None:
+    def add(self, heading: str, item: str, place: Place | None = None) -> None:
         self._items.setdefault(heading, {}).setdefault(item, place)
 
     def __bool__(self) -> bool:
@@ -111,10 +111,12 @@ class Notices:
     def __str__(self) -> str:
         lines = [f"reading {self._file}:"]
         for heading, items in self._items.items():
-            told = [f"`{item}` ({self._where(place)})" for item, place in items.items()]
+            told = [f"`{item}`{self._where(place)}" for item, place in items.items()]
             more = f" and {len(told) - _MOST_LISTED} more" if len(told) > _MOST_LISTED else ""
             lines.append(f"- {heading}: {', '.join(told[:_MOST_LISTED])}{more}.")
         return "\n".join(lines)
 
-    def _where(self, place: Place) -> str:
-        return f"line {place.line}" if place.file == self._file else str(place)
+    def _where(self, place: Place | None) -> str:
+        if place is None:
+            return ""
+        return f" (line {place.line})" if place.file == self._file else f" ({place})"

@@ -26,6 +26,10 @@ _NOT_CODE = re.compile(
 _OPENING = re.compile(r"[\s;]*+(\w+|\S)")
 _ASSIGNED = re.compile(r"\s*=(?!=)")
 _END = re.compile(r"end\s*;", re.IGNORECASE)
+# These never stand inside a block, so the block before them has lost its `end;`.
+_NEXT_PART = re.compile(
+    r"(model|initval|shocks|steady_state_model|estimated_params|steady|check|stoch_simul)\s*[;(]"
+)
 _VERBATIM_END = re.compile(r"(?<![\w.])end\s*;", re.IGNORECASE)
 _MATLAB_LINE = re.compile(r"(?:\.\.\.[^\n]*\n?|[^\n])*+")
 _CONTINUATION = re.compile(r"\.\.\.[^\n]*\n?")
@@ -123,7 +127,12 @@ class Scanner:
                 return
             if opening[1].lower() == "end":
                 raise self._place(start).error("`end` has no `;`.", "syntax", "write `end;`.")
-            yield self._until_semicolon(header.word, start, start)
+            if _NEXT_PART.match(self._code, start) and opening[1] not in self._declared:
+                break
+            entry = self._until_semicolon(header.word, start, start)
+            if entry.code.split()[-1].lower() == "end":
+                raise entry.place.error("there is no `;` before `end`.", "syntax", "add one.")
+            yield entry
         raise header.place.error(f"`{header.word}` never ends.", "syntax", "add `end;`.")
 
     def _verbatim(self, header: Statement) -> Iterator[Statement]:

@@ -227,3 +227,36 @@ def test_priors_and_observables_carry_over_from_after_the_cut(files):
         "corr_e_u": Prior("flat", lower=-1, upper=1, start=0),
     }
     assert "weibull" in files.notices[0] and "measurement error" in files.notices[0]
+
+
+OBSERVED = "var y; varexo e; parameters a b; a = 1; b = 1; model; y = a*b*e; end; varobs y;\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("shocks; var y; stderr 0.1; end;", "error=...)`: `y` (line 2)"),
+        ("estimation(prefilter=1, first_obs=1, presample=4);", "=1` (line 2), `presample=4`"),
+        ("stoch_simul; estimation(lik_init=2);", "`lik_init=2`"),
+        ("observation_trends; y(a); end;", "`observation_trends`"),
+        ("stoch_simul; observation_trends; y(a); end;", "`observation_trends`"),
+    ],
+)
+def test_a_notice_says_when_the_likelihood_is_not_dynares(files, text, named):
+    files.read(OBSERVED + text)
+    (line,) = [line for line in files.notices[0].splitlines() if "from Dynare's" in line]
+    assert "likelihood" in line and named in line
+
+
+def test_priors_can_be_overwritten(files):
+    blocks = "estimated_params; a, 1; end; estimated_params(overwrite); b, 1; end;"
+    assert list(files.read(OBSERVED + blocks).priors) == ["b"]
+
+
+@pytest.mark.parametrize(
+    ("equation", "said"),
+    [("y = e;", "`model` never ends"), ("y = e end;", "no `;` before `end`")],
+)
+def test_a_block_that_runs_on_is_one_mistake(files, equation, said):
+    error = files.refusal(f"var y; varexo e;\nmodel; {equation}\nshocks; var e = 1; end;")
+    assert said in error.message and error.values["line"] == 2

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -67,3 +68,15 @@ def test_errors_after_a_loop_name_the_line_of_the_file(files):
 def test_refusals(files, text, kind):
     error = files.refusal(f"var y;\n{text}")
     assert (error.kind, error.values["line"]) == (kind, 2)
+
+
+def test_defines_that_have_no_effect_get_a_notice(files):
+    guarded = "@#ifndef n\n@#define n = 1\n@#endif\na = @{n};"
+    assert files.value(guarded, defines={"n": np.int64(2)}) == 2
+    assert "`defines`" not in files.notices[0]
+    assert files.value(guarded, defines={"N": 2}) == 1
+    assert "read by no macro: `N`." in files.notices[0]
+    assert files.value("a = 1;", defines={"n": 2}) == 1
+    assert "read by no macro: `n`." in files.notices[0]
+    assert files.value("@#define n = 1\na = @{n};", defines={"n": 2}) == 1
+    assert "`@#ifndef`: `n` (line 2)" in files.notices[0]
