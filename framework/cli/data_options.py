@@ -10,7 +10,7 @@ import click
 import pandas as pd
 
 from .. import registry
-from ..errors import ModelError, listing, raise_all
+from ..errors import ModelError, listing, raise_all, together
 from ..estimate.data import read_data
 from ..estimate.data.frame import missing_columns
 from ..estimate.data.periods import FREQUENCIES
@@ -19,6 +19,11 @@ from ..fronts.model import Model
 from .options import Command, note, with_fixed_coefficients
 
 _READING = {
+    "columns": {
+        "multiple": True,
+        "metavar": "NAME",
+        "help": "Read only this column; may be repeated.",
+    },
     "sheet": {"help": "The sheet of a workbook."},
     "encoding": {"help": "Such as cp1250."},
     "separator": {"help": "Such as ; or tab."},
@@ -43,10 +48,10 @@ def data_argument(command: Command) -> Command:
         model: Model, data_file: str, observe: Sequence[str], rename: Sequence[str], **rest: Any
     ) -> Any:
         reading = {name: rest.pop(name) for name in _READING}
-        if reading["separator"] in ("tab", r"\t"):
-            reading["separator"] = "\t"
-        data = _renamed(read_data(data_file, **reading), rename)
+        data = _renamed(_read(data_file, reading), rename, data_file)
         observables = _observables(model, data, observe)
+        wanted = dict.fromkeys(each.column for each in (observables or {}).values())
+        raise_all(missing_columns(wanted, list(data), f"`{data_file}`"))
         return command(
             model=with_fixed_coefficients(model), data=data, observables=observables, **rest
         )
@@ -64,14 +69,37 @@ def data_argument(command: Command) -> Command:
         click.option("--start", metavar="PERIOD", help="The sample's first period, as in 2002Q1."),
         click.option("--end", metavar="PERIOD", help="Its last period."),
         *(
-            click.option(f"--{name.replace('_', '-')}", **settings)  # type: ignore[arg-type]
+            click.option(_flag(name), **settings)  # type: ignore[arg-type]
             for name, settings in _READING.items()
         ),
     ]
     return functools.reduce(lambda inner, option: option(inner), reversed(options), with_data)
 
 
-def _renamed(data: pd.DataFrame, texts: Sequence[str]) -> pd.DataFrame:
+def _read(path: str, reading: dict[str, Any]) -> pd.DataFrame:
+    separator = "\t" if reading["separator"] in ("tab", r"\t") else reading["separator"]
+    options: dict[str, Any] = reading | {
+        "separator": separator,
+        "columns": reading["columns"] or None,
+    }
+    try:
+        return read_data(path, **options)
+    except ModelError as error:
+        raise together([_with_options(problem) for problem in error.problems]) from None
+
+
+def _with_options(error: ModelError) -> ModelError:
+    """The reader's hints name its keywords, which are options here."""
+    if flags := [_flag(name) for name in _READING if f"{name}=" in error.hint]:
+        error.hint += f" On the command line, use {listing(flags, joint='or')}."
+    return error
+
+
+def _flag(keyword: str) -> str:
+    return f"--{keyword.replace('_', '-')}"
+
+
+def _renamed(data: pd.DataFrame, texts: Sequence[str], path: str) -> pd.DataFrame:
     """A renamed column takes the place of any that had its new name."""
     names: dict[str, str] = {}
     for text in texts:
@@ -82,7 +110,7 @@ def _renamed(data: pd.DataFrame, texts: Sequence[str]) -> pd.DataFrame:
                 hint="write OLD=NEW, once for each column.",
             )
         names[old] = new
-    raise_all(missing_columns(names, list(data), "the data"))
+    raise_all(missing_columns(names, list(data), f"`{path}`"))
     displaced = [name for name in names.values() if name in data and name not in names]
     return data.drop(columns=displaced).rename(columns=names)
 
@@ -98,5 +126,5 @@ def _observables(
     registered = registry.for_model(registry.OBSERVABLES, model.name, Observable)
     taken = [text.strip() for text in texts if text.strip() in registered] if texts else registered
     if taken:
-        note(f"{listing(taken)} follow the observables registered for {model.name}.")
+        note(f"the observables registered for {model.name} are used for {listing(taken)}.")
     return (declared | {name: registered[name] for name in taken}) or None

@@ -67,7 +67,11 @@ def _count_option(name: str, default: int, *, least: int = 0, help: str) -> Comm
 @_count_option("--chains", 4, least=1, help="How many chains.")
 @_count_option("--burn-in", 1000, help="Further steps at the start, which are not kept.")
 @_count_option("--seed", 0, help="The seed of the draws.")
-@click.option("--scale", type=float, help="Of the proposals. By default, tuned in the burn-in.")
+@click.option(
+    "--scale",
+    type=click.FloatRange(min=0, min_open=True),
+    help="Of the proposals. By default, tuned in the burn-in.",
+)
 @_count_option("--workers", 1, least=1, help="How many processes run the chains.")
 @output_option("--save", "store", help="Save the chains as they run, or continue those saved.")
 @csv_option
@@ -96,7 +100,12 @@ def estimate(
     click.echo(found)
     table, posterior = found.summary(), None
     if draws:
-        posterior = found.sample(draws, **sampling)
+        try:
+            posterior = found.sample(draws, **sampling)
+        except KeyboardInterrupt:
+            if (path := sampling["path"]) and path.exists():
+                note(f"the chains so far are in {path}. The same command continues them.")
+            raise
         click.echo(f"\n{posterior}")
         table = _with_diagnostics(posterior)
     save(table, csv, (posterior or found).plot, plot)
@@ -125,8 +134,15 @@ def _priors(
     ml: bool,
 ) -> dict[str, Prior]:
     priors = read_priors(file) if file else dict(model.priors)
-    priors |= parse_priors(("`--prior`", text) for text in texts)
+    added = parse_priors(("`--prior`", text) for text in texts)
+    priors |= added
     names = parameters or list(priors)
+    if unused := [name for name in added if name not in names]:
+        raise ModelError(
+            f"`--prior` is given for {listing(unused)}, which `--parameters` leaves out.",
+            hint="add it to --parameters, or drop its prior.",
+            parameters=unused,
+        )
     if not names:
         raise ModelError(
             f"`{model.name}` has no priors, so there is nothing to estimate.",

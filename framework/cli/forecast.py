@@ -128,12 +128,14 @@ def _text(result: Forecast, names: Sequence[str], evaluation: Evaluation | None)
     from ..fronts import forecast_report as words
 
     records = result.history._records
-    scaled_std = result.std[list(names)] * [display_factor(records[name]) for name in names]
+    std = result.std
+    path = result.path.mask(result.path.abs() < 1e-10 * std, 0.0)  # rounding, as at a bound of 0
+    scaled_std = std[list(names)] * [display_factor(records[name]) for name in names]
     parts = [
         words.summary(result.history),
         "\n".join(words.conditions(result)),
         "Forecast without further shocks",
-        path_table(result.path, records, names),
+        path_table(path, records, names),
         "Standard deviations, in the same units",
         path_table(scaled_std, {}, names),
     ]

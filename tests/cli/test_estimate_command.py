@@ -64,6 +64,14 @@ def test_draws_go_to_tables_a_figure_a_page_and_a_stored_run(run, tmp_path):
     assert "&lt;b&gt;" in page and "<b>" not in page
 
 
+def test_ctrl_c_says_where_the_chains_are(run, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("macroblocks.framework.estimate.posterior.runs.run_leg", interrupted)
+    assert "so far are in run.npz" in run("mine.py:model y.csv --draws 9 --save run.npz", code=1)
+
+
 def test_a_state_dependent_model_is_frozen_with_a_note(run, tmp_path):
     (tmp_path / "i.csv").write_text("period,i\n2020Q1,0.001\n2020Q2,-0.002\n2020Q3,0.001\n")
     assert "mnb is frozen" in run("mnb i.csv --prior", "sigma_i=inv_gamma(0.002, 0.001)")
@@ -75,6 +83,7 @@ def test_a_state_dependent_model_is_frozen_with_a_note(run, tmp_path):
         ("mine.py:plain y.csv", "--prior"),
         ("mine.py:model y.csv --prior nu=flat", "`mu`"),
         ("mine.py:model y.csv --prior mu=beta(2,1)", "between 0 and 1"),
+        ("mine.py:model y.csv --parameters mu --prior sigma_e=flat", "leaves out"),
         ("mine.py:model y.csv --save run.npz", "--draws"),
         ("mine.py:model y.csv --draws 9 --save a.csv --csv a.csv", "overwrite"),
         ("mine.py:model y.csv --draws 9 --save y.csv", "overwrite"),

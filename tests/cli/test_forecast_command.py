@@ -70,6 +70,14 @@ def test_the_mnb_model_reads_a_file_as_published():
     assert "no column `hicp`" in run("mnb own.csv").stderr
 
 
+def test_the_readers_keywords_are_options(folder):
+    (folder / "mine.csv").write_text("date;INT;other\n01/04/2020;6;1\n01/07/2020;7;tba\n")
+    assert "use `--day-first`" in run("an_schorfheide mine.csv").stderr
+    assert "use `--missing`" in run("an_schorfheide mine.csv --day-first yes").stderr
+    result = run("an_schorfheide mine.csv --day-first yes --columns INT")
+    assert "1 series from 2020Q2 to 2020Q3" in result.stdout
+
+
 @pytest.mark.parametrize(
     ("options", "named"),
     [
@@ -81,7 +89,7 @@ def test_the_mnb_model_reads_a_file_as_published():
         ("--announced", "--hold"),
         ("--rename INT=Int", "`INT`"),
         ("--rename INT", "OLD=NEW"),
-        ("--observe INT=rate", "`rate`"),
+        ("--observe INT=rate", "`rate` in `data.csv`"),
         ("--variables gdp", "`gdp`"),
         ("--end 1980", "1980Q4"),
         ("--evaluate-from 1990", "1990Q1"),
