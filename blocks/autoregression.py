@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..framework import Block, ModelError, invariant
 from ..framework.analyse.events import whole_number
-from ..framework.declare.block import as_mapping, as_names
+from ..framework.declare.block import as_names
 from ..framework.errors import counted, listing, unknown
 
 if TYPE_CHECKING:
@@ -46,16 +46,22 @@ def _matrices(lags: ArrayLike | None) -> tuple[Matrix, ...] | None:
     return tuple(tuple(map(tuple, matrix)) for matrix in _numbers(lags, 3, "`lags`").tolist())
 
 
-def _columns(what: str, columns: Mapping[str, ArrayLike] | Columns) -> Columns:
-    pairs = _pairs(what, columns)
+def _columns(columns: Mapping[str, ArrayLike] | Columns) -> Columns:
+    pairs = _pairs(columns)
     return tuple((name, tuple(_numbers(column, 1, f"`{name}`").tolist())) for name, column in pairs)
 
 
-def _pairs(what: str, values: Any) -> Pairs:
+def _pairs(values: Any) -> Pairs:
     """Of a dict. A copy of the block hands the pairs themselves back."""
+    values = () if values is None else values
     if isinstance(values, tuple) and all(isinstance(v, tuple) and len(v) == 2 for v in values):
         return values
-    return tuple(as_mapping(values, what).items())
+    if not isinstance(values, Mapping | pd.Series):
+        raise ModelError(
+            f"a setting of a VAR is a {type(values).__name__}, and not a dict.",
+            hint="give `regressors`, `loadings`, `stds` and `correlations` as dicts, by name.",
+        )
+    return tuple(values.items())
 
 
 def variable_names(variables: Iterable[str]) -> tuple[str, ...]:
@@ -86,14 +92,10 @@ class VAR(Block):
 
     variables: tuple[str, ...] = field(default=("z",), converter=variable_names)
     lags: tuple[Matrix, ...] | None = field(default=None, converter=_matrices, kw_only=True)
-    regressors: Columns = field(
-        default=(), converter=lambda v: _columns("regressors", v), kw_only=True
-    )
-    loadings: Columns = field(default=(), converter=lambda v: _columns("loadings", v), kw_only=True)
-    stds: Pairs = field(default=(), converter=lambda v: _pairs("stds", v), kw_only=True)
-    correlations: Pairs = field(
-        default=(), converter=lambda v: _pairs("correlations", v), kw_only=True
-    )
+    regressors: Columns = field(default=(), converter=_columns, kw_only=True)
+    loadings: Columns = field(default=(), converter=_columns, kw_only=True)
+    stds: Pairs = field(default=(), converter=_pairs, kw_only=True)
+    correlations: Pairs = field(default=(), converter=_pairs, kw_only=True)
 
     def declare(self) -> dict[str, Any]:
         count = len(self.variables)

@@ -101,8 +101,8 @@ def test_a_fitted_foreign_economy_drives_the_mnb_model(order, regressors):
     [
         ("a, b", {"lags": pd.DataFrame(np.eye(2), ["b", "a"], ["b", "a"])}, "by position"),
         ("a, b", {"regressors": {"x": pd.Series({"b": 1, "a": 2})}}, "by position"),
-        ("a, b", {"stds": (1, 2)}, "`stds` is not a dict"),
-        ("a, b", {"regressors": ("x",)}, "`regressors` is not a dict"),
+        ("a, b", {"stds": (1, 2)}, "not a dict"),
+        ("a, b", {"regressors": ("x",)}, "not a dict"),
         (["a", "a"], {}, "each once"),
         ([], {}, "at least one"),
     ],
