@@ -1,4 +1,4 @@
-"""Writing a file whole or not at all."""
+"""Paths from users, and writing a file whole or not at all."""
 
 from __future__ import annotations
 
@@ -10,15 +10,28 @@ from pathlib import Path
 
 from .errors import ModelError
 
+FilePath = str | os.PathLike[str]
+
+
+def as_path(path: object, example: str) -> Path:
+    """With `~` as the home folder."""
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError(
+            f"`path` must be the name of a file, not {type(path).__name__}.",
+            hint=f"write it as '{example}'.",
+        )
+    return Path(os.path.expanduser(path))
+
 
 @contextmanager
-def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
+def whole_file(path: FilePath) -> Iterator[Path]:
     """Yield a draft to write to, which takes the place of `path` only if all goes well."""
+    path = as_path(path, "folder/name")
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{secrets.token_hex(6)}{target.suffix}"
     try:
-        if Path(path).exists() and not Path(path).is_file():
-            yield Path(path)  # a pipe or a device must not be replaced
+        if path.exists() and not path.is_file():
+            yield path  # a pipe or a device must not be replaced
             return
         try:
             yield draft

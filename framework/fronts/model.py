@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from operator import attrgetter
@@ -34,7 +33,8 @@ from ..declare.fields import Value
 from ..declare.priors import Prior
 from ..declare.records import Declaration
 from ..declare.renaming import renaming
-from ..errors import raise_all, unknown
+from ..errors import counted, raise_all, unknown
+from ..files import FilePath
 from ..solve import matrices
 from ..solve.compiled import Compiled
 from ..solve.solved import Solved, solve
@@ -318,7 +318,8 @@ class Model:
         """A grid of paths with the variables' meanings and units. Several are overlaid."""
         from ..present.plots import plot_paths
 
-        return plot_paths(paths, self._system.variables, self._shown(variables), title)
+        names = None if variables is None else as_names(variables, "variables")
+        return plot_paths(paths, self._system.variables, names, title, self.headline)
 
     def draw(self) -> Figure:
         """The graph of blocks."""
@@ -335,7 +336,7 @@ class Model:
 
     def report(
         self,
-        path: str | os.PathLike[str],
+        path: FilePath,
         *,
         shocks: Iterable[str] | None = None,
         variables: Iterable[str] | None = None,
@@ -346,7 +347,7 @@ class Model:
 
         report_model(self, path, shocks, variables, periods)
 
-    def write_mod(self, path: str | os.PathLike[str]) -> None:
+    def write_mod(self, path: FilePath) -> None:
         """Write a .mod file that Dynare runs. State-dependent coefficients are written frozen."""
         from ..dynare.writing import write_mod
 
@@ -369,10 +370,12 @@ class Model:
         return describe_model(self.name, self.summary, self._system, self.parameters.to_dict())
 
     def __repr__(self) -> str:
-        return (
-            f"<Model {self.name!r}: {len(self._system.blocks)} blocks, {len(self.variables)} "
-            f"variables, {len(self.shocks)} innovations{', frozen' if self._frozen else ''}>"
+        counts = (
+            counted(len(self._system.blocks), "block"),
+            counted(len(self.variables), "variable"),
+            counted(len(self.shocks), "innovation"),
         )
+        return f"<Model {self.name!r}: {', '.join(counts)}{', frozen' if self._frozen else ''}>"
 
     # For the rest of the framework
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..declare.records import Variable
-from ..errors import ModelError
+from ..errors import ModelError, unique
 from .figures import COLOURS, GREY, VisibleTicks, add_legend, grid, label_bottom, label_panel
 from .units import chosen, display_factor
 
@@ -21,17 +21,22 @@ _DASHES = ("-", "--", "-.", ":")
 def plot_paths(
     paths: pd.DataFrame | Mapping[str, pd.DataFrame],
     variables: Mapping[str, Variable],
-    names: Iterable[str],
+    names: Iterable[str] | None,
     title: str = "",
+    headline: Iterable[str] = (),
 ) -> Figure:
-    """Several tables are overlaid; one that lacks a variable is left out of that panel."""
-    tables = dict(paths) if isinstance(paths, Mapping) else {"": paths}
-    if not tables or not all(isinstance(table, pd.DataFrame) for table in tables.values()):
-        raise ModelError("there is no table to plot.", hint="give a response, or a dict of them.")
-    shown = chosen(names, [name for table in tables.values() for name in table], variables)
+    """Several tables are overlaid; one that lacks a variable is left out of that panel.
+
+    Without `names`, it shows those of the `headline` that the tables have, or else all.
+    """
+    tables = _numeric_tables(paths)
+    available = unique(name for table in tables.values() for name in table)
+    if names is None:
+        names = [name for name in headline if name in available] or available
+    shown = chosen(names, available, variables)
     overlaid = isinstance(paths, Mapping)
     figure, panels = grid(len(shown), title, len(tables) if overlaid else 0)
-    noise = 1e-11 * max(np.nanmax(np.abs(table.to_numpy(float))) for table in tables.values())
+    noise = 1e-11 * max(table.abs().max().max() for table in tables.values())
 
     for panel, variable in zip(panels, shown, strict=True):
         panel.axhline(0, color=GREY, linewidth=0.6)
@@ -52,6 +57,25 @@ def plot_paths(
         handles = [Line2D([], [], **line_style(number)) for number in range(len(tables))]
         add_legend(figure, handles, list(tables))
     return figure
+
+
+def _numeric_tables(paths: pd.DataFrame | Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    given = dict(paths) if isinstance(paths, Mapping) else {"": paths}
+    tables = {
+        label: table.infer_objects().select_dtypes("number")
+        for label, table in given.items()
+        if isinstance(table, pd.DataFrame)
+    }
+    if not given or len(tables) < len(given) or any(table.empty for table in tables.values()):
+        raise ModelError(
+            "there is no table of numbers to plot.", hint="give a response, or a dict of them."
+        )
+    if any(table.index.nlevels > 1 for table in tables.values()):
+        raise ModelError(
+            "the table has several paths stacked in it.",
+            hint="plot a comparison's table with `comparison.plot`, or give a dict of tables.",
+        )
+    return tables
 
 
 def line_style(number: int) -> dict:
