@@ -41,11 +41,11 @@ def finite_number(value: object, name: str) -> float:
 
 def _listed(values: Any) -> list[object]:
     """A path is a list from `start` on, so labels that say otherwise must not be dropped."""
-    labelled = isinstance(values, pd.Series) and values.index.dtype.kind == "i"
-    if isinstance(values, dict | set) or (labelled and [*values.index] != [*range(len(values))]):
+    labelled = isinstance(values, pd.Series) and [*values.index] != [*range(len(values))]
+    if labelled or isinstance(values, dict | set):
         raise ModelError(
             "a path is read in order, not by its labels.",
-            hint="give a list of values, and the period of the first as `start`.",
+            hint="give a list, such as `series.tolist()`, and the period of its first as `start`.",
         )
     if isinstance(values, np.ndarray):
         values = values.tolist()
