@@ -63,7 +63,8 @@ def horizon(events: Iterable[Event], periods: int) -> int:
         if not isinstance(event, Event):
             raise ModelError(
                 f"`{shortened(repr(event), 60)}` is not an event.",
-                hint="give each `Shock`, `Hold` or `LowerBound` as an argument of its own.",
+                hint="give each `Shock`, `Hold` or `LowerBound` as an argument of its own. "
+                "A `Scenario` runs by `scenario.run(model)`.",
             )
         if isinstance(event, LowerBound):
             end, planned = periods, True

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Command = Callable[..., Any]
+_SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def set_option(help: str = "Set a parameter.") -> Callable[[Command], Command]:
@@ -93,10 +94,20 @@ def _picture(context: click.Context, parameter: click.Parameter, path: Path | No
     return _output(context, parameter, path)
 
 
+def _table(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:
+    if path is not None and path.suffix.lower() in _SPREADSHEETS:
+        raise ModelError(
+            f"`{path}` names a workbook, but the table is written as CSV text.",
+            kind="unwritable file",
+            hint=f"name it `{path.with_suffix('.csv')}`.",
+        )
+    return _output(context, parameter, path)
+
+
 def output_option(
     *names: str, help: str, picture: bool = False, **more: Any
 ) -> Callable[[Command], Command]:
-    callback = _picture if picture else _output
+    callback = _picture if picture else _table if "--csv" in names else _output
     return click.option(
         *names,
         type=click.Path(path_type=Path),

@@ -64,9 +64,14 @@ def baseline(model: Model, periods: int, **output: Any) -> None:
 def scenario(model: Model, name: str | None, periods: int, **output: Any) -> None:
     """Run the scenario NAME of MODEL, or list its scenarios."""
     if name is None:
+        if output["csv"] or output["plot"]:
+            raise click.UsageError("Name the scenario whose result is to be saved.")
         rows = aligned([key, each.summary] for key, each in scenarios_of(model).items())
         click.echo(rows or f"No scenarios are registered for {model.name}.")
         return
     chosen = load_scenario(model, name)
+    given = click.get_current_context().params
+    changes = (*given["settings"], *given["swaps"])
+    chosen._warn_of_overriding(text.partition("=")[0].strip() for text in changes)
     response = chosen.run(model, periods=periods).response
     show_paths(chosen.applied_to(model), response, f"{model.name}: {chosen.summary}", **output)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Iterable, Sequence
 
@@ -10,6 +9,7 @@ from ..analyse.events import whole_number
 from ..declare.block import as_names
 from ..declare.limits import past_limit
 from ..errors import ModelError, ModelWarning, counted, listing, raise_all, unique, unknown
+from ..files import FilePath
 from ..fronts.model import Model
 from ..fronts.solution import Solution
 from ..present import report
@@ -32,7 +32,7 @@ Names = Iterable[str] | None
 
 
 def report_model(
-    model: Model, path: str | os.PathLike[str], shocks: Names, variables: Names, periods: int
+    model: Model, path: FilePath, shocks: Names, variables: Names, periods: int
 ) -> None:
     plotted, shown, notes = _choice([model], shocks, variables, model.headline, periods, 1)
     solution, system = model.solve(), model._system
@@ -61,7 +61,7 @@ def report_model(
 
 def report_comparison(
     comparison: Comparison,
-    path: str | os.PathLike[str],
+    path: FilePath,
     shocks: Names,
     variables: Names,
     periods: int,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import MappingProxyType
@@ -16,6 +15,7 @@ from ..analyse.responses import Outcome
 from ..declare.block import as_names
 from ..declare.records import Variable
 from ..errors import ModelError, ModelWarning, listing, raise_all, unique, unknown
+from ..files import FilePath
 from ..fronts.model import Model
 from ..fronts.scenario import Scenario
 from ..fronts.solution import Solution
@@ -157,7 +157,7 @@ class Comparison:
 
     def report(
         self,
-        path: str | os.PathLike[str],
+        path: FilePath,
         *,
         shocks: Iterable[str] | None = None,
         variables: Iterable[str] | None = None,

@@ -141,13 +141,22 @@ def without_closed_forms(declaration: Declaration) -> Declaration:
 def set_meanings(
     declaration: Declaration, meanings: Mapping[str, str | tuple[str, str]]
 ) -> Declaration:
+    for name, text in meanings.items():
+        pair = text if isinstance(text, tuple) and len(text) == 2 else (text,)
+        if not all(isinstance(part, str) for part in pair):
+            raise ModelError(
+                f"the meaning given to `{name}` is not text.",
+                hint="give a meaning, or `(meaning, unit)`; values go to `with_parameters`.",
+                blocks=[declaration.name],
+            )
+
     def change(record: Record, _: Declaration) -> list[Record]:
         if not isinstance(record, _Described) or record.name not in meanings:
             return [record]
         text = meanings[record.name]
         if isinstance(text, tuple) and isinstance(record, Variable | Input):
-            return [evolve(record, meaning=str(text[0]), unit=str(text[1]))]
-        return [evolve(record, meaning=str(text))]
+            return [evolve(record, meaning=text[0], unit=text[1])]
+        return [evolve(record, meaning=text if isinstance(text, str) else ", ".join(text))]
 
     return map_records(declaration, change)
 

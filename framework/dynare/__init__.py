@@ -5,16 +5,16 @@ A file travels through `macros`, `statements`, `reading` and `building`. `writin
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 
 from ..declare.block import as_mapping
 from ..declare.fields import Value
+from ..files import FilePath
 from ..fronts.model import Model
 
 
 def read_mod(
-    path: str | os.PathLike[str],
+    path: FilePath,
     *,
     parameters: Mapping[str, Value] | None = None,
     defines: Mapping[str, object] | None = None,

@@ -11,7 +11,7 @@ from ..assemble.estimable import estimable
 from ..declare.block import block_of
 from ..declare.fields import Value, as_number
 from ..errors import ModelError, ModelWarning, together
-from ..estimate.stored import as_path
+from ..files import FilePath, as_path
 from ..fronts.model import Model
 from .building import Builder
 from .priors import Estimation
@@ -21,7 +21,7 @@ from .values import Workspace
 
 
 def import_model(
-    path: str | os.PathLike[str],
+    path: FilePath,
     parameters: Mapping[str, Value],
     defines: Mapping[str, object],
     *,

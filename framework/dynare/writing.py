@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
@@ -17,7 +16,7 @@ from ..declare.priors import Prior
 from ..declare.records import Innovation, Variable
 from ..declare.symbolic import evaluate
 from ..errors import ModelWarning, listing
-from ..files import whole_file
+from ..files import FilePath, whole_file
 from ..fronts.model import Model
 from .building import UNIT
 from .priors import SHAPES
@@ -29,7 +28,7 @@ _BLOCK_TAG = "group"  # Dynare keeps the word `block` for itself
 _PERIODS = 20
 
 
-def write_mod(model: Model, path: str | os.PathLike[str]) -> None:
+def write_mod(model: Model, path: FilePath) -> None:
     text = "\n".join(_Writer(model).lines()) + "\n"
     with whole_file(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="\n")

@@ -1,24 +1,11 @@
-"""What files that are read have in common: their path and, if we wrote them, their version."""
+"""What our stored formats have in common: a name and a version at the start."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
-from pathlib import Path
 
 from ..errors import ModelError
-
-FilePath = str | os.PathLike[str]
-
-
-def as_path(path: object, example: str) -> Path:
-    """With `~` as the home folder."""
-    if not isinstance(path, str | os.PathLike):
-        raise ModelError(
-            f"`path` must be the name of a file, not {type(path).__name__}.",
-            hint=f"write it as '{example}'.",
-        )
-    return Path(os.path.expanduser(path))
+from ..files import FilePath
 
 
 def check_header(header: Mapping[str, object], name: str, latest: int, path: FilePath) -> None:

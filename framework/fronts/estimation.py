@@ -29,7 +29,7 @@ from ..estimate.posterior.chains import Sampler
 from ..estimate.posterior.density import Density, box, problem_of, trends_of
 from ..estimate.posterior.fit import Fit, doubts, fit, starting_points
 from ..estimate.sample import Sample, sample_loglik, warn_of_far_means
-from ..estimate.stored import FilePath, as_path
+from ..files import FilePath, as_path
 from ..present.tables import aligned
 from ..solve.solved import Solved
 from .posterior import Posterior

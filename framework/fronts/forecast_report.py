@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping, Sequence
 
 import pandas as pd
@@ -12,6 +11,7 @@ from ..declare.records import Variable
 from ..errors import ModelError
 from ..estimate.evaluation import METHODS, Evaluation
 from ..estimate.history import Grouping
+from ..files import FilePath
 from ..present.html import Content, Subpart, write_page
 from ..present.units import display_factor
 from .history import Forecast, History
@@ -69,7 +69,7 @@ def errors_as_shown(evaluation: Evaluation, records: Mapping[str, Variable]) -> 
 
 def write_report(
     forecast: Forecast,
-    path: str | os.PathLike[str],
+    path: FilePath,
     shown: Sequence[Variable],
     by: Grouping,
     evaluation: Evaluation | None,

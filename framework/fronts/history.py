@@ -37,7 +37,7 @@ from ..estimate.history import (
 )
 from ..estimate.measurement import extend
 from ..estimate.sample import Observables, Sample, prepare
-from ..estimate.stored import FilePath, as_path
+from ..files import FilePath, as_path
 from ..present.series import series_records
 from ..present.units import chosen
 from .model import Model

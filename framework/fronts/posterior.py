@@ -17,7 +17,7 @@ from ..declare.priors import Prior
 from ..errors import ModelError, ModelWarning, counted, listing
 from ..estimate.posterior.chains import harmonic_mean_density, tuned_scale
 from ..estimate.posterior.storage import Run, read_run
-from ..estimate.stored import FilePath, as_path
+from ..files import FilePath, as_path
 from ..present.tables import aligned
 
 if TYPE_CHECKING:

@@ -66,7 +66,10 @@ class Solution:
 
     @property
     def roots(self) -> pd.Series:
-        """The moduli of the 2m roots of Uhlig's pencil, in rising order. The first m are stable."""
+        """The moduli of the 2m roots of Uhlig's pencil, in rising order. The first m are stable.
+
+        Rounding can leave repeated zero roots merely small, and infinite ones merely large.
+        """
         return pd.Series(matrices.root_moduli(self._solved.rule, self.partition), name="modulus")
 
     # Paths

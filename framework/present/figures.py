@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import math
-import os
 import textwrap
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from matplotlib.transforms import ScaledTranslation
 from ..declare.limits import past_limit
 from ..declare.records import Variable
 from ..errors import ModelError, listing
-from ..files import whole_file
+from ..files import FilePath, whole_file
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
@@ -115,7 +114,7 @@ def _legend_columns(width: float) -> int:
     return max(1, int(width / 2.4))
 
 
-def check_format(path: str | os.PathLike[str]) -> None:
+def check_format(path: FilePath) -> None:
     if Path(path).suffix.lower() not in FORMATS:
         raise ModelError(
             f"`{path}` does not say which kind of picture to write.",
@@ -123,7 +122,7 @@ def check_format(path: str | os.PathLike[str]) -> None:
         )
 
 
-def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
+def save_figure(figure: Figure, path: FilePath) -> None:
     check_format(path)
     with whole_file(path) as draft:
         figure.savefig(draft, format=Path(path).suffix[1:].lower())

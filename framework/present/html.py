@@ -5,7 +5,6 @@ from __future__ import annotations
 import base64
 import io
 import math
-import os
 from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib import resources
@@ -15,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import pandas as pd
 from attrs import frozen
 
-from ..files import whole_file
+from ..files import FilePath, whole_file
 from .describing import Section
 
 if TYPE_CHECKING:
@@ -46,9 +45,7 @@ class _Table:
     rows: Sequence[Sequence[str]]
 
 
-def write_page(
-    path: str | os.PathLike[str], title: str, parts: Sequence[tuple[str, Content]]
-) -> None:
+def write_page(path: FilePath, title: str, parts: Sequence[tuple[str, Content]]) -> None:
     """Write `parts`, each a heading with its content. A part without a heading is not listed."""
     text = page(title, parts)
     with whole_file(path) as draft:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
 from ..declare.records import Variable
-from ..files import whole_file
+from ..files import FilePath, whole_file
 from .units import chosen, display_factor
 
 WIDTH = 100
@@ -61,7 +60,7 @@ def _panel(columns: list[list[str]]) -> str:
     return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
 
 
-def write_csv(table: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+def write_csv(table: pd.DataFrame, path: FilePath) -> None:
     """In the model's own numbers. Text is marked so that no spreadsheet takes it for a formula."""
     safe = table.rename(index=_as_text, columns=_as_text)
     safe = safe.apply(

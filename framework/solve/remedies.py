@@ -11,6 +11,7 @@ from ..declare.expressions import names_in
 from ..errors import ModelError
 from .compiled import Compiled
 from .uhlig import solve_rule
+from .verdicts import STABLE
 
 _SECONDS = 3.0  # for each of the three searches; a large model gets a shorter answer
 _MOST_SUSPECTS = 8
@@ -63,15 +64,18 @@ class Remedies:
         return {name: effects[name] for name in ranked if abs(effects[name]) > least}
 
     def advice(
-        self, culprits: Mapping[str, float], effects: Mapping[str, float], *, outwards: bool
+        self, culprits: Mapping[str, float], effects: Mapping[str, float], root: complex
     ) -> str:
-        """One thing to try, to move the root out of the unit circle or into it."""
+        """One thing to try, to move `root` out of the unit circle or into it."""
+        outwards = abs(root) < STABLE
         directions = {
             name: 1 if (effect > 0) == outwards else -1 for name, effect in effects.items()
         }
         for name, value in (culprits or self._working_value(directions)).items():
             return f"change {self._described(name)}; at {value:.6g} the model solves."
         # No single parameter was found to cure it, so none is recommended.
+        if outwards and abs(root - 1) < STABLE - 1:
+            return "a root of 1 leaves a level free: let an equation respond to that level."
         if outwards:
             return "make a rule respond more strongly, so that all paths but one explode."
         return "strengthen the feedback that should bring it back."

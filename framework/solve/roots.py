@@ -132,7 +132,7 @@ def explain_roots(scaled: Scaled, group: GroupRoots) -> ModelError:
     error = ModelError(
         message,
         kind=kind,
-        hint=late_stock or remedies.advice(culprits, effects, outwards=indeterminate),
+        hint=late_stock or remedies.advice(culprits, effects, root),
         blocks=[*blocks, *(system.parameters.owners[name][0] for name in movers)],
         variables=names,
         parameters=movers,

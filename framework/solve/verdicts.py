@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..arrays import Array
-from ..errors import ModelError
+from ..errors import ModelError, counted
 from ..lapack import lapack
 
 STABLE = 1 + 1e-6  # a unit root counts as stable, whatever rounding does to it
@@ -25,7 +25,8 @@ class NoSolution(ModelError):
 
 def wrong_count(stable: int, lagged: int) -> NoSolution:
     kind = "indeterminacy" if stable > lagged else "no stable solution"
-    return NoSolution(f"there are {stable} stable roots for {lagged} states.", kind)
+    roots, states = counted(stable, "stable root"), counted(lagged, "state")
+    return NoSolution(f"the model has {roots} for {states}.", kind)
 
 
 def solve_regular(matrix: Array, right: Array, least: float = SINGULAR) -> Array:

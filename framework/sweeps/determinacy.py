@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -10,6 +9,7 @@ from attrs import frozen
 
 from ..analyse.workers import Workers
 from ..errors import ModelError, counted, listing
+from ..files import FilePath
 from ..fronts.model import Model
 from .outcomes import SOLVED
 from .points import Models, Points, design
@@ -58,7 +58,7 @@ def determinacy_map(
     *,
     workers: Workers = 1,
     progress: bool = True,
-    path: str | os.PathLike[str] | None = None,
+    path: FilePath | None = None,
 ) -> DeterminacyMap:
     """Whether `model` has a unique stable solution at each point. The arguments are `sweep`'s."""
     plan = design(model, points)

@@ -12,8 +12,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ..errors import ModelError, ModelWarning, counted
-from ..estimate.stored import FilePath, as_path, check_header
-from ..files import whole_file
+from ..estimate.stored import check_header
+from ..files import FilePath, as_path, whole_file
 from .digests import digest
 from .outcomes import Function, Outcome
 from .points import Design

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Mapping
 from contextlib import closing
@@ -12,6 +11,7 @@ import pandas as pd
 
 from ..analyse.workers import Workers, completed, progress_bar, started
 from ..errors import ModelError, ModelWarning
+from ..files import FilePath
 from .journal import Journal
 from .outcomes import Evaluator, Function, Outcome
 from .points import Design, Models, Points, check_free, design
@@ -28,7 +28,7 @@ def sweep(
     *,
     workers: Workers = 1,
     progress: bool = True,
-    path: str | os.PathLike[str] | None = None,
+    path: FilePath | None = None,
 ) -> pd.DataFrame:
     """Solve `model` at each point, and call `function` with the solution.
 
@@ -65,7 +65,7 @@ def run(
     plan: Design,
     workers: Workers,
     progress: bool,
-    path: str | os.PathLike[str] | None = None,
+    path: FilePath | None = None,
 ) -> pd.DataFrame:
     check_free([STATUS, REASON], plan.labels)
     outcomes: dict[int, Outcome] = {}

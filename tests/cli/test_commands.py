@@ -189,3 +189,22 @@ def test_every_option_has_help():
 def test_text_in_a_csv_stays_text(tmp_path):
     write_csv(pd.DataFrame({"=cmd()": [-1.5], "note": ["@x"]}, ["+row"]), tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_text().split() == [",'=cmd(),note", "'+row,-1.5,'@x"]
+
+
+def test_a_scenario_says_when_it_overrides_a_setting(run):
+    line = "scenario mnb monetary_no_accelerator --periods 2 --set"
+    assert "sets `kappa` itself" in run(f"{line} kappa=0.1").stderr
+    assert not run(f"{line} r_pi=3").stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("scenario mnb --csv out.csv", "Name the scenario"),
+        ("irf mine.py:model --shock e --csv out.xlsx", "`out.csv`"),
+    ],
+)
+def test_an_output_that_cannot_be_what_its_name_says_is_refused(run, tmp_path, line, words):
+    result = run(line)
+    assert result.exit_code and words in result.stderr
+    assert not list(tmp_path.glob("out.*"))

@@ -307,3 +307,8 @@ def test_derived_parameters_follow_their_sources():
     refusal(
         lambda: model.with_parameters(theta=0), "inadmissible parameter", "`kappa`", "`theta` = 0"
     )
+
+
+def test_a_surplus_root_of_one_is_blamed_on_a_free_level():
+    error = refusal(toy("x = x(+1) + e", "x").solve, "indeterminacy", "`x`")
+    assert "level" in error.hint

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...analyse.workers import Workers, completed, started
 from ...errors import ModelError
-from ..stored import FilePath
+from ...files import FilePath
 from .chains import BATCH, Leg, Steps, run_leg
 from .storage import Run, write_run
 from .surface import LogDensity

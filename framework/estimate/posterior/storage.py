@@ -18,8 +18,8 @@ import numpy as np
 from ...declare.limits import past_limit
 from ...declare.priors import Prior
 from ...errors import ModelError
-from ...files import whole_file
-from ..stored import FilePath, check_header, damaged
+from ...files import FilePath, whole_file
+from ..stored import check_header, damaged
 from .chains import Sampler, Steps
 
 FORMAT, VERSION = "macroblocks posterior", 1
