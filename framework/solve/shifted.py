@@ -1,4 +1,4 @@
-"""The solution by the Schur form of one matrix, which is several times faster than QZ.
+"""The solution by the Schur form of one matrix, which is faster than QZ.
 
 With `v = (lagged x(-1), w)` and `d = v(+1) - SHIFT*v`, one linear solve gives x, y and v in terms
 of d and z. In `v = K d + J z`, K has the pencil's invariant subspaces, and `1/(root - SHIFT)` for
