@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 from macroblocks.framework import Model, ModelWarning, read_mod
-from macroblocks.framework.declare.expressions import Expression, Name, names_in, rebuilt
-from macroblocks.framework.declare.printing import to_text
 from macroblocks.framework.dynare.translating import Translation
+from macroblocks.framework.expressions.printing import to_text
+from macroblocks.framework.expressions.tree import Expression, Name, names_in, rebuilt
 from scipy.io import loadmat
 
 CHANGED = "crpi"  # the policy rule's weight on inflation
@@ -47,7 +47,7 @@ def write_task(source: Path, folder: Path) -> None:
 
 def gcn_text(model: Model) -> str:
     """A linear model with one lead and lag at most, in gEconpy's language."""
-    translation = Translation(model)
+    translation = Translation(model._calibrated)
 
     def dated(node: Expression) -> Expression:
         if isinstance(node, Name) and node.name in (*model.variables, *model.shocks):

@@ -28,15 +28,15 @@ def plain_rule(matrix: np.ndarray, *, companion: bool) -> np.ndarray:
 
 
 def plain_path(model: Model, impulse: np.ndarray, periods: int, companion: bool) -> np.ndarray:
-    compiled, layout = model._compiled, model._system.layout
+    compiled, layout = model._calibrated.compiled, model._calibrated.system.layout
     read = list(compiled.slots.state)
     shifts, rows = np.array([(name.shift, layout.index[name.name]) for name in read]).T
-    starts = dict(zip(model.variables, compiled.starts(model._point), strict=True))
+    starts = dict(zip(model.variables, compiled.starts(model._calibrated.point), strict=True))
     before = -shifts.min()
     states = np.zeros((before + periods, len(layout.names)))
     states[:before] = [starts.get(held.name, 0) * (held.shift <= 0) for held in layout.holds]
     for period in range(before, len(states)):
-        values = model._point.copy()
+        values = model._calibrated.point.copy()
         values[-len(read) :] = states[period + shifts, rows]
         compiled.state_dependence.run(values)
         rule = plain_rule(compiled.matrix(values), companion=companion)

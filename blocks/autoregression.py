@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from itertools import combinations, compress
-from typing import TYPE_CHECKING, Any, Self
+from numbers import Integral
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 
-from ..framework import Block, ModelError, invariant
-from ..framework.analyse.events import whole_number
-from ..framework.declare.block import as_names
-from ..framework.errors import counted, listing, unknown
-
-if TYPE_CHECKING:
-    from ..framework.estimate.data import Data
+from ..framework import Block, ModelError, as_data, invariant
 
 Pairs = tuple[tuple[Any, Any], ...]
 Matrix = tuple[tuple[float, ...], ...]
@@ -64,8 +60,20 @@ def _pairs(values: Any) -> Pairs:
     return tuple(values.items())
 
 
+def _names(given: Iterable[str], argument: str) -> tuple[str, ...]:
+    names = given.replace(",", " ").split() if isinstance(given, str) else given
+    names = tuple(names) if isinstance(names, Iterable) else (names,)
+    if not all(isinstance(name, str) for name in names):
+        raise ModelError(f"`{argument}` is not a list of names.", hint="write it as ['y', 'c'].")
+    return names
+
+
+def _quoted(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
 def variable_names(variables: Iterable[str]) -> tuple[str, ...]:
-    names = as_names(variables, "variables")
+    names = _names(variables, "variables")
     if not names or len(set(names)) < len(names):
         raise ModelError(
             f"a VAR cannot have the variables {list(names)}.",
@@ -152,19 +160,24 @@ class VAR(Block):
         for what, shape in shapes.items():
             if shape != (count, count):
                 raise ModelError(
-                    f"{what} of block `{self.name}` does not fit its {counted(count, 'variable')}.",
+                    f"{what} of block `{self.name}` does not fit its {count} variable(s).",
                     hint=f"give each lag as a {count} by {count} matrix, and each regressor or "
-                    f"loading as {counted(count, 'number')}.",
+                    f"loading as {count} number(s).",
                     blocks=[self.name],
                     variables=self.variables,
                 )
         if stray := sorted(dict(self.stds).keys() - set(shocks)):
-            raise unknown("innovation", stray[0], shocks, f"block `{self.name}`")
+            raise ModelError(
+                f"block `{self.name}` has no innovation `{stray[0]}`.",
+                kind="unknown innovation",
+                hint=f"choose from {_quoted(shocks)}.",
+                variables=stray,
+            )
 
     @classmethod
     def fit(
         cls,
-        data: Data,
+        data: pd.DataFrame | str | os.PathLike[str],
         *,
         variables: Iterable[str] | None = None,
         order: int = 1,
@@ -176,18 +189,22 @@ class VAR(Block):
         the residuals' standard deviations and correlations. `variables` defaults to the block's
         own, and for a plain `VAR` to every column but the `regressors`.
         """
-        from ..framework.estimate.data import as_data
 
-        outside = list(as_names(regressors, "regressors"))
-        order = whole_number(order, "order", most=100)
+        outside = list(_names(regressors, "regressors"))
+        if isinstance(order, bool) or not isinstance(order, Integral) or not 1 <= order <= 100:
+            raise ModelError(
+                f"`order` is {order!r}.",
+                kind="past a limit" if isinstance(order, int) and order > 100 else "invalid input",
+                hint="give a whole number from 1 to 100.",
+            )
         if variables is None and cls is VAR:
             data = as_data(data)
             variables = [name for name in data if name not in outside]
         names = cls().variables if variables is None else variable_names(variables)
         if len({*names, *outside}) < len(names) + len(outside):
             raise ModelError(
-                f"a VAR cannot have the variables {listing(names)} with the regressors "
-                f"{listing(outside)}.",
+                f"a VAR cannot have the variables {_quoted(names)} with the regressors "
+                f"{_quoted(outside)}.",
                 hint="name each series once.",
                 variables=names,
             )
@@ -224,7 +241,7 @@ def _least_squares(
     ):
         raise ModelError(
             f"{len(right)} complete rows cannot determine {right.shape[1]} coefficients for "
-            f"each of {listing(names)}.",
+            f"each of {_quoted(names)}.",
             kind="data do not fit",
             hint="lower the order, use more data, or drop a series that repeats another.",
             variables=names,
@@ -234,7 +251,7 @@ def _least_squares(
     rounding = np.linalg.norm(residuals, axis=0) <= 1e-12 * np.linalg.norm(left, axis=0)
     if exact := list(compress(names, rounding)):
         raise ModelError(
-            f"the lags and regressors explain {listing(exact)} exactly, and leave no innovation.",
+            f"the lags and regressors explain {_quoted(exact)} exactly, and leave no innovation.",
             kind="data do not fit",
             hint="drop a series that is a trend or an identity.",
             variables=exact,

@@ -21,9 +21,12 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
-from ..framework.arrays import Array, Indices
-from ..framework.errors import ModelError, raise_all
+from ..framework import ModelError
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
 
 EMPLOYED, UNEMPLOYED = 0, 1
 
@@ -350,7 +353,8 @@ def _check_ranges(problem: SavingProblem) -> None:
             problems.append(
                 ModelError(message, kind="inadmissible parameter", hint=hint, parameters=[name])
             )
-    raise_all(problems)
+    if problems:
+        raise ModelError.of_all(problems)
 
 
 def _too_patient(problem: SavingProblem) -> ModelError:

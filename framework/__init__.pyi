@@ -1,6 +1,13 @@
 from .analyse.events import Hold, LowerBound, Shock
-from .analyse.hp import hp_filter
-from .comparison.variants import compare
+from .api.comparison import compare
+from .api.mod_files import read_mod
+from .api.model import Model
+from .api.posterior import read_posterior
+from .api.scenario import Scenario
+from .api.solution import Solution
+from .data.hp import hp_filter
+from .data.observables import Observable
+from .data.reading import as_data, read_data
 from .declare.block import Block
 from .declare.fields import (
     closed_form,
@@ -15,14 +22,7 @@ from .declare.fields import (
     requires,
 )
 from .declare.priors import Prior
-from .dynare import read_mod
-from .errors import ModelError, ModelWarning
-from .estimate.data import read_data
-from .estimate.observables import Observable
-from .fronts.model import Model
-from .fronts.posterior import read_posterior
-from .fronts.scenario import Scenario
-from .fronts.solution import Solution
+from .support.errors import ModelError, ModelWarning
 from .sweeps import determinacy_map, optimal_rule, sweep
 
 __all__ = [
@@ -37,6 +37,7 @@ __all__ = [
     "Scenario",
     "Shock",
     "Solution",
+    "as_data",
     "closed_form",
     "compare",
     "computed",

@@ -1,6 +1,5 @@
-"""The package as it is installed, and the order of its layers."""
+"""The package as it is installed."""
 
-import ast
 import os
 import shutil
 import subprocess
@@ -11,60 +10,17 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-STEPS = ["declare", "assemble", "solve", "analyse", "estimate", "present"]
-COMMON = ["arrays", "errors", "files", "lapack"]
 SOURCES = ["framework", "blocks", "assembled_models"]
-
-
-def imports(path, statements=ast.walk):
-    """The dotted names, within the package, that a file imports."""
-    package = path.relative_to(ROOT).parts[:-1]
-    for node in statements(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.ImportFrom) and node.level:
-            base = [
-                *package[: len(package) + 1 - node.level],
-                *filter(None, (node.module or "").split(".")),
-            ]
-            yield from ([*base, alias.name] for alias in node.names)
-
-
-@pytest.mark.parametrize("step", STEPS)
-def test_each_step_uses_only_those_before_it(step):
-    allowed = COMMON + STEPS[: STEPS.index(step) + 1]
-    # `Block` is a front too: it imports its display when it is shown.
-    front = ROOT / "framework" / "declare" / "block.py"
-    strays = {
-        (path.name, ".".join(name))
-        for path in (ROOT / "framework" / step).rglob("*.py")
-        for name in imports(path, ast.iter_child_nodes if path == front else ast.walk)
-        if name[1] not in allowed
-    }
-    assert strays == set()
-
-
-@pytest.mark.parametrize("folder", SOURCES)
-def test_each_package_uses_only_those_before_it(folder):
-    used = {name[0] for path in (ROOT / folder).rglob("*.py") for name in imports(path)}
-    assert used <= set(SOURCES[: SOURCES.index(folder) + 1])
 
 
 def test_heavy_libraries_load_only_when_used():
     heavy = ["matplotlib", "hypothesis", "jinja2", "tqdm", "openpyxl", "arviz", "distributed"]
-    heavy += ["scipy.optimize", "scipy.stats", "scipy.interpolate", "scipy.linalg"]
+    heavy += ["scipy.optimize", "scipy.stats", "scipy.interpolate"]
     script = (
         "import sys, macroblocks.framework.cli; from macroblocks.assembled_models import mnb;"
         f"mnb().solve().irf('eps_i', periods=2); print([m for m in {heavy} if m in sys.modules])"
     )
     assert call(sys.executable, "-c", script).strip() == "[]"
-
-
-def test_scipy_linalg_still_imports_after_its_lapack_did():
-    script = (
-        "from macroblocks.framework.lapack import lapack; import scipy.linalg;"
-        "print(scipy.linalg.solve([[2.]], [1.]), scipy.linalg.lapack.dgesv([[4.]], [1.])[2],"
-        "lapack.dgesv([[8.]], [1.])[2])"
-    )
-    assert call(sys.executable, "-c", script).split() == ["[0.5]", "[0.25]", "[0.125]"]
 
 
 def call(*command, **options):

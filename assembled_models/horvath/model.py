@@ -23,13 +23,10 @@ from ...blocks import (
     MoneyDemand,
     MoneyMarket,
 )
-from ...framework import Block, Model
-from ...framework.declare.fields import as_number, inadmissible
-from ...framework.declare.intervals import Interval
+from ...framework import Block, Model, ModelError
 
 REAL_HEADLINE = ("y", "c", "invest", "l", "k", "w", "r", "h", "A")
 _PREFERENCES = {"sigma": 0.8, "beta": 0.99}
-_SWITCH = Interval.from_text("[0, 1]", whole=True)
 
 
 def rbc(**parameters: float) -> Model:
@@ -46,11 +43,16 @@ def sticky_price(*, flexible: int = 0, **parameters: float) -> Model:
     Keywords set parameters. ``flexible=1`` swaps in flexible prices, under which `xi` and `iota`
     play no part.
     """
-    switch = as_number(flexible)
-    if switch is None or switch not in _SWITCH:
-        raise inadmissible("flexible", flexible, _SWITCH, ["calvo_pricing"], "1: flexible prices")
+    if flexible not in (0, 1):
+        raise ModelError(
+            f"`flexible` is {flexible!r}.",
+            kind="inadmissible parameter",
+            hint="set `flexible` to 1 for flexible prices, or to 0.",
+            blocks=["calvo_pricing"],
+            parameters=["flexible"],
+        )
     sticky = _sticky_price().with_parameters(**parameters)
-    if not switch:
+    if not flexible:
         return sticky
     kept = {name: value for name, value in parameters.items() if name not in ("xi", "iota")}
     return _flexible_price().with_parameters(**kept)

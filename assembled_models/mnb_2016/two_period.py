@@ -16,13 +16,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ...framework.arrays import Array
-from ...framework.errors import ModelError, raise_all
+from ...framework import ModelError
+from ...framework.replication import new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+Array = NDArray[np.float64]
 
 # Each case's label, colour and line style.
 CASES = {
@@ -92,10 +94,9 @@ def two_period_figure(cash_on_hand: ArrayLike | None = None, **parameters: float
 
     The arguments are those of `two_period_consumption`.
     """
-    from ...framework.present.figures import Picture
 
     table = two_period_consumption(cash_on_hand, **parameters).sort_index()
-    figure = Picture(figsize=(9, 3.6))
+    figure = new_figure(9, 3.6)
     figure.subplots_adjust(left=0.05, right=0.99, bottom=0.13, top=0.92, wspace=0.12)
     left, right = figure.subplots(1, 2, sharex=True)
     for case, (label, colour, style) in CASES.items():
@@ -162,4 +163,5 @@ def _check(**values: float) -> None:
             problems.append(
                 ModelError(message, kind="inadmissible parameter", hint=hint, parameters=[name])
             )
-    raise_all(problems)
+    if problems:
+        raise ModelError.of_all(problems)

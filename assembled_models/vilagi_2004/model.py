@@ -6,6 +6,8 @@ give the published results, and so keep the paper's misplaced bracket; `bracket_
 
 from functools import cache
 
+import numpy as np
+
 from ...blocks import (
     AR1,
     CalvoWages,
@@ -26,7 +28,6 @@ from ...blocks import (
 )
 from ...blocks.units import RATE
 from ...framework import Block, Model
-from ...framework.declare.fields import as_number
 
 _GOODS = {"T": "tradables", "N": "non-tradables", "X": "exports"}
 _FLEXIBLE: dict[str, dict[str, Block]] = {
@@ -161,7 +162,7 @@ def _processes() -> Block:
 
 def with_settings(model: Model, /, **parameters: float) -> Model:
     """Set parameters. The Phillips curves divide by `gamma`, so a zero calls for other blocks."""
-    zeros = [name for name in _FLEXIBLE if as_number(parameters.get(name)) == 0]
+    zeros = [name for name in _FLEXIBLE if np.array_equal(parameters.get(name, 1), 0)]
     model = model.with_parameters(**{k: v for k, v in parameters.items() if k not in zeros})
     swaps = {
         path: block

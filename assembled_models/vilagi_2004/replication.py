@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ...framework import Model
-from ...framework.replication import Claims, Illustration, Part, Replication
+from ...framework.replication import Claims, Illustration, Replication, Table
 from .claims import claims
 from .model import vilagi_a, vilagi_b, vilagi_c
 from .tables import moment_tables, steady_state_table
@@ -43,7 +43,7 @@ def replication() -> Replication:
     )
 
 
-def _reading(reading: str, tag: str, bracket_fix: int) -> Iterator[Part]:
+def _reading(reading: str, tag: str, bracket_fix: int) -> Iterator[Table | Claims | Illustration]:
     builders = {"A": vilagi_a, "B": vilagi_b, "C": vilagi_c}
     versions = {letter: build(bracket_fix=bracket_fix) for letter, build in builders.items()}
     yield from moment_tables(versions, reading, tag)

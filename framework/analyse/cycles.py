@@ -19,13 +19,13 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Array
-from ..errors import ModelError
-from .events import finite_number
-from .hp import MOST_SMOOTHING
+from ..support.arguments import finite_number
+from ..support.arrays import Array
+from ..support.errors import ModelError
 from .moments import SecondMoments
 from .responses import square_root
 
+MOST_SMOOTHING = 1e12  # beyond it, rounding swamps the weight of the data
 _DIFFERENCES = 4
 _STRETCH = 64  # periods held in memory at once
 

@@ -2,41 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
-from ..declare.fields import as_number
-from ..declare.limits import past_limit
-from ..declare.parser import shortened
-from ..errors import ModelError
+from ..support.arguments import finite_number, whole_number
+from ..support.errors import ModelError
+from ..support.wording import shortened
 
-MOST_PERIODS = 1_000_000
 MOST_PLANNED_PERIODS = 1_000  # how far ahead an announcement, a hold or a bound may reach
-
-
-def whole_number(value: object, name: str, least: int = 1, most: int = MOST_PERIODS) -> int:
-    """An argument such as `periods`, checked."""
-    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
-        raise ModelError(
-            f"`{name}` is {shortened(repr(value), 40)}.",
-            hint=f"give a whole number of at least {least}.",
-        )
-    if int(value) > most:
-        raise past_limit(f"`{name}` is {int(value):,}", most, "ask for fewer.")
-    return int(value)
-
-
-def finite_number(value: object, name: str) -> float:
-    number = as_number(value)
-    if number is None or not math.isfinite(number):
-        raise ModelError(f"`{name}` is {shortened(repr(value), 40)}.", hint="give a finite number.")
-    return number
 
 
 def _listed(values: Any) -> list[object]:

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from ..arrays import Array
 from ..assemble.partition import LAG, LEAD, NOW, Layout
 from ..assemble.system import System
-from ..declare.expressions import Name
-from ..declare.printing import to_text
-from ..errors import counted
+from ..expressions.printing import to_text
+from ..expressions.tree import Name
+from ..solve.first_order.uhlig import dated_parts
 from ..solve.solved import Solved
-from ..solve.uhlig import dated_parts
+from ..support.arrays import Array
+from ..support.wording import counted
 
 
 @frozen(eq=False, repr=False)

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import solve_sylvester
 
-from ..arrays import Array
 from ..solve.solved import Solved
+from ..support.arrays import Array
 from .stationary import ROUNDING, StateSpace, Unconditional, unconditional
 
 # A variance is a difference of terms, so below this share of their square it is rounding.

@@ -12,12 +12,11 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from ..arrays import Array
-from ..solve.compiling import indices
+from ..solve.first_order.uhlig import Rule
 from ..solve.solved import Solved
-from ..solve.uhlig import Rule
+from ..support.arrays import Array, indices
+from .constraints import ConstraintSolver
 from .plans import Plan
-from .steering import Steering
 
 
 @frozen(eq=False)
@@ -43,12 +42,12 @@ def simulate(solved: Solved, plan: Plan, periods: int, start: Array | None = Non
     inputs[: len(plan.news)] = plan.news
     binding = np.zeros((len(inputs), len(plan.floors)), dtype=bool)
     if plan.aims or plan.floors:
-        steering = Steering(solved, plan, economy)
+        constraints = ConstraintSolver(solved, plan, economy)
         steered = np.zeros_like(inputs)
         for period in range(periods):
             inputs[period] += plan.surprises[period]
-            if steering.has_news(period):
-                steered[period:], binding[period:] = steering.choose(period, inputs[period:])
+            if constraints.has_news(period):
+                steered[period:], binding[period:] = constraints.choose(period, inputs[period:])
             economy.advance(period, inputs[period:] + steered[period:], 1)
         inputs += steered
     else:

@@ -7,21 +7,21 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from attrs import frozen
 
-from ..arrays import Array
 from ..assemble.partition import NOW
-from ..declare.expressions import Name
-from ..declare.limits import past_limit
-from ..declare.parser import shortened
-from ..errors import ModelError, unknown
+from ..expressions.tree import Name
+from ..solve.first_order.uhlig import dated_parts
 from ..solve.solved import Solved
-from ..solve.uhlig import dated_parts
+from ..support.arrays import Array
+from ..support.errors import ModelError, past_limit, unknown
+from ..support.kinds import Kind
+from ..support.wording import shortened
 from .events import MOST_PLANNED_PERIODS, Event, Hold, LowerBound, Shock
 
 LOOKAHEAD = 100  # periods past the last, in which a bound is still watched
 
 
 @frozen
-class Aim:
+class HeldValue:
     """A row of `s` is to equal `value` in `period`, by means of one of the plan's inputs."""
 
     row: int
@@ -48,7 +48,7 @@ class Plan:
     surprises: Array
     news: Array
     wedges: tuple[tuple[int, float], ...] = ()  # a row of the system, and the weight in it
-    aims: tuple[Aim, ...] = ()
+    aims: tuple[HeldValue, ...] = ()
     floors: tuple[Floor, ...] = ()
 
     @classmethod
@@ -100,7 +100,7 @@ def plan_events(solved: Solved, events: Sequence[Event], reference: Array) -> Pl
             row = solved.row(event.variable)
             by = wedge_input(event.variable) if event.by is None else solved.column(event.by)
             aims += [
-                Aim(row, by, period, reference[period, row] + value, event.announced)
+                HeldValue(row, by, period, reference[period, row] + value, event.announced)
                 for period, value in enumerate(event.values, event.start)
                 if value is not None
             ]
@@ -135,7 +135,7 @@ def _wedge(solved: Solved, variable: str, equation: str | None) -> tuple[int, fl
     if not weight:
         raise ModelError(
             f"{system.equations[number]} does not set today's `{variable}`, so it cannot give way.",
-            kind="meaningless scenario",
+            kind=Kind.MEANINGLESS_SCENARIO,
             hint="name another `equation` for a bound, or hold the variable `by` an innovation.",
             blocks=[system.equations[number].block],
             equations=[names[number]],
@@ -152,7 +152,7 @@ def input_name(solved: Solved, plan: Plan, column: int) -> str:
 
 def _refuse_clashes(solved: Solved, plan: Plan) -> None:
     def refuse(names: list[str], message: str, hint: str) -> None:
-        raise ModelError(message, kind="meaningless scenario", hint=hint, variables=names)
+        raise ModelError(message, kind=Kind.MEANINGLESS_SCENARIO, hint=hint, variables=names)
 
     for number, floor in enumerate(plan.floors):
         if any(floor.row == o.row or floor.input == o.input for o in plan.floors[:number]):

@@ -10,10 +10,13 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from ..arrays import Array
-from ..errors import ModelError, ModelWarning, listing, unknown
 from ..solve.solved import Solved
-from .events import Event, Hold, LowerBound, Shock, finite_number, whole_number
+from ..support.arguments import finite_number, whole_number
+from ..support.arrays import Array
+from ..support.errors import ModelError, ModelWarning, unknown
+from ..support.kinds import Kind
+from ..support.wording import listing
+from .events import Event, Hold, LowerBound, Shock
 from .paths import Trajectory, simulate, state_from
 from .plans import Plan, horizon, input_name, plan_events
 
@@ -114,7 +117,7 @@ def impulse_response(solved: Solved, shock: str, size: float | None, periods: in
         column = solved.column(shock)
         if size is None and not solved.covariance[column, column]:
             message = f"`{shock}` has a standard deviation of zero: give the response a `size`."
-            warnings.warn(message, ModelWarning, stacklevel=3)
+            warnings.warn(message, ModelWarning, stacklevel=4)
         events.append(Shock(shock, size))
     elif shock not in solved.variables:
         raise unknown("innovation", shock, solved.shocks)
@@ -126,6 +129,10 @@ def impulse_response(solved: Solved, shock: str, size: float | None, periods: in
     zeros = np.zeros((periods, len(start)))
     reference = baseline(solved, periods) if solved.state_dependent else zeros
     return run_events(solved, events, periods, start, reference)[1].states - reference
+
+
+def response_table(solved: Solved, shock: str, size: float | None, periods: int) -> pd.DataFrame:
+    return labelled(solved, impulse_response(solved, shock, size, periods))
 
 
 def transition(solved: Solved, start: Mapping[str, float], periods: int) -> Array:
@@ -144,7 +151,7 @@ def _require_states(solved: Solved, names: Sequence[str]) -> None:
             states = [state for state in solved.variables if state in lagged]
             raise ModelError(
                 f"`{name}` is not a state: no equation has its lag, so its past moves nothing.",
-                kind="not a state",
+                kind=Kind.NOT_A_STATE,
                 hint=f"use an innovation ({listing(solved.shocks, 20)}) or a state "
                 f"({listing(states)}).",
                 blocks=[solved.system.providers[name]],

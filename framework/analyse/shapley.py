@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from ..arrays import Array
+from ..support.arrays import Array
 
 
 def shapley_values(count: int, payoffs: Iterable[tuple[Collection[int], Array]]) -> Array:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import attrs
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import lapack
 
-from ..arrays import Array, Indices
-from ..errors import ModelError
-from ..lapack import lapack
+from ..support.arrays import Array, Indices
+from ..support.errors import ModelError
+from ..support.kinds import Kind
 
 UNIT_ROOT_TOLERANCE = 1e-6
 # A loading on a unit root below this share of the variable's scale is rounding.
@@ -225,6 +226,6 @@ def _unit_roots(roots: NDArray[np.complex128]) -> NDArray[np.bool_]:
 def _unusable_roots() -> ModelError:
     return ModelError(
         "the solution's stable roots cannot be told apart from its unit roots.",
-        kind="ill-conditioned solution",
+        kind=Kind.ILL_CONDITIONED_SOLUTION,
         hint="move any persistence that is almost 1 to exactly 1, or further from it.",
     )

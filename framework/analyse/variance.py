@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
 from ..solve.solved import Solved
-from .events import whole_number
+from ..support.arguments import whole_number
+from ..support.arrays import Array
 from .moments import Modes, state_space_of, without_rounding
 from .responses import square_root
 from .stationary import StateSpace

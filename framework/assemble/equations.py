@@ -7,13 +7,14 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from attrs import frozen
 
-from ..declare.expressions import Expression, Name, dated_names, difference
-from ..declare.parser import shortened
-from ..declare.printing import to_text
 from ..declare.records import Declaration, Equation, Variable
-from ..errors import ModelError, counted, listing, raise_all
+from ..expressions.linearity import nonlinear_part
+from ..expressions.printing import to_text
+from ..expressions.tree import Expression, Name, dated_names, difference
+from ..support.errors import ModelError, raise_all
+from ..support.kinds import Kind
+from ..support.wording import counted, listing, shortened
 from .graph import Decomposition, Group, decompose
-from .linearity import nonlinear_part
 from .wiring import Resolver
 
 _MOST_QUOTED = 8
@@ -94,7 +95,7 @@ def check_linearity(
 def _not_linear(equation: WiredEquation, part: Expression, moving: Mapping[str, str]) -> ModelError:
     error = ModelError(
         f"{equation} is declared linear, but `{shortened(to_text(part))}` is not.",
-        kind="not linear",
+        kind=Kind.NOT_LINEAR,
         hint="linearise it, or declare the block's equations in levels with `linear=False`.",
         variables=[name.name for name in dated_names(part) if name.name in moving],
     )
@@ -105,7 +106,7 @@ def _levels_or_deviations(equations: Sequence[WiredEquation], in_logs: list[str]
     error = ModelError(
         f"block `{equations[0].block}` is linear in {listing(in_logs)}, which the model measures "
         "in logs, so it could be meant in levels or in log deviations.",
-        kind="levels or deviations",
+        kind=Kind.LEVELS_OR_DEVIATIONS,
         hint="give `Block.from_text` `linear=True` for deviations, or `linear=False` for levels.",
         variables=in_logs,
     )
@@ -149,7 +150,7 @@ def _unequal_counts(
                 f"block `{block}` has {counted(stated[block], 'equation')} for "
                 f"{counted(provided[block], 'variable')} ({listing(names)}); the model has "
                 f"{len(equations)} for {len(variables)}.",
-                kind="unequal counts",
+                kind=Kind.UNEQUAL_COUNTS,
                 hint="give the block one equation for each variable that it provides.",
                 blocks=[block],
                 variables=names,
@@ -168,7 +169,7 @@ def _competing(
         f"{len(involved)} equations compete for {listing(names)}:{quoting(involved)}"
         if names
         else f"no variable stands in {involved[0]}.",
-        kind="over-determined",
+        kind=Kind.OVER_DETERMINED,
         hint=f"drop {len(involved) - len(names)} of them, or keep it as a `spare` equation.",
         variables=names,
     )
@@ -187,7 +188,7 @@ def _undetermined(
         f"{listing(names)} share {counted(len(involved), 'equation')}:{quoting(involved)}"
         if involved
         else f"`{names[0]}` of block `{providers[names[0]]}` stands in no equation.",
-        kind="under-determined",
+        kind=Kind.UNDER_DETERMINED,
         hint=f"add {counted(len(names) - len(involved), 'equation')}.",
         blocks=[providers[name] for name in names],
         variables=names,

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from attrs import frozen
 
-from ..declare.block import as_mapping, as_names
 from ..declare.priors import Prior
 from ..declare.records import Declaration, Parameter
-from ..errors import ModelError, ModelWarning, listing, raise_all, unique, unknown
-from .overrides import not_settable
+from ..support.arguments import as_mapping, as_names
+from ..support.errors import ModelError, ModelWarning, raise_all, unknown
+from ..support.kinds import Kind
+from ..support.wording import listing, near_matches, unique
+from .parameters import formula_text
 from .system import System
 
 
 def estimable(system: System) -> list[str]:
     """The parameters that a user sets, and that can take any value in a range."""
-    table, calibrated = system.parameters, {target.record.name for target in system.targets}
+    table, calibrated = system.parameters, system.targeted
     return [
         name
         for name in table.values
@@ -36,7 +38,7 @@ def checked_priors(system: System, priors: object) -> dict[str, Prior]:
     problems += [
         ModelError(
             f"the prior of `{name}` is a {type(prior).__name__}, not a `Prior`.",
-            kind="invalid prior",
+            kind=Kind.INVALID_PRIOR,
             hint=f"write it as {{'{name}': Prior('normal', 0.5, 0.1)}}.",
             parameters=[name],
         )
@@ -53,16 +55,12 @@ def _not_estimable(system: System, name: str) -> ModelError:
         return ModelError(
             f"`{name}` of block `{table.owners[name][0]}` is a horizon or a count, so it cannot "
             "be estimated.",
-            kind="whole-number parameter",
+            kind=Kind.WHOLE_NUMBER_PARAMETER,
             hint="estimate the rest at each of its values, and compare the marginal densities.",
             blocks=table.owners[name],
             parameters=[name],
         )
-    error = not_settable(system, name)
-    error.message = error.message.replace("cannot be set", "cannot be estimated")
-    if error.hint.startswith("set "):
-        error.hint = f"estimate {error.hint.removeprefix('set ')}"
-    return error
+    return not_settable(system, name, "estimate", "estimated")
 
 
 @frozen
@@ -113,3 +111,41 @@ def _still_there(names: Iterable[str], known: Collection[str], what: str) -> tup
             stacklevel=4,
         )
     return tuple(name for name in names if name in known)
+
+
+def unknown_parameter(name: str, owners: Mapping[str, Sequence[str]]) -> ModelError:
+    error = unknown("parameter", name, owners)
+    if near := near_matches(name, owners):
+        error.hint = (
+            "did you mean " + " or ".join(f"`{n}` of block `{owners[n][0]}`" for n in near) + "?"
+        )
+    return error.about(blocks=[owners[match][0] for match in near])
+
+
+def not_settable(system: System, name: str, verb: str = "set", done: str = "set") -> ModelError:
+    table = system.parameters
+    if name in system.providers:
+        return ModelError(
+            f"`{name}` is a variable or innovation of block `{system.providers[name]}`.",
+            kind=Kind.UNKNOWN_PARAMETER,
+            hint=f"{verb} one of that block's parameters.",
+            blocks=[system.providers[name]],
+            variables=[name],
+            parameters=[name],
+        )
+    if name not in table:
+        return unknown_parameter(name, {n: table.owners[n] for n in table.values})
+    if name in table.formulas:
+        how = f"derived as `{formula_text(table.formulas[name])}`"
+        sources = table.sources([name])
+        hint = f"{verb} {listing(sources)} instead." if sources else "swap the block."
+    else:
+        how, sources = "calibrated to a target", []
+        hint = "change the target with `.with_targets()`."
+    return ModelError(
+        f"`{name}` of block `{table.owners[name][0]}` is {how}, so it cannot be {done}.",
+        kind=Kind.DERIVED_PARAMETER,
+        hint=hint,
+        blocks=table.owners[name],
+        parameters=[name, *sources],
+    )

@@ -8,12 +8,14 @@ from functools import reduce
 import networkx as nx
 from attrs import frozen
 
-from ..declare.expressions import Expression, names_in
 from ..declare.fields import inadmissible
 from ..declare.intervals import ANY, Interval
-from ..declare.printing import to_text
 from ..declare.records import Declaration, Derived, Parameter
-from ..errors import ModelError, listing, unique
+from ..expressions.printing import to_text
+from ..expressions.tree import Expression, names_in
+from ..support.errors import ModelError
+from ..support.kinds import Kind
+from ..support.wording import listing, unique
 
 
 @frozen
@@ -113,7 +115,7 @@ def _agreed_value(name: str, claims: Sequence[tuple[str, Parameter | Derived]]) 
         told = ", ".join(f"`{path}` has {_in_words(value)}" for value, path in offers.items())
         raise ModelError(
             f"blocks share the parameter `{name}` but disagree on it: {told}.",
-            kind="conflicting parameter",
+            kind=Kind.CONFLICTING_PARAMETER,
             hint=f"give one value, with `Model(blocks, parameters={{'{name}': ...}})`, "
             "or rename it in one of the blocks.",
             blocks=paths,
@@ -123,7 +125,7 @@ def _agreed_value(name: str, claims: Sequence[tuple[str, Parameter | Derived]]) 
     if value is None:
         raise ModelError(
             f"`{name}` of block `{paths[0]}` has no value.",
-            kind="missing parameter",
+            kind=Kind.MISSING_PARAMETER,
             hint=f"give it one, in the block or with `parameters={{'{name}': ...}}`.",
             blocks=paths,
             parameters=[name],
@@ -154,7 +156,7 @@ def _cycles(graph: nx.DiGraph, owners: Mapping[str, tuple[str, ...]]) -> list[Mo
                     f"in block {listing(blocks)}, each of these is derived from the one before: "
                     + " -> ".join(f"`{name}`" for name in [*cycle, cycle[0]])
                     + ".",
-                    kind="circular parameters",
+                    kind=Kind.CIRCULAR_PARAMETERS,
                     hint="give one of them a number.",
                     blocks=blocks,
                     parameters=sorted(knot),

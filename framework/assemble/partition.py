@@ -15,10 +15,10 @@ from collections.abc import Container, Mapping, Sequence
 import numpy as np
 from attrs import frozen
 
-from ..arrays import Indices
-from ..declare import limits
-from ..declare.expressions import Name
-from ..declare.printing import to_text
+from ..expressions import limits
+from ..expressions.printing import to_text
+from ..expressions.tree import Name
+from ..support.arrays import Indices
 from .equations import WiredEquation
 from .graph import Decomposition, Group, match
 

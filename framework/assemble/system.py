@@ -18,13 +18,14 @@ from ..declare.records import (
     Target,
     Variable,
 )
-from ..errors import ModelError, raise_all
-from . import side_records
+from ..support.errors import ModelError, raise_all
+from ..support.kinds import Kind
+from . import definitions
+from .definitions import Placed
 from .equations import WiredEquation, check_linearity, match_equations, wire
 from .graph import Decomposition
 from .parameters import ParameterTable, tabulate
 from .partition import Layout, alphabetical, lay_out
-from .side_records import Placed
 from .wiring import Resolver, find_providers
 
 Named = TypeVar("Named", Variable, Innovation)
@@ -50,6 +51,11 @@ class System:
     structure: Decomposition
     layout: Layout
 
+    @property
+    def targeted(self) -> set[str]:
+        """The parameters that are calibrated to targets."""
+        return {target.record.name for target in self.targets}
+
     def equation_of(self, variable: str) -> int:
         """The number of the equation that is matched to `variable`."""
         number = list(self.variables).index(variable)
@@ -64,23 +70,23 @@ def assemble(declarations: Iterable[Declaration]) -> System:
     parameters, problems = tabulate(blocks)
     providers, clashes = find_providers(blocks, parameters)
     resolver = Resolver(providers, parameters)
-    variables = _by_name(side_records.variables(blocks, resolver))
+    variables = _by_name(definitions.variables(blocks, resolver))
     innovations = _by_name(record for _, block in blocks for record in block.own(Innovation))
-    formulas = side_records.formulas(resolver, variables)
+    formulas = definitions.formulas(resolver, variables)
     all_equations: list[WiredEquation] = []
     for path, block in blocks:
         wired = wire(path, block, resolver)
         problems += check_linearity(block, wired, variables, providers)
         all_equations += wired
-    closed_forms = side_records.closed_forms(blocks, resolver, variables)
-    targets = side_records.targets(blocks, resolver)
-    requirements = side_records.requirements(blocks, resolver)
-    correlations = side_records.correlations(blocks, resolver, innovations)
+    closed_forms = definitions.closed_forms(blocks, resolver, variables)
+    targets = definitions.targets(blocks, resolver)
+    requirements = definitions.requirements(blocks, resolver)
+    correlations = definitions.correlations(blocks, resolver, innovations)
     raise_all(clashes + problems + resolver.all_problems())
     if not variables:
         raise ModelError(
             "no block of the model provides a variable.",
-            kind="empty model",
+            kind=Kind.EMPTY_MODEL,
             hint="list each block's variables in `provides`.",
             blocks=[block.name for block in top],
         )

@@ -7,23 +7,16 @@ from collections.abc import Mapping, Sequence
 import networkx as nx
 from attrs import define, field
 
-from ..declare import limits
-from ..declare.expressions import (
-    STEADY_STATE,
-    Dated,
-    Expression,
-    Name,
-    Sum,
-    apply,
-    names_in,
-    nodes,
-)
-from ..declare.printing import to_text
 from ..declare.records import Declaration, Innovation, Variable
 from ..declare.renaming import STEADY_SUFFIX
-from ..declare.rewriting import settle_dates, substitute, write_out
-from ..declare.symbolic import evaluate
-from ..errors import ModelError, listing, near_matches, suggestion
+from ..expressions import limits
+from ..expressions.printing import to_text
+from ..expressions.rewriting import settle_dates, substitute, write_out
+from ..expressions.symbolic import evaluate
+from ..expressions.tree import STEADY_STATE, Dated, Expression, Name, Sum, apply, names_in, nodes
+from ..support.errors import ModelError
+from ..support.kinds import Kind
+from ..support.wording import listing, near_matches, suggestion
 from .parameters import ParameterTable
 
 _MOST_SUGGESTIONS = 20  # looking for near matches is slow in a large model
@@ -52,7 +45,7 @@ def find_providers(
                 ModelError(
                     f"`{name}` is a variable of block `{paths[0]}` and a parameter of block "
                     f"`{owners[0]}`.",
-                    kind="one name of two kinds",
+                    kind=Kind.ONE_NAME_OF_TWO_KINDS,
                     hint=f"rename one of them, with `.rename({name}=...)`.",
                     blocks=[*paths, *owners],
                     variables=[name],
@@ -68,7 +61,7 @@ def _two_providers(name: str, paths: list[str]) -> ModelError:
         f"block `{paths[0]}` declares `{name}` twice."
         if once
         else f"`{name}` is provided by each of the blocks {listing(paths)}.",
-        kind="two providers",
+        kind=Kind.TWO_PROVIDERS,
         hint="list it once."
         if once
         else f"swap one block for the other, or rename it in one with `.rename({name}=...)`.",
@@ -136,7 +129,7 @@ class Resolver:
         what = f"a parameter of block `{owners[0]}`" if owners else "the index of a sum"
         return ModelError(
             f"`{to_text(node)}` has a lag or lead, but `{name}` is {what}.",
-            kind="parameter used as a variable",
+            kind=Kind.PARAMETER_USED_AS_A_VARIABLE,
             hint=f"drop the date, write `{name}*(...)` for a product, or provide it as a variable.",
             blocks=owners,
             parameters=[name],
@@ -154,7 +147,7 @@ class Resolver:
         if moving := sorted(name for name in needed if name not in self.parameters):
             raise ModelError(
                 f"a date or horizon depends on {listing(moving)}, which is not a parameter.",
-                kind="variable used as a parameter",
+                kind=Kind.VARIABLE_USED_AS_A_PARAMETER,
                 hint="write a date as `x(-1)`, and a product as `x*(...)`.",
                 variables=moving,
             )
@@ -178,7 +171,7 @@ class Resolver:
         return ModelError(
             f"no block provides `{name}`, which is read by {readers[0][0]}"
             + (f", and by block {listing(others)}." if others else "."),
-            kind="unknown name",
+            kind=Kind.UNKNOWN_NAME,
             hint=suggestion(name, known)
             if near
             else "add a block that provides it, or declare it as a parameter or a shock.",

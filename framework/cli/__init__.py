@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import gc
 import warnings
-from importlib import import_module
+from importlib import import_module  # noqa: TID251
 from typing import Any
 
 import click
 
-from ..errors import ModelError, ModelWarning, suggestion
+from ..support.errors import ModelError, ModelWarning
+from ..support.wording import suggestion
 
 # Each command, and its module. Only the one that is run is imported.
 _MODULES = {

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 import click
 
-from ..fronts.model import Model
+from ..api.model import Model
 from .loading import block_or_none, load_model, parameter_values, users_code
 from .options import set_option, swap_option
 
@@ -32,9 +32,7 @@ def check(
     values = parameter_values(settings)
     subject = (None if swaps else block_or_none(source)) or load_model(source, settings, swaps)
     if isinstance(subject, Model):  # its function may have taken settings that are not parameters
-        values = {
-            name: v for name, v in values.items() if name in subject._system.parameters.values
-        }
+        values = {name: v for name, v in values.items() if name in subject.parameters}
     with users_code(source), _leaving_no_cache():
         click.echo(testing.check(subject, draws=draws, seed=seed, parameters=values))
 

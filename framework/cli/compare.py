@@ -8,16 +8,14 @@ from typing import Any
 
 import click
 
-from .. import registry
-from ..comparison.labels import free_label
-from ..comparison.variants import Comparison
-from ..comparison.variants import compare as compare_models
-from ..errors import ModelError
-from ..fronts.model import Model
-from ..fronts.scenario import Scenario
-from ..present.side_by_side import moments_to_show, panels_text
-from ..present.tables import write_csv
-from .loading import assignments, is_block_of, load_model, load_scenario
+from ..api.comparison import Comparison, label_among
+from ..api.comparison import compare as compare_models
+from ..api.model import Model
+from ..api.scenario import Scenario
+from ..declare.library import block_classes
+from ..present.text.tables import write_csv
+from ..support.errors import ModelError
+from .loading import assignments, has_parameter, is_block_of, load_model, load_scenario
 from .options import (
     csv_option,
     periods_option,
@@ -66,7 +64,7 @@ def load_variants(
     models: dict[str, Model] = {}
     for source in sources:
         model = load_model(source, settings, swaps)
-        models[free_label(model, models)] = model
+        models[label_among(model, models)] = model
     base = next(iter(models.values()))
     for label, text in variants:
         if label in models:
@@ -87,8 +85,8 @@ def _changes(text: str, base: Model) -> tuple[list[str], list[str]]:
     swaps: list[str] = []
     for name, value in assignments([c for c in text.split(";") if c.strip()], "--variant").items():
         is_block = is_block_of(base, name)
-        is_parameter = name in base._system.parameters
-        names_class = value.partition("(")[0].strip() in registry.block_classes() or ".py:" in value
+        is_parameter = has_parameter(base, name)
+        names_class = value.partition("(")[0].strip() in block_classes() or ".py:" in value
         (swaps if names_class or (is_block and not is_parameter) else settings).append(
             f"{name}={value}"
         )
@@ -137,7 +135,7 @@ def compare(
     models = load_variants(sources, variants)
     if settings or swaps:
         changed = load_model(sources[0], settings, swaps)
-        models[free_label(changed, models)] = changed
+        models[label_among(changed, models)] = changed
     if len(models) < 2:
         hint = "name a second MODEL, or make a variant with --swap, --set or --variant."
         raise ModelError("there is only one model.", hint=hint)
@@ -194,10 +192,9 @@ def _show_paths(
     else:
         paths = comparison.irf(shock, size, periods)
         title = f"Response to {shock}" + ("" if size is None else f" = {size:g}")
-    shown = comparison._shown(spelt_out(variables, paths.columns), paths.columns)
-    tables = list(comparison._split(paths).items())
-    click.echo(f"{title}\n\n{panels_text(tables, comparison._records, shown)}")
-    table = paths[list(shown)] if variables else paths
+    shown = spelt_out(variables, paths.columns)
+    click.echo(f"{title}\n\n{comparison.to_text(paths, variables=shown)}")
+    table = paths[list(shown)] if shown else paths
     save(table, csv, lambda: comparison.plot(paths, variables=shown, title=title), plot)
 
 
@@ -221,9 +218,9 @@ def _show_explanation(
     experiment = _scenario(comparison, scenario) if shock is None else shock
     grouped = assignments(groups, "--group")
     found = comparison.explain(experiment, size=size, periods=periods, groups=grouped)
-    shown = found._shown(spelt_out(variables, found.gap.columns))
-    click.echo(found._text(shown))
-    table = found.contributions[list(shown)] if variables else found.contributions
+    shown = spelt_out(variables, found.gap.columns)
+    click.echo(found.to_text(variables=shown))
+    table = found.contributions[list(shown)] if shown else found.contributions
     save(table, csv, lambda: found.plot(variables=shown), plot)
 
 
@@ -235,14 +232,9 @@ def _show_moments(
     **_: Any,
 ) -> None:
     moments = comparison.moments(smoothing=smoothing)
-    shown = comparison._shown(spelt_out(variables, moments.index), moments.index)
-    table = moments_to_show(moments, comparison._records, shown)
-    click.echo(
-        table.rename_axis(index=None, columns=[None, None]).to_string(
-            na_rep="", float_format="{:.4g}".format
-        )
-    )
+    shown = spelt_out(variables, moments.index)
+    click.echo(comparison.to_text(moments, variables=shown))
     if csv:
-        saved = moments.loc[list(shown)] if variables else moments
+        saved = moments.loc[list(shown)] if shown else moments
         write_csv(saved.stack("variant", future_stack=True), csv)
         wrote(csv)

@@ -9,13 +9,14 @@ from typing import Any
 import click
 import pandas as pd
 
-from .. import registry
-from ..errors import ModelError, listing, raise_all, together
-from ..estimate.data import read_data
-from ..estimate.data.frame import missing_columns
-from ..estimate.data.periods import FREQUENCIES
-from ..estimate.observables import Observable, parse_observables
-from ..fronts.model import Model
+from ..api.model import Model
+from ..data.observables import Observable, parse_observables
+from ..data.reading import read_data
+from ..data.reading.frame import missing_columns
+from ..data.reading.periods import FREQUENCIES
+from ..support import plugins
+from ..support.errors import ModelError, raise_all, together
+from ..support.wording import listing
 from .options import Command, note, with_fixed_coefficients
 
 _READING = {
@@ -89,9 +90,9 @@ def _read(path: str, reading: dict[str, Any]) -> pd.DataFrame:
 
 
 def _with_options(error: ModelError) -> ModelError:
-    """The reader's hints name its keywords, which are options here."""
-    if flags := [_flag(name) for name in _READING if f"{name}=" in error.hint]:
-        error.hint += f" On the command line, use {listing(flags, joint='or')}."
+    """The reader names the keyword that would settle a doubt, which is an option here."""
+    if keyword := error.values.get("keyword"):
+        error.hint += f" On the command line, use `{_flag(keyword)}`."
     return error
 
 
@@ -123,7 +124,7 @@ def _observables(
     as_published = not set(data) <= set(model.variables)
     if not as_published:
         return declared or None
-    registered = registry.for_model(registry.OBSERVABLES, model.name, Observable)
+    registered = plugins.for_model(plugins.OBSERVABLES, model.name, Observable)
     taken = [text.strip() for text in texts if text.strip() in registered] if texts else registered
     if taken:
         note(f"the observables registered for {model.name} are used for {listing(taken)}.")

@@ -9,10 +9,13 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from ..api.model import Model
+from ..api.posterior import Posterior
 from ..declare.priors import Prior
-from ..errors import ModelError, listing
-from ..fronts.model import Model
-from ..fronts.posterior import Posterior, text_table
+from ..present.text.tables import frame_text
+from ..support.errors import ModelError
+from ..support.kinds import Kind
+from ..support.wording import listing
 from .data_options import data_argument
 from .options import (
     Command,
@@ -146,7 +149,7 @@ def _priors(
     if not names:
         raise ModelError(
             f"`{model.name}` has no priors, so there is nothing to estimate.",
-            kind="missing priors",
+            kind=Kind.MISSING_PRIORS,
             hint="add --prior 'NAME=gamma(2, 0.5)', --priors FILE, or --parameters A,B for "
             "maximum likelihood.",
         )
@@ -171,5 +174,5 @@ def _with_diagnostics(posterior: Posterior) -> Any:
     except ModelError as error:
         note(error)
         return posterior.summary()
-    click.echo(f"\n{text_table(diagnostics)}")
+    click.echo(f"\n{frame_text(diagnostics)}")
     return posterior.summary().join(diagnostics)

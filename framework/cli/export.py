@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from ..fronts.model import Model
+from ..api.model import Model
 from .options import model_argument, wrote
 
 

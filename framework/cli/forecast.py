@@ -10,16 +10,15 @@ import click
 import pandas as pd
 
 from ..analyse.events import Event, Hold, LowerBound, Shock
-from ..errors import ModelError
-from ..fronts.model import Model
-from ..present.tables import path_table, write_csv
-from ..present.units import display_factor
+from ..api.model import Model
+from ..present.text.tables import write_csv
+from ..support.errors import ModelError
 from .data_options import data_argument
 from .options import model_argument, output_option, spelt_out, variables_option, wrote
 
 if TYPE_CHECKING:
+    from ..api.history import Forecast
     from ..estimate.evaluation import Evaluation
-    from ..fronts.history import Forecast
 
 _FORMS = {
     "--hold": "VARIABLE=VALUES[:INNOVATION], such as i=0.5,0.5,0.25:eps_i",
@@ -79,14 +78,12 @@ def forecast(
     events = _events(**taken("hold", "shock", "lower_bound", "announced"))
     history = model.solve().filter(data, **taken("observables", "start", "end"))
     result = history.forecast(*events, **taken("periods", "draws", "seed"))
-    everything = list(result.path)
-    variables = spelt_out(variables, everything)
-    names = [variable.name for variable in history._shown(variables)]
+    shown = spelt_out(variables, result.path)
     evaluation = None
     if evaluate or evaluate_from:
         evaluation = history.evaluate(periods=len(result.path), start=evaluate_from)
-    click.echo(_text(result, names, evaluation))
-    _save(result, names, names if variables else everything, evaluation, **options)
+    click.echo(result.to_text(variables=shown, evaluation=evaluation))
+    _save(result, shown, evaluation, **options)
 
 
 def _events(
@@ -124,38 +121,14 @@ def _unreadable(option: str, text: str) -> ModelError:
     return ModelError(f"`{option} {text}` cannot be read.", hint=f"write {_FORMS[option]}.")
 
 
-def _text(result: Forecast, names: Sequence[str], evaluation: Evaluation | None) -> str:
-    from ..fronts import forecast_report as words
-
-    records = result.history._records
-    std = result.std
-    path = result.path.mask(result.path.abs() < 1e-10 * std, 0.0)  # rounding, as at a bound of 0
-    scaled_std = std[list(names)] * [display_factor(records[name]) for name in names]
-    parts = [
-        words.summary(result.history),
-        "\n".join(words.conditions(result)),
-        "Forecast without further shocks",
-        path_table(path, records, names),
-        "Standard deviations, in the same units",
-        path_table(scaled_std, {}, names),
-    ]
-    if evaluation is not None:
-        errors = words.errors_as_shown(evaluation, records).to_string(float_format="{:.3f}".format)
-        parts += ["Root mean squared errors out of sample", errors]
-    return "\n\n".join(filter(None, parts))
-
-
 def _save(
     result: Forecast,
-    shown: Sequence[str],
-    tabled: Sequence[str],
+    shown: Sequence[str] | None,
     evaluation: Evaluation | None,
     by: str,
     **paths: Path | None,
 ) -> None:
     """Figures come first, so that one that is refused leaves no file behind."""
-    from ..fronts.forecast_report import statistics
-
     history = result.history
     figures = {}
     if paths["plot"]:
@@ -165,11 +138,13 @@ def _save(
     if paths["html"]:
         result.report(paths["html"], variables=shown, by=by, evaluation=evaluation)
     for path, figure in figures.items():
-        from ..present.figures import save_figure
+        from ..present.plots.figures import save_figure
 
         save_figure(figure, path)
     if paths["csv"]:
-        write_csv(statistics(result, tabled), paths["csv"])
+        write_csv(result.summary(variables=shown), paths["csv"])
     if paths["history_csv"]:
-        write_csv(history.smoothed[list(tabled)].join(history.shocks), paths["history_csv"])
+        write_csv(
+            history.smoothed[list(shown or result.path)].join(history.shocks), paths["history_csv"]
+        )
     wrote(*paths.values())

@@ -7,24 +7,27 @@ from pathlib import Path
 
 import click
 
-from .. import registry
+from ..api.model import Model
 from ..declare.block import declaration_of
-from ..errors import ModelError
-from ..fronts.model import Model
-from ..present.catalogue import catalogue
-from ..present.describing import describe_block, first_line
-from ..present.tables import aligned
-from .loading import block_or_none, load_model, parameter_values
+from ..declare.library import default_blocks
+from ..present.sections import first_line
+from ..present.text.catalogue import catalogue
+from ..present.text.describing import describe_block
+from ..present.text.tables import aligned
+from ..support import plugins
+from ..support.errors import ModelError
+from ..support.kinds import Kind
+from .loading import block_or_none, load_model, parameter_values, parts_of
 from .options import model_argument, output_option, save, set_option, swap_option
 
 
 def _registered_models() -> Iterator[tuple[str, Model]]:
-    for name in registry.entries(registry.MODELS):
+    for name in plugins.entries(plugins.MODELS):
         try:
             yield name, load_model(name)
         except ModelError as error:
-            is_explained = error.kind == "broken plug-in"
-            registry.warn(error if is_explained else registry.broken(registry.MODELS, name, error))
+            is_explained = error.kind == Kind.BROKEN_PLUG_IN
+            plugins.warn(error if is_explained else plugins.broken(plugins.MODELS, name, error))
 
 
 @click.command()
@@ -38,13 +41,13 @@ def models() -> None:
 @click.option("--markdown", is_flag=True, help="Print the whole catalogue, in Markdown.")
 def blocks(markdown: bool) -> None:
     """List the registered blocks."""
-    declared = {name: declaration_of(block) for name, block in registry.default_blocks()}
+    declared = {name: declaration_of(block) for name, block in default_blocks()}
     if not markdown:
         click.echo(aligned([[name, first_line(b.summary)] for name, b in declared.items()], ""))
         return
     users: dict[str, list[str]] = {}
     for name, model in _registered_models():
-        for kind in {part.kind for block in model._system.blocks for _, part in block.walk()}:
+        for kind in {part.kind for _, part in parts_of(model)}:
             users.setdefault(kind, []).append(name)
     click.echo(catalogue(declared, users), nl=False)
 

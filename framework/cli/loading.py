@@ -14,15 +14,19 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from .. import registry
-from ..declare.block import Block
-from ..declare.expressions import names_in
+from ..api.model import Model, model_of
+from ..api.scenario import Scenario
+from ..declare.block import Block, declaration_of
 from ..declare.fields import Value
-from ..declare.parser import parse_expression
-from ..declare.symbolic import evaluate
-from ..errors import ModelError, listing, unknown
-from ..fronts.model import Model
-from ..fronts.scenario import Scenario
+from ..declare.library import block_class, block_classes
+from ..declare.records import Declaration
+from ..expressions.parser import parse_expression
+from ..expressions.symbolic import evaluate
+from ..expressions.tree import names_in
+from ..support import plugins
+from ..support.errors import ModelError, unknown
+from ..support.kinds import Kind
+from ..support.wording import listing
 
 _CALL = re.compile(r"(?P<name>(.+\.py:)?[^()]+?)\s*(\((?P<arguments>.*)\))?")
 _NEXT_ASSIGNMENT = re.compile(r",\s*(?=[\w.]+\s*=(?!=))")
@@ -69,10 +73,10 @@ def load_model(source: str, settings: Sequence[str] = (), swaps: Sequence[str] =
         blocks = {name: load_block(text) for name, text in assignments(swaps, "--swap").items()}
         model = model.change(swap=blocks)
     for name in values:
-        if name not in model._system.parameters and is_block_of(model, name):
+        if not has_parameter(model, name) and is_block_of(model, name):
             raise ModelError(
                 f"`{name}` is a block of the model, and no parameter.",
-                kind="unknown parameter",
+                kind=Kind.UNKNOWN_PARAMETER,
                 hint=f"write `--swap {name}=BLOCK`.",
                 blocks=[name],
             )
@@ -80,8 +84,15 @@ def load_model(source: str, settings: Sequence[str] = (), swaps: Sequence[str] =
 
 
 def is_block_of(model: Model, name: str) -> bool:
-    paths = (path for block in model._system.blocks for path, _ in block.walk())
-    return any(f".{path}".endswith(f".{name}") for path in paths)
+    return any(f".{path}".endswith(f".{name}") for path, _ in parts_of(model))
+
+
+def has_parameter(model: Model, name: str) -> bool:
+    return any(name in part.parameters for _, part in parts_of(model))
+
+
+def parts_of(model: Model) -> Iterator[tuple[str, Declaration]]:
+    return (pair for block in model.blocks.values() for pair in declaration_of(block).walk())
 
 
 def _base_model(source: str, values: Mapping[str, Value]) -> tuple[Model, dict[str, Value]]:
@@ -89,12 +100,11 @@ def _base_model(source: str, values: Mapping[str, Value]) -> tuple[Model, dict[s
     if _is_dynare(source):
         from ..dynare.importing import import_model
 
-        return import_model(source, values, {}, only_missing=True)
+        imported, rest = import_model(source, values, {}, only_missing=True)
+        return model_of(imported), rest
     name = source.rpartition(":")[2]
     found = (
-        _from_file(source)
-        if _is_python(source)
-        else registry.load(registry.MODELS, source, "model")
+        _from_file(source) if _is_python(source) else plugins.load(plugins.MODELS, source, "model")
     )
     found, values = _made(found, values, source)
     if isinstance(found, list | tuple):
@@ -119,7 +129,7 @@ def _made(found: Any, values: Mapping[str, Value], source: str) -> tuple[Any, di
         if lacking := [n for n, a in named.items() if a.default is a.empty and n not in values]:
             hint = "give it a default, or a value: by `--set` for a model, in brackets for a block."
             message = f"`{source}` needs a value for {listing(lacking)}."
-            raise ModelError(message, kind="missing parameter", hint=hint, parameters=lacking)
+            raise ModelError(message, kind=Kind.MISSING_PARAMETER, hint=hint, parameters=lacking)
         # A count or a switch must arrive as an `int`.
         taken = {
             name: int(value) if isinstance(value, float) and value.is_integer() else value
@@ -134,11 +144,13 @@ def load_block(source: str) -> Block:
     call = _CALL.fullmatch(source.strip())
     name, arguments = (call["name"], call["arguments"] or "") if call else (source, "")
     values = parameter_values([a for a in _NEXT_ASSIGNMENT.split(arguments.strip(", ")) if a], name)
-    found = _from_file(name) if _is_python(name) else registry.block_class(name)
+    found = _from_file(name) if _is_python(name) else block_class(name)
     found, values = _made(found, values, name)
     if not isinstance(found, Block):
         raise ModelError(
-            f"`{source}` is not a block.", kind="not a block", hint="name a block or a block class."
+            f"`{source}` is not a block.",
+            kind=Kind.NOT_A_BLOCK,
+            hint="name a block or a block class.",
         )
     if not values:
         return found
@@ -147,22 +159,22 @@ def load_block(source: str) -> Block:
 
 def block_or_none(source: str) -> Block | None:
     """The block `source`, or None if it may be a model."""
-    models = registry.entries(registry.MODELS)
+    models = plugins.entries(plugins.MODELS)
     if source in models or _is_dynare(source):
         return None
     try:
         return load_block(source)
     except ModelError as error:
-        if error.kind == "unknown block" and ".py:" not in source:
-            known = [*models, *registry.block_classes()]
+        if error.kind == Kind.UNKNOWN_BLOCK and ".py:" not in source:
+            known = [*models, *block_classes()]
             raise unknown("model or block", source, known, "the library") from None
-        if error.kind in ("not a block", "missing parameter"):
+        if error.kind in (Kind.NOT_A_BLOCK, Kind.MISSING_PARAMETER):
             return None
         raise
 
 
 def scenarios_of(model: Model) -> Mapping[str, Scenario]:
-    return registry.for_model(registry.SCENARIOS, model.name, Scenario)
+    return plugins.for_model(plugins.SCENARIOS, model.name, Scenario)
 
 
 def load_scenario(model: Model, name: str) -> Scenario:
@@ -197,7 +209,9 @@ def _from_file(source: str) -> Any:
         )
     file, _, name = source.rpartition(":")
     if not Path(file).is_file():
-        raise ModelError(f"there is no file `{file}`.", kind="missing file", hint="check the path.")
+        raise ModelError(
+            f"there is no file `{file}`.", kind=Kind.MISSING_FILE, hint="check the path."
+        )
     with users_code(source):
         module = _import(Path(file).resolve())
     if not hasattr(module, name):
@@ -242,6 +256,6 @@ def users_code(source: str) -> Iterator[None]:
         )
         raise ModelError(
             f"`{source}` raised {type(error).__name__}: {error}{where}.",
-            kind="error in Python code",
+            kind=Kind.ERROR_IN_PYTHON_CODE,
             hint="run it with Python to see the whole traceback.",
         ) from error

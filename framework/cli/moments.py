@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 
 import click
-import pandas as pd
 
-from ..fronts.model import Model
-from ..present.tables import aligned
-from ..present.units import chosen, display_factor
+from ..api.model import Model
+from ..present.text.tables import decimals, frame_text
+from ..support.errors import raise_all, unknown
 from .options import (
     csv_option,
     model_argument,
@@ -49,8 +47,8 @@ def moments(
     plot: Path | None,
 ) -> None:
     """Print exact moments of MODEL, or its variance decomposition."""
-    records = chosen(shown_variables(model, variables), model.variables, model._system.variables)
-    names = [record.name for record in records]
+    names = list(dict.fromkeys(shown_variables(model, variables)))
+    raise_all([unknown("variable", n, model.variables) for n in names if n not in model.variables])
     shares = shares or horizon is not None
     if shares and (smoothing is not None or shocks or against or lags != 1):
         raise click.UsageError("Shares take none of --smoothing, --shock, --lags, --against.")
@@ -59,16 +57,12 @@ def moments(
     if shares:
         table = solution.variance_decomposition(horizon)
         what = "variance" if horizon is None else f"the forecast error at horizon {horizon}"
-        lines = [f"{model.name}: shares of {what}, %", _text(100 * table.loc[names], 1)]
+        text = frame_text(100 * table.loc[names].rename_axis(None), decimals(1))
+        click.echo(f"{model.name}: shares of {what}, %\n\n{text}")
     else:
         found = solution.moments(smoothing=smoothing, shocks=shocks)
-        table = found._table(lags, against)
-        shown = table.loc[names]
-        factors = [display_factor(record) for record in records]
-        shown = shown.assign(mean=shown["mean"] * factors, std=shown["std"] * factors)
-        key = aligned([r.name, r.meaning, r.unit] for r in records if r.meaning or r.unit)
-        lines = [found._title, _text(shown, 3), key, found._note]
-    click.echo("\n\n".join(filter(None, lines)))
+        table = found.summary(lags=lags, against=against)
+        click.echo(found.to_text(variables=names, lags=lags, against=against))
     save(
         table.loc[names] if variables else table,
         csv,
@@ -79,15 +73,3 @@ def moments(
         ),
         plot,
     )
-
-
-def _text(table: pd.DataFrame, decimals: int) -> str:
-    def number(value: float) -> str:
-        return f"{round(value, decimals) + 0.0:.{decimals}f}"
-
-    def size(value: float) -> str:
-        """A small standard deviation must not read as none."""
-        return "" if math.isnan(value) else f"{value:.2e}" if 0 < value < 0.01 else number(value)
-
-    bare = table.rename_axis(index=None, columns=None)
-    return bare.to_string(float_format=number, formatters={"std": size}, na_rep="")

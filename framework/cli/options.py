@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 import click
 import pandas as pd
 
-from ..declare.block import as_names
-from ..errors import ModelError
-from ..fronts.model import Model
-from ..present.tables import path_table, write_csv
+from ..api.model import Model
+from ..present.text.tables import write_csv
+from ..support.arguments import as_names
+from ..support.errors import ModelError
+from ..support.kinds import Kind
 from .loading import file_of, load_model
 
 if TYPE_CHECKING:
@@ -68,7 +69,7 @@ def refuse_overwriting(sources: Sequence[str]) -> None:
         if place in taken and not is_device:
             raise ModelError(
                 f"`{path}` is named twice, and an output would overwrite it.",
-                kind="unwritable file",
+                kind=Kind.UNWRITABLE_FILE,
                 hint="give each output a file of its own.",
             )
         taken.add(place)
@@ -80,7 +81,7 @@ def _output(_: click.Context, __: click.Parameter, path: Path | None) -> Path | 
         raise ModelError(
             f"cannot write `{path}`: "
             + ("it is a folder." if path.is_dir() else f"there is no folder `{path.parent}`."),
-            kind="unwritable file",
+            kind=Kind.UNWRITABLE_FILE,
             hint="name a file in a folder that exists.",
         )
     return path
@@ -88,7 +89,7 @@ def _output(_: click.Context, __: click.Parameter, path: Path | None) -> Path | 
 
 def _picture(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:
     if path is not None:
-        from ..present.figures import check_format
+        from ..present.plots.figures import check_format
 
         check_format(path)
     return _output(context, parameter, path)
@@ -98,7 +99,7 @@ def _table(context: click.Context, parameter: click.Parameter, path: Path | None
     if path is not None and path.suffix.lower() in _SPREADSHEETS:
         raise ModelError(
             f"`{path}` names a workbook, but the table is written as CSV text.",
-            kind="unwritable file",
+            kind=Kind.UNWRITABLE_FILE,
             hint=f"name it `{path.with_suffix('.csv')}`.",
         )
     return _output(context, parameter, path)
@@ -140,7 +141,7 @@ def shown_variables(model: Model, variables: Sequence[str] | None) -> Sequence[s
 
 
 def with_fixed_coefficients(model: Model) -> Model:
-    if not model._system.state_dependent or model._frozen:
+    if not model.state_dependent:
         return model
     note(f"{model.name} is frozen: its coefficients keep their steady-state values.")
     return model.frozen()
@@ -160,7 +161,7 @@ def save(
 ) -> None:
     """Draw first, so that a figure that is refused leaves no file behind."""
     if plot:
-        from ..present.figures import save_figure
+        from ..present.plots.figures import save_figure
 
         save_figure(draw(), plot)
     if csv and table is not None:
@@ -178,6 +179,6 @@ def show_paths(
 ) -> None:
     """Print and save. The CSV has every variable unless some were asked for."""
     shown = shown_variables(model, variables)
-    click.echo(f"{title}\n\n{path_table(paths, model._system.variables, shown)}")
+    click.echo(f"{title}\n\n{model.to_text(paths, variables=shown)}")
     table = paths[list(shown)] if variables else paths
     save(table, csv, lambda: model.plot(paths, variables=shown, title=title), plot)

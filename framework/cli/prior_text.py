@@ -7,10 +7,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..declare.limits import past_limit
-from ..declare.parser import shortened
 from ..declare.priors import Prior
-from ..errors import ModelError, raise_all
+from ..support.errors import ModelError, raise_all
+from ..support.files import read_bounded
+from ..support.kinds import Kind
+from ..support.wording import shortened
 
 MOST_BYTES, LONGEST_LINE = 1_000_000, 500
 _KEYS = ("mean", "std", "lower", "upper", "start", "support")
@@ -36,15 +37,7 @@ def parse_priors(entries: Iterable[tuple[str, str]]) -> dict[str, Prior]:
 
 def read_priors(path: Path) -> dict[str, Prior]:
     """A prior on each line. A `#` starts a comment."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise ModelError(
-            f"cannot read `{path}`: {error.strerror}.", kind="missing file", hint="check the path."
-        ) from None
-    if len(content) > MOST_BYTES:
-        raise past_limit(f"`{path}` has too many bytes", MOST_BYTES, "name a file of priors.")
+    content = read_bounded(path, MOST_BYTES)
     encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     lines = [line.partition("#")[0] for line in content.decode(encoding, "replace").splitlines()]
     entries = [(f"line {n} of `{path}`", line) for n, line in enumerate(lines, 1) if line.strip()]
@@ -82,4 +75,4 @@ def _number(text: str) -> float:
 
 
 def _invalid(message: str, hint: str = _FORM) -> ModelError:
-    return ModelError(message, kind="invalid prior", hint=hint)
+    return ModelError(message, kind=Kind.INVALID_PRIOR, hint=hint)

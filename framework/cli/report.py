@@ -7,8 +7,8 @@ from pathlib import Path
 
 import click
 
-from ..comparison.variants import compare
-from ..errors import unique
+from ..api.comparison import compare
+from ..support.wording import unique
 from .compare import Variants, load_variants, models_argument, variant_option
 from .options import (
     names_option,

@@ -6,8 +6,9 @@ from typing import Any
 
 import click
 
-from ..fronts.model import Model
-from ..present.tables import aligned
+from ..api.model import Model
+from ..api.scenario import warn_of_overriding
+from ..present.text.tables import aligned
 from .loading import load_scenario, scenarios_of
 from .options import (
     csv_option,
@@ -72,6 +73,6 @@ def scenario(model: Model, name: str | None, periods: int, **output: Any) -> Non
     chosen = load_scenario(model, name)
     given = click.get_current_context().params
     changes = (*given["settings"], *given["swaps"])
-    chosen._warn_of_overriding(text.partition("=")[0].strip() for text in changes)
+    warn_of_overriding(chosen, (text.partition("=")[0].strip() for text in changes))
     response = chosen.run(model, periods=periods).response
     show_paths(chosen.applied_to(model), response, f"{model.name}: {chosen.summary}", **output)

@@ -8,11 +8,14 @@ from typing import Any, ClassVar, Self
 
 import attrs
 
-from ..errors import ModelError, unknown
+from ..expressions.parser import as_expression
+from ..support.arguments import as_mapping, as_names
+from ..support.errors import ModelError, unknown
+from ..support.kinds import Kind
+from ..support.wording import shortened
 from . import edits
 from .fields import Item, Value
 from .linearising import linearise
-from .parser import as_expression, shortened
 from .reading import read_class, read_text
 from .records import Declaration, Invariant, Parameter
 from .renaming import Substitution, renaming, suffixing
@@ -24,7 +27,7 @@ def check_block_name(name: object) -> str:
     if not isinstance(name, str) or not _BLOCK_NAME.fullmatch(name):
         raise ModelError(
             f"`{shortened(str(name))}` cannot be the name of a block.",
-            kind="invalid name",
+            kind=Kind.INVALID_NAME,
             hint="use letters, digits, spaces, `_` and `-`.",
         )
     return name
@@ -224,18 +227,18 @@ class Block:
 
     # Display comes last in a model's way, so it is imported only when asked for.
     def __str__(self) -> str:
-        from ..present.describing import describe_block
+        from ..present.text.describing import describe_block
 
         return describe_block(self._declaration())
 
     def _repr_html_(self) -> str:
-        from ..present.notebook import block_html
+        from ..present.html.notebook import block_html
 
         return block_html(self._declaration())
 
     def to_latex(self) -> str:
         """The equations, to put in a document that uses amsmath."""
-        from ..present.latex import block_latex
+        from ..present.math.latex import block_latex
 
         return block_latex(self._declaration())
 
@@ -274,23 +277,3 @@ def declarations_of(blocks: object) -> list[Declaration]:
     if isinstance(blocks, str) or not isinstance(blocks, Iterable):
         return [declaration_of(blocks)]
     return [declaration_of(block) for block in blocks]
-
-
-def as_names(names: object, argument: str) -> tuple[str, ...]:
-    """A list of names, also from text such as ``"y, c"``."""
-    if isinstance(names, str):
-        return tuple(names.replace(",", " ").split())
-    if isinstance(names, Iterable):
-        listed = tuple(names)
-        if all(isinstance(name, str) for name in listed):
-            return listed
-    raise ModelError(f"`{argument}` is not a list of names.", hint="write it as ['y', 'c'].")
-
-
-def as_mapping(values: Any, argument: str) -> dict[Any, Any]:
-    """A dict from names, also from a Series."""
-    if values is None:
-        return {}
-    if not hasattr(values, "items"):
-        raise ModelError(f"`{argument}` is not a dict.", hint="write it as {'name': value}.")
-    return dict(values.items())

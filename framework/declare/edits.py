@@ -7,8 +7,9 @@ from functools import partial
 
 from attrs import evolve, frozen
 
-from ..errors import ModelError, raise_all, unknown
-from .expressions import Expression
+from ..expressions.tree import Expression
+from ..support.errors import ModelError, raise_all, unknown
+from ..support.kinds import Kind
 from .fields import with_value
 from .records import (
     ClosedForm,
@@ -213,8 +214,19 @@ def check_part_names(blocks: Iterable[Declaration], where: str) -> None:
         if block.name in seen:
             raise ModelError(
                 f"{where} has two blocks called `{block.name}`.",
-                kind="two blocks of one name",
+                kind=Kind.TWO_BLOCKS_OF_ONE_NAME,
                 hint="give one of them another name, with `name=`, `.named()` or `.suffixed()`.",
                 blocks=[block.name],
             )
         seen.add(block.name)
+
+
+def with_values(block: Declaration, values: Mapping[str, float]) -> Declaration:
+    """The block with the model's present values written into its parameters."""
+
+    def change(record: Record, _: Declaration) -> list[Record]:
+        if isinstance(record, Parameter) and values.get(record.name, record.value) != record.value:
+            return [evolve(record, value=values[record.name], is_default=False)]
+        return [record]
+
+    return map_records(block, change)

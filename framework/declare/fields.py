@@ -7,23 +7,23 @@ block is first used, so that importing a library of blocks costs little.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from numbers import Real
 from typing import Any
 
 import attrs
-import numpy as np
 
-from ..errors import ModelError
-from .expressions import Expression, Name, constant
-from .intervals import ANY, Interval
-from .parser import (
+from ..expressions.parser import (
     as_expression,
     parse_claim,
     parse_equation,
     parse_expression,
     parse_list,
-    shortened,
 )
+from ..expressions.tree import Expression, Name, constant
+from ..support.arguments import as_number
+from ..support.errors import ModelError
+from ..support.kinds import Kind
+from ..support.wording import shortened
+from .intervals import ANY, Interval
 from .records import (
     ClosedForm,
     Correlation,
@@ -105,15 +105,6 @@ def with_value(record: Parameter, value: object, block: str) -> Parameter:
     return attrs.evolve(record, value=number, is_default=isinstance(value, Default))
 
 
-def as_number(value: object) -> float | None:
-    if not isinstance(value, Real | np.bool_):
-        return None
-    try:
-        return float(value)
-    except OverflowError:
-        return None
-
-
 def inadmissible(
     name: str, value: object, within: Interval, blocks: Sequence[str], meaning: str
 ) -> ModelError:
@@ -121,7 +112,7 @@ def inadmissible(
     shown = shortened(repr(value), 40) if number is None else f"{number:.12g}"
     return ModelError(
         f"`{name}`{f' ({meaning})' if meaning else ''} of block `{blocks[0]}` is {shown}.",
-        kind="inadmissible parameter",
+        kind=Kind.INADMISSIBLE_PARAMETER,
         hint=f"set `{name}` to {within.in_words}.",
         blocks=blocks,
         parameters=[name],

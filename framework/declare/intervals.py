@@ -7,7 +7,7 @@ import re
 
 from attrs import frozen
 
-from ..errors import ModelError
+from ..support.errors import ModelError
 
 _INTERVAL = re.compile(r"\s*([\[(])([^,]+),([^,]+)([\])])\s*")
 

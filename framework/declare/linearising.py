@@ -8,9 +8,10 @@ from collections.abc import Mapping
 import symengine as se
 from attrs import evolve
 
-from ..errors import ModelError, listing
-from .edits import map_records
-from .expressions import (
+from ..expressions.parser import parse_expression
+from ..expressions.rewriting import settle_dates, substitute
+from ..expressions.symbolic import Symbolic, to_symbolic
+from ..expressions.tree import (
     Dated,
     Expression,
     Name,
@@ -25,7 +26,9 @@ from .expressions import (
     product,
     total,
 )
-from .parser import parse_expression
+from ..support.errors import ModelError
+from ..support.wording import listing
+from .edits import map_records
 from .records import (
     ClosedForm,
     Declaration,
@@ -37,8 +40,6 @@ from .records import (
     Requirement,
     Variable,
 )
-from .rewriting import settle_dates, substitute
-from .symbolic import Symbolic, to_symbolic
 
 _ROUNDING = 1e-9
 

@@ -9,8 +9,10 @@ from typing import Any
 
 from attrs import field, frozen
 
-from ..errors import ModelError, suggestion
-from .fields import as_number
+from ..support.arguments import as_number
+from ..support.errors import ModelError
+from ..support.kinds import Kind
+from ..support.wording import suggestion
 
 SUPPORTS = {
     "normal": (-math.inf, math.inf),
@@ -23,7 +25,7 @@ SUPPORTS = {
 
 
 def _invalid(message: str, hint: str) -> ModelError:
-    return ModelError(message, kind="invalid prior", hint=hint)
+    return ModelError(message, kind=Kind.INVALID_PRIOR, hint=hint)
 
 
 def _number(value: object) -> float | None:

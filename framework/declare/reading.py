@@ -9,12 +9,14 @@ from typing import Any
 
 import attrs
 
-from ..errors import ModelError, raise_all, suggestion
+from ..expressions.limits import MOST_CHARACTERS_IN_BLOCK, check_length
+from ..expressions.parser import check_name, parse_equation, split_equations
+from ..expressions.tree import Name
+from ..support.errors import ModelError, raise_all
+from ..support.kinds import Kind
+from ..support.wording import suggestion
 from .edits import map_records
-from .expressions import Name
 from .fields import Item, correlation_records, innovation_records, with_value
-from .limits import MOST_CHARACTERS_IN_BLOCK, check_length
-from .parser import check_name, parse_equation, split_equations
 from .records import (
     Declaration,
     Equation,
@@ -74,7 +76,7 @@ def _refuse_undeclared_names(declaration: Declaration) -> None:
         [
             ModelError(
                 f"the block class `{declaration.kind}` uses `{name}` but does not declare it.",
-                kind="unknown name",
+                kind=Kind.UNKNOWN_NAME,
                 hint=f"declare it with `reads`, `provides` or `parameter`; or "
                 f"{suggestion(name, declared)}",
                 blocks=[declaration.name],

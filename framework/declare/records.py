@@ -1,17 +1,21 @@
-"""What a block declares, as frozen records. Every later step reads these and nothing else."""
+"""What a block declares, as frozen records. Every later step reads these and nothing else.
+
+A record's `SYMBOLIC` lists the fields that can hold names, which renaming must rewrite.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, cached_property
-from typing import Any, Literal, Protocol, TypeVar
+from functools import cached_property
+from typing import Any, ClassVar, Literal, Protocol, TypeVar
 
-from attrs import field, fields, frozen
+from attrs import field, frozen
 
-from ..errors import ModelError, counted, listing
-from .expressions import PROBES, Expression, Operation, is_operation, names_in, nodes
+from ..expressions.printing import to_text
+from ..expressions.tree import PROBES, Expression, Operation, is_operation, names_in, nodes
+from ..support.errors import ModelError
+from ..support.wording import counted, listing
 from .intervals import ANY, Interval
-from .printing import to_text
 
 
 @frozen
@@ -21,6 +25,8 @@ class Parameter:
     Blocks that name the same parameter share it, and a default gives way to a value that was set.
     `own` means that each copy of the block has a parameter of its own.
     """
+
+    SYMBOLIC: ClassVar = ("name", "value")
 
     name: str
     value: float | Expression | None
@@ -43,6 +49,8 @@ class Derived:
 
     If an argument reads a lagged variable, they are coefficients that depend on the state.
     """
+
+    SYMBOLIC: ClassVar = ("names", "arguments")
 
     names: tuple[str, ...]
     arguments: tuple[Expression, ...]
@@ -68,6 +76,8 @@ class Derived:
 class Variable:
     """A variable that the block provides. `log` makes its responses log deviations."""
 
+    SYMBOLIC: ClassVar = ("name", "guess", "start")
+
     name: str
     meaning: str = ""
     unit: str = ""
@@ -80,6 +90,8 @@ class Variable:
 class Input:
     """A variable that the block reads, with a plausible steady state for testing it alone."""
 
+    SYMBOLIC: ClassVar = ("name", "guess")
+
     name: str
     meaning: str = ""
     unit: str = ""
@@ -89,6 +101,8 @@ class Input:
 
 @frozen
 class Innovation:
+    SYMBOLIC: ClassVar = ("name", "std")
+
     name: str
     std: Expression
     meaning: str = ""
@@ -96,6 +110,8 @@ class Innovation:
 
 @frozen
 class Correlation:
+    SYMBOLIC: ClassVar = ("names", "value")
+
     names: tuple[str, ...]  # two innovations
     value: Expression
 
@@ -107,6 +123,8 @@ Role = Literal["model", "static", "dynamic", "spare"]
 
 @frozen
 class Equation:
+    SYMBOLIC: ClassVar = ("left", "right")
+
     label: str
     left: Expression
     right: Expression
@@ -124,6 +142,8 @@ class Equation:
 class ClosedForm:
     """The steady state of a variable, from parameters and the steady states of others."""
 
+    SYMBOLIC: ClassVar = ("name", "value")
+
     name: str
     value: Expression
 
@@ -131,6 +151,8 @@ class ClosedForm:
 @frozen
 class Target:
     """A parameter that takes whatever value makes `left = right` in the steady state."""
+
+    SYMBOLIC: ClassVar = ("name", "left", "right")
 
     name: str
     left: Expression
@@ -141,6 +163,8 @@ class Target:
 class Requirement:
     """A comparison of parameters without which the calibration is inadmissible."""
 
+    SYMBOLIC: ClassVar = ("claim",)
+
     claim: Operation
     meaning: str
     implied: bool = False  # by the way the block was made, and not stated by its author
@@ -148,6 +172,8 @@ class Requirement:
 
 @frozen
 class Setting:
+    SYMBOLIC: ClassVar = ("name", "value")
+
     name: str
     value: Expression
 
@@ -158,6 +184,8 @@ class Invariant:
 
     Either `claims` all hold, or `function` of `arguments` is true.
     """
+
+    SYMBOLIC: ClassVar = ("claims", "arguments", "when")
 
     label: str
     meaning: str
@@ -251,7 +279,7 @@ class Declaration:
 
 def names_of(record: Any) -> Iterator[str]:
     """The names that a record declares or uses. They stand in `name`, `names` or expressions."""
-    for attribute in symbolic_fields(record):
+    for attribute in record.SYMBOLIC:
         value = getattr(record, attribute)
         for item in value if type(value) is tuple else (value,):
             if type(item) is str:
@@ -260,22 +288,6 @@ def names_of(record: Any) -> Iterator[str]:
                 yield from names_of(item)
             elif isinstance(item, Expression):
                 yield from names_in(item)
-
-
-@cache
-def _symbolic_fields(kind: Any) -> tuple[str, ...]:
-    return tuple(
-        attribute.name
-        for attribute in fields(kind)
-        if attribute.name in ("name", "names")
-        or any(word in str(attribute.type) for word in ("Expression", "Operation", "Setting"))
-    )
-
-
-def symbolic_fields(record: object) -> tuple[str, ...]:
-    """The fields of a record that can hold names."""
-    kind: Any = type(record)
-    return _symbolic_fields(kind)
 
 
 def std_parameter(innovation: str) -> str:

@@ -7,11 +7,14 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from ..errors import ModelError, listing, raise_all, unknown
+from ..expressions.parser import check_name
+from ..expressions.printing import to_text
+from ..expressions.rewriting import substitute
+from ..expressions.tree import STEADY_STATE, Expression, Name, apply, dated_names, names_in
+from ..support.errors import ModelError, raise_all, unknown
+from ..support.kinds import Kind
+from ..support.wording import listing
 from .edits import set_by_user, without_orphans
-from .expressions import STEADY_STATE, Expression, Name, apply, dated_names, names_in
-from .parser import check_name
-from .printing import to_text
 from .records import (
     ClosedForm,
     Correlation,
@@ -27,9 +30,7 @@ from .records import (
     Variable,
     names_of,
     std_parameter,
-    symbolic_fields,
 )
-from .rewriting import substitute
 
 STEADY_SUFFIX = "_ss"
 Replacements = Mapping[str, Expression]
@@ -94,7 +95,7 @@ def renaming(
     problems += [
         ModelError(
             f"in {where}, {listing(old)} would both be called `{new}`.",
-            kind="renaming merges",
+            kind=Kind.RENAMING_MERGES,
             hint="choose a name that is not in use, or rename both in one call.",
             variables=old,
         )
@@ -230,5 +231,4 @@ def rewritten(record: Any, replacements: Replacements) -> Any:
 
     if replacements.keys().isdisjoint(names_of(record)):
         return record
-    names = symbolic_fields(record)
-    return evolve(record, **{name: change(name, getattr(record, name)) for name in names})
+    return evolve(record, **{name: change(name, getattr(record, name)) for name in record.SYMBOLIC})

@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterable
 
 from attrs import evolve
 
-from ..declare.expressions import Expression, Name, Operation, apply, names_in, number, rebuilt
 from ..declare.fields import NOT_NEGATIVE, correlation_records, innovation_records
 from ..declare.records import (
     ClosedForm,
@@ -21,7 +20,9 @@ from ..declare.records import (
     Variable,
     std_parameter,
 )
-from ..errors import ModelError, raise_all
+from ..expressions.tree import Expression, Name, Operation, apply, names_in, number, rebuilt
+from ..support.errors import ModelError, raise_all
+from ..support.kinds import Kind
 from .definitions import Definition, Namer
 from .grammar import CALL
 from .logs import with_ratios
@@ -197,7 +198,7 @@ class Builder:
 
     def _guess(self, name: str) -> float | None:
         guess = self._file.value(name)
-        if isinstance(guess, Unknown) and (self._forms or guess.kind != "needs MATLAB"):
+        if isinstance(guess, Unknown) and (self._forms or guess.kind != Kind.NEEDS_MATLAB):
             self._file.notices.add("starting values that are not numbers", name, guess.place)
             return None
         return self._known(name, guess)
@@ -290,7 +291,7 @@ def _derived(name: str, definition: Definition, meaning: str) -> Derived:
 def _too_correlated(pair: tuple[str, str], name: str, place: Place) -> ModelError:
     error = ModelError(
         f"the correlation of `{pair[0]}` and `{pair[1]}` lies outside [-1, 1].",
-        kind="inadmissible parameter",
+        kind=Kind.INADMISSIBLE_PARAMETER,
         hint=f"correct their covariance or variances, or supply `parameters={{'{name}': ...}}`.",
         variables=pair,
         parameters=[name],

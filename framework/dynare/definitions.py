@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..declare.expressions import FUNCTIONS, Expression, Operation
-from ..errors import counted
+from ..expressions.tree import FUNCTIONS, Expression, Operation
+from ..support.wording import counted
 from .source import Place, syntax
 from .values import Unknown
 

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 from lark import Lark, Token, UnexpectedInput, v_args
 
-from ..declare import limits
-from ..declare.expressions import ZERO, Expression, Operation
-from ..declare.parser import GRAMMAR, TreeBuilder, build_parser, unreadable
-from ..errors import ModelError
+from ..expressions import limits
+from ..expressions.parser import GRAMMAR, TreeBuilder, build_parser, unreadable
+from ..expressions.tree import ZERO, Expression, Operation
+from ..support.errors import ModelError
+from ..support.kinds import Kind
 from .limits import MOST_CHARACTERS_IN_STATEMENT
 
 # Only the declarations tell `x(-1)` from `f(-1)`, so a call is first an operator named `x()`.
@@ -102,8 +103,8 @@ def parse(text: str, start: str, language: str = "mod") -> Any:
         return _parser(language).parse(text, start=start)
     except UnexpectedInput as error:
         problem = unreadable(text, error)
-        before = text[: error.pos_in_stream or 0]
-        if before.rstrip(" \t").endswith("\n") or ("\n" in before and "one `=`" in problem.hint):
+        before, rest = text[: (place := error.pos_in_stream or 0)], text[place:]
+        if before.rstrip(" \t").endswith("\n") or ("\n" in before and rest.startswith("=")):
             problem.hint = "end the statement before it with `;`."
         raise problem from None
 
@@ -116,5 +117,5 @@ def parse_matlab(text: str) -> Expression:
     # Without a second power the languages agree, and a second parser need not be loaded.
     value, *others = parse(plain, "fields")
     if value is None or others:
-        raise ModelError("this is not one expression.", kind="syntax")
+        raise ModelError("this is not one expression.", kind=Kind.SYNTAX)
     return value

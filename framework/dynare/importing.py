@@ -1,4 +1,4 @@
-"""A .mod file as a `Model`."""
+"""A .mod file as a calibrated system."""
 
 from __future__ import annotations
 
@@ -7,12 +7,16 @@ import os
 import warnings
 from collections.abc import Mapping
 
+from attrs import evolve
+
 from ..assemble.estimable import estimable
-from ..declare.block import block_of
-from ..declare.fields import Value, as_number
-from ..errors import ModelError, ModelWarning, together
-from ..files import FilePath, as_path
-from ..fronts.model import Model
+from ..assemble.system import assemble
+from ..declare.fields import Value
+from ..solve.calibrated import Calibrated
+from ..support.arguments import as_number
+from ..support.errors import ModelError, ModelWarning, together
+from ..support.files import FilePath, as_path
+from ..support.kinds import Kind
 from .building import Builder
 from .priors import Estimation
 from .reading import ModFile
@@ -26,7 +30,7 @@ def import_model(
     defines: Mapping[str, object],
     *,
     only_missing: bool = False,
-) -> tuple[Model, dict[str, Value]]:
+) -> tuple[Calibrated, dict[str, Value]]:
     """The model, and those of `parameters` that reading it had no use for."""
     numbers = {name: as_number(value) for name, value in parameters.items()}
     supplied = {name: x for name, x in numbers.items() if x is not None and math.isfinite(x)}
@@ -34,15 +38,17 @@ def import_model(
     _check_whole(file)
     estimation = Estimation(file)
     builder = Builder(file, estimation.entries)
-    blocks = [block_of(declaration) for declaration in builder.declarations()]
+    blocks = builder.declarations()
     headline = file.headline or (file.names("variable") if builder.added_variables else ())
     try:
-        model = Model(blocks, name=file.path.stem, headline=headline)
+        model = Calibrated.of(assemble(blocks), False, file.path.stem, "", tuple(headline))
     except ModelError as error:
         raise together([_located(p, builder.places, file) for p in error.problems]) from None
     if estimation.observed or estimation.entries:
-        priors = estimation.priors(builder.size_names, estimable(model._system))
-        model = model.with_estimation(observed=estimation.observed, priors=priors)
+        priors = estimation.priors(builder.size_names, estimable(model.system))
+        model = evolve(
+            model, estimation=model.estimation.replaced(model.system, estimation.observed, priors)
+        )
     if file.notices:
         warnings.warn(str(file.notices), ModelWarning, stacklevel=3)
     return model, {k: v for k, v in parameters.items() if k not in file.workspace.used}
@@ -52,7 +58,7 @@ def _check_whole(file: ModFile) -> None:
     if not file.models:
         raise ModelError(
             f"`{file.path.name}` has no `model` block before its first computing command.",
-            kind="empty model",
+            kind=Kind.EMPTY_MODEL,
             hint="name the main file, with its equations between `model;` and `end;`.",
             values={"file": file.path.name},
         )
@@ -61,7 +67,7 @@ def _check_whole(file: ModFile) -> None:
         raise file.models[0].place.error(
             f"the steady state comes from `{program.name}`, which is not run and may also set "
             "parameters.",
-            "needs MATLAB",
+            Kind.NEEDS_MATLAB,
             "write its assignments in a `steady_state_model` block or its results in `initval`, "
             "and move it away.",
         )

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..declare.expressions import Expression, Operation, apply, rebuilt, total
+from ..expressions.tree import Expression, Operation, apply, rebuilt, total
 
 
 def with_ratios(node: Expression, is_negative: Callable[[Expression], bool]) -> Expression:

@@ -10,10 +10,11 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
-from ..declare import limits as expression_limits
-from ..declare.limits import past_limit
-from ..declare.parser import build_parser, shortened
-from ..errors import ModelError, suggestion
+from ..expressions import limits as expression_limits
+from ..expressions.parser import build_parser
+from ..support.errors import ModelError, past_limit
+from ..support.kinds import Kind
+from ..support.wording import shortened, suggestion
 from . import macro_values as values
 from .grammar import check_brackets
 from .limits import MOST_MACRO_NESTING, MOST_MACRO_STEPS
@@ -143,7 +144,7 @@ class Evaluator:
             return _CONSTANTS[name.lower()]
         raise ModelError(
             f"the macro variable `{name}` is not defined.",
-            kind="unknown name",
+            kind=Kind.UNKNOWN_NAME,
             hint=f"write `@#define {name} = ...` above, or pass `defines={{'{name}': ...}}`.",
         )
 
@@ -206,6 +207,6 @@ def _explained(text: str) -> Iterator[None]:
     except (TypeError, ValueError, ArithmeticError, IndexError) as error:
         raise ModelError(
             f"cannot evaluate the macro expression `{shortened(text)}`: {error}.",
-            kind="macro",
+            kind=Kind.MACRO,
             hint="check which of its values are numbers, strings and lists.",
         ) from None

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..declare.limits import past_limit
-from ..errors import ModelError
+from ..support.errors import ModelError, past_limit
 from .limits import MOST_MACRO_ITEMS, MOST_MACRO_NESTING
 from .matlab_functions import SCALAR_FUNCTIONS
 

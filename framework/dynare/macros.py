@@ -8,9 +8,9 @@ from pathlib import Path
 
 from attrs import define, field
 
-from ..declare.limits import past_limit
-from ..declare.parser import shortened
-from ..errors import ModelError
+from ..support.errors import ModelError, past_limit
+from ..support.kinds import Kind
+from ..support.wording import shortened
 from .limits import MOST_BYTES
 from .macro_expressions import Evaluator
 from .macro_values import as_text, from_python
@@ -82,7 +82,7 @@ def _nested(items: Sequence[Line | _Directive]) -> list[Line | _Directive]:
                 opened.append(item)
         elif opened[-1].word not in _CLOSES[item.word]:
             message = f"`@#{item.word}` has no `@#{_CLOSES[item.word][0]}` to belong to."
-            raise item.place.error(message, "syntax", "match the directives above it.")
+            raise item.place.error(message, Kind.SYNTAX, "match the directives above it.")
         elif item.word.startswith("end"):
             opened.pop()
         else:
@@ -90,7 +90,7 @@ def _nested(items: Sequence[Line | _Directive]) -> list[Line | _Directive]:
             opened[-1] = item
     if (last := opened[-1]).word:
         closing = "endfor" if last.word == "for" else "endif"
-        raise last.place.error(f"`@#{last.word}` never ends.", "syntax", f"add `@#{closing}`.")
+        raise last.place.error(f"`@#{last.word}` never ends.", Kind.SYNTAX, f"add `@#{closing}`.")
     return opened[0].body
 
 
@@ -165,7 +165,7 @@ class _Expander:
         elif word == "error":
             raise ModelError(
                 f"the file stops itself: {shortened(as_text(evaluator.value(argument)))}",
-                kind="macro",
+                kind=Kind.MACRO,
                 hint="change the macro variables that lead there.",
             )
         elif word not in _SILENT:
@@ -185,7 +185,7 @@ class _Expander:
             chain = " -> ".join(f"`{file.name}`" for file in [*self.including, path])
             raise ModelError(
                 f"the files include each other: {chain}.",
-                kind="include cycle",
+                kind=Kind.INCLUDE_CYCLE,
                 hint="remove one of these `@#include` lines.",
             )
         lines = read_lines(path, name)
@@ -205,6 +205,6 @@ class _Expander:
                 continue
         raise ModelError(
             f"there is no file `{shortened(name)}` to include.",
-            kind="missing file",
+            kind=Kind.MISSING_FILE,
             hint=f"put it beside `{self.including[-1].name}`.",
         )

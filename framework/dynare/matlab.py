@@ -8,8 +8,9 @@ from pathlib import Path
 
 from attrs import define, field
 
-from ..declare.parser import shortened
-from ..errors import ModelError
+from ..support.errors import ModelError
+from ..support.kinds import Kind
+from ..support.wording import shortened
 from .grammar import parse_matlab
 from .keywords import HARMLESS_MATLAB
 from .limits import MOST_STATEMENTS
@@ -80,7 +81,7 @@ class Matlab:
             self._assign(code[: equals.start()].strip(), text[equals.end() :], place)
         elif word == "error" and not self._open:
             message = f"the file stops itself with `{shortened(text)}`."
-            raise place.error(message, "unsupported", "change the settings that lead there.")
+            raise place.error(message, Kind.UNSUPPORTED, "change the settings that lead there.")
         elif not word or self._is_harmless(word) or ESTIMATION_SETTING.search(code):
             self._ignore(text, place)
         else:
@@ -145,7 +146,7 @@ class Matlab:
             if not re.search(r"""[][{}'"@:]""", text):
                 return calculate(parse_matlab(text), self.workspace.constant, name, place)
         except ModelError as error:
-            if error.kind != "syntax":
+            if error.kind != Kind.SYNTAX:
                 raise
         return Unknown(name, place, BEYOND_SCALARS)
 

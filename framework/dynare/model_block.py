@@ -6,9 +6,13 @@ import re
 
 from attrs import evolve
 
-from ..assemble.linearity import nonlinear_part
-from ..declare import limits
-from ..declare.expressions import (
+from ..declare.reading import labelled
+from ..declare.records import Equation, Role
+from ..expressions import limits
+from ..expressions.linearity import nonlinear_part
+from ..expressions.printing import to_text
+from ..expressions.rewriting import settle_dates
+from ..expressions.tree import (
     FUNCTIONS,
     Dated,
     Expression,
@@ -22,12 +26,9 @@ from ..declare.expressions import (
     nodes,
     number,
 )
-from ..declare.parser import shortened
-from ..declare.printing import to_text
-from ..declare.reading import labelled
-from ..declare.records import Equation, Role
-from ..declare.rewriting import settle_dates
-from ..errors import ModelError, counted, listing, raise_all, suggestion
+from ..support.errors import ModelError, raise_all
+from ..support.kinds import Kind
+from ..support.wording import counted, listing, shortened, suggestion
 from .definitions import Definition, Namer, function_call
 from .grammar import CALL, EXPECTATION, Entry, Local, parse
 from .limits import MOST_NODES_IN_MODEL
@@ -60,7 +61,7 @@ class ModelBlock:
             except ModelError as error:
                 problems.append(entry.place.locate(error))
                 is_local = entry.code.startswith("#")  # later entries would fail for want of it
-                if is_local or error.kind == "past a limit" or len(problems) == _MOST_PROBLEMS:
+                if is_local or error.kind == Kind.PAST_A_LIMIT or len(problems) == _MOST_PROBLEMS:
                     break
         raise_all(problems)
         self.equations = labelled(self.equations)
@@ -99,7 +100,7 @@ class ModelBlock:
             raise ModelError(
                 f"`#{name}` is defined, but `{name}` is a "
                 f"{self._file.kinds.get(name, '`#` definition')} already.",
-                kind="one name of two kinds",
+                kind=Kind.ONE_NAME_OF_TWO_KINDS,
                 hint="give it another name.",
                 variables=[name],
             )
@@ -184,7 +185,7 @@ class ModelBlock:
         hint = suggestion(name, [*self._file.kinds, *self._locals])
         return ModelError(
             f"an equation reads `{name}`, which is not declared.",
-            kind="unknown name",
+            kind=Kind.UNKNOWN_NAME,
             hint=hint
             if hint.startswith("did") and not is_constant
             else "declare it with `parameters`, `var` or `varexo`.",
@@ -197,7 +198,7 @@ class ModelBlock:
         if part is not None and self._is_curved(residual):
             raise ModelError(
                 f"the model is declared `linear`, but `{shortened(to_text(part))}` is not.",
-                kind="not linear",
+                kind=Kind.NOT_LINEAR,
                 hint="linearise it, or write `model;` and give the steady state.",
                 variables=[name for name in names_in(part) if name in self._moving],
             )
@@ -206,7 +207,7 @@ class ModelBlock:
         """Products such as `0*x*y` only look nonlinear."""
         import symengine as se
 
-        from ..declare.symbolic import to_symbolic
+        from ..expressions.symbolic import to_symbolic
 
         def symbol(name: Name) -> se.Symbol:
             return se.Symbol(to_text(name))
@@ -220,7 +221,7 @@ class ModelBlock:
         roles = [equation.role for equation in self.equations]
         if roles.count("static") != roles.count("dynamic"):
             message = "the `[static]` equations are not as many as the `[dynamic]` ones."
-            raise place.error(message, "unequal counts", "give each its counterpart.")
+            raise place.error(message, Kind.UNEQUAL_COUNTS, "give each its counterpart.")
         variables = self._file.names("variable")
         count = len(roles) - roles.count("static") - len(self.forecasts)
         if count != len(variables):
@@ -230,7 +231,7 @@ class ModelBlock:
                 f"the model has {counted(count, 'equation')} for "
                 f"{counted(len(variables), 'variable')}."
                 + (f" No equation has {listing(unused)}." if unused else ""),
-                kind="unequal counts",
+                kind=Kind.UNEQUAL_COUNTS,
                 hint="give it one equation for each name declared with `var`.",
                 variables=unused,
                 values={"equations": count, "variables": len(variables)},

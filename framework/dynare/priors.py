@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from attrs import define, field
 
-from ..declare.expressions import Expression, Name
-from ..declare.parser import shortened
 from ..declare.priors import Prior
-from ..errors import ModelError
+from ..expressions.tree import Expression, Name
+from ..support.errors import ModelError
+from ..support.wording import shortened
 from .grammar import parse
 from .reading import ModFile
 from .source import Place, syntax, unsupported

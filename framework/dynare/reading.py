@@ -6,10 +6,11 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from ..declare.expressions import Expression
-from ..declare.limits import MOST_VARIABLES, past_limit
-from ..declare.parser import shortened
-from ..errors import ModelError, unknown
+from ..expressions.limits import MOST_VARIABLES
+from ..expressions.tree import Expression
+from ..support.errors import ModelError, past_limit, unknown
+from ..support.kinds import Kind
+from ..support.wording import shortened
 from . import keywords
 from .after_steady import AfterSteady
 from .grammar import Pairs, parse
@@ -72,7 +73,7 @@ class ModFile:
             with at(statement.place):
                 self._statement(statement)
         if scanner.open_comment:
-            raise scanner.open_comment.error("the comment never ends.", "syntax", "add `*/`.")
+            raise scanner.open_comment.error("the comment never ends.", Kind.SYNTAX, "add `*/`.")
 
     def _statement(self, statement: Statement) -> None:
         word = statement.word
@@ -166,7 +167,7 @@ class ModFile:
                 raise ModelError(
                     f"`{name}` is declared as a {kind}, but is a {self.kinds[name]} since "
                     f"line {self.places[name].line}.",
-                    kind="one name of two kinds",
+                    kind=Kind.ONE_NAME_OF_TWO_KINDS,
                     hint="rename one of them, or look for a missing `;` above.",
                     variables=[name],
                 )
@@ -223,7 +224,7 @@ class ModFile:
                 self.initial[name] = finite(value, name, entry.place)
             elif name in self.kinds:
                 message = f"`initval` sets the parameter `{name}`."
-                raise entry.place.error(message, "syntax", "assign it outside the block.")
+                raise entry.place.error(message, Kind.SYNTAX, "assign it outside the block.")
             else:
                 self.notices.add("in `initval` but not declared", name, entry.place)
 

@@ -8,9 +8,9 @@ from collections.abc import Callable, Mapping
 
 from attrs import define, field
 
-from ..declare.expressions import Expression, Name, Number, Operation
-from ..declare.parser import shortened
-from ..errors import unknown
+from ..expressions.tree import Expression, Name, Number, Operation
+from ..support.errors import unknown
+from ..support.wording import shortened
 from .grammar import parse
 from .source import Notices, Place, at, syntax, unsupported
 from .statements import Statement

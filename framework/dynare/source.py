@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import codecs
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from ..declare.limits import past_limit
-from ..errors import ModelError
+from ..support.errors import ModelError
+from ..support.files import read_bounded
+from ..support.kinds import Kind
 from .limits import MOST_BYTES
 
 _MARKS = (
@@ -26,7 +28,7 @@ class Place(NamedTuple):
     def __str__(self) -> str:
         return f"{self.file}, line {self.line}"
 
-    def error(self, message: str, kind: str, hint: str) -> ModelError:
+    def error(self, message: str, kind: Kind, hint: str) -> ModelError:
         return self.locate(ModelError(message, kind=kind, hint=hint))
 
     def locate(self, error: ModelError) -> ModelError:
@@ -50,30 +52,20 @@ def at(place: Place) -> Iterator[None]:
 
 
 def syntax(message: str, hint: str) -> ModelError:
-    return ModelError(message, kind="syntax", hint=hint)
+    return ModelError(message, kind=Kind.SYNTAX, hint=hint)
 
 
 def unsupported(what: str, hint: str) -> ModelError:
-    return ModelError(f"{what} is not supported.", kind="unsupported", hint=hint)
+    return ModelError(f"{what} is not supported.", kind=Kind.UNSUPPORTED, hint=hint)
 
 
 def read_lines(path: Path, shown: str) -> list[Line]:
     """`shown` is what messages call the file."""
-    try:
-        if not path.is_file():
-            raise ModelError(
-                f"there is no file `{path}`.", kind="missing file", hint="check the path."
-            )
-        with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1)
-    except OSError as error:
+    if not os.path.isfile(path):  # a file may name a pipe or a device, which would never end
         raise ModelError(
-            f"cannot read `{path}`: {error.strerror}.",
-            kind="unreadable file",
-            hint="check the path, and that you may read the file.",
-        ) from None
-    if len(content) > MOST_BYTES:
-        raise past_limit(f"`{shown}` has too many bytes", MOST_BYTES, "name a .mod file.")
+            f"there is no file `{path}`.", kind=Kind.MISSING_FILE, hint="check the path."
+        )
+    content = read_bounded(path, MOST_BYTES, absent=Kind.UNREADABLE_FILE)
     text = _decoded(content).replace("\r\n", "\n").replace("\r", "\n")
     lines = enumerate(text.replace("\ufeff", "").split("\n"), 1)
     return [Line(Place(shown, number), line) for number, line in lines]

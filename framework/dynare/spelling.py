@@ -9,7 +9,16 @@ from collections.abc import Collection, Iterable
 from functools import cache
 from pathlib import Path
 
-from ..declare.expressions import FUNCTIONS, ONE, Expression, Number, Operation, apply, negative
+from ..expressions.tree import (
+    FUNCTIONS,
+    ONE,
+    Expression,
+    Number,
+    Operation,
+    apply,
+    negative,
+    rebuilt,
+)
 from .keywords import BLOCKS, COMMANDS
 
 WIDTH = 100
@@ -70,8 +79,11 @@ def _in_ascii(name: str) -> str:
     return plain if plain[:1].isalpha() else f"x{plain}"
 
 
-def in_dynare_functions(node: Operation) -> Expression:
+def in_dynare_functions(node: Expression) -> Expression:
     """Dynare 5 has no `erfc` and no hyperbolic functions."""
+    node = rebuilt(node, in_dynare_functions)
+    if not isinstance(node, Operation):
+        return node
     x = node.operands[0]
     up, down, half = apply("exp", x), apply("exp", negative(x)), apply("inv", Number(2.0))
     odd, even = apply("+", up, negative(down)), apply("+", up, down)

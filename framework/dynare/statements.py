@@ -8,8 +8,8 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from ..declare.limits import past_limit
-from ..errors import ModelError
+from ..support.errors import ModelError, past_limit
+from ..support.kinds import Kind
 from .keywords import BLOCKS, COMMANDS
 from .limits import MOST_STATEMENTS
 from .source import Line, Place
@@ -105,7 +105,7 @@ class Scanner:
     def _until_semicolon(self, word: str, start: int, first: int) -> Statement:
         end = self._code.find(";", first)
         if end < 0:
-            raise self._place(start).error("the statement never ends.", "syntax", "add `;`.")
+            raise self._place(start).error("the statement never ends.", Kind.SYNTAX, "add `;`.")
         return self._statement(word, start, first, end)
 
     def _matlab_line(self, start: int, limit: int) -> Statement:
@@ -126,19 +126,19 @@ class Scanner:
                 self._position = end.end()
                 return
             if opening[1].lower() == "end":
-                raise self._place(start).error("`end` has no `;`.", "syntax", "write `end;`.")
+                raise self._place(start).error("`end` has no `;`.", Kind.SYNTAX, "write `end;`.")
             if _NEXT_PART.match(self._code, start) and opening[1] not in self._declared:
                 break
             entry = self._until_semicolon(header.word, start, start)
             if entry.code.split()[-1].lower() == "end":
-                raise entry.place.error("there is no `;` before `end`.", "syntax", "add one.")
+                raise entry.place.error("there is no `;` before `end`.", Kind.SYNTAX, "add one.")
             yield entry
-        raise header.place.error(f"`{header.word}` never ends.", "syntax", "add `end;`.")
+        raise header.place.error(f"`{header.word}` never ends.", Kind.SYNTAX, "add `end;`.")
 
     def _verbatim(self, header: Statement) -> Iterator[Statement]:
         end = _VERBATIM_END.search(self._code, self._position)
         if not end:
-            raise header.place.error("`verbatim` never ends.", "syntax", "add `end;`.")
+            raise header.place.error("`verbatim` never ends.", Kind.SYNTAX, "add `end;`.")
         while opening := _OPENING.match(self._code, self._position, end.start()):
             yield self._matlab_line(opening.start(1), end.start())
         self._position = end.end()

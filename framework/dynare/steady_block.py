@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from ..declare.expressions import (
+from ..expressions.tree import (
     FUNCTIONS,
     STEADY_STATE,
     Expression,
@@ -19,8 +19,9 @@ from ..declare.expressions import (
     number,
     rebuilt,
 )
-from ..declare.parser import shortened
-from ..errors import ModelError, suggestion
+from ..support.errors import ModelError
+from ..support.kinds import Kind
+from ..support.wording import shortened, suggestion
 from .definitions import Definition, Namer, function_call
 from .grammar import CALL, parse
 from .matlab_functions import SCALAR_FUNCTIONS
@@ -115,7 +116,7 @@ class SteadyBlock:
             return self._step(name, _expression(self._file.value(name)), place)
         raise ModelError(
             f"`steady_state_model` reads `{name}`, which is neither declared nor set above.",
-            kind="unknown name",
+            kind=Kind.UNKNOWN_NAME,
             hint="declare it with `parameters`."
             if name in self._file.workspace.constants
             else suggestion(name, [*self._file.kinds, *self._latest]),

@@ -1,7 +1,4 @@
-"""A model's equations and steady state in Dynare's terms, where every variable is a level.
-
-A variable in logs becomes its logarithm, so that Dynare's responses are in our units.
-"""
+"""The system in levels, with its steady state in one of the ways that Dynare takes."""
 
 from __future__ import annotations
 
@@ -12,21 +9,15 @@ from typing import NamedTuple
 import networkx as nx
 
 from ..assemble.equations import WiredEquation
-from ..assemble.linearity import nonlinear_part
-from ..declare.expressions import (
-    ONE,
-    STEADY_STATE,
-    ZERO,
+from ..assemble.levels import InLevels
+from ..expressions.linearity import nonlinear_part
+from ..expressions.tree import (
     Expression,
     Name,
-    Operation,
-    apply,
-    difference,
     names_in,
     number,
-    rebuilt,
 )
-from ..fronts.model import Model
+from ..solve.calibrated import Calibrated
 from .spelling import in_dynare_functions
 
 
@@ -37,26 +28,19 @@ class Written(NamedTuple):
     right: Expression
     role: str = ""  # static, dynamic or spare
     meaning: str = ""
-    tags: tuple[str, ...] = ()
 
 
 class Translation:
     """`forms` give the whole steady state in order, or are None if Dynare is to search for it."""
 
-    def __init__(self, model: Model) -> None:
-        self._system = system = model._system
-        self._logs = {name for name, variable in system.variables.items() if variable.log}
-        self.values: dict[str, float] = model.parameters.to_dict()
-        levels = model.steady_state().to_dict()
-        self.levels = {v: math.log(x) if v in self._logs else x for v, x in levels.items()}
+    def __init__(self, model: Calibrated) -> None:
+        self._system = system = model.system
+        self._in_levels = rewriter = InLevels(system)
+        self.values: dict[str, float] = model.parameters
+        levels = model.steady_state
+        self.levels = {v: math.log(x) if v in rewriter.logs else x for v, x in levels.items()}
         self.formulas = self._formulas()
-        self._given = {placed.record.name: placed.record.value for placed in system.closed_forms}
-        # Those that are deviations themselves, whatever the parameters.
-        self._centred = {
-            name
-            for name, value in self._given.items()
-            if value == (ONE if name in self._logs else ZERO)
-        }
+        self._given = {n: in_dynare_functions(form) for n, form in rewriter.closed_forms.items()}
         self.forms = self._ordered_forms()
         self.is_fixed = False  # whether the steady state is written as numbers
         pairs = [] if self.forms is not None else self._static_forms()
@@ -81,7 +65,7 @@ class Translation:
             if formula and not formula.function:
                 (value,) = formula.arguments
                 if all(read in table for read in names_in(value)):
-                    formulas[name] = self._in_levels(value)
+                    formulas[name] = in_dynare_functions(value)
         return formulas
 
     def _ordered_forms(self) -> dict[str, Expression] | None:
@@ -91,20 +75,15 @@ class Translation:
             graph.add_edges_from((read, name) for read in names_in(value) if read in graph)
         if len(self._given) < len(graph) or not nx.is_directed_acyclic_graph(graph):
             return None
-        return {name: self._form(name) for name in nx.lexicographical_topological_sort(graph)}
-
-    def _form(self, name: str) -> Expression:
-        if name in self._centred:
-            return ZERO
-        value = self._in_levels(self._given[name], at_rest=True)
-        return apply("log", value) if name in self._logs else value
+        return {name: self._given[name] for name in nx.lexicographical_topological_sort(graph)}
 
     def _says_nothing_at_rest(self, equation: WiredEquation) -> bool:
         """An equation in deviations holds at any level, unless its own variables rest at zero."""
         if equation.declared.role == "dynamic":
             return True
         own = {v for v in self._system.variables if self._system.providers[v] == equation.block}
-        return equation.linear and equation.declared.role == "model" and not own <= self._centred
+        is_centred = own <= self._in_levels.centred
+        return equation.linear and equation.declared.role == "model" and not is_centred
 
     def _static_forms(self) -> list[Written] | None:
         """One for each equation that says nothing at rest, or None if the counts differ."""
@@ -117,7 +96,7 @@ class Translation:
             if equation.declared.role == "static"
         ]
         statics += [
-            Written(path, f"steady state of {name}", Name(name), self._form(name), "static")
+            Written(path, f"steady state of {name}", Name(name), self._given[name], "static")
             for name in self._given
             if (path := system.providers[name]) in blocks
         ]
@@ -132,37 +111,6 @@ class Translation:
                 yield self._written(equation, "dynamic" if is_dynamic else "")
 
     def _written(self, equation: WiredEquation, role: str) -> Written:
-        left, right = (
-            self._in_deviations(side)
-            if equation.linear
-            else self._in_levels(side, role == "static")
-            for side in (equation.left, equation.right)
-        )
-        declared = equation.declared
-        return Written(
-            equation.block, declared.label, left, right, role, declared.meaning, declared.tags
-        )
-
-    def _in_levels(self, node: Expression, at_rest: bool = False) -> Expression:
-        match node:
-            case Name(name) if at_rest and name in self._system.innovations:
-                return ZERO
-            case Name(name):
-                dated = Name(name) if at_rest else node
-                return apply("exp", dated) if name in self._logs else dated
-            case Operation("log" | "ln", (Name(name) as dated,)) if name in self._logs:
-                return Name(name) if at_rest else dated
-            case Operation(operator, (operand,)) if operator == STEADY_STATE:
-                level = self._in_levels(operand, at_rest=True)
-                return level if at_rest else apply(STEADY_STATE, level)
-        changed = rebuilt(node, lambda child: self._in_levels(child, at_rest))
-        return in_dynare_functions(changed) if isinstance(changed, Operation) else changed
-
-    def _in_deviations(self, node: Expression) -> Expression:
-        match node:
-            case Name(name) if name in self._system.variables and name not in self._centred:
-                return difference(node, apply(STEADY_STATE, Name(name)))
-            case Operation(operator) if operator == STEADY_STATE:
-                return self._in_levels(node)
-        changed = rebuilt(node, self._in_deviations)
-        return in_dynare_functions(changed) if isinstance(changed, Operation) else changed
+        rewritten, declared = self._in_levels.equation(equation), equation.declared
+        left, right = map(in_dynare_functions, (rewritten.left, rewritten.right))
+        return Written(equation.block, declared.label, left, right, role, declared.meaning)

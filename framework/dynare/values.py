@@ -9,8 +9,10 @@ from collections.abc import Callable, Iterable, Mapping
 
 from attrs import define, field, frozen
 
-from ..declare.expressions import Expression, Name, Number, Operation
-from ..errors import ModelError, listing
+from ..expressions.tree import Expression, Name, Number, Operation
+from ..support.errors import ModelError
+from ..support.kinds import Kind
+from ..support.wording import listing
 from .grammar import CALL
 from .matlab_functions import SCALAR_FUNCTIONS
 from .source import Place
@@ -35,7 +37,7 @@ class Unknown:
     name: str
     place: Place
     reason: str
-    kind: str = "needs MATLAB"
+    kind: Kind = Kind.NEEDS_MATLAB
     remedy: str = ""
 
 
@@ -67,7 +69,7 @@ def calculate(
         if value is None:
             value = float(word) if word.lower() in ("inf", "nan") else _CONSTANTS.get(word)
         if value is None:
-            value = Unknown(word, place, "has no value here", "missing parameter")
+            value = Unknown(word, place, "has no value here", Kind.MISSING_PARAMETER)
         if isinstance(value, Unknown):
             raise _Blocked(value)
         return value
@@ -105,7 +107,7 @@ def calculate(
 
 def not_a_number(name: str, place: Place) -> Unknown:
     remedy = "look for a division by zero, or a log or root of a negative number"
-    return Unknown(name, place, "is not a finite real number", "inadmissible parameter", remedy)
+    return Unknown(name, place, "is not a finite real number", Kind.INADMISSIBLE_PARAMETER, remedy)
 
 
 def finite(value: Value, name: str, place: Place) -> Value:
@@ -152,7 +154,7 @@ class Workspace:
         self._lately_set.add(name)
 
     def declare(self, name: str, place: Place) -> None:
-        unset = Unknown(name, place, "has no value", "missing parameter")
+        unset = Unknown(name, place, "has no value", Kind.MISSING_PARAMETER)
         self.parameters[name] = Unknown(name, *self.hidden_change) if self.hidden_change else unset
         self._lately_set.add(name)
 

@@ -10,14 +10,15 @@ from itertools import groupby
 from pathlib import Path
 
 from ..assemble.parameters import formula_text
-from ..declare.expressions import Expression, Name, names_in, rebuilt
-from ..declare.printing import number_text, to_text
 from ..declare.priors import Prior
 from ..declare.records import Innovation, Variable
-from ..declare.symbolic import evaluate
-from ..errors import ModelWarning, listing
-from ..files import FilePath, whole_file
-from ..fronts.model import Model
+from ..expressions.printing import number_text, to_text
+from ..expressions.symbolic import evaluate
+from ..expressions.tree import Expression, Name, names_in, rebuilt
+from ..solve.calibrated import Calibrated
+from ..support.errors import ModelWarning
+from ..support.files import FilePath, whole_file
+from ..support.wording import listing
 from .building import UNIT
 from .priors import SHAPES
 from .spelling import block, comment, dynare_names, quoted, statement
@@ -28,7 +29,7 @@ _BLOCK_TAG = "group"  # Dynare keeps the word `block` for itself
 _PERIODS = 20
 
 
-def write_mod(model: Model, path: FilePath) -> None:
+def write_mod(model: Calibrated, path: FilePath) -> None:
     text = "\n".join(_Writer(model).lines()) + "\n"
     with whole_file(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="\n")
@@ -42,8 +43,8 @@ def write_mod(model: Model, path: FilePath) -> None:
 
 
 class _Writer:
-    def __init__(self, model: Model) -> None:
-        self._model, self._system = model, model._system
+    def __init__(self, model: Calibrated) -> None:
+        self._model, self._system = model, model.system
         self._table = self._system.parameters
         self._translation = translation = Translation(model)
         parameters = translation.values
@@ -63,13 +64,15 @@ class _Writer:
         yield from self._steady_state()
         yield from block("shocks", self._shocks())
         yield from block("estimated_params", self._priors())
-        if observed := self._model.observed:
+        if observed := self._model.estimation.observed_in(self._system):
             yield from ["", *statement(f"varobs {self._listed(observed)}")]
         is_unchecked = any(math.isinf(e.declared.tolerance) for e in self._system.equations)
         yield from ["", "steady(nocheck);" if is_unchecked else "steady;"]
         if self._system.innovations:
-            headline = self._model.headline
-            shown = "" if headline == self._model.variables else f" {self._listed(headline)}"
+            headline = self._model.shown()
+            shown = (
+                "" if headline == tuple(self._system.variables) else f" {self._listed(headline)}"
+            )
             yield from statement(f"stoch_simul(order=1, irf={_PERIODS}, nograph){shown}")
 
     def _text(self, expression: Expression) -> str:
@@ -208,7 +211,7 @@ class _Writer:
             placed.record.value: f"corr {', '.join(self._names[n] for n in placed.record.names)}"
             for placed in self._system.correlations
         }
-        for name, prior in self._model.priors.items():
+        for name, prior in self._model.estimation.priors_in(self._system).items():
             fields = _prior_fields(prior, self._translation.values[name])
             yield f"{_INDENT}{subjects.get(Name(name), self._names[name])}, {fields};"
 

@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..declare.expressions import Name
-from ..errors import ModelError, ModelWarning, listing
+from ..expressions.tree import Name
 from ..solve.solved import Solved
-from .history import Past, Report, replay
-from .measurement import Extended, extend
+from ..support.errors import ModelError, ModelWarning
+from ..support.wording import listing
+from .history import FilteredSample, ReportedUnits, replay
+from .measurement import ExtendedSolution, extend
 
 
-def counterfactual(past: Past, other: Solved) -> pd.DataFrame:
+def counterfactual(past: FilteredSample, other: Solved) -> pd.DataFrame:
     """The smoothed shocks and initial state, matched by name, run through `other`."""
     other.require_fixed_coefficients("a counterfactual history")
     ours, sample = past.model, past.sample
@@ -48,11 +49,11 @@ def counterfactual(past: Past, other: Solved) -> pd.DataFrame:
     report = past.report
     own |= dict(zip(report.names, zip(report.scales, report.offsets, strict=True), strict=True))
     scales, offsets = np.array([own[name] for name in names]).T
-    report = Report(names, [model.row(name) for name in names], scales, offsets)
+    report = ReportedUnits(names, [model.row(name) for name in names], scales, offsets)
     return report.table(report.values(path + moved), sample.periods, hidden)
 
 
-def _held(model: Extended) -> list[Name]:
+def _held(model: ExtendedSolution) -> list[Name]:
     """The variable and date in each row."""
     return [*model.solved.layout.holds, *model.added]
 
@@ -75,7 +76,9 @@ def _steady_state_moves(ours: Solved, other: Solved) -> dict[str, float]:
     return moves
 
 
-def _tell_what_is_lost(past: Past, model: Extended, new_states: list[Name]) -> None:
+def _tell_what_is_lost(
+    past: FilteredSample, model: ExtendedSolution, new_states: list[Name]
+) -> None:
     ours, other = past.model.solved, model.solved
     if ours.shocks and not set(ours.shocks) & set(other.shocks):
         raise ModelError(
@@ -91,7 +94,11 @@ def _tell_what_is_lost(past: Past, model: Extended, new_states: list[Name]) -> N
 
 
 def _tell_of_open_levels(
-    past: Past, model: Extended, theirs: list[int], shared: list[int], hidden: NDArray[np.bool_]
+    past: FilteredSample,
+    model: ExtendedSolution,
+    theirs: list[int],
+    shared: list[int],
+    hidden: NDArray[np.bool_],
 ) -> None:
     """A level that the data leave open may matter in the other model, as under a level target."""
     diffuse = past.filtered.diffuse

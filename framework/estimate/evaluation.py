@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from ..analyse.events import MOST_PLANNED_PERIODS, whole_number
-from ..arrays import Array
-from ..errors import ModelError
-from .bounds import Bound, read_bound
+from ..analyse.events import MOST_PLANNED_PERIODS
+from ..data.sample_dates import SampleDate, read_sample_date
+from ..support.arguments import whole_number
+from ..support.arrays import Array
+from ..support.errors import ModelError
+from ..support.kinds import Kind
 from .forecast import look_ahead
-from .history import Past, data_table
+from .history import FilteredSample, data_table
 from .sample import Sample
 
 METHODS = ("model", "random walk", "AR(1)")
@@ -47,7 +49,7 @@ class Evaluation:
         return f"Root mean squared errors out of sample\n{self.rmse.to_string()}"
 
 
-def evaluate(past: Past, periods: int, start: Bound) -> Evaluation:
+def evaluate(past: FilteredSample, periods: int, start: SampleDate) -> Evaluation:
     """Forecast from each period before `start` or a later one, with the parameters as they are."""
     sample, names = past.sample, list(past.sample.names)
     periods = whole_number(periods, "periods", most=MOST_PLANNED_PERIODS)
@@ -55,9 +57,8 @@ def evaluate(past: Past, periods: int, start: Bound) -> Evaluation:
     outcomes = np.vstack([data_table(sample).to_numpy(), np.full((periods, len(names)), np.nan)])
     rounds = []
     for count in counts:
-        known = Past(past.model, sample.until(count))
-        outlook = look_ahead(known, (), periods)
-        model = outlook.table(known.report.values(outlook.path))[names].to_numpy()
+        known = FilteredSample(past.model, sample.until(count))
+        model = look_ahead(known, (), periods).central[names].to_numpy()
         series = data_table(known.sample).to_numpy().T
         walk = np.transpose([_random_walk(values, periods) for values in series])
         autoregression = np.transpose([_autoregression(values, periods) for values in series])
@@ -70,25 +71,25 @@ def evaluate(past: Past, periods: int, start: Bound) -> Evaluation:
     return Evaluation(pd.DataFrame(values, index, [*METHODS, "outcome"]))
 
 
-def _first_count(sample: Sample, start: Bound) -> int:
+def _first_count(sample: Sample, start: SampleDate) -> int:
     """How many periods the first forecast knows; by default, half of them."""
     periods = sample.periods
     enough = np.isfinite(sample.values).cumsum(axis=0).min(axis=1) >= FEWEST_VALUES
     if not enough[:-1].any():
         raise ModelError(
             f"an evaluation needs {FEWEST_VALUES} values of each series before its first forecast.",
-            kind="invalid sample",
+            kind=Kind.INVALID_SAMPLE,
             hint="use a longer sample, or leave the shortest series out.",
         )
     least = int(enough.argmax()) + 1
     if start is None:
         return max(least, len(periods) // 2)
-    first = read_bound(start, periods, "start")
+    first = read_sample_date(start, periods, "start")
     if not periods[least] <= first <= periods[-1]:
         raise ModelError(
             f"the evaluation cannot start in {first}: it needs {FEWEST_VALUES} earlier values of "
             "each series, and an outcome.",
-            kind="invalid sample",
+            kind=Kind.INVALID_SAMPLE,
             hint=f"choose a period from {periods[least]} to {periods[-1]}.",
         )
     return int(periods.get_loc(first))

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 from attrs import evolve, frozen
 from numpy.typing import NDArray
 
-from ..analyse.events import MOST_PLANNED_PERIODS, Event, Hold, LowerBound, whole_number
+from ..analyse.events import MOST_PLANNED_PERIODS, Event, Hold, LowerBound
 from ..analyse.paths import Trajectory, simulate
-from ..analyse.plans import Plan, horizon
+from ..analyse.plans import Plan, horizon, input_name
 from ..analyse.responses import MOST_CELLS, checked_periods, run_events, square_root
-from ..arrays import Array
-from ..declare.limits import past_limit
-from ..errors import ModelError, ModelWarning
-from .history import Past
+from ..support.arguments import finite_number, whole_number
+from ..support.arrays import Array
+from ..support.errors import ModelError, ModelWarning, past_limit
+from ..support.kinds import Kind
+from .history import FilteredSample
 from .kalman import factors
 
 MOST_DRAWS = 100_000
@@ -29,10 +31,11 @@ IMPLAUSIBLE = 10.0
 
 
 @frozen(eq=False, slots=False)
-class Outlook:
+class Projection:
     """A forecast in deviations. `path` is what happens if nothing else does."""
 
-    past: Past
+    past: FilteredSample
+    events: tuple[Event, ...]
     plan: Plan
     trajectory: Trajectory
     path: Array
@@ -62,7 +65,7 @@ class Outlook:
         """Of the reported variables, with or without uncertainty about the final state."""
         report = self.past.report
         if not self.normal:
-            deviations = self.simulated(final_state=final_state).std(axis=0, ddof=1)
+            deviations = (self._draws if final_state else self._draws_of_shocks).std(axis=0, ddof=1)
         else:
             variances = self._variances_from_shocks
             deviations = np.sqrt(
@@ -72,9 +75,45 @@ class Outlook:
             deviations[aim.period : aim.period + 1, aim.row] = 0.0
         return deviations[:, report.rows] * report.scales
 
-    def simulated(self, *, final_state: bool) -> Array:
-        """Draws by periods by rows."""
-        return self._draws if final_state else self._draws_of_shocks
+    @property
+    def central(self) -> pd.DataFrame:
+        """`path`, in reported units."""
+        return self._reported(self.path)
+
+    @property
+    def mean(self) -> pd.DataFrame:
+        return self.central if self.normal else self._reported(self._draws.mean(axis=0))
+
+    def quantile(self, probability: float) -> pd.DataFrame:
+        probability = _probability(probability)
+        if self.normal:
+            spread = self.table(self.std(final_state=True))
+            return self.central + NormalDist().inv_cdf(probability) * spread
+        return self._reported(np.quantile(self._draws, probability, 0))
+
+    def band(self, probability: float) -> tuple[pd.DataFrame, pd.DataFrame]:
+        probability = _probability(probability)
+        return self.quantile((1 - probability) / 2), self.quantile((1 + probability) / 2)
+
+    def summary(self, names: Iterable[str]) -> pd.DataFrame:
+        """A row for each variable and period."""
+        std = self.table(self.std(final_state=True))
+        tables = {"path": self.central, "mean": self.mean, "std": std}
+        tables |= {f"{p:.0%}": self.quantile(p) for p in (0.05, 0.5, 0.95)}
+        by_variable = {
+            name: pd.DataFrame({label: table[name] for label, table in tables.items()})
+            for name in names
+        }
+        return pd.concat(by_variable, names=["variable"])
+
+    @property
+    def shocks(self) -> pd.DataFrame:
+        inputs, solved = self.trajectory.inputs, self.past.model.solved
+        names = [input_name(solved, self.plan, column) for column in range(inputs.shape[1])]
+        return pd.DataFrame(inputs + 0.0, self.periods, names)
+
+    def _reported(self, deviations: Array) -> pd.DataFrame:
+        return self.table(self.past.report.values(deviations))
 
     @cached_property
     def _variances_from_shocks(self) -> Array:
@@ -105,8 +144,8 @@ class Outlook:
 
 
 def look_ahead(
-    past: Past, events: Sequence[Event], periods: int, draws: int = 400, seed: int = 0
-) -> Outlook:
+    past: FilteredSample, events: Sequence[Event], periods: int, draws: int = 400, seed: int = 0
+) -> Projection:
     """Period 0 of the events is the first after the sample. Their values are in reported units."""
     model, solved = past.model, past.model.solved
     periods = whole_number(periods, "periods", most=MOST_PLANNED_PERIODS)
@@ -126,10 +165,10 @@ def look_ahead(
         raise ModelError("the forecast is too large to compute.", hint="use smaller values.")
     if plan.aims:
         _warn_of_implausible_holds(past, plan)
-    return Outlook(past, plan, trajectory, path, draws, seed)
+    return Projection(past, tuple(events), plan, trajectory, path, draws, seed)
 
 
-def _in_deviations(past: Past, event: Event, reach: int) -> Event:
+def _in_deviations(past: FilteredSample, event: Event, reach: int) -> Event:
     if not isinstance(event, Hold | LowerBound):
         return event
     report, name = past.report, event.variable
@@ -137,14 +176,14 @@ def _in_deviations(past: Past, event: Event, reach: int) -> Event:
     if name not in past.model.solved.system.variables:
         raise ModelError(
             f"`{name}` is defined by an observable, and no equation of the model can steer it.",
-            kind="meaningless scenario",
+            kind=Kind.MEANINGLESS_SCENARIO,
             hint="add a block that provides it, and observe that variable.",
             variables=[name],
         )
     if past.undetermined(range(1, reach + 1))[:, report.rows[position]].any():
         raise ModelError(
             f"`{name}` has a unit root, and the data do not say where it stands.",
-            kind="meaningless scenario",
+            kind=Kind.MEANINGLESS_SCENARIO,
             hint="observe its level, or hold its change.",
             variables=[name],
         )
@@ -154,16 +193,16 @@ def _in_deviations(past: Past, event: Event, reach: int) -> Event:
     return evolve(event, values=[v if v is None else (v - offset) / scale for v in event.values])
 
 
-def _in_reported_units(past: Past, error: ModelError) -> ModelError:
+def _in_reported_units(past: FilteredSample, error: ModelError) -> ModelError:
     """A scenario's hint speaks of deviations, which a forecast's bounds are not."""
-    if error.kind == "no solution at the bound":
+    if error.kind == Kind.NO_SOLUTION_AT_THE_BOUND:
         report = past.report
         rests = [f"`{n}` = {report.offsets[report.position(n)]:.4g}" for n in error.variables]
         error.hint = f"use a bound further below the steady state, which is {', '.join(rests)}."
     return error
 
 
-def _warn_of_implausible_holds(past: Past, plan: Plan) -> None:
+def _warn_of_implausible_holds(past: FilteredSample, plan: Plan) -> None:
     free = look_ahead(past, (), max(aim.period for aim in plan.aims) + 1)
     report = past.report
     values, stds = report.values(free.path), free.std(final_state=True)
@@ -184,14 +223,14 @@ def _warn_of_implausible_holds(past: Past, plan: Plan) -> None:
             )
 
 
-def _variances(outlook: Outlook, root: Array, shock_root: Array) -> Array:
+def _variances(projection: Projection, root: Array, shock_root: Array) -> Array:
     """Periods by rows, from independent sources of error: the columns of the two roots."""
-    space = outlook.past.model.space
+    space = projection.past.model.space
     lagged = space.transition[:, space.states]
-    variances = np.zeros(outlook.path.shape)
+    variances = np.zeros(projection.path.shape)
     for period in range(len(variances)):
-        if any(aim.period >= period for aim in outlook.plan.aims):
-            root = _steered_step(outlook, period, root, shock_root)
+        if any(aim.period >= period for aim in projection.plan.aims):
+            root = _steered_step(projection, period, root, shock_root)
         else:
             root = np.hstack([lagged @ root[space.states], space.impact @ shock_root])
         variances[period] = (root**2).sum(axis=1)
@@ -202,51 +241,62 @@ def _variances(outlook: Outlook, root: Array, shock_root: Array) -> Array:
     return variances
 
 
-def _steered_step(outlook: Outlook, period: int, root: Array, shock_root: Array) -> Array:
+def _steered_step(projection: Projection, period: int, root: Array, shock_root: Array) -> Array:
     """What each source adds in `period`, once the holds have answered it to stay on their paths."""
-    plan = outlook.plan
+    plan = projection.plan
     aims = [evolve(a, period=a.period - period, value=0.0) for a in plan.aims if a.period >= period]
     quiet = Plan(0 * plan.surprises[period:], 0 * plan.news[period:], plan.wedges, tuple(aims))
-    effects = [_run(outlook, quiet, start, 1)[0] for start in root.T]
+    effects = [_run(projection, quiet, start, 1)[0] for start in root.T]
     for shocks in shock_root.T:
         surprises = quiet.surprises.copy()
         surprises[0, : len(shocks)] = shocks
-        effects.append(_run(outlook, evolve(quiet, surprises=surprises), np.zeros(len(root)), 1)[0])
+        effects.append(
+            _run(projection, evolve(quiet, surprises=surprises), np.zeros(len(root)), 1)[0]
+        )
     return np.reshape(effects, (-1, len(root))).T
 
 
-def _run(outlook: Outlook, plan: Plan, start: Array, periods: int) -> Array:
-    model = outlook.past.model
+def _run(projection: Projection, plan: Plan, start: Array, periods: int) -> Array:
+    model = projection.past.model
     states = simulate(model.solved, plan, periods, start[: len(model.solved.transition)]).states
     return model.along(states, start)
 
 
-def _draw_paths(outlook: Outlook, state_root: Array) -> Array:
-    plan, periods, past = outlook.plan, len(outlook.path), outlook.past
-    if outlook.draws * outlook.path.size > MOST_CELLS:
-        what = f"the bands take {outlook.draws * outlook.path.size:,} simulated values"
+def _draw_paths(projection: Projection, state_root: Array) -> Array:
+    plan, periods, past = projection.plan, len(projection.path), projection.past
+    if (cells := projection.draws * projection.path.size) > MOST_CELLS:
+        what = f"the bands take {cells:,} simulated values"
         raise past_limit(what, MOST_CELLS, "ask for fewer `draws` or `periods`.")
-    random = np.random.default_rng(outlook.seed)
+    random = np.random.default_rng(projection.seed)
     shock_root = square_root(past.model.space.shock_covariance)
     paths, failures = [], 0
-    for _ in range(outlook.draws):
+    for _ in range(projection.draws):
         start = past.filtered.final_mean + state_root @ random.standard_normal(state_root.shape[1])
         surprises = plan.surprises.copy()
         shocks = random.standard_normal((periods, len(shock_root))) @ shock_root
         surprises[:periods, : len(shock_root)] += shocks
         try:
-            paths.append(_run(outlook, evolve(plan, surprises=surprises), start, periods))
+            paths.append(_run(projection, evolve(plan, surprises=surprises), start, periods))
         except ModelError as error:
             failures += 1
-            if failures > MOST_FAILURES * outlook.draws:
+            if failures > MOST_FAILURES * projection.draws:
                 raise _in_reported_units(past, error).about(
                     f"in over {MOST_FAILURES:.0%} of the draws for the bands"
                 ) from None
     if failures:
         warnings.warn(
-            f"{failures} of {outlook.draws} draws have no solution at the bound and are left out, "
-            "so the bands are too narrow on that side.",
+            f"{failures} of {projection.draws} draws have no solution at the bound and are left "
+            "out, so the bands are too narrow on that side.",
             ModelWarning,
             stacklevel=2,
         )
     return np.array(paths)
+
+
+def _probability(value: float) -> float:
+    probability = finite_number(value, "probability")
+    if not 0 < probability < 1:
+        raise ModelError(
+            f"the probability is {probability:g}.", hint="give one between 0 and 1, such as 0.9."
+        )
+    return probability

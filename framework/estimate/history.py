@@ -13,14 +13,15 @@ from numpy.typing import NDArray
 
 from ..analyse.paths import simulate
 from ..analyse.plans import Plan
-from ..arrays import Array
-from ..declare.block import as_names
-from ..errors import ModelError, listing, unknown
 from ..solve.solved import Solved
+from ..support.arguments import as_names
+from ..support.arrays import Array
+from ..support.errors import ModelError, unknown
+from ..support.wording import listing
 from .kalman import Filtered, Smoothed, run_filter, run_smoother
 from .kalman.likelihood import problem_loglik
 from .kalman.problem import lay_out
-from .measurement import Extended
+from .measurement import ExtendedSolution
 from .sample import Sample, warn_of_far_means
 
 Grouping: TypeAlias = str | Mapping[str, Iterable[str]]
@@ -30,7 +31,7 @@ MEAN, INITIAL, ERROR, OTHER = "mean", "initial state", "measurement error", "oth
 
 
 @frozen(eq=False)
-class Report:
+class ReportedUnits:
     """How results are shown: each of `names` is ``scale * deviation + offset``."""
 
     names: list[str]
@@ -52,7 +53,7 @@ class Report:
         return pd.DataFrame(shown, periods, self.names)
 
 
-def report_of(model: Extended, sample: Sample) -> Report:
+def report_of(model: ExtendedSolution, sample: Sample) -> ReportedUnits:
     """Observed series come in the data's units, and other variables with the model's mean."""
     means = sample.means(model.solved)
     names = [*model.solved.variables, *(each.name for each in sample.definitions)]
@@ -61,14 +62,14 @@ def report_of(model: Extended, sample: Sample) -> Report:
         for name in set(sample.names).intersection(names):
             scales[names.index(name)] = way.scales[name]
             offsets[names.index(name)] = way.in_data_units(name, means[name])
-    return Report(names, [model.row(name) for name in names], scales, offsets)
+    return ReportedUnits(names, [model.row(name) for name in names], scales, offsets)
 
 
 @frozen(eq=False, slots=False)
-class Past:
+class FilteredSample:
     """A model with a sample. Each result is computed when first asked for."""
 
-    model: Extended
+    model: ExtendedSolution
     sample: Sample
 
     @cached_property
@@ -80,12 +81,37 @@ class Past:
         return run_smoother(self.model.space, self.sample.observations(self.model))
 
     @cached_property
-    def report(self) -> Report:
+    def report(self) -> ReportedUnits:
         return report_of(self.model, self.sample)
 
     @cached_property
     def hidden(self) -> NDArray[np.bool_]:
         return self.undetermined(range(1 - len(self.sample.periods), 1))
+
+    @cached_property
+    def loglik(self) -> float:
+        """Its errors show whether the data fit at all. It also takes a look at their means."""
+        observations = self.sample.observations(self.model)
+        problem = lay_out(self.model.space, observations)
+        loglik = problem_loglik(problem)
+        warn_of_far_means(problem, observations)
+        return loglik
+
+    @cached_property
+    def causes(self) -> Array:
+        return contributions(self)
+
+    @property
+    def units(self) -> pd.Series:
+        way, names = self.sample.transformed, self.sample.names
+        return way.units.copy() if way else pd.Series(names, list(names))
+
+    @property
+    def smoothed_table(self) -> pd.DataFrame:
+        return self.table(self.smoothed.variables, self.hidden)
+
+    def shock_table(self, shocks: Array) -> pd.DataFrame:
+        return pd.DataFrame(shocks + 0.0, self.sample.periods, self.model.solved.shocks)
 
     def undetermined(self, steps: range) -> NDArray[np.bool_]:
         """Which rows the whole sample leaves open, so many `steps` after its last period."""
@@ -98,15 +124,6 @@ class Past:
         return self.report.table(self.report.values(path), self.sample.periods, hidden)
 
 
-def checked_loglik(past: Past) -> float:
-    """The likelihood, whose errors show whether the data fit at all, with a look at the means."""
-    observations = past.sample.observations(past.model)
-    problem = lay_out(past.model.space, observations)
-    loglik = problem_loglik(problem)
-    warn_of_far_means(problem, observations)
-    return loglik
-
-
 def data_table(sample: Sample) -> pd.DataFrame:
     """The sample in the data's units."""
     table = pd.DataFrame(sample.values, sample.periods, list(sample.names), copy=True)
@@ -114,14 +131,14 @@ def data_table(sample: Sample) -> pd.DataFrame:
     return table * way.scales + way.offsets if way else table
 
 
-def replay(model: Extended, initial: Array, shocks: Array) -> Array:
+def replay(model: ExtendedSolution, initial: Array, shocks: Array) -> Array:
     """The path from `initial`, when each row of `shocks` comes unforeseen."""
     start = initial[: len(model.solved.transition)]
     states = simulate(model.solved, Plan.of_surprises(shocks), len(shocks), start).states
     return model.along(states, initial)
 
 
-def contributions(past: Past) -> Array:
+def contributions(past: FilteredSample) -> Array:
     """Periods by reported variables by causes: each innovation, and then the initial state."""
     shocks, model = past.smoothed.shocks, past.model
     paths = [replay(model, np.zeros(model.size), shocks * only) for only in np.eye(shocks.shape[1])]
@@ -129,9 +146,9 @@ def contributions(past: Past) -> Array:
     return np.stack(paths, axis=-1)[:, past.report.rows] * past.report.scales[:, None]
 
 
-def decomposition(past: Past, causes: Array, variable: str, by: Grouping) -> pd.DataFrame:
+def decomposition(past: FilteredSample, variable: str, by: Grouping) -> pd.DataFrame:
     """Parts that sum to the data where there are any, and to the smoothed value elsewhere."""
-    position, sample = past.report.position(variable), past.sample
+    position, sample, causes = past.report.position(variable), past.sample, past.causes
     parts = {
         group: causes[:, position, columns].sum(axis=1)
         for group, columns in _groups(past.model.solved, by).items()

@@ -14,10 +14,12 @@ import symengine as se
 from attrs import frozen
 
 from ..analyse.stationary import StateSpace
-from ..arrays import Array
-from ..assemble.linearity import nonlinear_part
 from ..assemble.system import System
-from ..declare.expressions import (
+from ..expressions.linearity import nonlinear_part
+from ..expressions.parser import parse_expression
+from ..expressions.rewriting import settle_dates, write_out
+from ..expressions.symbolic import evaluate, to_symbolic
+from ..expressions.tree import (
     STEADY_STATE,
     Expression,
     Name,
@@ -26,11 +28,11 @@ from ..declare.expressions import (
     names_in,
     nodes,
 )
-from ..declare.parser import parse_expression, shortened
-from ..declare.rewriting import settle_dates, write_out
-from ..declare.symbolic import evaluate, to_symbolic
-from ..errors import ModelError, raise_all, unknown
 from ..solve.solved import Solved
+from ..support.arrays import Array
+from ..support.errors import ModelError, raise_all, unknown
+from ..support.kinds import Kind
+from ..support.wording import shortened
 
 LONGEST_LAG = 100
 _USE_A_BLOCK = "add a block that provides the series, and observe its variable."
@@ -49,7 +51,7 @@ class Definition:
 def define(name: str, text: str, system: System) -> Definition:
     def refuse(what: str, hint: str = _USE_A_BLOCK) -> ModelError:
         message = f"`{name} = {shortened(text)}` {what}"
-        return ModelError(message, kind="invalid observable", hint=hint, variables=[name])
+        return ModelError(message, kind=Kind.INVALID_OBSERVABLE, hint=hint, variables=[name])
 
     if name in system.variables:
         raise refuse("defines a variable that the model has.", "drop `equals`, or rename it.")
@@ -80,7 +82,7 @@ def define(name: str, text: str, system: System) -> Definition:
 
 
 @frozen(eq=False)
-class Extended:
+class ExtendedSolution:
     """A solved model with its defined series. Its vector is `s`, and then the `added` rows."""
 
     solved: Solved
@@ -108,11 +110,11 @@ class Extended:
         return path
 
 
-def extend(solved: Solved, definitions: Sequence[Definition]) -> Extended:
+def extend(solved: Solved, definitions: Sequence[Definition]) -> ExtendedSolution:
     size = len(solved.transition)
     if not definitions:
         space = StateSpace(solved.transition, solved.impact, solved.covariance, solved.states)
-        return Extended(solved, space, {}, np.empty((0, size)), np.empty((0, size)))
+        return ExtendedSolution(solved, space, {}, np.empty((0, size)), np.empty((0, size)))
 
     sums = {Name(each.name): each.terms for each in definitions}
     for each in definitions:
@@ -133,7 +135,7 @@ def extend(solved: Solved, definitions: Sequence[Definition]) -> Extended:
     transition[size:] = now @ transition[:size] + before
     impact = np.vstack([solved.impact, now @ solved.impact])
     states = np.flatnonzero(transition.any(axis=0))
-    return Extended(
+    return ExtendedSolution(
         solved, StateSpace(transition, impact, solved.covariance, states), added, now, before
     )
 

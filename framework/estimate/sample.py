@@ -11,26 +11,21 @@ import numpy as np
 import pandas as pd
 from attrs import evolve, frozen
 
-from ..arrays import Array
 from ..assemble.system import System
-from ..declare.block import as_names
-from ..errors import (
-    ModelError,
-    ModelWarning,
-    listing,
-    near_matches,
-    raise_all,
-    unknown,
-)
+from ..data.observables import Observable, Transformed, declared_observables, is_centred, observe
+from ..data.reading import Data, as_data
+from ..data.reading.grids import MOST_PERIODS
+from ..data.reading.sources import counts_rows
+from ..data.sample_dates import SampleDate
 from ..solve.solved import Solved
-from .bounds import Bound
-from .data import Data, as_data
-from .data.reading import counts_rows
-from .data.records import MOST_PERIODS
+from ..support.arguments import as_names
+from ..support.arrays import Array
+from ..support.errors import ModelError, ModelWarning, raise_all, unknown
+from ..support.kinds import Kind
+from ..support.wording import listing, near_matches
 from .kalman import Observations, log_likelihood
 from .kalman.problem import Problem
-from .measurement import Definition, Extended, define, extend, model_means
-from .observables import Observable, Transformed, declared_observables, observe
+from .measurement import Definition, ExtendedSolution, define, extend, model_means
 
 Observables: TypeAlias = Mapping[str, Observable | str] | Iterable[str]
 
@@ -79,7 +74,7 @@ class Sample:
         """What to add to a deviation to compare it with these data."""
         return model_means(solved, self.definitions) | dict.fromkeys(self.centred, 0.0)
 
-    def observations(self, model: Extended) -> Observations:
+    def observations(self, model: ExtendedSolution) -> Observations:
         means = self.means(model.solved)
         return Observations(
             self.values,
@@ -95,8 +90,8 @@ def prepare(
     system: System,
     data: Data | Sequence[Data],
     observables: Observables | None = None,
-    start: Bound = None,
-    end: Bound = None,
+    start: SampleDate = None,
+    end: SampleDate = None,
     *,
     observed: Sequence[str] = (),
 ) -> Sample:
@@ -123,8 +118,8 @@ def _matched(
     system: System,
     data: Data | Sequence[Data],
     observables: Observables | None,
-    start: Bound,
-    end: Bound,
+    start: SampleDate,
+    end: SampleDate,
     observed: Sequence[str],
 ) -> Sample:
     if observables is None:
@@ -220,7 +215,7 @@ def _unknown_columns(strangers: list[str], columns: Sequence[str], system: Syste
     missing = f" The data have no column {listing(near.values())}." if near else ""
     return ModelError(
         f"no variable of the model matches {listing(strangers)} in the data.{missing}",
-        kind="unknown column",
+        kind=Kind.UNKNOWN_COLUMN,
         hint=(f"did you mean {guesses}? Otherwise, " if near else "")
         + "drop what the model does not explain, or declare the observables.",
         variables=[*strangers, *near.values()],
@@ -246,7 +241,11 @@ def _narrowed(columns: list[str], observed: Sequence[str]) -> list[str]:
 
 
 def _declared_sample(
-    system: System, data: Any, observables: Mapping[str, Observable], start: Bound, end: Bound
+    system: System,
+    data: Any,
+    observables: Mapping[str, Observable],
+    start: SampleDate,
+    end: SampleDate,
 ) -> Sample:
     problems, definitions = [], []
     for name, observable in observables.items():
@@ -264,7 +263,7 @@ def _declared_sample(
         values=transformed.data.to_numpy(),
         periods=transformed.data.index,
         error_variances=transformed.errors.to_numpy() ** 2,
-        centred=frozenset(name for name, each in observables.items() if each._centred),
+        centred=frozenset(name for name, each in observables.items() if is_centred(each)),
         definitions=tuple(definitions),
         transformed=transformed,
     )
@@ -290,7 +289,7 @@ def warn_of_far_means(problem: Problem, observations: Observations) -> None:
                 f"`{observations.names[series]}` has a mean of {mean + gap:.4g} in the data, but "
                 f"of {mean + 0.0:.4g} in the model. Check its unit, or declare the step `demean`.",
                 ModelWarning,
-                stacklevel=5,
+                stacklevel=6,
             )
 
 

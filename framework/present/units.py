@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 
 from ..declare.records import Variable
-from ..errors import ModelError, raise_all, unknown
+from ..support.errors import ModelError, raise_all, unknown
 
 _HELD_AS_FRACTION = re.compile(r"%|pp\b")
 
@@ -25,3 +25,8 @@ def chosen(
         raise ModelError("no variable is chosen.", hint="name at least one.")
     raise_all([unknown("variable", name, available) for name in names if name not in available])
     return [variables.get(name, Variable(name)) for name in names]
+
+
+def caption(variable: Variable) -> str:
+    words = ", ".join(filter(None, [variable.meaning, variable.unit]))
+    return f"{variable.name}: {words}" if words else variable.name

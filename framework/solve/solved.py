@@ -7,16 +7,18 @@ from functools import cached_property
 import numpy as np
 from attrs import frozen
 
-from ..arrays import Array, Indices
 from ..assemble.partition import Layout
 from ..assemble.system import System
-from ..errors import ModelError, listing, together, unknown
-from .calibration import settings
-from .compiled import Compiled
-from .spare import check_spare_equations
-from .uhlig import Rule, solve_rule
-from .updating import Updater
-from .verdicts import NoSolution
+from ..support.arrays import Array, Indices
+from ..support.errors import ModelError, together, unknown
+from ..support.kinds import Kind
+from ..support.wording import listing
+from .compile.calibration import settings
+from .compile.system import Compiled
+from .first_order.spare import check_spare_equations
+from .first_order.stability import NoSolution
+from .first_order.uhlig import Rule, solve_rule
+from .first_order.updating import Updater
 
 
 @frozen(eq=False, slots=False)
@@ -99,7 +101,7 @@ class Solved:
             raise ModelError(
                 f"for {purpose} the coefficients must be fixed, but {listing(names)} depend on "
                 "the state.",
-                kind="state-dependent model",
+                kind=Kind.STATE_DEPENDENT_MODEL,
                 hint="solve `model.frozen()`, which keeps their steady-state values.",
                 blocks=[self.system.parameters.owners[name][0] for name in names],
                 parameters=names,
@@ -124,7 +126,7 @@ class Solved:
         """The rule of agents who take the coefficients of `state` as lasting."""
         values = self.values_in(state, period)
         try:
-            return _checked_rule(self.compiled, values, True, self._updater)
+            return checked_rule(self.compiled, values, True, self._updater)
         except ModelError as error:
             names, slots = sorted(self.system.state_dependent), self.compiled.slots
             heading = (
@@ -139,17 +141,7 @@ class Solved:
             ) from None
 
 
-def solve(compiled: Compiled, values: Array, *, frozen: bool, explain: bool = True) -> Solved:
-    """Solve at `values`, which hold the steady state too.
-
-    Without `explain`, a model with no solution raises a short `ModelError` at once, which suits
-    searches that meet many.
-    """
-    rule = _checked_rule(compiled, values, explain)
-    return Solved(compiled, values, rule, bool(compiled.system.state_dependent) and not frozen)
-
-
-def _checked_rule(
+def checked_rule(
     compiled: Compiled, values: Array, explain: bool, updater: Updater | None = None
 ) -> Rule:
     matrix = compiled.matrix(values)
@@ -160,7 +152,7 @@ def _checked_rule(
     except NoSolution as failure:
         if not explain:
             raise
-        from .diagnosis import diagnose
+        from .diagnose.diagnosis import diagnose
 
         raise diagnose(compiled, values, matrix, failure) from None
     check_spare_equations(compiled, values, rule)

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from attrs import frozen
 
-from ..analyse.workers import Workers
-from ..errors import ModelError, counted, listing
-from ..files import FilePath
-from ..fronts.model import Model
-from .outcomes import SOLVED
+from ..api.model import Model
+from ..support.errors import ModelError
+from ..support.files import FilePath
+from ..support.wording import counted, listing
+from ..support.workers import Workers
 from .points import Models, Points, design
+from .results import SOLVED
 from .running import REASON, STATUS, run
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ class DeterminacyMap:
 
     def plot(self) -> Figure:
         """The first two parameters are the axes. Anything else that varies makes panels."""
-        from ..present.sweep_plots import plot_regions
+        from ..present.plots.sweeps import plot_regions
 
         table = self.table.drop(columns=REASON).replace({STATUS: {SOLVED: "determinate"}})
         varying = [name for name in table.columns[:-1] if table[name].nunique() > 1]

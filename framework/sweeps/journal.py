@@ -1,7 +1,7 @@
 """The file of a sweep's finished points: a line of JSON for the format, then one for each point.
 
-Each point is filed under a digest of its model, its values and the function, so a rerun takes only
-results that still apply, in whatever grid they turn up.
+Each point is filed under its values and a fingerprint of the model and the function, so a rerun
+takes only results that still apply, in whatever grid they turn up.
 """
 
 from __future__ import annotations
@@ -11,12 +11,14 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from ..errors import ModelError, ModelWarning, counted
-from ..estimate.stored import check_header
-from ..files import FilePath, as_path, whole_file
-from .digests import digest
-from .outcomes import Function, Outcome
+from ..support.errors import ModelError, ModelWarning
+from ..support.files import FilePath, as_path, whole_file
+from ..support.fingerprint import fingerprint
+from ..support.kinds import Kind
+from ..support.stored import check_header
+from ..support.wording import counted
 from .points import Design
+from .results import Function, PointResult
 
 FORMAT, VERSION = "macroblocks sweep", 1
 _CELLS = (bool, int, float, str, type(None))
@@ -25,10 +27,10 @@ _CELLS = (bool, int, float, str, type(None))
 class Journal:
     def __init__(self, path: FilePath, function: Function, design: Design) -> None:
         self._path, self._points = as_path(path, "sweep.jsonl"), design.points
-        work = digest(function)
-        self._studies = [digest((work, variant)) for variant in design.variants]
+        work = fingerprint(function)
+        self._studies = [fingerprint((work, variant)) for variant in design.variants]
 
-    def finished(self) -> dict[int, Outcome]:
+    def finished(self) -> dict[int, PointResult]:
         """By the number of the point. A file that is new is started."""
         if not self._path.is_file() or not self._path.stat().st_size:
             with whole_file(self._path) as draft:
@@ -45,7 +47,7 @@ class Journal:
         keys = (_key(*self._filed(number)) for number in range(len(self._points)))
         return {number: stored[key] for number, key in enumerate(keys) if key in stored}
 
-    def add(self, outcomes: Mapping[int, Outcome]) -> None:
+    def add(self, outcomes: Mapping[int, PointResult]) -> None:
         """Each line starts with its line end, so one that a crash cut short spoils no other."""
         lines = []
         for number, outcome in outcomes.items():
@@ -55,27 +57,29 @@ class Journal:
             with self._path.open("a", encoding="utf-8") as file:
                 file.write("".join(lines))
         except OSError as error:
-            raise self._unusable(f"cannot be written: {error.strerror}", "unwritable") from error
+            raise self._unusable(
+                f"cannot be written: {error.strerror}", Kind.UNWRITABLE_FILE
+            ) from error
 
     def _filed(self, number: int) -> tuple[str, Mapping[str, Any]]:
         variant, values = self._points[number]
         return self._studies[variant], values
 
-    def _read(self) -> dict[tuple[str, str], Outcome]:
+    def _read(self) -> dict[tuple[str, str], PointResult]:
         try:
             with self._path.open("rb") as file:
                 check_header(_parsed(file.readline(1000)), FORMAT, VERSION, self._path)
                 return dict(_entries(file))
         except OSError as error:
-            raise self._unusable(f"cannot be read: {error.strerror}", "unreadable") from error
+            raise self._unusable(
+                f"cannot be read: {error.strerror}", Kind.UNREADABLE_FILE
+            ) from error
 
-    def _unusable(self, why: str, kind: str) -> ModelError:
-        return ModelError(
-            f"`{self._path}` {why}.", kind=f"{kind} file", hint="give another `path`."
-        )
+    def _unusable(self, why: str, kind: Kind) -> ModelError:
+        return ModelError(f"`{self._path}` {why}.", kind=kind, hint="give another `path`.")
 
 
-def _entries(lines: Iterable[bytes]) -> Iterator[tuple[tuple[str, str], Outcome]]:
+def _entries(lines: Iterable[bytes]) -> Iterator[tuple[tuple[str, str], PointResult]]:
     """A damaged line is passed over, so its point is worked out again."""
     for line in lines:
         match _parsed(line):
@@ -86,7 +90,7 @@ def _entries(lines: Iterable[bytes]) -> Iterator[tuple[tuple[str, str], Outcome]
                 "reason": str(reason),
                 "rows": [_, *_] as rows,
             } if all(map(_is_row, rows)):
-                yield _key(study, point), Outcome(status, reason, rows)
+                yield _key(study, point), PointResult(status, reason, rows)
 
 
 def _is_row(row: object) -> bool:

@@ -8,12 +8,12 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 from attrs import frozen
 
-from ..analyse.events import finite_number
-from ..declare.fields import as_number
-from ..declare.parser import shortened
-from ..errors import ModelError, listing, raise_all, unknown
-from ..fronts.model import Model
-from ..fronts.solution import Solution
+from ..api.model import Model
+from ..api.solution import Solution
+from ..support.arguments import as_number, finite_number
+from ..support.errors import ModelError, raise_all, unknown
+from ..support.kinds import Kind
+from ..support.wording import listing, shortened
 
 Loss = Mapping[str, float] | Callable[[Solution], float]
 
@@ -47,7 +47,7 @@ class _Variances:
         if missing := [name for name in self.weights if math.isnan(std[name])]:
             raise ModelError(
                 f"a unit root leaves {listing(missing)} without a variance.",
-                kind="no loss",
+                kind=Kind.NO_LOSS,
                 hint="put the weight on a growth rate, or on a cycle by a function.",
                 variables=missing,
             )
@@ -65,5 +65,7 @@ class _Checked:
                 f"the loss is `{shortened(repr(result), 60)}`.", hint="return one number."
             )
         if not math.isfinite(number):
-            raise ModelError(f"the loss is {number}.", kind="no loss", hint="check the function.")
+            raise ModelError(
+                f"the loss is {number}.", kind=Kind.NO_LOSS, hint="check the function."
+            )
         return number

@@ -13,14 +13,17 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from ..analyse.events import finite_number, whole_number
-from ..analyse.workers import Workers, completed, started
-from ..arrays import Array
-from ..errors import ModelError, ModelWarning, listing
-from ..fronts.model import Model
+from ..api.model import Model, calibrated_of
+from ..present.text.tables import frame_text
+from ..support.arguments import finite_number, whole_number
+from ..support.arrays import Array
+from ..support.errors import ModelError, ModelWarning
+from ..support.kinds import Kind
+from ..support.wording import listing
+from ..support.workers import Workers, completed, started
 from .losses import Loss, loss_function
-from .outcomes import SOLVED, VALUE, Evaluator
 from .points import MOST_POINTS, design
+from .results import SOLVED, VALUE, Evaluator
 from .running import INTERRUPTED, REASON, STATUS, run
 
 if TYPE_CHECKING:
@@ -88,7 +91,7 @@ class OptimalRule:
 
     def plot(self) -> Figure:
         """The loss along each parameter's range, with the others at their best values."""
-        from ..present.sweep_plots import plot_profiles
+        from ..present.plots.sweeps import plot_profiles
 
         surface, profiles = self._surface, {}
         best = surface.shares(self.parameters.to_numpy())
@@ -107,7 +110,7 @@ class OptimalRule:
         heading = f"{self.model.name}: the best rule has a loss of {self.loss:.6g}{before}"
         bound = f"On a bound: {listing(self.at_bound)}." if self.at_bound else ""
         doubt = "" if self.converged else "The search did not converge."
-        parts = [heading, table.to_string(float_format="%.6g"), bound, doubt]
+        parts = [heading, frame_text(table, "{:.6g}".format), bound, doubt]
         return "\n\n".join(filter(None, parts))
 
 
@@ -166,14 +169,13 @@ def optimal_rule(
 
 
 def _surface(model: Model, ranges: Mapping[str, Any], loss: Loss) -> _Surface:
-    if not isinstance(model, Model):
-        raise ModelError("the first argument is not a model.", hint="give one model, unsolved.")
+    table = calibrated_of(model).system.parameters
     if not isinstance(ranges, Mapping) or not ranges:
         raise ModelError(
             "`parameters` gives no range to search.", hint="write it as {'phi_pi': (1, 5)}."
         )
     for name in ranges:
-        if (within := model._system.parameters.within.get(name)) and within.whole:
+        if (within := table.within.get(name)) and within.whole:
             raise ModelError(
                 f"`{name}` takes only whole numbers.", hint="`sweep` over it.", parameters=[name]
             )
@@ -232,7 +234,7 @@ def _best(table: pd.DataFrame, stopped: bool) -> pd.DataFrame:
         raise ModelError(
             f"none of the {len(table)} rules tried has a loss. {len(usual)} of them met "
             f"`{usual[STATUS].iloc[0]}`, as in: {usual[REASON].iloc[0]}",
-            kind="no admissible rule",
+            kind=Kind.NO_ADMISSIBLE_RULE,
             hint="change the ranges; `determinacy_map` shows where solutions exist.",
         )
     return solved.nsmallest(STARTS, VALUE)

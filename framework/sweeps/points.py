@@ -11,13 +11,13 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from ..assemble.overrides import updated_values
+from ..api.model import Model, calibrated_of
 from ..declare.block import Block, declaration_of
-from ..declare.fields import as_number
-from ..declare.limits import past_limit
-from ..declare.parser import shortened
-from ..errors import ModelError, raise_all
-from ..fronts.model import Model
+from ..edit.parameters import check_settable
+from ..support.arguments import as_number
+from ..support.errors import ModelError, past_limit, raise_all
+from ..support.kinds import Kind
+from ..support.wording import shortened
 
 MOST_POINTS = 1_000_000
 VARIANT, UNCHANGED = "variant", "unchanged"
@@ -65,18 +65,15 @@ def check_free(names: Iterable[str], taken: Iterable[str]) -> None:
     if clashes := sorted(set(names) & set(taken)):
         raise ModelError(
             f"the table would have two columns named `{clashes[0]}`.",
-            kind="duplicate column",
+            kind=Kind.DUPLICATE_COLUMN,
             hint="give the result, or the parameter, another name.",
         )
 
 
 def _bases(model: Models) -> dict[str, Model]:
     bases = dict(model) if isinstance(model, Mapping) else {"": model}
-    if not bases or not all(isinstance(base, Model) for base in bases.values()):
-        raise ModelError(
-            f"`{shortened(repr(model), 60)}` is not a model.",
-            hint="give a model, or a dict of models by label.",
-        )
+    for base in bases.values() or [model]:
+        calibrated_of(base)
     return bases
 
 
@@ -121,7 +118,7 @@ def _column(name: str, entries: Sequence[Any], blocks: dict[str, Swaps]) -> Sequ
         if blocks[name][label] != entry:
             raise ModelError(
                 f"two different blocks for `{name}` would both be labelled `{label}`.",
-                kind="duplicate label",
+                kind=Kind.DUPLICATE_LABEL,
                 hint="give a dict of blocks by label, or tell them apart with `.named(...)`.",
                 blocks=[name],
             )
@@ -182,7 +179,7 @@ def _own_parameters(
         if len(refused) == len(models):
             raise refused[0]
         for listed, error in zip(own, refusals, strict=True):
-            if error is None or error.kind != "unknown parameter":
+            if error is None or error.kind != Kind.UNKNOWN_PARAMETER:
                 listed.append(name)
     return own
 
@@ -190,7 +187,7 @@ def _own_parameters(
 def _refusal(model: Model, name: str) -> ModelError | None:
     """Why `name` cannot be set to any value at all."""
     try:
-        updated_values(model._system, model._compiled.slots.parameter, model._values, {name: ""})
+        check_settable(calibrated_of(model).system, name)
     except ModelError as error:
         return error
     return None

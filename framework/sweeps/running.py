@@ -9,15 +9,16 @@ from contextlib import closing
 import numpy as np
 import pandas as pd
 
-from ..analyse.workers import Workers, completed, progress_bar, started
-from ..errors import ModelError, ModelWarning
-from ..files import FilePath
+from ..support.errors import ModelError, ModelWarning
+from ..support.files import FilePath
+from ..support.progress import progress_bar
+from ..support.workers import Workers, completed, started
 from .journal import Journal
-from .outcomes import Evaluator, Function, Outcome
 from .points import Design, Models, Points, check_free, design
+from .results import Evaluator, Function, PointResult
 
 STATUS, REASON, INTERRUPTED = "status", "reason", "interrupted"
-_UNFINISHED = Outcome(INTERRUPTED, "the sweep was stopped before this point.", [{}])
+_UNFINISHED = PointResult(INTERRUPTED, "the sweep was stopped before this point.", [{}])
 _FEWEST_BATCHES, _LARGEST_BATCH = 128, 100
 
 
@@ -68,7 +69,7 @@ def run(
     path: FilePath | None = None,
 ) -> pd.DataFrame:
     check_free([STATUS, REASON], plan.labels)
-    outcomes: dict[int, Outcome] = {}
+    outcomes: dict[int, PointResult] = {}
     with started(workers) as pool:
         journal = None if path is None else Journal(path, function, plan)
         if journal:
@@ -91,7 +92,7 @@ def run(
 def _work(
     evaluate: Evaluator,
     plan: Design,
-    outcomes: dict[int, Outcome],
+    outcomes: dict[int, PointResult],
     pool: Workers,
     progress: bool,
     journal: Journal | None,
@@ -115,7 +116,7 @@ def _work(
             advance(len(found))
 
 
-def _table(plan: Design, outcomes: Mapping[int, Outcome]) -> pd.DataFrame:
+def _table(plan: Design, outcomes: Mapping[int, PointResult]) -> pd.DataFrame:
     ordered = [outcomes.get(number, _UNFINISHED) for number in range(len(plan.points))]
     points = plan.labels.assign(
         **{STATUS: [each.status for each in ordered], REASON: [each.reason for each in ordered]}

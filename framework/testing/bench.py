@@ -8,40 +8,41 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve, frozen
 
-from ..arrays import Array
 from ..assemble.equations import WiredEquation
-from ..assemble.overrides import updated_values
 from ..assemble.wiring import Resolver
 from ..declare.edits import map_records, set_parameters
-from ..declare.expressions import Operation, dated_names
 from ..declare.records import Declaration, Derived, Invariant, Parameter, Record
-from ..errors import ModelError, listing, unknown
-from ..solve.coefficients import Coefficients
-from ..solve.compiled import Compiled
-from ..solve.compiling import Formulas
-from .alone import assemble_alone, without
+from ..edit.parameters import updated_values
+from ..expressions.tree import Operation, dated_names
+from ..solve.compile.coefficients import Coefficients
+from ..solve.compile.slots import Formulas
+from ..solve.compile.system import Compiled
+from ..support.arrays import Array
+from ..support.errors import ModelError, unknown
+from ..support.kinds import Kind
+from ..support.wording import listing
 from .claims import Scope, claims_of, rows_of
 from .effects import FirstOrder
-from .resting import Rest
-from .search import Outcome
+from .search import TrialResult
+from .stand_ins import assemble_alone, without
+from .steady_state import BlockSteadyState
 
 Levels = Mapping[str, float]
 
 
 @frozen
-class Stated:
+class StatedClaim:
     """An invariant or a spare equation, and the part whose equations it speaks of."""
 
     title: str
     path: str
     invariant: Invariant
 
-    def error(self, objections: Sequence[str], hint: str = "", kind: str = "") -> ModelError:
+    def error(self, objections: Sequence[str]) -> ModelError:
         meaning = f": {self.invariant.meaning}" if self.invariant.meaning else ""
         return ModelError(
             f"{self.title}{meaning}" + "".join(f"\n    {line}" for line in objections),
-            kind=kind or "broken invariant",
-            hint=hint,
+            kind=Kind.BROKEN_INVARIANT,
             blocks=[self.path],
             equations=[f"{self.path}.{self.invariant.label}"],
         )
@@ -53,7 +54,7 @@ class Bench:
     def __init__(self, block: Declaration, around: Declaration, *, spare: bool) -> None:
         self._block, self._around = block, around
         self.stated = [
-            Stated(f"invariant `{invariant.label}` of block `{path}`", path, invariant)
+            StatedClaim(f"invariant `{invariant.label}` of block `{path}`", path, invariant)
             for path, part in block.walk()
             for invariant in part.own(Invariant)
         ]
@@ -75,7 +76,7 @@ class Bench:
             return False
         return True
 
-    def trial(self, settings: Mapping[str, float], levels: Levels | None = None) -> Outcome:
+    def trial(self, settings: Mapping[str, float], levels: Levels | None = None) -> TrialResult:
         """Judge every claim at `settings`, or in its limiting case of them.
 
         `levels` take the place of the variables' guesses.
@@ -83,8 +84,8 @@ class Bench:
         try:
             structure, values = self._calibrated(settings)
         except ModelError as error:
-            return Outcome(refusal=error)
-        cases: dict[tuple, list[Stated]] = {(): []}
+            return TrialResult(refusal=error)
+        cases: dict[tuple, list[StatedClaim]] = {(): []}
         for stated in self.stated:
             cases.setdefault(structure.limit(stated, values), []).append(stated)
         problems: list[ModelError] = []
@@ -100,9 +101,9 @@ class Bench:
             case = ", ".join(f"{name} = {value:.6g}" for name, value in limit)
             found = there.problems(members, point, levels or {}, f"when {case}, " if limit else "")
             problems += found
-            if not limit and any(problem.kind != "broken invariant" for problem in found):
+            if not limit and any(problem.kind != Kind.BROKEN_INVARIANT for problem in found):
                 break  # the limiting cases would only say the same again
-        return Outcome(problems=tuple(problems), skipped=skipped)
+        return TrialResult(problems=tuple(problems), skipped=skipped)
 
     def _calibrated(self, settings: Mapping[str, float]) -> tuple[_Structure, Array]:
         first = self._first
@@ -128,11 +129,11 @@ def _is_about(spare: WiredEquation, block: Declaration, own: Sequence[WiredEquat
     return names <= used and not names.isdisjoint(block.provides)
 
 
-def _as_stated(equation: WiredEquation, path: str) -> Stated:
+def _as_stated(equation: WiredEquation, path: str) -> StatedClaim:
     declared = equation.declared
     claim = Operation("==", (declared.left, declared.right))
     title = f"spare equation `{declared.label}` of block `{equation.block}`"
-    return Stated(title, path, Invariant(declared.label, declared.meaning, (claim,)))
+    return StatedClaim(title, path, Invariant(declared.label, declared.meaning, (claim,)))
 
 
 def _with_set(block: Declaration, values: Mapping[str, float]) -> Declaration:
@@ -149,7 +150,9 @@ def _with_set(block: Declaration, values: Mapping[str, float]) -> Declaration:
 class _Structure:
     """The block and its claims, compiled for one choice of horizons."""
 
-    def __init__(self, block: Declaration, around: Declaration, stated: Sequence[Stated]) -> None:
+    def __init__(
+        self, block: Declaration, around: Declaration, stated: Sequence[StatedClaim]
+    ) -> None:
         system = assemble_alone(block, around)
         self._compiled = Compiled(system)
         self._provides, self._slots = block.provides, self._compiled.slots
@@ -192,12 +195,12 @@ class _Structure:
             self._compiled.calibration.complete(updated)
         return updated
 
-    def limit(self, stated: Stated, values: Array) -> tuple[tuple[str, float], ...]:
+    def limit(self, stated: StatedClaim, values: Array) -> tuple[tuple[str, float], ...]:
         names = [setting.name for setting in stated.invariant.when]
         return tuple(sorted(zip(names, self._limits[stated.title](values).tolist(), strict=True)))
 
     def problems(
-        self, stated: Sequence[Stated], values: Array, levels: Levels, case: str
+        self, stated: Sequence[StatedClaim], values: Array, levels: Levels, case: str
     ) -> list[ModelError]:
         try:
             self._rest.find(values, levels)
@@ -214,7 +217,9 @@ class _Structure:
             return [problem.about(case.removesuffix(", ")) for problem in error.problems]
         return [each.error([case + line for line in lines]) for each, lines in judged if lines]
 
-    def _objections(self, stated: Stated, values: Array, equations: FirstOrder) -> Iterator[str]:
+    def _objections(
+        self, stated: StatedClaim, values: Array, equations: FirstOrder
+    ) -> Iterator[str]:
         return filter(None, (c.objection(values, equations) for c in self._claims[stated.title]))
 
     def _within(self, path: str) -> list[WiredEquation]:
@@ -229,10 +234,10 @@ class _Structure:
         return Coefficients(self.system, self._slots, self._equations)
 
     @cached_property
-    def _rest(self) -> Rest:
+    def _rest(self) -> BlockSteadyState:
         inputs = self.system.variables.keys() - set(self._provides)
         equations = (*self.system.all_equations, *self._premises)
-        return Rest(evolve(self.system, all_equations=equations), self._slots, inputs)
+        return BlockSteadyState(evolve(self.system, all_equations=equations), self._slots, inputs)
 
 
 def _premises(block: Declaration, equations: Sequence[WiredEquation]) -> list[WiredEquation]:

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 from attrs import frozen
 
-from ..analyse.events import whole_number
-from ..declare.block import Block, as_mapping
+from ..api.model import Model
+from ..declare.block import Block
 from ..declare.fields import Value
-from ..errors import ModelError, counted
-from ..fronts.model import Model
+from ..support.arguments import as_mapping, whole_number
+from ..support.errors import ModelError
+from ..support.wording import counted
 from .search import search, strategy
 from .subjects import subjects
 

@@ -7,12 +7,15 @@ from typing import Protocol
 
 from attrs import frozen
 
-from ..arrays import Array
 from ..assemble.equations import WiredEquation
-from ..assemble.linearity import nonlinear_part
 from ..assemble.system import System
 from ..assemble.wiring import Resolver
-from ..declare.expressions import (
+from ..declare.records import Equation, Invariant
+from ..declare.renaming import STEADY_SUFFIX
+from ..expressions.linearity import nonlinear_part
+from ..expressions.printing import to_text
+from ..expressions.symbolic import evaluate
+from ..expressions.tree import (
     PROBES,
     STEADY_STATE,
     ZERO,
@@ -27,14 +30,11 @@ from ..declare.expressions import (
     nodes,
     rebuilt,
 )
-from ..declare.parser import shortened
-from ..declare.printing import to_text
-from ..declare.records import Equation, Invariant
-from ..declare.renaming import STEADY_SUFFIX
-from ..declare.symbolic import evaluate
-from ..errors import ModelError, listing, raise_all, unknown
-from ..solve.coefficients import Coefficients
-from ..solve.compiling import Formulas, Slots
+from ..solve.compile.coefficients import Coefficients
+from ..solve.compile.slots import Formulas, Slots
+from ..support.arrays import Array
+from ..support.errors import ModelError, raise_all, unknown
+from ..support.wording import listing, shortened
 from .effects import FirstOrder, Row, Undetermined
 
 _EQUAL, _DISTINCT, _NOTHING = 1e-8, 1e-14, 1e-13

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array
-from ..declare.expressions import Name
+from ..expressions.tree import Name
+from ..support.arrays import Array
 
 Row = Mapping[Name, float]  # the coefficient on each dated term of one equation
 

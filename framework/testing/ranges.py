@@ -8,11 +8,11 @@ from collections.abc import Iterable, Mapping
 from attrs import frozen
 
 from ..assemble.system import System
-from ..declare.expressions import names_in
-from ..declare.fields import as_number
 from ..declare.intervals import ANY, Interval
 from ..declare.records import Parameter
-from ..errors import ModelError, raise_all, unknown
+from ..expressions.tree import names_in
+from ..support.arguments import as_number
+from ..support.errors import ModelError, raise_all, unknown
 
 _STEPS = 50  # from the default to either end
 _PAST_THE_END = 4  # further steps that all give the end, where claims are likeliest to fail
@@ -68,7 +68,7 @@ def ranges_of(
     system: System, given: Mapping[str, object], held: Iterable[str], *, near: bool
 ) -> dict[str, Range]:
     """For each parameter that can be set and is not `held`. `near` keeps close to its value."""
-    table, held = system.parameters, {*held, *(target.record.name for target in system.targets)}
+    table, held = system.parameters, {*held, *system.targeted}
     typical: dict[str, tuple[float, float]] = {}
     for record in (record for block in system.blocks for record in block.every(Parameter)):
         if record.typical is not None:
@@ -96,7 +96,7 @@ def ranges_of(
     return ranges
 
 
-def check_settable(system: System, names: Iterable[str], where: str) -> None:
+def check_drawable(system: System, names: Iterable[str], where: str) -> None:
     known = system.parameters.values
     raise_all([unknown("parameter", name, known, where) for name in names if name not in known])
 

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from attrs import define, field, frozen
 
-from ..errors import ModelError
+from ..support.errors import ModelError
+from ..support.kinds import Kind
 from .ranges import Range
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ _ROUND = 10
 
 
 @frozen
-class Outcome:
+class TrialResult:
     """Of one calibration."""
 
     refusal: ModelError | None = None  # why it is not admissible
@@ -42,7 +43,7 @@ class Tally:
     skipped: Counter[str] = field(factory=Counter)
     reasons: dict[str, ModelError] = field(factory=dict)  # of one refusal for each thing skipped
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: TrialResult) -> None:
         self.admissible += outcome.refusal is None
         self.refused += outcome.refusal is not None
         self.unsolved.update([outcome.unsolved.kind] if outcome.unsolved else [])
@@ -67,16 +68,16 @@ def strategy(ranges: Mapping[str, Range]) -> SearchStrategy[Settings]:
 
 def search(
     what: str,
-    trial: Callable[[Settings], Outcome],
+    trial: Callable[[Settings], TrialResult],
     ranges: Mapping[str, Range],
     draws: int,
     seed: int,
 ) -> Tally:
     """Try the defaults, then `draws` admissible calibrations. Raise the smallest that fails."""
-    tally, seen = Tally(), dict[tuple[float, ...], Outcome]()
+    tally, seen = Tally(), dict[tuple[float, ...], TrialResult]()
     failing: list[Settings] = []
 
-    def tried(settings: Settings) -> Outcome:
+    def tried(settings: Settings) -> TrialResult:
         key = tuple(settings.values())
         if key not in seen:
             seen[key] = trial(settings)
@@ -139,7 +140,7 @@ def _failure(
     lines = "".join(f"\n  - {problem.message}" for problem in problems)
     return ModelError(
         f"{what} fails {where}:{lines}",
-        kind="failed check",
+        kind=Kind.FAILED_CHECK,
         hint=problems[0].hint
         or "correct the equation or the claim"
         + (", or narrow the parameter's range." if moved else "."),
@@ -162,7 +163,7 @@ def _check_coverage(what: str, tally: Tally) -> None:
             raise ModelError(
                 f"{subject} was admissible at only {ran} of {total} calibrations, too few for a "
                 f"check. For one, {reason.message}",
-                kind="failed check",
+                kind=Kind.FAILED_CHECK,
                 hint="give the parameters `typical` ranges that fit together.",
                 blocks=reason.blocks,
                 parameters=reason.parameters,

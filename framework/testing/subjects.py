@@ -8,20 +8,23 @@ from functools import partial
 import numpy as np
 from attrs import evolve, frozen
 
+from ..api.model import Model, calibrated_of
 from ..declare.block import Block, declaration_of
 from ..declare.edits import check_known, map_records, set_parameters, set_variables
-from ..declare.expressions import number
 from ..declare.fields import Value, with_value
-from ..declare.parser import shortened
 from ..declare.records import ClosedForm, Declaration, Invariant, Parameter, Record, Variable
-from ..errors import ModelError
-from ..fronts.model import Model
+from ..edit.parameters import with_parameters
+from ..expressions.tree import number
+from ..solve.calibrated import Calibrated
+from ..solve.first_order.stability import NoSolution
 from ..solve.solved import Solved
-from ..solve.verdicts import NoSolution
-from .alone import borrowed_parameters, surroundings, without
+from ..support.errors import ModelError
+from ..support.kinds import Kind
+from ..support.wording import shortened
 from .bench import Bench
-from .ranges import Range, check_settable, middle, ranges_of
-from .search import Outcome, Settings
+from .ranges import Range, check_drawable, middle, ranges_of
+from .search import Settings, TrialResult
+from .stand_ins import borrowed_parameters, surroundings, without
 
 _RESIDUAL = 1e-7
 
@@ -31,7 +34,7 @@ class Subject:
     title: str
     ranges: Mapping[str, Range]
     admits: Callable[[Settings], bool]
-    trial: Callable[[Settings], Outcome]
+    trial: Callable[[Settings], TrialResult]
     invariants: int = 0
     notes: tuple[str, ...] = ()
 
@@ -45,7 +48,7 @@ def subjects(
     if isinstance(thing, Block):
         yield _block(declaration_of(thing), parameters, ranges)
     elif isinstance(thing, Model):
-        model = thing.with_parameters(**parameters)
+        model = with_parameters(calibrated_of(thing), parameters)
         whole = _model(model, parameters, ranges)
         yield whole
         yield from _blocks_of(model, whole.ranges)
@@ -70,11 +73,11 @@ def _block(
     try:
         bench = Bench(block, surroundings(block, outside, {}), spare=True)
     except ModelError as error:
-        if block.reads and error.kind in ("not linear", "variable used as a parameter"):
+        if block.reads and error.kind in (Kind.NOT_LINEAR, Kind.VARIABLE_USED_AS_A_PARAMETER):
             error.hint += " If the name is another block's parameter, give it in `parameters`."
         raise
     title = f"block `{block.name}`"
-    check_settable(bench.system, ranges, title)
+    check_drawable(bench.system, ranges, title)
     notes = [f"{e} needs other blocks: check a model." for e in bench.left_to_models]
     drawn = ranges_of(bench.system, ranges, parameters, near=False)
     count = len(block.every(Invariant))
@@ -94,33 +97,33 @@ def _with_values(block: Declaration) -> Declaration:
     return map_records(block, change)
 
 
-def _model(model: Model, held: Mapping[str, Value], ranges: Mapping[str, object]) -> Subject:
+def _model(model: Calibrated, held: Mapping[str, Value], ranges: Mapping[str, object]) -> Subject:
     title = f"model `{model.name}`"
-    check_settable(model._system, ranges, title)
+    check_drawable(model.system, ranges, title)
 
     def admits(settings: Settings) -> bool:
         return not isinstance(_calibrated(model, settings), ModelError)
 
-    def trial(settings: Settings) -> Outcome:
+    def trial(settings: Settings) -> TrialResult:
         calibrated = _calibrated(model, settings)
         if isinstance(calibrated, ModelError):
-            return Outcome(refusal=calibrated)
+            return TrialResult(refusal=calibrated)
         is_own = all(value == drawn[name].default for name, value in settings.items())
         try:
-            return Outcome(problems=_residual_problems(calibrated._solve(explain=is_own)))
+            return TrialResult(problems=_residual_problems(calibrated.solve(explain=is_own)))
         except ModelError as error:
-            has_none = isinstance(error, NoSolution) or error.kind == "no steady state"
-            if has_none and not is_own and error.kind != "inaccurate":
-                return Outcome(unsolved=error)
-            return Outcome(problems=error.problems)
+            has_none = isinstance(error, NoSolution) or error.kind == Kind.NO_STEADY_STATE
+            if has_none and not is_own and error.kind != Kind.INACCURATE:
+                return TrialResult(unsolved=error)
+            return TrialResult(problems=error.problems)
 
-    drawn = ranges_of(model._system, ranges, held, near=True)
+    drawn = ranges_of(model.system, ranges, held, near=True)
     return Subject(title, drawn, admits, trial)
 
 
-def _calibrated(model: Model, settings: Settings) -> Model | ModelError:
+def _calibrated(model: Calibrated, settings: Settings) -> Calibrated | ModelError:
     try:
-        return model.with_parameters(**settings)
+        return with_parameters(model, settings)
     except ModelError as error:
         return error
 
@@ -145,20 +148,20 @@ def _residual_problems(solved: Solved) -> tuple[ModelError, ...]:
     )
 
 
-def _blocks_of(model: Model, ranges: Mapping[str, Range]) -> Iterator[Subject]:
+def _blocks_of(model: Calibrated, ranges: Mapping[str, Range]) -> Iterator[Subject]:
     """Each is tested alone, from the model's steady state and with the model's parameters.
 
     Closed forms and spare equations may rest on other blocks, so the model's own trial has those.
     """
-    values, levels = model.parameters, model.steady_state()
-    targets = {placed.record.name: values[placed.record.name] for placed in model._system.targets}
-    blocks = [set_parameters(block, targets) for block in model._declarations]
+    values, levels = model.parameters, model.steady_state
+    targets = {name: values[name] for name in model.system.targeted}
+    blocks = [set_parameters(block, targets) for block in model.declarations]
     guesses = {name: number(level) for name, level in levels.items()}
     known = {
         name: evolve(v, guess=guesses[name], start=None)
-        for name, v in model._system.variables.items()
+        for name, v in model.system.variables.items()
     }
-    known |= {name: Variable(name, guess=number(0)) for name in model.shocks}
+    known |= {name: Variable(name, guess=number(0)) for name in model.system.innovations}
     for block in (block for block in blocks if block.every(Invariant)):
         borrowed = borrowed_parameters(block, [other for other in blocks if other is not block])
         starts = {name: {"guess": guesses[name], "start": None} for name in block.provides}
@@ -166,17 +169,19 @@ def _blocks_of(model: Model, ranges: Mapping[str, Range]) -> Iterator[Subject]:
         bench = Bench(alone, surroundings(alone, borrowed, known), spare=False)
         drawn = {name: ranges[name] for name in bench.system.parameters.values if name in ranges}
         title = f"block `{block.name}` of model `{model.name}`"
-        trial = partial(_trial_within, model, bench) if levels.any() or targets else bench.trial
+        trial = (
+            partial(_trial_within, model, bench) if any(levels.values()) or targets else bench.trial
+        )
         yield Subject(title, drawn, bench.admits, trial, len(bench.stated))
 
 
-def _trial_within(model: Model, bench: Bench, settings: Settings) -> Outcome:
+def _trial_within(model: Calibrated, bench: Bench, settings: Settings) -> TrialResult:
     """At the steady state that the model has with `settings`, and with its targets met."""
     try:
-        calibrated = model.with_parameters(**settings)
-        levels, values = calibrated.steady_state().to_dict(), calibrated.parameters
+        calibrated = with_parameters(model, settings)
+        levels, values = calibrated.steady_state, calibrated.parameters
     except ModelError as error:
-        return Outcome(refusal=error)
-    targets = {placed.record.name for placed in model._system.targets}
+        return TrialResult(refusal=error)
+    targets = model.system.targeted
     met = {name: float(values[name]) for name in bench.system.parameters.values if name in targets}
     return bench.trial(settings | met, levels)

@@ -4,13 +4,14 @@ import attrs
 import pytest
 from macroblocks import blocks
 from macroblocks.blocks.foreign import SolvedForeignEconomy
-from macroblocks.framework import Block, ModelError, equation, registry
+from macroblocks.framework import Block, ModelError, equation
+from macroblocks.framework.declare.library import block_classes
 from macroblocks.framework.declare.records import Equation
 from macroblocks.framework.testing import check
 
 LIBRARY = {
     name: kind
-    for name, kind in registry.block_classes().items()
+    for name, kind in block_classes().items()
     if kind.__module__.startswith("macroblocks.blocks.")
 }
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 from macroblocks.framework.cli import main
-from macroblocks.framework.present.tables import write_csv
+from macroblocks.framework.present.text.tables import write_csv
 from references import reference
 
 EXPERIMENTS = reference("mnb")["experiments"]

@@ -68,7 +68,7 @@ def test_ctrl_c_says_where_the_chains_are(run, monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("macroblocks.framework.estimate.posterior.runs.run_leg", interrupted)
+    monkeypatch.setattr("macroblocks.framework.estimate.posterior.runs.run_segment", interrupted)
     assert "so far are in run.npz" in run("mine.py:model y.csv --draws 9 --save run.npz", code=1)
 
 

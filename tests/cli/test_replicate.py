@@ -6,9 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from macroblocks.framework import ModelError, registry
+from macroblocks.framework import ModelError
 from macroblocks.framework.cli import main
-from macroblocks.framework.replication import Claim, Claims, Illustration, Replication, Table
+from macroblocks.framework.replication import (
+    Claim,
+    Claims,
+    Illustration,
+    Replication,
+    Table,
+)
+from macroblocks.framework.support import plugins
 
 
 def line():
@@ -42,7 +49,7 @@ def paper():
 def run(monkeypatch):
     known = {"paper": paper, "number": 3, "nothing": lambda: None, "crash": lambda: 1 / 0}
     entries = {name: EntryPoint(name, f"made_up:{name}", "") for name in known}
-    monkeypatch.setattr(registry, "entries", lambda group: entries)
+    monkeypatch.setattr(plugins, "entries", lambda group: entries)
     monkeypatch.setattr(EntryPoint, "load", lambda entry: known[entry.name])
     return lambda *words: CliRunner().invoke(main, ["replicate", *map(str, words)])
 

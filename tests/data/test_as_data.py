@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from macroblocks.framework.errors import ModelError, ModelWarning
-from macroblocks.framework.estimate.data import as_data
+from macroblocks.framework.data.reading import as_data
+from macroblocks.framework.support.errors import ModelError, ModelWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from macroblocks.framework.analyse.hp import hp_filter
-from macroblocks.framework.errors import ModelError
+from macroblocks.framework.data.hp import hp_filter
+from macroblocks.framework.support.errors import ModelError
 
 
 def walk(length=60):

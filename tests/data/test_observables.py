@@ -1,8 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from macroblocks.framework.errors import ModelError, ModelWarning
-from macroblocks.framework.estimate.observables import Observable, observe, parse_observables
+from macroblocks.framework.data.observables import Observable, observe, parse_observables
+from macroblocks.framework.support.errors import ModelError, ModelWarning
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -170,3 +170,10 @@ def test_a_log_needs_positive_values_only_where_they_are_used():
 def test_refusals(data, declared, sample, words):
     with pytest.raises(ModelError, match=words):
         observe(data, declared, **sample)
+
+
+@pytest.mark.parametrize(("frequency", "smoothing"), [("M", 129_600), ("Q", 1600), ("Y", 6.25)])
+def test_the_usual_smoothing_is_that_of_ravn_and_uhlig(frequency, smoothing):
+    data = levels(60, frequency, "x")
+    expected, _ = hpfilter(data["x"].to_numpy(), smoothing)
+    np.testing.assert_allclose(one("hp_cycle", data=data).data["v"], expected, atol=1e-6)

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from macroblocks.framework.errors import ModelError, ModelWarning
-from macroblocks.framework.estimate.data import read_data
+from macroblocks.framework.data.reading import read_data
+from macroblocks.framework.support.errors import ModelError, ModelWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -6,9 +6,9 @@ import zipfile
 import openpyxl
 import pandas as pd
 import pytest
-from macroblocks.framework.errors import ModelError, ModelWarning
-from macroblocks.framework.estimate.data import read_data
-from macroblocks.framework.estimate.data.records import MOST_BYTES, MOST_UNPACKED_BYTES
+from macroblocks.framework.data.reading import read_data
+from macroblocks.framework.data.reading.grids import MOST_BYTES, MOST_UNPACKED_BYTES
+from macroblocks.framework.support.errors import ModelError, ModelWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -1,4 +1,5 @@
 import pickle
+import typing
 
 import attrs
 import numpy as np
@@ -15,6 +16,8 @@ from macroblocks.framework import (
     provides,
     reads,
 )
+from macroblocks.framework.declare import records
+from macroblocks.framework.expressions.tree import Expression
 from toys import refusal, text_block, toy
 
 
@@ -182,3 +185,15 @@ def test_mistakes_in_writing_a_class():
     refusal(lambda: Model([Undeclared()]), "unknown name", "Undeclared", "`rho`")
     refusal(lambda: Model([Failing()]), "inadmissible parameter", "ZeroDivisionError", "`failing`")
     assert response(Model([Failing(a=4)]), "y", "eps_y") == [1, 0.25, 0.0625]
+
+
+@pytest.mark.parametrize("kind", [*typing.get_args(records.Record), records.Setting])
+def test_a_record_lists_each_field_that_can_hold_a_name(kind):
+    def holds_names(hint):
+        is_symbolic = hint in (*typing.get_args(Expression), records.Setting)
+        return is_symbolic or any(map(holds_names, typing.get_args(hint)))
+
+    hints = typing.get_type_hints(kind).items()
+    assert {*kind.SYMBOLIC} == {
+        n for n, hint in hints if n in ("name", "names") or holds_names(hint)
+    }

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 from macroblocks.assembled_models import mnb
-from macroblocks.framework import Block, Model, ModelError, ModelWarning, Prior, registry
+from macroblocks.framework import Block, Model, ModelError, ModelWarning, Prior
 from macroblocks.framework.cli import main
+from macroblocks.framework.support import plugins
 from pytest import approx
 
 
@@ -24,9 +25,9 @@ def assert_same_responses(original, imported):
         np.testing.assert_allclose(second.irf(shock), first.irf(shock), rtol=1e-8, atol=1e-11)
 
 
-@pytest.mark.parametrize("name", sorted(registry.entries(registry.MODELS)))
+@pytest.mark.parametrize("name", sorted(plugins.entries(plugins.MODELS)))
 def test_every_registered_model_survives_export_and_import(files, name):
-    model = registry.load(registry.MODELS, name, "model")()
+    model = plugins.load(plugins.MODELS, name, "model")()
     imported, text = round_trip(files, model)
     assert_same_responses(model, imported)
     assert ("frozen" in text) == (name == "mnb")

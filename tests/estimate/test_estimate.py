@@ -99,7 +99,7 @@ def test_the_search_keeps_to_its_side_of_a_unit_root():
     found = model.estimate(data, priors={"rho": Prior("flat", upper=1)})
     assert 0.99 < found.mode["rho"] < 1 - 1e-5
     assert model.with_parameters(rho=1).solve().filter(data).loglik > found.loglik + 1
-    assert found._density(np.array([1 - 1e-7])) == -math.inf
+    assert found._found.density(np.array([1 - 1e-7])) == -math.inf
 
     walk = model.with_parameters(rho=1).estimate(data, priors=["sigma_e"])
     assert walk.mode["sigma_e"] == pytest.approx((data.y.diff() ** 2).mean() ** 0.5, rel=1e-3)

@@ -73,4 +73,4 @@ def test_a_short_chain_agrees_within_both_chains_errors(found):
 
 def test_proposals_have_the_inverse_hessian_for_their_covariance(found):
     cholesky = np.linalg.cholesky(found.covariance)
-    assert found._fit.root == pytest.approx(cholesky, abs=1e-12)
+    assert found._found.fit.root == pytest.approx(cholesky, abs=1e-12)

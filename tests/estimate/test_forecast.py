@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from macroblocks.framework import Hold, LowerBound, ModelWarning, Observable, Shock
+from macroblocks.framework import Hold, LowerBound, Model, ModelWarning, Observable, Shock
 from scipy.stats import norm
 from statsmodels.tsa.ar_model import AutoReg
 from toys import new_keynesian, refusal, toy
@@ -161,3 +161,12 @@ def test_later_data_change_no_earlier_forecast():
     assert not same[~early]["model"].any()
     then = solution.filter(data[:"2004Q2"], observables=observables).forecast(periods=2)
     close(first.xs("2004Q2", level="origin")["model"], then.mean[["x", "p"]].T.to_numpy().ravel())
+
+
+def test_a_fan_chart_shows_history_and_forecast_in_percent():
+    block = toy("y = 0.5*y(-1) + e", "y").block("toy").with_meanings(y=("output", "%"))
+    data = dated(pd.DataFrame({"y": [0.01, -0.02, 0.04]}))
+    (panel,) = Model([block]).solve().filter(data).forecast(periods=2).plot().axes
+    _, past, future = (line.get_ydata() for line in panel.lines)
+    close(past, [1, -2, 4])
+    close(future, [4, 2, 1])

@@ -18,15 +18,15 @@ import pandas as pd
 import pytest
 from estimate.estimation_cases import noisy_mean
 from macroblocks.framework import ModelWarning, Prior, read_posterior
+from macroblocks.framework.api.posterior import Posterior
 from macroblocks.framework.estimate.posterior import runs, storage
 from macroblocks.framework.estimate.posterior.chains import (
-    Leg,
     Sampler,
+    Segment,
     harmonic_mean_density,
-    run_leg,
+    run_segment,
 )
 from macroblocks.framework.estimate.posterior.density import Density
-from macroblocks.framework.fronts.posterior import Posterior
 from toys import refusal, text_block
 
 VERSION_1 = Path(__file__).parent / "posterior_version_1.npz"
@@ -93,10 +93,10 @@ def test_a_chain_is_the_same_wherever_it_is_cut():
         return -float(x @ x)
 
     sampler = Sampler(np.zeros(2), np.eye(2), seed=3, burn_in=170, scale=None)
-    whole = run_leg(function, Leg(sampler, 1, np.zeros(0, dtype=bool), None, 260))
+    whole = run_segment(function, Segment(sampler, 1, np.zeros(0, dtype=bool), None, 260))
     for cut in (1, 49, 50, 51, 169, 170, 201):
         last = whole.draws[cut - 1], whole.log_posterior[cut - 1]
-        rest = run_leg(function, Leg(sampler, 1, whole.accepted[:cut], last, 260))
+        rest = run_segment(function, Segment(sampler, 1, whole.accepted[:cut], last, 260))
         assert rest.draws.tolist() == whole.draws[cut:].tolist()
 
 
@@ -113,7 +113,7 @@ def test_a_longer_run_extends_a_shorter_one(found, stored, tmp_path, monkeypatch
     calls, call = [], Density.__call__
     monkeypatch.setattr(Density, "__call__", lambda *given: calls.append(1) or call(*given))
     same(found.sample(70, path=path, **SHORT), stored[0])
-    assert len(calls) == 2 * (70 - 13) + 2  # and a check of each chain's last draw
+    assert len(calls) == 2 * (70 - 13) + 2 * 8  # and a check of 8 stored draws in each chain
     same(found.sample(13, path=path, **SHORT), first)
     same(read_posterior(path), stored[0])
 

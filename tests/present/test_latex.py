@@ -8,7 +8,7 @@ import pytest
 from macroblocks.assembled_models import an_schorfheide, mnb
 from macroblocks.framework import Block, Model
 from macroblocks.framework.declare.records import Equation
-from macroblocks.framework.present.latex import _sides
+from macroblocks.framework.present.math.latex import _sides
 
 HOSTILE = r"\input{secret} 100% $x$ & <script>alert(1)</script> a_b ^ ~ #1"
 

@@ -33,11 +33,11 @@ def test_a_derived_parameter_far_down_the_chain_is_still_checked():
 
 def test_each_parameter_of_the_flagship_moves_what_it_would_in_a_new_model():
     model = mnb()
-    table = model._system.parameters
+    table = model._calibrated.system.parameters
     sources = [name for name in table.sources(table.formulas) if not table.within[name].whole]
     assert len(sources) > 10
     for name in sources:
         changed = model.with_parameters(**{name: model.parameters[name] * 0.999})
-        afresh = changed._values.copy()
-        changed._compiled.calibration.complete(afresh)
-        assert afresh.tolist() == changed._values.tolist(), name
+        afresh = changed._calibrated.values.copy()
+        changed._calibrated.compiled.calibration.complete(afresh)
+        assert afresh.tolist() == changed._calibrated.values.tolist(), name

@@ -6,7 +6,7 @@ import pytest
 from macroblocks.assembled_models import mnb
 from macroblocks.framework import ModelError
 from macroblocks.framework.assemble.partition import LAG, LEAD, NOW, Shape
-from macroblocks.framework.solve import qz, shifted, uhlig
+from macroblocks.framework.solve.first_order import qz, shifted, uhlig
 from toys import refusal, toy
 
 

@@ -1,9 +1,11 @@
+import itertools
 import math
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from macroblocks.framework import Model
+from macroblocks.framework import Block, Model
+from macroblocks.framework.solve.steady.newton import StepBudget
 from toys import refusal, text_block, toy
 
 GROWTH = """
@@ -107,3 +109,23 @@ def test_closed_forms_of_zero_are_checked_too():
     assert shifted.steady_state().to_dict() == {"x": 0, "y": 2}
     refusal(shifted.with_parameters(c=1).steady_state, "wrong steady state", "`x`")
     refusal(model("x = 0.5*x(-1)*log(x) + c + e").steady_state, "wrong steady state", "`x`")
+
+
+def growth(number):
+    text = "c + k = k(-1)^0.3 + 0.9*k(-1); 1 = 0.96*c/c(+1)*(0.3*k^(-0.7) + 0.9)"
+    return Block.from_text("growth", text, "c k").with_guess(c=1, k=2).suffixed(str(number))
+
+
+def test_the_clock_decides_no_steady_state(monkeypatch):
+    model, ticks = Model([growth(number) for number in range(20)]), itertools.count(step=1000)
+    with monkeypatch.context() as patched:
+        for clock in ("monotonic", "time", "perf_counter"):
+            patched.setattr(f"time.{clock}", lambda: next(ticks))
+        capital = model.steady_state().filter(like="k_")
+    assert capital.tolist() == pytest.approx([((1 / 0.96 - 0.9) / 0.3) ** (-1 / 0.7)] * 20)
+
+
+def test_a_search_that_runs_out_of_steps_says_so(monkeypatch):
+    monkeypatch.setattr(StepBudget, "for_size", lambda size: StepBudget(2))
+    error = refusal(Model([growth(1)]).steady_state, "no steady state", "limit of 2 Newton steps")
+    assert error.values["out_of_steps"]

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from macroblocks.assembled_models import mnb
 from macroblocks.blocks import FixedRate, TaylorRule
 from macroblocks.framework import Model, ModelError, Shock
-from macroblocks.framework.solve.uhlig import solve_rule
-from macroblocks.framework.solve.updating import Updater
+from macroblocks.framework.solve.first_order.uhlig import solve_rule
+from macroblocks.framework.solve.first_order.updating import Updater
 from toys import new_keynesian, refusal, text_block, toy
 
 seeds = st.integers(0, 10**6)
@@ -199,7 +199,7 @@ def test_slowly_discounted_random_walk():
     ids=["stationary", "unit root"],
 )
 def test_updating_a_few_rows_agrees_with_qz_or_declines(policy, outcomes):
-    solved = mnb().swap("policy", policy)._solve()
+    solved = mnb().swap("policy", policy)._calibrated.solve()
     updater, random = Updater(solved.rule, solved.compiled.rows_to_update), np.random.default_rng(0)
     verdicts = []
     for reach in np.geomspace(0.1, 60, 20):
@@ -230,7 +230,7 @@ def test_updating_declines_when_the_model_turns_indeterminate():
 def test_updating_accepts_only_what_qz_accepts(seed, change):
     equations = random_terms(seed)
     blocks = [*blocks_of(equations), text_block("probe = v0(+1) + 0.5*probe(-1)", "probe")]
-    solved = Model(blocks)._solve()
+    solved = Model(blocks)._calibrated.solve()
     shape, matrix = solved.layout.shape, solved.rule.matrix.copy()
     row = seed % shape.endogenous
     today = np.flatnonzero(matrix[row, shape.size : 3 * shape.size]) + shape.size

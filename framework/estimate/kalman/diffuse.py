@@ -21,7 +21,7 @@ import numpy as np
 from scipy.linalg import qr, solve_triangular
 
 from ...analyse.stationary import Unconditional
-from ...arrays import Array, Indices
+from ...support.arrays import Array, Indices
 
 
 @attrs.frozen(eq=False)

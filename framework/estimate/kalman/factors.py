@@ -5,9 +5,9 @@ from __future__ import annotations
 import functools
 
 import numpy as np
+from scipy.linalg import lapack
 
-from ...arrays import Array
-from ...lapack import lapack
+from ...support.arrays import Array
 
 
 def square_root(covariance: Array, sizes: Array | None = None) -> Array:

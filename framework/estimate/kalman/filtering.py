@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...analyse.stationary import StateSpace
-from ...arrays import Array
+from ...support.arrays import Array
 from .diffuse import Diffuse
 from .problem import Observations, Problem, lay_out
 from .recursion import Belief, Step, walk

@@ -23,9 +23,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
-from ...arrays import Array
-from ...lapack import lapack
+from ...support.arrays import Array
 from .recursion import Belief, Step
 
 EPSILON = float(np.finfo(float).eps)

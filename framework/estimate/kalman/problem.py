@@ -17,8 +17,10 @@ import attrs
 import numpy as np
 
 from ...analyse.stationary import StateSpace, Unconditional, unconditional
-from ...arrays import Array, Indices
-from ...errors import ModelError, listing
+from ...support.arrays import Array, Indices
+from ...support.errors import ModelError
+from ...support.kinds import Kind
+from ...support.wording import listing
 from .factors import square_root
 
 
@@ -136,14 +138,14 @@ def _checked(observations: Observations) -> tuple[Array, Array]:
         )
     if not values.size:
         raise ModelError(
-            "there are no observations.", kind="invalid data", hint="check the sample's dates."
+            "there are no observations.", kind=Kind.INVALID_DATA, hint="check the sample's dates."
         )
     if np.isinf(values).any() or not np.isfinite(means).all():
         faulty = np.isinf(values).any(axis=0) | ~np.isfinite(means)
         names = list(compress(observations.names, faulty))
         raise ModelError(
             f"a value or the mean of {listing(names)} is not finite.",
-            kind="invalid data",
+            kind=Kind.INVALID_DATA,
             hint="look for a log of zero or a division by zero, and leave that value missing.",
             variables=names,
         )
@@ -152,7 +154,7 @@ def _checked(observations: Observations) -> tuple[Array, Array]:
         names = list(compress(observations.names, ~usable))
         raise ModelError(
             f"the measurement error of {listing(names)} has a negative or non-finite variance.",
-            kind="invalid measurement error",
+            kind=Kind.INVALID_MEASUREMENT_ERROR,
             hint="give a finite variance, or zero for no error.",
             variables=names,
         )

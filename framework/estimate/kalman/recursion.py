@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
-from ...arrays import Array
-from ...lapack import lapack
+from ...support.arrays import Array
 from .diffuse import Diffuse, Pinning
 from .factors import square_root, term_sizes, triangular
 from .problem import Problem, Stretch

@@ -7,8 +7,10 @@ from itertools import compress
 
 import numpy as np
 
-from ...arrays import Array
-from ...errors import ModelError, listing
+from ...support.arrays import Array
+from ...support.errors import ModelError
+from ...support.kinds import Kind
+from ...support.wording import listing
 from .problem import Problem, Stretch
 
 # A series is named if its term in the relation is at least this share of the largest.
@@ -60,7 +62,7 @@ def singularity_error(
     place = f"row {row}" if period is None else f"period {period}"
     return ModelError(
         f"{fact}, so the data have no likelihood. This shows in {place}.",
-        kind="stochastic singularity",
+        kind=Kind.STOCHASTIC_SINGULARITY,
         hint=hint,
         variables=related,
         values={"row": row} | ({} if period is None else {"period": period}),

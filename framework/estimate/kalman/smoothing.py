@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from ...analyse.stationary import StateSpace
-from ...arrays import Array
+from ...support.arrays import Array
 from .filtering import Filtered, filter_with_steps
 from .problem import Observations, Problem, lay_out
 from .recursion import Step

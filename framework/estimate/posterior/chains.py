@@ -13,7 +13,7 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from ...arrays import Array
+from ...support.arrays import Array
 from .surface import LogDensity
 
 BATCH = 50
@@ -45,7 +45,7 @@ class Steps:
 
 
 @frozen(eq=False)
-class Leg:
+class Segment:
     """The work of taking one chain on to `stop` steps."""
 
     sampler: Sampler
@@ -55,16 +55,16 @@ class Leg:
     stop: int
 
 
-def run_leg(log_density: LogDensity, leg: Leg) -> Steps:
-    sampler, first = leg.sampler, len(leg.accepted)
-    point, height = leg.last or _starting_point(log_density, sampler, leg.chain)
-    draws, heights = np.empty((leg.stop - first, len(point))), np.empty(leg.stop - first)
-    accepted = np.concatenate([leg.accepted, np.zeros(leg.stop - first, dtype=bool)])
-    for batch in range(first // BATCH, math.ceil(leg.stop / BATCH)):
-        random, begin = _stream(sampler, leg.chain, batch + 1), batch * BATCH
+def run_segment(log_density: LogDensity, segment: Segment) -> Steps:
+    sampler, first = segment.sampler, len(segment.accepted)
+    point, height = segment.last or _starting_point(log_density, sampler, segment.chain)
+    draws, heights = np.empty((segment.stop - first, len(point))), np.empty(segment.stop - first)
+    accepted = np.concatenate([segment.accepted, np.zeros(segment.stop - first, dtype=bool)])
+    for batch in range(first // BATCH, math.ceil(segment.stop / BATCH)):
+        random, begin = _stream(sampler, segment.chain, batch + 1), batch * BATCH
         moves = _moves(sampler, random) * tuned_scale(sampler, accepted[:begin])
         thresholds = -random.standard_exponential(BATCH)
-        for step in range(max(first, begin), min(leg.stop, begin + BATCH)):
+        for step in range(max(first, begin), min(segment.stop, begin + BATCH)):
             proposal = point + moves[step - begin]
             proposed = log_density(proposal)
             if proposed - height > thresholds[step - begin]:

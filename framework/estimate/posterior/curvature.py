@@ -8,7 +8,7 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from ...arrays import Array
+from ...support.arrays import Array
 from .surface import LogDensity, Surface
 
 Mask = NDArray[np.bool_]

@@ -10,11 +10,12 @@ import numpy as np
 from attrs import frozen
 
 from ...analyse.stationary import unconditional
-from ...arrays import Array
 from ...declare.intervals import Interval
 from ...declare.priors import Prior
-from ...errors import ModelError
 from ...solve.solved import Solved
+from ...support.arrays import Array
+from ...support.errors import ModelError
+from ...support.kinds import Kind
 from ..kalman.problem import Problem, lay_out
 from ..kalman.recursion import walk
 from ..measurement import extend
@@ -105,7 +106,7 @@ def box(priors: Mapping[str, Prior], within: Mapping[str, Interval]) -> tuple[Ar
             raise ModelError(
                 f"`{name}` must be {within[name].in_words}, which its prior `{priors[name]}` "
                 "rules out.",
-                kind="invalid prior",
+                kind=Kind.INVALID_PRIOR,
                 hint="move the prior into that range.",
                 parameters=[name],
             )

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from attrs import frozen
 
-from ...arrays import Array
-from ...errors import listing
+from ...support.arrays import Array
+from ...support.wording import listing
 from .curvature import STEP, Mask, covariance_root
 from .density import Density
 from .identification import effects, ridges

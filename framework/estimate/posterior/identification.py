@@ -14,7 +14,7 @@ import numpy as np
 from attrs import frozen
 from scipy.linalg import qr
 
-from ...arrays import Array
+from ...support.arrays import Array
 from .curvature import Axes, Mask
 
 Terms = Callable[[Array], Array | None]

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import frozen
 
-from ...arrays import Array
+from ...support.arrays import Array
 from .curvature import STEP, Axes, Mask, probe_axes, quadratic
 from .surface import LogDensity, Opening, Surface
 

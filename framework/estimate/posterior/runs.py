@@ -10,15 +10,14 @@ from functools import partial
 import attrs
 import numpy as np
 
-from ...analyse.workers import Workers, completed, started
-from ...errors import ModelError
-from ...files import FilePath
-from .chains import BATCH, Leg, Steps, run_leg
+from ...support.files import FilePath
+from ...support.workers import Workers, completed, started
+from .chains import BATCH, Segment, Steps, run_segment
 from .storage import Run, write_run
 from .surface import LogDensity
 
 SECONDS_BETWEEN_SAVES = 20.0
-_ROUND_SECONDS = 2.0  # long beside the cost of handing out the legs, and little to lose
+_ROUND_SECONDS = 2.0  # long beside the cost of handing out the segments, and little to lose
 
 
 def no_steps(chains: int, parameters: int) -> Steps:
@@ -62,11 +61,11 @@ def _rounds(
     padding = [(0, 0), (0, length - run.length), (0, 0)]
     arrays = [np.pad(a, padding[: a.ndim]) for a in attrs.astuple(run.steps, recurse=False)]
     whole = attrs.evolve(run, steps=Steps(*arrays))
-    work, batches = partial(run_leg, log_density), 1
+    work, batches = partial(run_segment, log_density), 1
     while run.length < length:
         began, first, stop = time.monotonic(), run.length, min(length, run.length + batches * BATCH)
-        legs = [_leg(run, chain, stop) for chain in range(run.chains)]
-        for chain, steps in completed(work, legs, workers=pool, progress=False):
+        segments = [_segment(run, chain, stop) for chain in range(run.chains)]
+        for chain, steps in completed(work, segments, workers=pool, progress=False):
             for array, part in zip(arrays, attrs.astuple(steps, recurse=False), strict=True):
                 array[chain, first:stop] = part
             advance(stop - first)
@@ -75,39 +74,8 @@ def _rounds(
         batches = math.ceil(batches * _ROUND_SECONDS / spent)
 
 
-def _leg(run: Run, chain: int, stop: int) -> Leg:
+def _segment(run: Run, chain: int, stop: int) -> Segment:
     steps, last = run.steps, None
     if run.length:
         last = steps.draws[chain, -1].copy(), float(steps.log_posterior[chain, -1])
-    return Leg(run.sampler, chain, steps.accepted[chain], last, stop)
-
-
-def check_same(stored: Run, asked: Run, log_density: LogDensity, path: FilePath) -> None:
-    """Refuse to continue a run that drew from another posterior, or in another way."""
-    differences = [
-        f"{what} ({was} there, {now} here)"
-        for what, was, now in [
-            ("seed", stored.sampler.seed, asked.sampler.seed),
-            ("number of chains", stored.chains, asked.chains),
-            ("burn-in", stored.sampler.burn_in, asked.sampler.burn_in),
-            ("scale", stored.sampler.scale, asked.sampler.scale),
-        ]
-        if was != now
-    ]
-    differences += [what for what in asked.digests if stored.digests[what] != asked.digests[what]]
-    if stored.priors != asked.priors:
-        differences.append("priors")
-    elif list(stored.priors) != list(asked.priors):
-        differences.append("order of the priors")
-    if not differences and stored.length:
-        # No digest sees into a block's Python function, but the density does.
-        heights = [log_density(point) for point in stored.steps.draws[:, -1]]
-        if not np.allclose(heights, stored.steps.log_posterior[:, -1], rtol=1e-7, atol=1e-6):
-            differences.append("model, which gives the last draws another density")
-    if differences:
-        raise ModelError(
-            f"the run in `{path}` cannot be continued, as it differs in its "
-            f"{'; its '.join(differences)}.",
-            kind="different run",
-            hint="name another file, or delete this one. `read_posterior` opens it as it is.",
-        )
+    return Segment(run.sampler, chain, steps.accepted[chain], last, stop)

@@ -5,7 +5,6 @@ docs/estimation.md describes the format. Every later release must open version 1
 
 from __future__ import annotations
 
-import hashlib
 import json
 import os
 import zipfile
@@ -15,11 +14,13 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ...declare.limits import past_limit
 from ...declare.priors import Prior
-from ...errors import ModelError
-from ...files import FilePath, whole_file
-from ..stored import check_header, damaged
+from ...support.arrays import Array
+from ...support.errors import ModelError, past_limit
+from ...support.files import FilePath, whole_file
+from ...support.kinds import Kind
+from ...support.stored import check_header, damaged
+from ...support.wording import counted
 from .chains import Sampler, Steps
 
 FORMAT, VERSION = "macroblocks posterior", 1
@@ -47,13 +48,22 @@ class Run:
     def length(self) -> int:
         return self.steps.accepted.shape[1]
 
+    @property
+    def kept(self) -> Array:
+        """Chains by draws by parameters, without the burn-in."""
+        return self.after_burn_in(self.steps.draws)
+
+    @property
+    def title(self) -> str:
+        chains, draws, _ = self.kept.shape
+        return f"{self.model}: {counted(chains, 'chain')} of {counted(draws, 'draw')}"
+
+    def after_burn_in(self, array: Any) -> Any:
+        return array[:, self.sampler.burn_in :]
+
     def cut(self, length: int) -> Run:
         arrays = attrs.astuple(self.steps, recurse=False)
         return attrs.evolve(self, steps=Steps(*(array[:, :length] for array in arrays)))
-
-
-def digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
 
 
 def write_run(run: Run, path: FilePath) -> None:
@@ -97,7 +107,7 @@ def _prior(entry: dict[str, Any]) -> Prior:
 def read_run(path: FilePath) -> Run:
     if not Path(path).is_file():
         what = f"`{path}` is a folder." if Path(path).is_dir() else f"there is no file `{path}`."
-        raise ModelError(what, kind="missing file", hint="check the path.")
+        raise ModelError(what, kind=Kind.MISSING_FILE, hint="check the path.")
     try:
         with zipfile.ZipFile(path) as archive:
             if (size := sum(member.file_size for member in archive.infolist())) > 9 * MOST_VALUES:
@@ -106,7 +116,7 @@ def read_run(path: FilePath) -> Run:
             check_header(header, FORMAT, VERSION, path)
             return _run_of(archive, header)
     except ModelError as error:
-        if error.kind in ("newer file", "damaged file", "past a limit"):
+        if error.kind in (Kind.NEWER_FILE, Kind.DAMAGED_FILE, Kind.PAST_A_LIMIT):
             raise
         raise damaged(path, FORMAT, error.message) from None
     except Exception as error:  # zipfile, json and numpy have a dozen ways to say so

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...arrays import Array
+from ...support.arrays import Array
 
 LogDensity = Callable[[Array], float]
 

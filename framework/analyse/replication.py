@@ -1,0 +1,176 @@
+"""What a paper prints and claims, beside what a model computes.
+
+No record takes a verdict: each follows from the numbers.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from attrs import field, frozen
+
+from ..support.errors import ModelError
+from ..support.kinds import Kind
+from ..support.wording import counted, listing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+HOLDS, PARTLY, FAILS = "holds", "partly", "does not hold"
+_FILE_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}")
+
+
+def _file_name(name: str) -> str:
+    if not isinstance(name, str) or not _FILE_NAME.fullmatch(name):
+        raise ModelError(
+            f"`{name}` cannot name a part of a replication, as it also names a file.",
+            kind=Kind.INVALID_NAME,
+            hint="use letters, digits, `_` and `-`.",
+        )
+    return name
+
+
+def _numbers(values: Mapping[str, float]) -> Mapping[str, float]:
+    return MappingProxyType({name: float(value) for name, value in values.items()})
+
+
+def _truths(values: Mapping[str, Any]) -> Mapping[str, bool]:
+    if not values:
+        raise ModelError("a claim has nothing to check.", hint="give it at least one check.")
+    return MappingProxyType({name: bool(value) for name, value in values.items()})
+
+
+@frozen(eq=False)
+class Table:
+    """A table of the paper. `computed` is matched to `printed` by its labels.
+
+    A cell that is NaN in `printed` is not in the paper, and is not counted. One that is missing
+    from `computed` is a miss. `reading` tells versions of the model apart in the totals.
+    """
+
+    name: str = field(converter=_file_name)
+    title: str
+    printed: pd.DataFrame
+    computed: pd.DataFrame
+    tolerance: float = field(kw_only=True)
+    reading: str = field(default="", kw_only=True)
+
+    @property
+    def cells(self) -> pd.DataFrame:
+        """One row for each printed cell: `printed`, `computed`, `difference` and `miss`."""
+        rows, columns = self.printed.index, self.printed.columns
+        printed = self.printed.to_numpy(float)
+        computed = self.computed.reindex(index=rows, columns=columns).to_numpy(float)
+        labels = pd.MultiIndex.from_product(
+            [[_label(row) for row in rows], [_label(column) for column in columns]],
+            names=["row", "column"],
+        )
+        cells = pd.DataFrame({"printed": printed.ravel(), "computed": computed.ravel()}, labels)
+        cells["difference"] = cells["computed"] - cells["printed"]
+        cells["miss"] = ~(cells["difference"].abs() <= self.tolerance)
+        return cells[~np.isnan(printed.ravel())]
+
+
+def _label(label: object) -> str:
+    return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+
+
+@frozen(eq=False)
+class Claim:
+    """A statement of the paper, the figures `measured` for it, and each thing that it asserts.
+
+    `checks` maps a few words to whether the figures bear them out.
+    """
+
+    label: str = field(converter=str)
+    statement: str
+    measured: Mapping[str, float] = field(converter=_numbers)
+    checks: Mapping[str, bool] = field(converter=_truths)
+
+    @property
+    def failed(self) -> tuple[str, ...]:
+        return tuple(check for check, passed in self.checks.items() if not passed)
+
+    @property
+    def verdict(self) -> str:
+        """It holds if every check passes, and partly if some do."""
+        if not self.failed:
+            return HOLDS
+        return PARTLY if len(self.failed) < len(self.checks) else FAILS
+
+
+@frozen(eq=False)
+class Claims:
+    """The claims that are tried on one `reading` of the model."""
+
+    name: str = field(converter=_file_name)
+    title: str
+    claims: tuple[Claim, ...] = field(converter=tuple[Claim, ...])
+    reading: str = field(default="", kw_only=True)
+
+
+@frozen(eq=False)
+class Illustration:
+    """A figure. It is drawn only if it is to be saved."""
+
+    name: str = field(converter=_file_name)
+    title: str
+    draw: Callable[[], Figure]
+
+
+Part = Table | Claims | Illustration
+
+
+def _distinct(parts: Iterable[Part]) -> tuple[Part, ...]:
+    parts = tuple(parts)
+    names = [part.name.casefold() for part in parts]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise ModelError(
+            f"several parts of a replication are called {listing(repeated)}.",
+            hint="give each its own name, as it names a file.",
+        )
+    return parts
+
+
+@frozen(eq=False)
+class ReplicatedPaper:
+    """A paper's tables, claims and figures, in the order of showing, after the `notes`."""
+
+    title: str
+    parts: tuple[Part, ...] = field(converter=_distinct)
+    notes: tuple[str, ...] = field(default=(), kw_only=True, converter=tuple[str, ...])
+
+    def __getitem__(self, name: str) -> Any:
+        return {part.name: part for part in self.parts}[name]
+
+    def totals(self) -> list[str]:
+        """For each reading, how many cells are matched and how many claims hold."""
+        readings: dict[str, list[Table | Claims]] = {}
+        for part in self.parts:
+            if not isinstance(part, Illustration):
+                readings.setdefault(part.reading, []).append(part)
+        return [f"{name}: {tally(p)}" if name else tally(p) for name, p in readings.items()]
+
+
+def tally(parts: Iterable[Table | Claims]) -> str:
+    parts = list(parts)
+    misses = [miss for part in parts if isinstance(part, Table) for miss in part.cells["miss"]]
+    verdicts = [c.verdict for part in parts if isinstance(part, Claims) for c in part.claims]
+    sentences = []
+    if misses:
+        missed = sum(misses)
+        sentences.append(
+            f"{len(misses) - missed} of {counted(len(misses), 'cell')} within tolerance, "
+            f"{missed} missed."
+        )
+    if verdicts:
+        sentences.append(
+            f"{verdicts.count(HOLDS)} of {counted(len(verdicts), 'claim')} borne out, "
+            f"{verdicts.count(PARTLY)} partly, {verdicts.count(FAILS)} not."
+        )
+    return " ".join(sentences)

@@ -1,0 +1,153 @@
+"""`Estimate`: a thin front over the search for the mode, and the way into sampling."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from attrs import frozen
+
+from ..declare.priors import Prior
+from ..estimate.posterior.estimation import Estimated, find_mode
+from ..estimate.posterior.sampling import new_run, posterior_differences, sample
+from ..estimate.sample import Sample
+from ..present.text.tables import aligned, frame_text
+from ..support.errors import ModelError
+from ..support.files import FilePath, as_path
+from ..support.kinds import Kind
+from ..support.wording import counted
+from ..support.workers import Workers
+from .model import Model, calibrated_of, model_of
+from .posterior import Posterior
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@frozen(eq=False, slots=False, repr=False)
+class Estimate:
+    """The posterior mode or, without priors, the maximum of the likelihood.
+
+    `Model.estimate` makes one. Its `model` has the estimated values.
+    """
+
+    model: Model
+    _found: Estimated
+
+    @property
+    def priors(self) -> Mapping[str, Prior]:
+        return MappingProxyType(self._found.density.priors)
+
+    @property
+    def mode(self) -> pd.Series:
+        return pd.Series(self._found.fit.mode, self._found.density.names, name="mode", copy=True)
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """The inverse of minus the Hessian of the log posterior, in the parameters themselves."""
+        names = self._found.density.names
+        return pd.DataFrame(self._found.fit.covariance, names, names, copy=True)
+
+    @property
+    def std(self) -> pd.Series:
+        """Standard errors. NaN on a bound, and for what neither data nor prior pin down."""
+        return pd.Series(self._found.std, self._found.density.names, name="std")
+
+    @property
+    def loglik(self) -> float:
+        return self._found.loglik
+
+    @property
+    def log_posterior(self) -> float:
+        """The log-likelihood plus the log prior, at the mode."""
+        return self._found.fit.log_posterior
+
+    @property
+    def log_marginal_density(self) -> float:
+        """By Laplace's approximation. NaN with a flat prior or a missing standard error."""
+        return self._found.fit.log_marginal_density
+
+    @property
+    def converged(self) -> bool:
+        return self._found.fit.converged
+
+    @property
+    def at_bound(self) -> tuple[str, ...]:
+        """The parameters on a bound, or on the edge of the region where the model solves."""
+        return self._found.fit.at_bound + self._found.fit.at_wall
+
+    @property
+    def unidentified(self) -> tuple[tuple[str, ...], ...]:
+        """The parameters that the likelihood ignores: each alone, or as a group that offsets."""
+        return self._found.fit.unidentified
+
+    def summary(self) -> pd.DataFrame:
+        return self._found.summary()
+
+    def plot(self) -> Figure:
+        """Each prior beside the normal approximation to the posterior."""
+        from ..present.plots.posterior import plot_mode
+
+        return plot_mode(self._found)
+
+    def sample(
+        self,
+        draws: int = 10_000,
+        *,
+        chains: int = 4,
+        seed: int = 0,
+        burn_in: int = 1_000,
+        scale: float | None = None,
+        workers: Workers = 1,
+        path: FilePath | None = None,
+        progress: bool = True,
+    ) -> Posterior:
+        """Draw from the posterior by random-walk Metropolis-Hastings.
+
+        Parameters
+        ----------
+        draws, burn_in
+            The steps of each chain that are kept, and those before them that are not.
+        scale
+            Proposals have the covariance ``scale**2 * covariance``. By default each chain tunes
+            its scale during the burn-in.
+        workers
+            1, a number of local processes, or a Dask client. The draws do not depend on it.
+        path
+            A file that the run is saved to as it goes. A run that is there already is continued.
+        """
+        run = new_run(self._found, chains, seed, burn_in, scale)
+        file = None if path is None else as_path(path, "run.npz")
+        return Posterior(sample(self._found, draws, run, workers, file, progress))
+
+    def report(self, path: FilePath, *, posterior: Posterior | None = None) -> None:
+        """Write one HTML page, with the draws too if their `posterior` is given."""
+        from ..present.reports.estimation import report_estimate
+
+        run = posterior._run if isinstance(posterior, Posterior) else None
+        if posterior is not None and (run is None or posterior_differences(run, self._found)):
+            raise ModelError(
+                "`posterior` was not drawn with this model, these data and these priors.",
+                kind=Kind.DIFFERENT_RUN,
+                hint="give the result of this estimate's `sample`.",
+            )
+        report_estimate(self._found, run, as_path(path, "estimate.html"))
+
+    def __str__(self) -> str:
+        totals = [[label, f"{value:.4f}"] for label, value in self._found.totals.items()]
+        totals += [["converged", "no"]] if not self.converged else []
+        totals += [["on a bound", ", ".join(self.at_bound)]] if self.at_bound else []
+        totals += [["not identified", ", ".join(group)] for group in self.unidentified]
+        table = frame_text(self.summary(), special={"mode": "{:.6g}".format})
+        return f"{self._found.title}\n\n{table}\n\n{aligned(totals)}"
+
+    def __repr__(self) -> str:
+        state = "" if self.converged else ", not converged"
+        return f"<Estimate of {counted(len(self.priors), 'parameter')}, {self._found.title}{state}>"
+
+
+def estimate(model: Model, data: Sample, priors: object, progress: bool) -> Estimate:
+    found = find_mode(calibrated_of(model), data, priors, progress)
+    return Estimate(model_of(found.model), found)

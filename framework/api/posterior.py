@@ -1,0 +1,61 @@
+"""`Posterior`: a thin front over a run of chains, whether just made or read from a file."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from attrs import frozen
+
+from ..estimate.posterior.draws import DrawTables
+from ..estimate.posterior.storage import read_run
+from ..present.text.tables import aligned, frame_text
+from ..support.errors import ModelError
+from ..support.files import FilePath, as_path
+from ..support.kinds import Kind
+from ..support.wording import counted
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@frozen(eq=False, repr=False)
+class Posterior(DrawTables):
+    """Draws from a posterior. `Estimate.sample` and `read_posterior` make one.
+
+    Everything leaves the burn-in out.
+    """
+
+    def plot(self) -> Figure:
+        """Each prior beside a histogram of the draws."""
+        from ..present.plots.posterior import plot_draws
+
+        return plot_draws(self._run)
+
+    def plot_chains(self) -> Figure:
+        """Each parameter's draws in their order, with a line for each chain."""
+        from ..present.plots.posterior import plot_chains
+
+        return plot_chains(self._run)
+
+    def __str__(self) -> str:
+        totals = [["acceptance by chain", "  ".join(f"{rate:.3f}" for rate in self.acceptance)]]
+        if not math.isnan(density := self.log_marginal_density):
+            totals.append(["log marginal density (harmonic mean)", f"{density:.2f}"])
+        return f"{self._run.title}\n\n{frame_text(self.summary())}\n\n{aligned(totals)}"
+
+    def __repr__(self) -> str:
+        return f"<Posterior of {counted(len(self.priors), 'parameter')}, {self._run.title}>"
+
+
+def read_posterior(path: FilePath) -> Posterior:
+    """Open a run that `Estimate.sample` saved, finished or not. It needs no model and no data."""
+    run = read_run(as_path(path, "run.npz"))
+    if run.length <= run.sampler.burn_in:
+        raise ModelError(
+            f"the run in `{path}` stopped after {run.length:,} steps of its burn-in of "
+            f"{run.sampler.burn_in:,}, so it has no draws yet.",
+            kind=Kind.UNFINISHED_RUN,
+            hint="continue it, by sampling again with the same `path`.",
+        )
+    return Posterior(run)

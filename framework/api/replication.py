@@ -1,0 +1,37 @@
+"""`Replication`: a paper's results beside a model's."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from attrs import frozen
+
+from ..analyse.replication import ReplicatedPaper
+from ..present.reports.replication import paragraphs, write_folder
+from ..support.files import FilePath, as_path, make_folder
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@frozen(eq=False)
+class Replication(ReplicatedPaper):
+    """A paper's `Table`, `Claims` and `Illustration` parts, in the order of showing.
+
+    `notes` come before them. Printing it gives the tables and claims with their verdicts.
+    """
+
+    def report(self, folder: FilePath) -> None:
+        """Write `index.html` into `folder`, with each table as CSV and each figure as PNG."""
+        make_folder(place := as_path(folder, "results"))
+        write_folder(self, place)
+
+    def __str__(self) -> str:
+        return "\n\n".join(paragraphs(self))
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """An empty figure, sized in inches. It opens no window, and a notebook shows it."""
+    from ..present.plots.figures import Picture
+
+    return Picture(figsize=(width, height))

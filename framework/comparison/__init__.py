@@ -1,1 +1,0 @@
-"""Variants of a model side by side: what differs, what that does, and which change does it."""

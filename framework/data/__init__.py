@@ -1,0 +1,1 @@
+"""Users' files become dated tables, and published series become model variables."""

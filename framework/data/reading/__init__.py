@@ -1,0 +1,10 @@
+"""Data as users have them, turned into one kind of frame: floats by consecutive periods.
+
+A file is split into cells (`text`, `workbook`), its periods are found (`axis`), the cells are
+grouped into series (`layout`) and read (`periods`, `numbers`), and the series are put on one
+calendar (`frame`).
+"""
+
+from .sources import Data, as_data, read_data
+
+__all__ = ["Data", "as_data", "read_data"]

@@ -1,0 +1,1 @@
+"""One model from another: swap, carve, set, and what differs between two."""

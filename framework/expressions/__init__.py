@@ -1,0 +1,1 @@
+"""The one expression type, with its parser, printing, rewriting and derivatives."""

@@ -1,0 +1,1 @@
+"""HTML for a page or a notebook."""

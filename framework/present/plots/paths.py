@@ -1,0 +1,102 @@
+"""A grid of paths, one panel for each variable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ...analyse.variants import Variants
+from ...declare.records import Variable
+from ...support.errors import ModelError
+from ...support.wording import unique
+from ..units import chosen, display_factor
+from .figures import COLOURS, GREY, VisibleTicks, add_legend, grid, label_bottom, label_panel
+
+_DASHES = ("-", "--", "-.", ":")
+
+
+def plot_paths(
+    paths: pd.DataFrame | Mapping[str, pd.DataFrame],
+    variables: Mapping[str, Variable],
+    names: Iterable[str] | None,
+    title: str = "",
+    headline: Iterable[str] = (),
+) -> Figure:
+    """Several tables are overlaid; one that lacks a variable is left out of that panel.
+
+    Without `names`, it shows those of the `headline` that the tables have, or else all.
+    """
+    tables = _numeric_tables(paths)
+    available = unique(name for table in tables.values() for name in table)
+    if names is None:
+        names = [name for name in headline if name in available] or available
+    shown = chosen(names, available, variables)
+    overlaid = isinstance(paths, Mapping)
+    figure, panels = grid(len(shown), title, len(tables) if overlaid else 0)
+    noise = 1e-11 * max(table.abs().max().max() for table in tables.values())
+
+    for panel, variable in zip(panels, shown, strict=True):
+        panel.axhline(0, color=GREY, linewidth=0.6)
+        for number, table in enumerate(tables.values()):
+            if variable.name in table:
+                path = table[variable.name].mask(table[variable.name].abs() < noise, 0.0)
+                marker = "o" if len(path) == 1 else ""
+                panel.plot(
+                    time_axis(panel, table.index),
+                    path * display_factor(variable),
+                    marker=marker,
+                    **line_style(number),
+                )
+        label_panel(panel, variable)
+    first = next(iter(tables.values())).index
+    label_bottom(panels, "year" if isinstance(first, pd.PeriodIndex) else str(first.name or ""))
+    if overlaid:
+        handles = [Line2D([], [], **line_style(number)) for number in range(len(tables))]
+        add_legend(figure, handles, list(tables))
+    return figure
+
+
+def plot_variants(
+    variants: Variants, paths: pd.DataFrame, names: Iterable[str] | None, title: str = ""
+) -> Figure:
+    tables = variants.split(paths)
+    return plot_paths(tables, variants.records, variants.shown(names, paths.columns), title)
+
+
+def _numeric_tables(paths: pd.DataFrame | Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    given = dict(paths) if isinstance(paths, Mapping) else {"": paths}
+    tables = {
+        label: table.infer_objects().select_dtypes("number")
+        for label, table in given.items()
+        if isinstance(table, pd.DataFrame)
+    }
+    if not given or len(tables) < len(given) or any(table.empty for table in tables.values()):
+        raise ModelError(
+            "there is no table of numbers to plot.", hint="give a response, or a dict of them."
+        )
+    if any(table.index.nlevels > 1 for table in tables.values()):
+        raise ModelError(
+            "the table has several paths stacked in it.",
+            hint="plot a comparison's table with `comparison.plot`, or give a dict of tables.",
+        )
+    return tables
+
+
+def line_style(number: int) -> dict:
+    dashes = _DASHES[(number + number // len(COLOURS)) % len(_DASHES)]
+    return {"color": COLOURS[number % len(COLOURS)], "linestyle": dashes, "linewidth": 1.8}
+
+
+def time_axis(panel: Axes, index: pd.Index) -> np.ndarray:
+    """The positions of periods or dates, with the panel's ticks on whole periods or years."""
+    panel.margins(x=0.01)
+    panel.xaxis.set_major_locator(VisibleTicks(5, integer=True, steps=[1, 2, 4, 5, 10]))
+    if not isinstance(index, pd.PeriodIndex):
+        return index.to_numpy()
+    panel.ticklabel_format(axis="x", useOffset=False)
+    return (index.start_time.year + (index.start_time.month - 1) / 12).to_numpy()

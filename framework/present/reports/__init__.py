@@ -1,0 +1,1 @@
+"""What each report holds, and in which order."""

@@ -1,0 +1,225 @@
+"""The report of a model, and that of a comparison: what to compute, and in which order."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+from ...analyse.moment_tables import main_moments
+from ...analyse.responses import response_table
+from ...analyse.variants import Variants
+from ...assemble.networks import block_graph
+from ...edit.differences import DifferenceTables, equation_text
+from ...solve.calibrated import Calibrated
+from ...solve.solved import Solved
+from ...support.arguments import as_names, whole_number
+from ...support.errors import ModelError, ModelWarning, past_limit, raise_all, unknown
+from ...support.files import FilePath
+from ...support.kinds import Kind
+from ...support.wording import counted, listing, unique
+from ..html.page import Content, Subpart, write_page
+from ..plots.gaps import plot_gap
+from ..plots.paths import plot_paths, plot_variants
+from ..sections import Section, model_size
+from ..text.differences import difference_sections
+from ..text.side_by_side import moments_to_show
+from . import parts
+
+# At most so many are plotted unless the user names more: drawing takes nearly all of the time.
+USUAL_SHOCKS, USUAL_VARIABLES, USUAL_PANELS = 20, 12, 150
+MOST_PANELS = 600
+MOST_PERIODS = 1_000
+_SIZE_IF_NONE = 0.01  # for an innovation whose standard deviation is zero
+_MOMENTS = (
+    "Unconditional moments with all innovations. The autocorrelation is of first order. "
+    "A cell is empty where there is no such moment, as for a variable with a unit root."
+)
+Names = Iterable[str] | None
+
+
+def report_model(
+    model: Calibrated, path: FilePath, shocks: Names, variables: Names, periods: int
+) -> None:
+    plotted, shown, notes = _choice([model], shocks, variables, model.shown(), periods, 1)
+    solved, system = model.solve(), model.system
+    listed = [*shown, *system.variables]
+    moments = moments_to_show(main_moments(solved), system.variables, listed)
+    responses = []
+    for shock in plotted:
+        size, words = _size(shock, [solved])
+        figure = plot_paths(response_table(solved, shock, size, periods), system.variables, shown)
+        responses.append(Subpart(_heading(shock, [model]), [words, figure]))
+    frozen = "Coefficients are frozen for these." if solved.state_dependent else ""
+    write_page(
+        path,
+        model.name,
+        [
+            ("", [model.summary, f"{model_size(system)}."]),
+            ("Blocks", parts.graph_part(block_graph(system), model.name)),
+            ("Equations", parts.equations_part(system)),
+            ("Parameters", parts.parameters_part(system, model.parameters)),
+            ("Variables and steady state", parts.variables_part(system, model.steady_state)),
+            ("Responses", [*notes, *responses]),
+            ("Moments", [f"{_MOMENTS} {frozen}", moments]),
+        ],
+    )
+
+
+def report_variants(
+    variants: Variants,
+    path: FilePath,
+    shocks: Names,
+    variables: Names,
+    periods: int,
+    explain: bool,
+) -> None:
+    models, records = variants.models, variants.records
+    (label, base), *_ = models.items()
+    everything = unique(name for model in models.values() for name in model.system.variables)
+    headline, figures = variants.shown(None, everything), len(models) if explain else 1
+    plotted, shown, notes = _choice(models.values(), shocks, variables, headline, periods, figures)
+    moments = moments_to_show(variants.moments(None, None), records, [*shown, *everything])
+    responses = [_overlaid(variants, shock, shown, periods, explain) for shock in plotted]
+    moving = variants.state_dependent
+    frozen = f"Coefficients are frozen for these in {_plain(moving)}." if moving else ""
+    sizes = tuple((name, model.name, model_size(model.system)) for name, model in models.items())
+    differences = [
+        Subpart(f"From {label} to {name}", _difference(found, base, models[name]))
+        for name, found in variants.differences().items()
+    ]
+    parameters, levels = variants.parameters(), variants.steady_state()
+    at_zero = not levels.any(axis=None)
+    write_page(
+        path,
+        f"{label} and {counted(len(models) - 1, 'variant')}",
+        [
+            ("", Section("", ("Variant", "Model", "Size"), 0, sizes)),
+            ("What differs", differences),
+            ("Parameters that differ", parameters if len(parameters) else "None."),
+            ("Steady state", "It is zero in every variant." if at_zero else levels),
+            ("Responses", [*notes, *responses]),
+            ("Moments", [f"{_MOMENTS} {frozen}", moments]),
+            (f"Blocks of {label}", parts.graph_part(block_graph(base.system), label)),
+            (f"Equations of {label}", parts.equations_part(base.system)),
+            (
+                f"Parameters of {label}",
+                parts.parameters_part(base.system, base.parameters),
+            ),
+        ],
+    )
+
+
+def _choice(
+    models: Iterable[Calibrated],
+    shocks: Names,
+    variables: Names,
+    headline: Sequence[str],
+    periods: int,
+    figures: int,
+) -> tuple[Sequence[str], Sequence[str], list[str]]:
+    """The shocks and variables to plot, in `figures` for each shock, and notes on any left out."""
+    whole_number(periods, "periods", most=MOST_PERIODS)
+    models, notes = list(models), []
+
+    def pick(asked: Names, usual: Sequence[str], most: int, what: str) -> Sequence[str]:
+        if asked is not None:
+            return unique(as_names(asked, what))
+        if len(usual) > most:
+            notes.append(f"The first {most} of {len(usual)} {what} are plotted; name any others.")
+        return usual[:most]
+
+    known = unique(name for model in models for name in model.system.variables)
+    innovations = unique(name for model in models for name in model.system.innovations)
+    shown = pick(variables, headline, USUAL_VARIABLES, "variables")
+    room = max(1, USUAL_PANELS // (figures * max(1, len(shown))))
+    plotted = pick(shocks, innovations, min(USUAL_SHOCKS, room), "shocks")
+    raise_all(
+        [unknown("variable", name, known) for name in shown if name not in known]
+        + [unknown("innovation", s, innovations) for s in plotted if s not in innovations + known]
+    )
+    if (panels := figures * len(plotted) * len(shown)) > MOST_PANELS:
+        hint = "name fewer `shocks` or `variables`."
+        raise past_limit(f"the report would have {panels:,} panels", MOST_PANELS, hint)
+    return plotted, shown, notes
+
+
+def _size(shock: str, solutions: Sequence[Solved]) -> tuple[float | None, str]:
+    """One standard deviation, if the shock has one, and the same in words."""
+    stds = [
+        solved.covariance.diagonal()[solved.column(shock)] ** 0.5 if shock in solved.shocks else 0
+        for solved in solutions
+    ]
+    if not all(stds):
+        return _SIZE_IF_NONE, f"The shock has a size of {_SIZE_IF_NONE}."
+    sizes = unique(f"{std:.4g}" for std in stds)
+    each = " in each variant" if len(sizes) > 1 else ""
+    return None, f"The shock is one standard deviation{each}: {', '.join(sizes)}."
+
+
+def _heading(shock: str, models: Iterable[Calibrated]) -> str:
+    records = (model.system.innovations.get(shock) for model in models)
+    meaning = next((record.meaning for record in records if record), "")
+    return f"{shock}: {meaning}" if meaning else shock
+
+
+def _overlaid(
+    variants: Variants, shock: str, shown: Sequence[str], periods: int, explain: bool
+) -> Subpart:
+    having = variants.having(shock)
+    size, words = _size(shock, [variants.solved(label) for label in having])
+    base = next(iter(variants.models))
+    content: list[Content] = []
+    with warnings.catch_warnings(record=True) as notices:
+        warnings.simplefilter("always", ModelWarning)
+        paths = variants.irf(shock, size, periods)
+        if present := [name for name in shown if name in paths]:
+            content.append(plot_variants(variants, paths, present))
+        for label in having[1:] if explain and base in having else ():
+            content.append(_explained(variants, label, shock, size, shown, periods))
+    said = unique(str(notice.message) for notice in notices if notice.category is ModelWarning)
+    return Subpart(_heading(shock, variants.models.values()), [words, *said, *content])
+
+
+def _explained(
+    variants: Variants,
+    label: str,
+    shock: str,
+    size: float | None,
+    shown: Sequence[str],
+    periods: int,
+) -> Content:
+    """Nothing, where one change or none makes the whole gap."""
+    try:
+        experiment = partial(response_table, shock=shock, size=size, periods=periods)
+        found = variants.explain(label, experiment, f"response to {shock}")
+    except ModelError as error:
+        if error.kind == Kind.NOTHING_TO_EXPLAIN:
+            return []
+        raise
+    present = [name for name in shown if name in found.gap]
+    return plot_gap(found, present) if present and len(found.changes) > 1 else []
+
+
+def _difference(found: DifferenceTables, old: Calibrated, new: Calibrated) -> Content:
+    """Its tables, with the equations typeset."""
+    typeset: dict[str, str] = {}
+    for model, side in ((new, "new"), (old, "old")):
+        texts = set(found.equations[side])
+        changed = [e for e in model.system.all_equations if equation_text(e) in texts]
+        formulas = parts.formulas(changed, model.system)
+        typeset |= dict(zip(map(equation_text, changed), formulas, strict=True))
+    rows = tuple(
+        (name, side if change == "changed" else change, typeset[text])
+        for name, change, before, after in found.equations.itertuples()
+        for side, text in (("old", before), ("new", after))
+        if text
+    )
+    equations = Section("Equations", ("Name", "Version", "Equation"), 3, rows)
+    return [
+        equations if s.title == "Equations" else s for s in difference_sections(found)
+    ] or "No difference."
+
+
+def _plain(labels: Iterable[str]) -> str:
+    return listing(labels).replace("`", '"')

@@ -1,0 +1,176 @@
+"""What a block or a model declares, as sections of rows that text, Markdown and HTML all show."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from attrs import frozen
+
+from ..assemble.parameters import formula_text
+from ..assemble.system import System
+from ..declare.intervals import ANY
+from ..declare.records import (
+    ClosedForm,
+    Declaration,
+    Derived,
+    Equation,
+    Innovation,
+    Input,
+    Invariant,
+    Parameter,
+    Requirement,
+    Variable,
+)
+from ..expressions.printing import to_text
+from ..expressions.tree import Expression, names_in
+from ..support.wording import counted
+
+
+@frozen
+class Section:
+    """The first `code` columns hold names and formulas; the others hold words."""
+
+    title: str
+    columns: tuple[str, ...]
+    code: int
+    rows: tuple[tuple[str, ...], ...]
+
+
+def block_sections(block: Declaration, values: Mapping[str, float] | None = None) -> list[Section]:
+    """`values` are a model's, and are shown beside the formulas of derived parameters."""
+    described = {record.name: record for record in block.every(Input)}
+    reads = [described.get(name, Input(name)) for name in block.reads]
+    form = (
+        "in deviations"
+        if all(b.linear for _, b in block.walk() if b.own(Equation))
+        else "in levels"
+    )
+    sections = [
+        _section("Provides", "Variable, Unit, Meaning", 1, map(_variable, block.every(Variable))),
+        _section(
+            "Reads", "Variable, Unit, Meaning", 1, ((r.name, r.unit, r.meaning) for r in reads)
+        ),
+        _section(
+            "Innovations",
+            "Innovation, Size, Meaning",
+            2,
+            ((e.name, to_text(e.std), e.meaning) for e in block.every(Innovation)),
+        ),
+        _section("Parameters", "Parameter, Value, Range, Meaning", 3, _parameters(block)),
+        _section("Derived parameters", "Definition, Meaning", 1, _derived(block, values or {})),
+        _section("Requires", "Condition, Meaning", 1, _requirements(block)),
+        _section(f"Equations, {form}", "Name, Equation, Note", 2, _equations(block)),
+        _section(
+            "Steady state",
+            "Closed form",
+            1,
+            ((f"{f.name} = {to_text(f.value)}",) for f in block.every(ClosedForm)),
+        ),
+        _section("Invariants", "Claim, Meaning", 1, map(_invariant, block.every(Invariant))),
+    ]
+    return [section for section in sections if section.rows]
+
+
+def _section(title: str, columns: str, code: int, rows: Iterable[tuple[str, ...]]) -> Section:
+    return Section(title, tuple(columns.split(", ")), code, tuple(dict.fromkeys(rows)))
+
+
+def _variable(variable: Variable) -> tuple[str, ...]:
+    return variable.name, variable.unit, variable.meaning + (" (in logs)" if variable.log else "")
+
+
+def _parameters(block: Declaration) -> Iterator[tuple[str, ...]]:
+    first: dict[str, Parameter] = {}
+    for record in block.every(Parameter):
+        if record.name not in first or (first[record.name].is_default and not record.is_default):
+            first[record.name] = record
+    for record in first.values():
+        value = record.value
+        shown = (
+            to_text(value)
+            if isinstance(value, Expression)
+            else ""
+            if value is None
+            else f"{value:.10g}"
+        )
+        within = "" if record.within == ANY else str(record.within)
+        yield (
+            record.name,
+            shown,
+            within + (", whole" if record.within.whole else ""),
+            record.meaning,
+        )
+
+
+def _derived(block: Declaration, values: Mapping[str, float]) -> Iterator[tuple[str, ...]]:
+    for record in block.every(Derived):
+        moving = set(names_in(*record.arguments)) - set(block.parameters) - set(values)
+        for number, (name, meaning) in enumerate(zip(record.names, record.meanings, strict=True)):
+            formula = (
+                formula_text(record)
+                if number == 0
+                else formula_text(record).split("(")[0] + "(...)"
+            )
+            value = f" = {values[name]:.6g}" if name in values else ""
+            note = " (depends on the state)" if moving & {*block.provides, *block.reads} else ""
+            yield f"{name} = {formula}{value}", meaning + note
+
+
+def _requirements(block: Declaration) -> Iterator[tuple[str, ...]]:
+    for record in block.every(Requirement):
+        if not record.implied:
+            yield to_text(record.claim), record.meaning
+
+
+def _equations(block: Declaration) -> Iterator[tuple[str, ...]]:
+    for path, part in block.walk():
+        prefix = path.removeprefix(block.name).removeprefix(".")
+        for equation in part.own(Equation):
+            role = "" if equation.role == "model" else equation.role
+            label = f"{prefix}.{equation.label}" if prefix else equation.label
+            yield label, str(equation), "; ".join(filter(None, [equation.meaning, role]))
+
+
+def _invariant(invariant: Invariant) -> tuple[str, ...]:
+    claims = "; ".join(to_text(claim).replace(" == ", " = ") for claim in invariant.claims)
+    when = ", ".join(f"{setting.name} = {to_text(setting.value)}" for setting in invariant.when)
+    return claims + (f"  when {when}" if when else ""), invariant.meaning
+
+
+def first_line(summary: str | None) -> str:
+    return " ".join((summary or "").strip().split("\n\n")[0].split())
+
+
+def model_sections(system: System, values: Mapping[str, float]) -> list[Section]:
+    table, providers = system.parameters, system.providers
+    blocks = [
+        (block.name, block.kind or ("group" if block.parts else ""), ", ".join(block.provides))
+        for block in system.blocks
+    ]
+    variables = [(v.name, providers[v.name], v.unit, v.meaning) for v in system.variables.values()]
+    shocks = [
+        (e.name, providers[e.name], to_text(e.std), e.meaning) for e in system.innovations.values()
+    ]
+    rows = {name: (name, f"{value:.6g}", table.meanings[name]) for name, value in values.items()}
+    sections = [
+        _section("Blocks", "Block, Class, Provides", 3, blocks),
+        _section("Variables", "Variable, Block, Unit, Meaning", 2, variables),
+        _section("Innovations", "Innovation, Block, Size, Meaning", 3, shocks),
+        _section("Parameters", "Parameter, Value, Meaning", 2, (rows[n] for n in table.values)),
+        _section(
+            "Derived parameters",
+            "Parameter, Value, Meaning",
+            2,
+            (rows[n] for n in sorted(table.formulas)),
+        ),
+    ]
+    return [section for section in sections if section.rows]
+
+
+def model_size(system: System) -> str:
+    counts = {
+        "block": system.blocks,
+        "variable": system.variables,
+        "innovation": system.innovations,
+    }
+    return ", ".join(counted(len(items), noun) for noun, items in counts.items())

@@ -1,0 +1,1 @@
+"""The symbolic work on a system, which is done once for all its calibrations."""

@@ -1,0 +1,120 @@
+"""Compiled expressions. They all read one vector of values, in which each name has a slot."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Sequence
+
+import numpy as np
+import symengine as se
+
+from ...assemble.equations import WiredEquation
+from ...assemble.system import System
+from ...expressions.symbolic import NAN, Symbolic, to_symbolic
+from ...expressions.tree import Expression, Name, dated_names
+from ...support.arrays import Array, indices
+
+# symengine looks each symbol up in a list, so one large batch would take quadratic time.
+_BATCH = 256
+_ZERO = se.Integer(0)
+
+
+class Slots:
+    """The vector of values: parameters, steady states, a zero, and the lagged state.
+
+    A variable has a symbol for each date, to be differentiated by, but all of them read the slot
+    of its steady state. An innovation reads the zero.
+    """
+
+    def __init__(self, system: System) -> None:
+        table = system.parameters
+        self.parameter = {name: slot for slot, name in enumerate([*table.values, *table.formulas])}
+        first = len(self.parameter)
+        self.levels = slice(first, first + len(system.variables))
+        self.level = {name: slot for slot, name in enumerate(system.variables, first)}
+        self.in_logs = np.array([variable.log for variable in system.variables.values()])
+        self.level |= dict.fromkeys(system.innovations, self.levels.stop)
+        arguments = [a for f in table.formulas.values() for a in f.arguments]
+        lagged = [name for name in dated_names(*arguments) if name.name in system.variables]
+        self.state = {name: slot for slot, name in enumerate(lagged, self.levels.stop + 1)}
+        self.size = self.levels.stop + 1 + len(lagged)
+        self.of_symbol: dict[Symbolic, int] = {}
+        self._symbols: dict[str, Symbolic] = {}
+        self._residuals: dict[int, Symbolic] = {}
+
+    def dated(self, name: Name) -> Symbolic:
+        if name.name in self.parameter:
+            return self._symbol(name.name, self.parameter[name.name])
+        return self._symbol(f"{name.name}@{name.shift}", self.level[name.name])
+
+    def steady(self, name: Name) -> Symbolic:
+        if name.name in self.parameter:
+            return self.dated(name)
+        return self._symbol(f"{name.name}@steady", self.level[name.name])
+
+    def at_rest(self, expression: Expression, zeros: Container[str] = ()) -> Symbolic:
+        """`expression` with every variable at its steady state, which is zero for `zeros`."""
+        return to_symbolic(expression, lambda n: _ZERO if n.name in zeros else self.steady(n))
+
+    def in_state(self, expression: Expression) -> Symbolic:
+        """`expression` with each lagged variable standing for its deviation on the path."""
+
+        def symbol(name: Name) -> Symbolic:
+            if name in self.state:
+                return self._symbol(f"{name.name}#{name.shift}", self.state[name])
+            return self.dated(name)
+
+        return to_symbolic(expression, symbol)
+
+    def residual(self, equation: WiredEquation) -> Symbolic:
+        """Left side minus right side, with dates."""
+        if id(equation) not in self._residuals:
+            self._residuals[id(equation)] = to_symbolic(equation.residual, self.dated, self.steady)
+        return self._residuals[id(equation)]
+
+    def _symbol(self, label: str, slot: int) -> Symbolic:
+        if label not in self._symbols:
+            self._symbols[label] = se.Symbol(label)
+            self.of_symbol[self._symbols[label]] = slot
+        return self._symbols[label]
+
+
+class Formulas:
+    """Expressions compiled once, to be evaluated at many vectors of values."""
+
+    def __init__(self, expressions: Sequence[Symbolic], slots: Slots) -> None:
+        self._size = len(expressions)
+        self._batches = []
+        for first in range(0, len(expressions), _BATCH):
+            batch = list(expressions[first : first + _BATCH])
+            symbols = list(set().union(*(expression.free_symbols for expression in batch)))
+            symbols = symbols or [se.Symbol("unused")]
+            inputs = indices([slots.of_symbol.get(symbol, 0) for symbol in symbols])
+            places = slice(first, first + _BATCH)
+            self._batches.append((_compile(symbols, batch), inputs, places))
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __call__(self, values: Array) -> Array:
+        results = np.empty(self._size)
+        for function, inputs, places in self._batches:
+            function.unsafe_real(values[inputs], results[places])
+        return results
+
+
+def _compile(symbols: list[Symbolic], expressions: list[Symbolic]) -> Symbolic:
+    try:
+        return se.Lambdify(symbols, expressions, backend="lambda")
+    except (RuntimeError, NotImplementedError):
+        # A part that simplified to a complex number or to 1/0. The caller reports the NaN.
+        return se.Lambdify(
+            symbols, [_real_or_nan(symbols, e) for e in expressions], backend="lambda"
+        )
+
+
+def _real_or_nan(symbols: list[Symbolic], expression: Symbolic) -> Symbolic:
+    try:
+        se.Lambdify(symbols, [expression], backend="lambda")
+    except (RuntimeError, NotImplementedError):
+        return NAN
+    return expression

@@ -1,0 +1,1 @@
+"""Why a model has no unique stable solution. This runs only after a failure."""

@@ -1,0 +1,39 @@
+"""What every route to a solution shares: which roots are stable, and how to refuse."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ...support.arrays import Array
+from ...support.errors import ModelError
+from ...support.kinds import Kind
+from ...support.wording import counted
+
+STABLE = 1 + 1e-6  # a unit root counts as stable, whatever rounding does to it
+SINGULAR = 1e-13
+
+identity = lru_cache(maxsize=8)(np.eye)  # shared, so never to be written to
+
+
+class NoSolution(ModelError):
+    """A failed check, before the costly work of explaining it in the user's names."""
+
+    def __init__(self, message: str, kind: Kind = Kind.NO_UNIQUE_STABLE_SOLUTION) -> None:
+        super().__init__(message, kind=kind)
+
+
+def wrong_count(stable: int, lagged: int) -> NoSolution:
+    kind = Kind.INDETERMINACY if stable > lagged else Kind.NO_STABLE_SOLUTION
+    roots, states = counted(stable, "stable root"), counted(lagged, "state")
+    return NoSolution(f"the model has {roots} for {states}.", kind)
+
+
+def solve_regular(matrix: Array, right: Array, least: float = SINGULAR) -> Array:
+    """For a matrix with entries of about one, whose inverse must have a norm below `1/least`."""
+    factored, pivots, info = lapack.dgetrf(matrix)
+    if info or not lapack.dgecon(factored, 1.0)[0] > least:
+        raise NoSolution("some equations depend on each other.", Kind.SINGULAR_MODEL)
+    return lapack.dgetrs(factored, pivots, right)[0] if right.size else right

@@ -1,0 +1,146 @@
+"""Solving again when only a few rows have changed, from the solution at the steady state.
+
+Let `v = (lagged x(-1), z)`, and let `d` be how far the expected terms `F x + J y` depart from the
+old rule. The changed rows act on the old solution as wedges, and leave a small system
+
+    lagged x = A v + B d(+1),    d = C v + D d(+1)
+
+whose stable solution `d = X v` comes from doubling the period. The result must pass the same
+checks as a full one: its residual, and that the roots lie where they should. If it does not, the
+caller solves in full.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ...assemble.partition import LAG, LEAD, NOW
+from ...support.arrays import Array, Indices
+from .stability import STABLE, identity
+from .uhlig import Rule, dated_parts, satisfies
+
+_MOST_DOUBLINGS = 26  # enough to tell a unit root from `STABLE`
+_NEARLY_SINGULAR = 1e6  # a scaled coefficient this large leaves too few digits
+_CONVERGED = 1e-6  # the next doubling would add about the square of this
+
+
+class Updater:
+    """For changes to endogenous `rows` that leave their leads alone. It works in scaled units."""
+
+    def __init__(self, base: Rule, rows: Indices) -> None:
+        shape = self._shape = base.shape
+        lagged, endogenous = shape.lagged, shape.endogenous
+        row_scales, columns = base.scales
+        self._base, self._rows = base, rows
+        self._row_scales = row_scales[rows, None, None] * columns
+        self._parts = base.scaled_parts
+        self._size = lagged + shape.size - endogenous  # of v
+        self._units = np.concatenate([columns[:lagged], columns[endogenous:]])
+        self._units = self._units / columns[:endogenous, None]
+        processes = columns[endogenous:]
+        self._persistences = [base.persistence * (processes[:, None] / processes)]
+        for _ in range(_MOST_DOUBLINGS):
+            self._persistences.append(self._persistences[-1].dot(self._persistences[-1]))
+
+        # The effects of (v, d(+1)), and of the wedges: first on (x, y), then on (lagged x, d).
+        wedges = base.wedge_impact[:endogenous, :endogenous]
+        wedges = wedges * (columns[:endogenous, None] * row_scales[:endogenous])
+        policy = np.hstack([base.on_states, base.on_processes]) / self._units
+        self._on_variables = np.hstack([policy, wedges[:, shape.deterministic :]]), wedges[:, rows]
+        lead = self._parts[shape.deterministic :, LEAD, :endogenous]
+        self._on_system = [np.vstack([on[:lagged], lead @ on]) for on in self._on_variables]
+        self._on_system[0][lagged:, : self._size] = 0
+
+    def rule(self, matrix: Array) -> Rule | None:
+        """The rule for `matrix`, or None if this way does not prove it unique and stable."""
+        lagged, endogenous, size = self._shape.lagged, self._shape.endogenous, self._size
+        parts = self._parts.copy()
+        parts[self._rows] = changed = dated_parts(matrix)[self._rows] / self._row_scales
+        change = changed - self._parts[self._rows]
+        direct, loop = (change[:, NOW, :endogenous].dot(on) for on in self._on_variables)
+        direct[:, :lagged] += change[:, LAG, :lagged]
+        direct[:, lagged:size] += change[:, NOW, endogenous:]
+
+        with np.errstate(all="ignore"):
+            wedges = _multiplier(loop).dot(direct)
+            system = self._on_system[0] + self._on_system[1].dot(wedges)
+            a, b = system[:lagged, :size], system[:lagged, size:]
+            departure, is_saddle = _doubled(system, lagged, self._persistences)
+            multiplier = _multiplier(departure[:, :lagged].dot(b))
+            ahead = multiplier.dot(departure).dot(_motion(a, self._persistences[0]))
+            effects = self._on_variables[0] + self._on_variables[1].dot(wedges)
+            policy = effects[:, :size] + effects[:, size:].dot(ahead)
+            is_sound = (
+                is_saddle
+                and np.vdot(policy, policy) < _NEARLY_SINGULAR**2
+                and satisfies(parts, self._shape, policy, self._persistences[0])
+            )
+        if not is_sound:
+            return None
+        policy *= self._units
+        base = self._base
+        on_states, on_processes = policy[:, :lagged], policy[:, lagged:]
+        return Rule(
+            matrix,
+            base.shape,
+            base.scales,
+            on_states,
+            on_processes,
+            base.persistence,
+            base.loadings,
+        )
+
+
+def _multiplier(loop: Array) -> Array:
+    """The inverse of `I - loop`, or NaN."""
+    if not loop.size:
+        return loop
+    factored, pivots, info = lapack.dgetrf(identity(len(loop)) - loop)
+    return loop * np.nan if info else lapack.dgetri(factored, pivots, overwrite_lu=1)[0]
+
+
+def _motion(a: Array, persistence: Array) -> Array:
+    """The matrix that takes v to `v(+1)`, where `a` moves x and `persistence` z."""
+    lagged, size = a.shape
+    motion = np.zeros((size, size))
+    motion[:lagged], motion[lagged:, lagged:] = a, persistence
+    return motion
+
+
+def _doubled(system: Array, lagged: int, persistences: Sequence[Array]) -> tuple[Array, bool]:
+    """X for the `system` `[A B; C D]`, and whether its roots are stable and all others unstable.
+
+    Each pass eliminates the middle one of three dates.
+    """
+    size = lagged + len(persistences[0])
+    both, b, d = system[:, :size].copy(), system[:lagged, size:], system[lagged:, size:]
+    for count, persistence in enumerate(persistences):
+        carried, on_b = both.dot(_motion(both[:lagged], persistence)), both[:, :lagged].dot(b)
+        multiplier = _multiplier(on_b[lagged:])
+        on_b[lagged:] = d
+        through = on_b.dot(multiplier)
+        step, ahead = through.dot(carried[lagged:]), through.dot(d)
+        b, d = b + ahead[:lagged], ahead[lagged:]
+        both[:lagged] = carried[:lagged]
+        both += step
+        if count > 3 and not np.vdot(step[lagged:], step[lagged:]) > _CONVERGED**2:
+            break
+
+    # The last system has the same solution, and its roots are the first one's to a high power.
+    a, departure = both[:lagged, :lagged], both[lagged:]
+    multiplier = _multiplier(departure[:, :lagged].dot(b))
+    own = a + b.dot(multiplier.dot(departure[:, :lagged].dot(a)))
+    radius = STABLE ** (2 ** (count + 1))
+    return departure, _dies_out(own / radius) and _dies_out(multiplier.dot(d) * radius)
+
+
+def _dies_out(matrix: Array) -> bool:
+    """Whether some power has a norm below 1, which puts all roots inside the unit circle."""
+    for _ in range(_MOST_DOUBLINGS):
+        if np.vdot(matrix, matrix) < 1:
+            return True
+        matrix = matrix.dot(matrix)
+    return False

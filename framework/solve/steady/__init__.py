@@ -1,0 +1,1 @@
+"""The steady state, and parameters that are calibrated to targets in it."""

@@ -1,0 +1,229 @@
+"""Finding the steady state: closed forms first, then a search group by group, then a check."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...assemble.equations import about
+from ...assemble.graph import Group
+from ...expressions.tree import ONE, ZERO, names_in
+from ...support.arrays import Array, all_finite, indices
+from ...support.errors import ModelError, raise_all
+from ...support.kinds import Kind
+from ..compile.slots import Formulas
+from ..compile.system import Compiled
+from .newton import ROUNDING, StepBudget, find_root, step_sizes
+from .statics import StaticSystem
+
+_TOLERANCE = 1e-8  # of a residual, relative to its equation's scale
+_RANDOM_STARTS = 12
+_MOST_FAILED_GROUPS, _STEPS_AFTER_THEM = 3, 15  # the rest then only sharpen the message
+_MOST_SHOWN = 6
+
+
+class SteadyState:
+    def __init__(self, compiled: Compiled) -> None:
+        system, slots = self._system, self._slots = compiled.system, compiled.slots
+        self._statics = StaticSystem(system, slots)
+        variables = system.variables.values()
+        self._logs = slots.in_logs
+        self._has_logs = bool(self._logs.any())
+        self._guessed = np.array([variable.guess is not None for variable in variables])
+        guesses = [v.guess or (ONE if v.log else ZERO) for v in variables]
+        self._guesses = Formulas([slots.at_rest(guess) for guess in guesses], slots)
+
+    def find(self, values: Array, near: Array | None = None) -> None:
+        """Write the steady state into `values`, whose parameters are complete.
+
+        The search starts from the levels `near`, or else from the blocks' guesses.
+        """
+        statics, levels = self._statics, values[self._slots.levels]
+        if statics.unknown:
+            levels[:] = self._guesses(values) if near is None else near
+        for formulas, places in statics.stages:
+            values[places] = formulas(values)
+        if statics.equations and (
+            np.count_nonzero(statics.open_residuals(values)) or self._at_pole(values)
+        ):
+            with np.errstate(all="ignore"):
+                self._search_and_check(values)
+        if not all_finite(levels) or (self._has_logs and (levels[self._logs] <= 0).any()):
+            raise_all(self._unusable_levels(levels))
+
+    def _at_pole(self, values: Array) -> bool:
+        """Zero often solves a nonlinear model, but at a pole that nobody means."""
+        return bool(self._statics.unknown) and not np.isfinite(self._statics.slopes(values)).all()
+
+    def _search_and_check(self, values: Array) -> None:
+        statics, levels = self._statics, values[self._slots.levels]
+        failures: list[StepBudget] = []
+        if statics.unknown and (self._failing(values, ROUNDING).any() or self._at_pole(values)):
+            guesses = levels.copy()
+            for group in statics.groups:
+                hopeless = len(failures) >= _MOST_FAILED_GROUPS
+                steps = StepBudget(_STEPS_AFTER_THEM) if hopeless else _steps_for(group)
+                if not self._solve(group, values, guesses, steps):
+                    failures.append(steps)
+            # A group that is singular at these values can leave the wrong value to the next.
+            if self._failing(values).any() and statics.groups != [statics.whole]:
+                by_groups, steps = levels.copy(), _steps_for(statics.whole)
+                if not self._solve(statics.whole, values, guesses, steps, by_groups):
+                    levels[:] = by_groups
+                    failures.append(steps)
+        if (failing := self._failing(values)).any():
+            limit = max((steps.allowed for steps in failures if steps.spent), default=0)
+            drift = None if limit else self._drift(values, failing)
+            raise drift or self._not_found(values, failing, limit)
+
+    def _sizes(self, values: Array) -> Array:
+        levels = values[self._slots.levels]
+        return step_sizes(levels, self._logs & (levels > 0))
+
+    def _failing(self, values: Array, tolerance: float = _TOLERANCE) -> NDArray[np.bool_]:
+        statics = self._statics
+        scales = statics.scales(statics.slopes(values), self._sizes(values))
+        return ~(np.abs(statics.residuals(values)) <= tolerance * scales + statics.tolerances)
+
+    def _solve(
+        self,
+        group: Group,
+        values: Array,
+        guesses: Array,
+        steps: StepBudget,
+        first: Array | None = None,
+    ) -> bool:
+        """Try one start after another, and leave the best point in `values`."""
+        members = indices(group.variables)
+        equations = self._statics.restricted(group, values, self._sizes(values))
+        best, least = guesses[members], np.inf
+        logs = self._logs[members]
+        starts = _starts(guesses[members], logs, self._guessed[members])
+        for start, in_logs in starts if first is None else [(first[members], logs), *starts]:
+            point, error = find_root(equations, start, in_logs & (start > 0), steps)
+            if error < least:
+                best, least = np.where(logs & ~in_logs & (abs(point) < 1e-12), 0.0, point), error
+            if least == 0 or steps.spent:
+                break
+        values[self._slots.levels][members] = best
+        return least == 0
+
+    def _unusable_levels(self, levels: Array) -> list[ModelError]:
+        problems = []
+        for variable, level in zip(self._system.variables.values(), levels.tolist(), strict=True):
+            name, block = variable.name, self._system.providers[variable.name]
+            if not np.isfinite(level):
+                message = f"the steady state given for `{name}` of block `{block}` is {level}."
+                kind, hint = Kind.NO_STEADY_STATE, "check its closed form at these parameters."
+            elif variable.log and level <= 0:
+                message = (
+                    f"`{name}` of block `{block}` is in logs, but its steady state is {level:.6g}."
+                )
+                kind, hint = Kind.LOG_OF_A_NON_POSITIVE_LEVEL, "measure it in level deviations."
+            else:
+                continue
+            problems.append(
+                ModelError(
+                    message,
+                    kind=kind,
+                    hint=hint,
+                    blocks=[block],
+                    variables=[name],
+                    values={name: level},
+                )
+            )
+        return problems
+
+    def _drift(self, values: Array, failing: NDArray[np.bool_]) -> ModelError | None:
+        """If all else can rest, a variable whose dates cancel in a failing equation never does."""
+        statics, values = self._statics, values.copy()
+        cancelling = statics.cancelling(values)
+        rows = np.flatnonzero(failing & np.isfinite(statics.residuals(values))).tolist()
+        suspects = [row for row in rows if row in cancelling]
+        if not suspects:
+            return None
+        others = tuple(row for row in range(len(failing)) if row not in suspects)
+        if others and statics.unknown:
+            levels = values[self._slots.levels].copy()
+            group = Group(others, tuple(statics.unknown))
+            self._solve(group, values, levels, _steps_for(group))
+        still_failing = np.flatnonzero(self._failing(values)).tolist()
+        if not still_failing or not set(still_failing) <= set(suspects):
+            return None
+        row = still_failing[0]
+        equation, name = statics.equations[row], cancelling[row]
+        residual = float(statics.residuals(values)[row])
+        constant = -residual if name in names_in(equation.left) else residual
+        error = ModelError(
+            f"`{name}` has no steady state: {equation} moves it by the constant {constant:.6g} "
+            "each period.",
+            kind=Kind.DRIFT,
+            hint=f"write the model in growth rates, such as `{name} - {name}(-1)`.",
+            variables=[name],
+            values={"constant": constant},
+        )
+        return about(error, [equation])
+
+    def _not_found(self, values: Array, failing: NDArray[np.bool_], limit: int) -> ModelError:
+        """`limit` is the number of steps at which the search was cut short, or else 0."""
+        statics = self._statics
+        residuals = statics.residuals(values)
+        sizes = np.nan_to_num(np.abs(residuals), nan=np.inf)
+        rows = sorted(np.flatnonzero(failing), key=lambda row: -sizes[row])
+        equations = [statics.equations[row] for row in rows]
+        shown = equations[:_MOST_SHOWN]
+        searched = {statics.variables[number] for number in statics.unknown}
+        names = [n for n in names_in(*(e.residual for e in shown)) if n in self._system.variables]
+        levels = {name: float(values[self._slots.level[name]]) for name in names}
+        lines = [f"\n    {residuals[row]:.3g} in {e}" for row, e in zip(rows, shown, strict=False)]
+        used = ", ".join(
+            f"`{name}` = {level:.6g} ({'searched' if name in searched else 'given'})"
+            for name, level in levels.items()
+        )
+        failed = (
+            f"the search stopped at its limit of {limit:,} Newton steps."
+            if limit
+            else "the search failed."
+        )
+        all_given = searched.isdisjoint(names)
+        error = ModelError(
+            ("the given values do not solve the equations." if all_given else failed)
+            + f" The largest residuals, left side minus right:{''.join(lines)}\n  at {used}.",
+            kind=Kind.WRONG_STEADY_STATE if all_given else Kind.NO_STEADY_STATE,
+            hint="correct the closed forms, or have them searched for: `.without_closed_forms()`."
+            if all_given
+            else "give a closer start with `.with_guess()`, and check that a steady state exists.",
+            variables=names,
+            values={
+                "residuals": {
+                    e.name: float(residuals[r]) for r, e in zip(rows, equations, strict=True)
+                },
+                "levels": levels,
+                "out_of_steps": bool(limit),
+                "searched": tuple(name for name in names if name in searched),
+            },
+        )
+        return about(error, equations)
+
+
+def _steps_for(group: Group) -> StepBudget:
+    return StepBudget.for_size(len(group.variables))
+
+
+def _starts(
+    guess: Array, logs: NDArray[np.bool_], guessed: NDArray[np.bool_]
+) -> Iterator[tuple[Array, NDArray[np.bool_]]]:
+    """Points to search from, each with the variables that are to stay positive."""
+    yield guess, logs
+    ones = np.where(guessed | logs, guess, 1.0)
+    yield ones, ones > 0
+    halves = np.where(guessed, guess, 0.5)  # shares and hours have a pole at 1
+    yield halves, halves > 0
+    yield ones, logs
+    random = np.random.default_rng(0)
+    for attempt in range(_RANDOM_STARTS):
+        start = ones * np.exp(random.normal(scale=0.3 + 0.1 * attempt, size=len(ones)))
+        yield start, logs if attempt % 2 else start > 0
+    yield ones, np.zeros_like(logs)  # finds a level that cannot be logged, to say so

@@ -1,0 +1,166 @@
+"""The equations of the steady state: the model's own with dates dropped, and the closed forms."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ...assemble.definitions import Placed
+from ...assemble.equations import WiredEquation
+from ...assemble.graph import Group, decompose
+from ...assemble.system import System
+from ...declare.records import ClosedForm, Equation
+from ...expressions.tree import ZERO, Name, dated_names, names_in
+from ...support.arrays import Array, indices
+from ..compile.slots import Formulas, Slots
+from .newton import Equations, Local
+
+
+class StaticSystem:
+    """`stages` give some variables outright. `equations` must give the rest, the `unknown`."""
+
+    def __init__(self, system: System, slots: Slots) -> None:
+        self._slots = slots
+        self.variables = list(system.variables)
+        stages, implicit = _in_stages(system)
+        self.stages = [
+            (
+                Formulas([slots.at_rest(form.value) for form in stage], slots),
+                indices([slots.level[form.name] for form in stage]),
+            )
+            for stage in stages
+        ]
+        given = {form.name for stage in stages for form in stage}
+        self.unknown = [number for number, name in enumerate(self.variables) if name not in given]
+        self.equations = [
+            equation
+            for equation in system.all_equations
+            if not equation.linear and equation.declared.role in ("model", "static")
+        ] + [_as_equation(form, system) for form in implicit]
+        self._only_checked = _spoken_for(
+            system, self.equations[: len(self.equations) - len(implicit)]
+        )
+        self.tolerances = np.array([equation.declared.tolerance for equation in self.equations])
+
+        # One slope for each date of a variable: their sum is the static Jacobian, and the largest
+        # of them is the equation's scale even where they cancel.
+        residuals = [slots.residual(equation) for equation in self.equations]
+        first, last = slots.levels.start, slots.levels.stop
+        entries = [
+            (row, slots.of_symbol[symbol] - first, residual.diff(symbol))
+            for row, residual in enumerate(residuals)
+            for symbol in residual.free_symbols
+            if first <= slots.of_symbol[symbol] < last
+        ]
+        self.residuals = Formulas(residuals, slots)
+        # Closed forms of zero, as most linear models have, leave little to check at each solve.
+        zeros = {form.name for stage in stages for form in stage if form.value == ZERO}
+        left = (slots.at_rest(e.residual, zeros) for e in self.equations)
+        self.open_residuals = (
+            Formulas([residual for residual in left if residual != 0], slots)
+            if zeros
+            else self.residuals
+        )
+        self.slopes = Formulas([slope for _, _, slope in entries], slots)
+        self.rows = indices([row for row, _, _ in entries])
+        self.columns = indices([column for _, column, _ in entries])
+
+    def scales(self, slopes: Array, sizes: Array) -> Array:
+        """How much each residual moves when its most telling variable moves by its size."""
+        scale = np.zeros(len(self.equations))
+        np.maximum.at(scale, self.rows, np.abs(slopes) * sizes[self.columns])
+        return np.where((scale > 0) & (scale < np.inf), scale, 1.0)
+
+    def cancelling(self, values: Array) -> dict[int, str]:
+        """The equations in which the dates of a variable cancel, each with such a variable."""
+        slopes = self.slopes(values)
+        cells, entry_cell = np.unique(
+            self.rows * len(self.variables) + self.columns, return_inverse=True
+        )
+        net, gross = np.bincount(entry_cell, slopes), np.bincount(entry_cell, np.abs(slopes))
+        rows, columns = np.divmod(cells[np.abs(net) < 1e-12 * gross], len(self.variables))
+        return {int(row): self.variables[column] for row, column in zip(rows, columns, strict=True)}
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        """The unknowns in simultaneous groups, in the order in which they can be solved."""
+        place = {self._slots.levels.start + v: n for n, v in enumerate(self.unknown)}
+        incidence: list[list[int]] = []
+        for row, equation in enumerate(self.equations):
+            if row in self._only_checked:
+                incidence.append([])
+                continue
+            # With dates dropped, `P/P(-1)` no longer has `P` in it, and the groups are smaller.
+            slots = (
+                self._slots.of_symbol[s]
+                for s in self._slots.at_rest(equation.residual).free_symbols
+            )
+            incidence.append(sorted(place[slot] for slot in slots if slot in place))
+        parts = decompose(incidence, len(self.unknown))
+        return [
+            Group(group.equations, tuple(self.unknown[number] for number in group.variables))
+            for group in (*parts.over, *parts.square, *parts.under)
+            if group.equations and group.variables
+        ]
+
+    @property
+    def whole(self) -> Group:
+        return Group(tuple(range(len(self.equations))), tuple(self.unknown))
+
+    def restricted(self, group: Group, values: Array, sizes: Array) -> Equations:
+        """The equations of `group` in its variables. Each call writes the point into `values`."""
+        rows, columns = indices(group.equations), indices(group.variables)
+        row_place = np.full(len(self.equations), -1)
+        column_place = np.full(len(self.variables), -1)
+        row_place[rows], column_place[columns] = np.arange(len(rows)), np.arange(len(columns))
+        inside = np.flatnonzero((row_place[self.rows] >= 0) & (column_place[self.columns] >= 0))
+        cells = row_place[self.rows[inside]] * len(columns) + column_place[self.columns[inside]]
+        levels, sizes = values[self._slots.levels], sizes.copy()
+
+        def equations(point: Array, steps: Array) -> Local:
+            levels[columns], sizes[columns] = point, steps
+            slopes = self.slopes(values)
+            jacobian = np.bincount(cells, slopes[inside], len(rows) * len(columns))
+            return Local(
+                self.residuals(values)[rows],
+                jacobian.reshape(len(rows), len(columns)) * steps,
+                self.scales(slopes, sizes)[rows],
+            )
+
+        return equations
+
+
+def _in_stages(system: System) -> tuple[list[list[ClosedForm]], list[Placed[ClosedForm]]]:
+    """The closed forms that can be evaluated one stage after another, and the others."""
+    known: set[str] = set()
+    waiting = [
+        (form, {name for name in names_in(form.record.value) if name in system.variables})
+        for form in system.closed_forms
+    ]
+    stages = []
+    while ready := {
+        form.record.name: form
+        for form, reads in reversed(waiting)
+        if reads <= known and form.record.name not in known
+    }:
+        stages.append([form.record for form in ready.values()])
+        known |= ready.keys()
+        waiting = [pair for pair in waiting if ready.get(pair[0].record.name) is not pair[0]]
+    return stages, [form for form, _ in waiting]
+
+
+def _spoken_for(system: System, equations: Sequence[WiredEquation]) -> set[int]:
+    """The rows of blocks that have a closed form for each equation, and so need no search."""
+    forms = Counter(form.block for form in system.closed_forms)
+    stated = Counter(equation.block for equation in equations)
+    return {row for row, e in enumerate(equations) if forms[e.block] == stated[e.block]}
+
+
+def _as_equation(form: Placed[ClosedForm], system: System) -> WiredEquation:
+    left, right = Name(form.record.name), form.record.value
+    terms: Sequence[Name] = [t for t in dated_names(left, right) if t.name in system.variables]
+    declared = Equation(f"steady state of {left.name}", left, right, role="static")
+    return WiredEquation(form.block, declared, left, right, False, tuple(terms))

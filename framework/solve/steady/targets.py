@@ -1,0 +1,114 @@
+"""Calibration to targets: the parameter values at which the steady state meets them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...expressions.printing import to_text
+from ...support.arrays import Array, indices
+from ...support.errors import ModelError
+from ...support.kinds import Kind
+from ...support.wording import listing
+from ..compile.calibration import settings
+from ..compile.slots import Formulas
+from ..compile.system import Compiled
+from .newton import Local, StepBudget, find_root
+from .search import SteadyState
+
+_NUDGE = 1e-7
+_MOST_STEPS = 300
+_MOST_FAILURES = 40  # trials without a steady state, each of which costs a whole search
+
+
+def with_steady_state(compiled: Compiled, values: Array) -> Array:
+    """A copy of complete parameter values, with the steady state and any targets met."""
+    values = values.copy()
+    if compiled.system.targets:
+        compiled.once(Targets).meet(values)
+    else:
+        compiled.once(SteadyState).find(values)
+    return values
+
+
+class Targets:
+    """Searches over the parameters, with the steady state found anew at each trial.
+
+    So closed forms and derived parameters hold throughout, whatever they depend on.
+    """
+
+    def __init__(self, compiled: Compiled) -> None:
+        system, slots = self._system, self._slots = compiled.system, compiled.slots
+        self._calibration, self._steady_state = compiled.calibration, compiled.once(SteadyState)
+        targets = [placed.record for placed in system.targets]
+        self._names = [target.name for target in targets]
+        self._places = indices([slots.parameter[name] for name in self._names])
+        self._left = Formulas([slots.at_rest(target.left) for target in targets], slots)
+        self._right = Formulas([slots.at_rest(target.right) for target in targets], slots)
+
+    def meet(self, values: Array) -> None:
+        """Write the parameters and their steady state into `values`."""
+        self._steady_state.find(values)
+        steps, failures = StepBudget(_MOST_STEPS), 0
+        near = values[self._slots.levels].copy()
+
+        def misses(point: Array) -> Array:
+            nonlocal failures
+            ranges, trial = self._system.parameters.within, zip(self._names, point, strict=True)
+            if failures < _MOST_FAILURES and all(value in ranges[name] for name, value in trial):
+                try:
+                    self._settle(values, point, near)
+                    return self._left(values) - self._right(values)
+                except ModelError as error:
+                    failures += error.kind == Kind.NO_STEADY_STATE
+            return np.full(len(point), np.nan)
+
+        def equations(point: Array, sizes: Array) -> Local:
+            residuals = misses(point)
+            slopes = []
+            for step in np.diag(_NUDGE * sizes):
+                forward = misses(point + step) - residuals
+                slopes.append(
+                    forward if np.isfinite(forward).all() else residuals - misses(point - step)
+                )
+            return Local(residuals, np.array(slopes).T / _NUDGE, scale)
+
+        start = values[self._places]
+        scale = np.maximum(np.abs(self._right(values)), 1e-2)
+        point, error = find_root(equations, start, start > 0, steps)
+        if error:
+            point, error = min(
+                (point, error),
+                find_root(equations, start, start > np.inf, steps),
+                key=lambda found: found[1],
+            )
+        self._settle(values, point, near)
+        if error:
+            raise self._missed(values, steps.spent or failures >= _MOST_FAILURES)
+
+    def _settle(self, values: Array, point: Array, near: Array) -> None:
+        """`near` holds the last steady state found, which is where the next search starts."""
+        values[self._places] = point
+        self._calibration.complete(values)
+        self._steady_state.find(values, near)
+        near[:] = values[self._slots.levels]
+
+    def _missed(self, values: Array, out_of_steps: bool) -> ModelError:
+        misses = self._left(values) - self._right(values)
+        targets = [
+            f"{to_text(p.record.left)} = {to_text(p.record.right)}" for p in self._system.targets
+        ]
+        lines = "".join(f"\n    {m:.3g} in `{t}`" for m, t in zip(misses, targets, strict=True))
+        return ModelError(
+            f"no admissible value of {listing(self._names)} was found that meets the targets"
+            f"{', within the limit of steps' if out_of_steps else ''}. "
+            f"The closest is {settings(self._names, self._slots, values)}, which leaves, left "
+            f"side minus right:{lines}",
+            kind=Kind.TARGET_MISSED,
+            hint="choose a parameter that moves the target, or start it nearer.",
+            blocks=[placed.block for placed in self._system.targets],
+            parameters=self._names,
+            values={
+                "residuals": dict(zip(targets, misses.tolist(), strict=True)),
+                "out_of_steps": out_of_steps,
+            },
+        )

@@ -1,0 +1,1 @@
+"""What every step needs: errors, checks of arguments, files, workers and plug-ins."""

@@ -1,0 +1,112 @@
+"""A block taken out of any model: stand-ins provide what it reads."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+
+from attrs import evolve
+
+from ..assemble.system import System, assemble
+from ..declare.edits import map_records
+from ..declare.records import (
+    Declaration,
+    Derived,
+    Equation,
+    Input,
+    Invariant,
+    Parameter,
+    Record,
+    Target,
+    Variable,
+    names_of,
+)
+from ..declare.renaming import STEADY_SUFFIX
+from ..expressions.tree import ONE, ZERO, Name, constant
+
+STAND_INS = "(its surroundings)"  # no block can have this name
+
+
+def without(block: Declaration, *kinds: type) -> Declaration:
+    return map_records(block, lambda record, _: [] if isinstance(record, kinds) else [record])
+
+
+def borrowed_parameters(block: Declaration, others: Iterable[Declaration]) -> list[Record]:
+    """What other blocks say of the parameters that `block` uses, and of their sources."""
+    offered: dict[str, list[Record]] = {}
+    for other in others:
+        for parameter in other.every(Parameter):
+            offered.setdefault(parameter.name, []).append(parameter)
+        for formula in other.every(Derived):
+            for name in formula.names:
+                offered.setdefault(name, []).append(formula)
+    borrowed: list[Record] = []
+    waiting = list(block.names)
+    while waiting:
+        for record in offered.pop(waiting.pop(), ()):
+            borrowed.append(record)
+            waiting += names_of(record)
+    return list(dict.fromkeys(borrowed))
+
+
+def surroundings(
+    block: Declaration, parameters: Iterable[Record], known: Mapping[str, Variable]
+) -> Declaration:
+    """A block that has `parameters` and provides the inputs of `block`, as `known` if they are."""
+    around = Declaration(STAND_INS, tuple(parameters), linear=True)
+    both = Declaration("", parts=(without(block, Invariant, Target), around))
+    declared: dict[str, Variable] = {}
+    for _, part in sorted(block.walk(), key=lambda pair: not pair[1].linear):
+        declared |= {record.name: _stand_in(record, part) for record in part.own(Input)}
+    variables = {*block.provides, *both.reads, *known}
+    read = (
+        name if name in declared or name in known else _variable_in(name, variables)
+        for name in both.reads
+    )
+    supplied = set(both.names) - set(both.reads)
+    inputs = [
+        known.get(name) or declared.get(name) or Variable(name, guess=ONE)
+        for name in dict.fromkeys(read)
+        if name not in supplied
+    ]
+    if not inputs and not block.provides:
+        inputs = [Variable(STAND_INS)]  # a block of parameters alone; a system needs a variable
+    provided = (*block.provides, *(variable.name for variable in inputs))
+    placeholders = [Equation(name, Name(name), ZERO) for name in dict.fromkeys(provided)]
+    return evolve(around, records=(*around.records, *inputs, *placeholders))
+
+
+def _variable_in(name: str, variables: Collection[str]) -> str:
+    """`y_ss` reads the variable `y`, if there is one."""
+    bare = name.removesuffix(STEADY_SUFFIX)
+    return bare if bare in variables else name
+
+
+def _stand_in(record: Input, reader: Declaration) -> Variable:
+    guess = record.guess or ONE
+    level = constant(guess)
+    log = not reader.linear and record.unit == "%" and (level is None or level > 0)
+    return Variable(record.name, record.meaning, record.unit, log, guess)
+
+
+def assemble_alone(block: Declaration, around: Declaration) -> System:
+    """A system whose `all_equations` are those of `block`.
+
+    Alone, a block need not determine what it provides: flexible prices say `mc = 0` and provide
+    inflation. So its equations pass through assembly as spare ones, and placeholders are matched.
+    """
+    originals: dict[int, Equation] = {}
+
+    def set_aside(record: Record, _: Declaration) -> list[Record]:
+        if not isinstance(record, Equation) or record.role == "static":
+            return [record]
+        spare = evolve(record, role="spare")
+        originals[id(spare)] = record
+        return [spare]
+
+    system = assemble([map_records(without(block, Target), set_aside), around])
+    equations = tuple(
+        evolve(equation, declared=originals.get(id(equation.declared), equation.declared))
+        for equation in system.all_equations
+        if equation.block != STAND_INS
+    )
+    return evolve(system, all_equations=equations)
