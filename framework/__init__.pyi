@@ -22,7 +22,7 @@ from .declare.fields import (
     requires,
 )
 from .declare.priors import Prior
-from .support.errors import ModelError, ModelWarning
+from .support import ModelError, ModelWarning
 from .sweeps import determinacy_map, optimal_rule, sweep
 
 __all__ = [

@@ -4,8 +4,6 @@ A bound is a hold over the periods in which it binds, by a wedge in the variable
 periods are guessed, and then verified, which is OccBin's method.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -14,10 +12,7 @@ from numpy.typing import NDArray
 
 from ..solve.first_order.uhlig import Rule
 from ..solve.solved import Solved
-from ..support.arrays import Array, indices
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import listing
+from ..support import Array, Kind, ModelError, indices, listing
 from .plans import HeldValue, Plan, input_name
 
 _MOST_STEPS = 60

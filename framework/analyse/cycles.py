@@ -9,8 +9,6 @@ where `a` is a stable root of `1 + u`, and second moments depend on the gain alo
 grid of frequencies, this loses nothing to roots near the unit circle.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
@@ -19,9 +17,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support.arguments import finite_number
-from ..support.arrays import Array
-from ..support.errors import ModelError
+from ..support import Array, ModelError, finite_number
 from .moments import SecondMoments
 from .responses import square_root
 

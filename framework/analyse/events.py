@@ -1,7 +1,5 @@
 """What can happen in a scenario: innovations, a variable held on a path, a lower bound."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,9 +7,7 @@ import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
-from ..support.arguments import finite_number, whole_number
-from ..support.errors import ModelError
-from ..support.wording import shortened
+from ..support import ModelError, finite_number, shortened, whole_number
 
 MOST_PLANNED_PERIODS = 1_000  # how far ahead an announcement, a hold or a bound may reach
 

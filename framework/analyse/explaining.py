@@ -1,7 +1,5 @@
 """Which change makes how much of the gap between two variants' responses."""
 
-from __future__ import annotations
-
 import itertools
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -14,12 +12,19 @@ from attrs import frozen
 from ..edit.intermediates import Intermediates
 from ..solve.calibrated import Calibrated
 from ..solve.solved import Solved
-from ..support.arguments import as_mapping, as_names
-from ..support.arrays import Array
-from ..support.errors import ModelError, ModelWarning, past_limit, raise_all, unknown
-from ..support.kinds import Kind
+from ..support import (
+    Array,
+    Kind,
+    ModelError,
+    ModelWarning,
+    as_mapping,
+    as_names,
+    listing,
+    past_limit,
+    raise_all,
+    unknown,
+)
 from ..support.progress import progress_bar
-from ..support.wording import listing
 from .shapley import shapley_values
 
 MOST_PLAYERS = 10  # each one doubles the number of models to solve

@@ -1,7 +1,5 @@
 """A model and its solution in the forms that other tools and textbooks use, with labels."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 from attrs import frozen
@@ -12,8 +10,7 @@ from ..expressions.printing import to_text
 from ..expressions.tree import Name
 from ..solve.first_order.uhlig import dated_parts
 from ..solve.solved import Solved
-from ..support.arrays import Array
-from ..support.wording import counted
+from ..support import Array, counted
 
 
 @frozen(eq=False, repr=False)

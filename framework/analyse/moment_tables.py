@@ -1,7 +1,5 @@
 """The population moments of a solved model, with labels."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 
@@ -10,8 +8,7 @@ import pandas as pd
 from attrs import evolve, frozen
 
 from ..solve.solved import Solved
-from ..support.arguments import as_names, whole_number
-from ..support.arrays import Array
+from ..support import Array, as_names, whole_number
 from .cycles import CycleMoments, checked_smoothing
 from .moments import SecondMoments, state_space_of
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.linalg import solve_sylvester
 
 from ..solve.solved import Solved
-from ..support.arrays import Array
+from ..support import Array
 from .stationary import ROUNDING, StateSpace, Unconditional, unconditional
 
 # A variance is a difference of terms, so below this share of their square it is rounding.

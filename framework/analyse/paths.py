@@ -4,8 +4,6 @@ In each period agents know the state, today's inputs and whatever has been annou
 today's coefficients as lasting, so a state-dependent model is solved anew each period.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np
@@ -14,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..solve.first_order.uhlig import Rule
 from ..solve.solved import Solved
-from ..support.arrays import Array, indices
+from ..support import Array, indices
 from .constraints import ConstraintSolver
 from .plans import Plan
 

@@ -11,10 +11,7 @@ from ..assemble.partition import NOW
 from ..expressions.tree import Name
 from ..solve.first_order.uhlig import dated_parts
 from ..solve.solved import Solved
-from ..support.arrays import Array
-from ..support.errors import ModelError, past_limit, unknown
-from ..support.kinds import Kind
-from ..support.wording import shortened
+from ..support import Array, Kind, ModelError, past_limit, shortened, unknown
 from .events import MOST_PLANNED_PERIODS, Event, Hold, LowerBound, Shock
 
 LOOKAHEAD = 100  # periods past the last, in which a bound is still watched

@@ -14,9 +14,7 @@ import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import counted, listing
+from ..support import Kind, ModelError, counted, listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

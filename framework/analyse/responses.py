@@ -1,7 +1,5 @@
 """Labelled paths: the baseline, responses, transitions, scenarios and random draws."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Mapping, Sequence
 from weakref import WeakKeyDictionary
@@ -11,11 +9,16 @@ import pandas as pd
 from attrs import frozen
 
 from ..solve.solved import Solved
-from ..support.arguments import finite_number, whole_number
-from ..support.arrays import Array
-from ..support.errors import ModelError, ModelWarning, unknown
-from ..support.kinds import Kind
-from ..support.wording import listing
+from ..support import (
+    Array,
+    Kind,
+    ModelError,
+    ModelWarning,
+    finite_number,
+    listing,
+    unknown,
+    whole_number,
+)
 from .events import Event, Hold, LowerBound, Shock
 from .paths import Trajectory, simulate, state_from
 from .plans import Plan, horizon, input_name, plan_events

@@ -1,13 +1,11 @@
 """Exact Shapley values of a game whose payoffs are arrays."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from ..support.arrays import Array
+from ..support import Array
 
 
 def shapley_values(count: int, payoffs: Iterable[tuple[Collection[int], Array]]) -> Array:

@@ -1,15 +1,11 @@
 """The unconditional distribution of a solved model, with or without unit roots."""
 
-from __future__ import annotations
-
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lapack
 
-from ..support.arrays import Array, Indices
-from ..support.errors import ModelError
-from ..support.kinds import Kind
+from ..support import Array, Indices, Kind, ModelError
 
 UNIT_ROOT_TOLERANCE = 1e-6
 # A loading on a unit root below this share of the variable's scale is rounding.

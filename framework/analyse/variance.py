@@ -1,13 +1,10 @@
 """The share of each innovation in each variable's variance."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 
 from ..solve.solved import Solved
-from ..support.arguments import whole_number
-from ..support.arrays import Array
+from ..support import Array, whole_number
 from .moments import Modes, state_space_of, without_rounding
 from .responses import square_root
 from .stationary import StateSpace

@@ -1,7 +1,5 @@
 """One experiment in any number of models."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
@@ -13,9 +11,16 @@ from ..declare.records import Variable
 from ..edit.differences import DifferenceTables, difference
 from ..solve.calibrated import Calibrated
 from ..solve.solved import Solved
-from ..support.arguments import as_names, whole_number
-from ..support.errors import ModelError, ModelWarning, raise_all, unknown
-from ..support.wording import listing, unique
+from ..support import (
+    ModelError,
+    ModelWarning,
+    as_names,
+    listing,
+    raise_all,
+    unique,
+    unknown,
+    whole_number,
+)
 from .events import Event
 from .explaining import Experiment, ShapleyGame, SplitGap
 from .moment_tables import main_moments

@@ -17,10 +17,7 @@ from ..analyse.responses import Outcome, outcome, response_table
 from ..analyse.variants import Variants
 from ..edit.labels import free_label
 from ..present.text.side_by_side import gap_text, variants_text
-from ..support.arguments import whole_number
-from ..support.errors import ModelError, ModelWarning, unknown
-from ..support.files import FilePath
-from ..support.wording import listing
+from ..support import FilePath, ModelError, ModelWarning, listing, unknown, whole_number
 from .difference import Difference, difference_of
 from .model import Model, calibrated_of
 from .scenario import Scenario, warn_of_overriding

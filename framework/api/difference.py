@@ -1,7 +1,5 @@
 """`Difference`: what `Model.diff` gives."""
 
-from __future__ import annotations
-
 import attrs
 from attrs import frozen
 

@@ -14,10 +14,7 @@ from ..estimate.posterior.estimation import Estimated, find_mode
 from ..estimate.posterior.sampling import new_run, posterior_differences, sample
 from ..estimate.sample import Sample
 from ..present.text.tables import aligned, frame_text
-from ..support.errors import ModelError
-from ..support.files import FilePath, as_path
-from ..support.kinds import Kind
-from ..support.wording import counted
+from ..support import FilePath, Kind, ModelError, as_path, counted
 from ..support.workers import Workers
 from .model import Model, calibrated_of, model_of
 from .posterior import Posterior

@@ -20,19 +20,12 @@ from ..data.sample_dates import SampleDate
 from ..estimate import counterfactual
 from ..estimate.evaluation import Evaluation, evaluate
 from ..estimate.forecast import Projection, look_ahead
-from ..estimate.history import (
-    FilteredSample,
-    Grouping,
-    data_table,
-    decomposition,
-)
+from ..estimate.history import FilteredSample, Grouping, data_table, decomposition
 from ..estimate.measurement import extend
 from ..estimate.sample import Observables, Sample, prepare
 from ..present.captions import shown_series
 from ..present.text.forecast import forecast_text
-from ..support.errors import ModelError, ModelWarning
-from ..support.files import FilePath, as_path
-from ..support.wording import counted, listing
+from ..support import FilePath, ModelError, ModelWarning, as_path, counted, listing
 from .model import Model, calibrated_of
 from .solution import Solution
 

@@ -1,14 +1,11 @@
 """`read_mod`: a model from a Dynare file."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from ..declare.fields import Value
 from ..dynare.importing import import_model
 from ..edit.parameters import with_parameters
-from ..support.arguments import as_mapping
-from ..support.files import FilePath
+from ..support import FilePath, as_mapping
 from .model import Model, model_of
 
 

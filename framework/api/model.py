@@ -23,11 +23,17 @@ from ..edit.parameters import set_values, with_parameters
 from ..edit.swapping import find_block
 from ..solve.calibrated import Calibrated
 from ..solve.first_order import matrices
-from ..support.arguments import as_mapping, as_names
-from ..support.arrays import Array
-from ..support.errors import ModelError, raise_all, unknown
-from ..support.files import FilePath
-from ..support.wording import counted, shortened
+from ..support import (
+    Array,
+    FilePath,
+    ModelError,
+    as_mapping,
+    as_names,
+    counted,
+    raise_all,
+    shortened,
+    unknown,
+)
 from .solution import Solution
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from ..analyse.moment_tables import MomentTables, moment_fields
 from ..present.text.tables import frame_text, moments_text
-from ..support.wording import listing
+from ..support import listing
 from .model import calibrated_of
 
 if TYPE_CHECKING:

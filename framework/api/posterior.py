@@ -10,10 +10,7 @@ from attrs import frozen
 from ..estimate.posterior.draws import DrawTables
 from ..estimate.posterior.storage import read_run
 from ..present.text.tables import aligned, frame_text
-from ..support.errors import ModelError
-from ..support.files import FilePath, as_path
-from ..support.kinds import Kind
-from ..support.wording import counted
+from ..support import FilePath, Kind, ModelError, as_path, counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,7 +8,7 @@ from attrs import frozen
 
 from ..analyse.replication import ReplicatedPaper
 from ..present.reports.replication import paragraphs, write_folder
-from ..support.files import FilePath, as_path, make_folder
+from ..support import FilePath, as_path, make_folder
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

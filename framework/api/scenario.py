@@ -1,7 +1,5 @@
 """`Scenario`: a named experiment that any fitting model can run."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterable, Mapping
 
@@ -11,9 +9,7 @@ from ..analyse.events import Event
 from ..analyse.responses import Outcome
 from ..declare.block import Block
 from ..declare.fields import Value
-from ..support.arguments import as_mapping
-from ..support.errors import ModelError, ModelWarning
-from ..support.wording import listing, shortened
+from ..support import ModelError, ModelWarning, as_mapping, listing, shortened
 from .model import Model, calibrated_of
 
 

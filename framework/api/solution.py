@@ -14,8 +14,7 @@ from ..analyse.events import Event
 from ..analyse.forms import StateSpaceForm, state_space_form
 from ..solve.first_order import matrices
 from ..solve.solved import Solved
-from ..support.arguments import as_mapping
-from ..support.wording import counted
+from ..support import as_mapping, counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,7 +1,5 @@
 """Wiring what stands beside the equations: formulas, closed forms, targets, requirements."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Generic, TypeVar
 
@@ -19,9 +17,7 @@ from ..declare.records import (
 )
 from ..expressions.printing import to_text
 from ..expressions.tree import ONE, ZERO, Expression, Operation, dated_names, names_in
-from ..support.errors import ModelError, unknown
-from ..support.kinds import Kind
-from ..support.wording import listing
+from ..support import Kind, ModelError, listing, unknown
 from .wiring import Resolver
 
 R = TypeVar("R")

@@ -1,7 +1,5 @@
 """The model's equations, each keeping its block and name, and the checks on their structure."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -11,9 +9,7 @@ from ..declare.records import Declaration, Equation, Variable
 from ..expressions.linearity import nonlinear_part
 from ..expressions.printing import to_text
 from ..expressions.tree import Expression, Name, dated_names, difference
-from ..support.errors import ModelError, raise_all
-from ..support.kinds import Kind
-from ..support.wording import counted, listing, shortened
+from ..support import Kind, ModelError, counted, listing, raise_all, shortened
 from .graph import Decomposition, Group, decompose
 from .wiring import Resolver
 

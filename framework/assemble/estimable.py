@@ -9,10 +9,18 @@ from attrs import frozen
 
 from ..declare.priors import Prior
 from ..declare.records import Declaration, Parameter
-from ..support.arguments import as_mapping, as_names
-from ..support.errors import ModelError, ModelWarning, raise_all, unknown
-from ..support.kinds import Kind
-from ..support.wording import listing, near_matches, unique
+from ..support import (
+    Kind,
+    ModelError,
+    ModelWarning,
+    as_mapping,
+    as_names,
+    listing,
+    near_matches,
+    raise_all,
+    unique,
+    unknown,
+)
 from .parameters import formula_text
 from .system import System
 

@@ -4,8 +4,6 @@ Equations and variables are numbers here, so that the dynamic model, the steady 
 diagnosis of a failed solution can all use it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 import networkx as nx

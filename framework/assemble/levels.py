@@ -5,8 +5,6 @@ measures each variable from its steady state. So every equation holds exactly in
 and its derivatives are the first-order coefficients.
 """
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Mapping
 

@@ -1,7 +1,5 @@
 """The model as networkx graphs for the user: who reads what from whom."""
 
-from __future__ import annotations
-
 import networkx as nx
 
 from .system import System

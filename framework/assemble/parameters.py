@@ -1,7 +1,5 @@
 """One table of the model's parameters, from the declarations of all its blocks."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 
@@ -13,9 +11,7 @@ from ..declare.intervals import ANY, Interval
 from ..declare.records import Declaration, Derived, Parameter
 from ..expressions.printing import to_text
 from ..expressions.tree import Expression, names_in
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import listing, unique
+from ..support import Kind, ModelError, listing, unique
 
 
 @frozen

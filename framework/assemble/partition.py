@@ -18,7 +18,7 @@ from attrs import frozen
 from ..expressions import limits
 from ..expressions.printing import to_text
 from ..expressions.tree import Name
-from ..support.arrays import Indices
+from ..support import Indices
 from .equations import WiredEquation
 from .graph import Decomposition, Group, match
 

@@ -1,7 +1,5 @@
 """Assembly: a list of blocks becomes one wired, matched and partitioned system."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
@@ -18,8 +16,7 @@ from ..declare.records import (
     Target,
     Variable,
 )
-from ..support.errors import ModelError, raise_all
-from ..support.kinds import Kind
+from ..support import Kind, ModelError, raise_all
 from . import definitions
 from .definitions import Placed
 from .equations import WiredEquation, check_linearity, match_equations, wire

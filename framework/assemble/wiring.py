@@ -1,7 +1,5 @@
 """Wiring by name: who provides each name, and what each name in an expression stands for."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import networkx as nx
@@ -14,9 +12,7 @@ from ..expressions.printing import to_text
 from ..expressions.rewriting import settle_dates, substitute, write_out
 from ..expressions.symbolic import evaluate
 from ..expressions.tree import STEADY_STATE, Dated, Expression, Name, Sum, apply, names_in, nodes
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import listing, near_matches, suggestion
+from ..support import Kind, ModelError, listing, near_matches, suggestion
 from .parameters import ParameterTable
 
 _MOST_SUGGESTIONS = 20  # looking for near matches is slow in a large model

@@ -1,7 +1,5 @@
 """The command line."""
 
-from __future__ import annotations
-
 import gc
 import warnings
 from importlib import import_module  # noqa: TID251
@@ -9,8 +7,7 @@ from typing import Any
 
 import click
 
-from ..support.errors import ModelError, ModelWarning
-from ..support.wording import suggestion
+from ..support import ModelError, ModelWarning, suggestion
 
 # Each command, and its module. Only the one that is run is imported.
 _MODULES = {

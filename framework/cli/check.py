@@ -1,7 +1,5 @@
 """The command that runs the property tests of a block or a model."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from tempfile import TemporaryDirectory

@@ -1,7 +1,5 @@
 """`macroblocks compare`, and the variants that it and `report` take."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,7 +12,7 @@ from ..api.model import Model
 from ..api.scenario import Scenario
 from ..declare.library import block_classes
 from ..present.text.tables import write_csv
-from ..support.errors import ModelError
+from ..support import ModelError
 from .loading import assignments, has_parameter, is_block_of, load_model, load_scenario
 from .options import (
     csv_option,

@@ -1,7 +1,5 @@
 """What the commands that take data have in common: the file, its observables and the sample."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,9 +12,7 @@ from ..data.observables import Observable, parse_observables
 from ..data.reading import read_data
 from ..data.reading.frame import missing_columns
 from ..data.reading.periods import FREQUENCIES
-from ..support import plugins
-from ..support.errors import ModelError, raise_all, together
-from ..support.wording import listing
+from ..support import ModelError, listing, plugins, raise_all, together
 from .options import Command, note, with_fixed_coefficients
 
 _READING = {

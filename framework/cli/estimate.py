@@ -1,7 +1,5 @@
 """`macroblocks estimate`."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,9 +11,7 @@ from ..api.model import Model
 from ..api.posterior import Posterior
 from ..declare.priors import Prior
 from ..present.text.tables import frame_text
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import listing
+from ..support import Kind, ModelError, listing
 from .data_options import data_argument
 from .options import (
     Command,

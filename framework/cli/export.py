@@ -1,7 +1,5 @@
 """The command that writes a model for Dynare."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import click

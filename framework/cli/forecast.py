@@ -12,7 +12,7 @@ import pandas as pd
 from ..analyse.events import Event, Hold, LowerBound, Shock
 from ..api.model import Model
 from ..present.text.tables import write_csv
-from ..support.errors import ModelError
+from ..support import ModelError
 from .data_options import data_argument
 from .options import model_argument, output_option, spelt_out, variables_option, wrote
 

@@ -1,7 +1,5 @@
 """Commands that list, describe and draw models and blocks."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -14,9 +12,7 @@ from ..present.sections import first_line
 from ..present.text.catalogue import catalogue
 from ..present.text.describing import describe_block
 from ..present.text.tables import aligned
-from ..support import plugins
-from ..support.errors import ModelError
-from ..support.kinds import Kind
+from ..support import Kind, ModelError, plugins
 from .loading import block_or_none, load_model, parameter_values, parts_of
 from .options import model_argument, output_option, save, set_option, swap_option
 

@@ -1,7 +1,5 @@
 """From the words of a command to a model or a block."""
 
-from __future__ import annotations
-
 import importlib.util
 import inspect
 import re
@@ -23,10 +21,7 @@ from ..declare.records import Declaration
 from ..expressions.parser import parse_expression
 from ..expressions.symbolic import evaluate
 from ..expressions.tree import names_in
-from ..support import plugins
-from ..support.errors import ModelError, unknown
-from ..support.kinds import Kind
-from ..support.wording import listing
+from ..support import Kind, ModelError, listing, plugins, unknown
 
 _CALL = re.compile(r"(?P<name>(.+\.py:)?[^()]+?)\s*(\((?P<arguments>.*)\))?")
 _NEXT_ASSIGNMENT = re.compile(r",\s*(?=[\w.]+\s*=(?!=))")

@@ -1,7 +1,5 @@
 """The command that prints moments."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,7 +7,7 @@ import click
 
 from ..api.model import Model
 from ..present.text.tables import decimals, frame_text
-from ..support.errors import raise_all, unknown
+from ..support import raise_all, unknown
 from .options import (
     csv_option,
     model_argument,

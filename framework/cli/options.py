@@ -13,9 +13,7 @@ import pandas as pd
 
 from ..api.model import Model
 from ..present.text.tables import write_csv
-from ..support.arguments import as_names
-from ..support.errors import ModelError
-from ..support.kinds import Kind
+from ..support import Kind, ModelError, as_names
 from .loading import file_of, load_model
 
 if TYPE_CHECKING:

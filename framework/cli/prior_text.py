@@ -1,17 +1,12 @@
 """Priors written as text, such as `tau=gamma(2, 0.5)`. They are parsed, never run."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from ..declare.priors import Prior
-from ..support.errors import ModelError, raise_all
-from ..support.files import read_bounded
-from ..support.kinds import Kind
-from ..support.wording import shortened
+from ..support import Kind, ModelError, raise_all, read_bounded, shortened
 
 MOST_BYTES, LONGEST_LINE = 1_000_000, 500
 _KEYS = ("mean", "std", "lower", "upper", "start", "support")

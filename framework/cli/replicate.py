@@ -1,7 +1,5 @@
 """The command that rebuilds a paper's tables, claims and figures."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -12,9 +10,7 @@ from ..analyse.replication import Illustration
 from ..api.replication import Replication
 from ..present.sections import first_line
 from ..present.text.tables import aligned
-from ..support import plugins
-from ..support.errors import ModelError
-from ..support.files import make_folder
+from ..support import ModelError, make_folder, plugins
 from ..support.plugins import REPLICATIONS
 
 

@@ -1,14 +1,12 @@
 """`macroblocks report`."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from pathlib import Path
 
 import click
 
 from ..api.comparison import compare
-from ..support.wording import unique
+from ..support import unique
 from .compare import Variants, load_variants, models_argument, variant_option
 from .options import (
     names_option,

@@ -1,7 +1,5 @@
 """The Hodrick-Prescott filter."""
 
-from __future__ import annotations
-
 import numbers
 from typing import TypeVar
 
@@ -10,9 +8,7 @@ import pandas as pd
 from scipy.linalg import solveh_banded
 
 from ..analyse.cycles import MOST_SMOOTHING
-from ..support.arrays import Array, Indices
-from ..support.errors import ModelError
-from ..support.kinds import Kind
+from ..support import Array, Indices, Kind, ModelError
 
 Labelled = TypeVar("Labelled", pd.Series, pd.DataFrame)
 

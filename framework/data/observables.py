@@ -11,9 +11,7 @@ from typing import Any
 import pandas as pd
 from attrs import evolve, frozen
 
-from ..support.errors import ModelError, raise_all, unknown
-from ..support.kinds import Kind
-from ..support.wording import listing
+from ..support import Kind, ModelError, listing, raise_all, unknown
 from .reading import Data, as_data
 from .reading.frame import missing_columns
 from .reading.names import as_name

@@ -1,15 +1,12 @@
 """The first and last period of a sample, as users write them."""
 
-from __future__ import annotations
-
 import re
 import warnings
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from ..support.errors import ModelError, ModelWarning
-from ..support.kinds import Kind
+from ..support import Kind, ModelError, ModelWarning
 from .reading.grids import MOST_PERIODS
 from .reading.labels import read_label
 

@@ -1,7 +1,5 @@
 """The steps from a published series to a model variable, and what each does to the unit."""
 
-from __future__ import annotations
-
 import math
 import re
 
@@ -10,9 +8,7 @@ import pandas as pd
 from attrs import frozen
 
 from ..analyse.cycles import MOST_SMOOTHING
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import near_matches
+from ..support import Kind, ModelError, near_matches
 from .hp import hp_filter
 
 TO_QUARTERS = ("quarterly_mean", "quarterly_sum", "quarterly_last")

@@ -9,10 +9,7 @@ from typing import Any, ClassVar, Self
 import attrs
 
 from ..expressions.parser import as_expression
-from ..support.arguments import as_mapping, as_names
-from ..support.errors import ModelError, unknown
-from ..support.kinds import Kind
-from ..support.wording import shortened
+from ..support import Kind, ModelError, as_mapping, as_names, shortened, unknown
 from . import edits
 from .fields import Item, Value
 from .linearising import linearise

@@ -1,15 +1,12 @@
 """Changes to a declaration other than renaming. Each returns a new declaration."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 
 from attrs import evolve, frozen
 
 from ..expressions.tree import Expression
-from ..support.errors import ModelError, raise_all, unknown
-from ..support.kinds import Kind
+from ..support import Kind, ModelError, raise_all, unknown
 from .fields import with_value
 from .records import (
     ClosedForm,

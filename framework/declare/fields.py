@@ -19,10 +19,7 @@ from ..expressions.parser import (
     parse_list,
 )
 from ..expressions.tree import Expression, Name, constant
-from ..support.arguments import as_number
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import shortened
+from ..support import Kind, ModelError, as_number, shortened
 from .intervals import ANY, Interval
 from .records import (
     ClosedForm,

@@ -7,7 +7,7 @@ import re
 
 from attrs import frozen
 
-from ..support.errors import ModelError
+from ..support import ModelError
 
 _INTERVAL = re.compile(r"\s*([\[(])([^,]+),([^,]+)([\])])\s*")
 

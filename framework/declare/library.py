@@ -1,13 +1,11 @@
 """The blocks that are installed, ours and those of plug-ins."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from importlib import metadata
 from types import ModuleType
 
-from ..support.errors import ModelError, unknown
+from ..support import ModelError, unknown
 from ..support.plugins import BLOCKS, by_unique_name, left_out, load_entry, warn
 from .block import Block, declaration_of
 

@@ -1,7 +1,5 @@
 """Turning a block in levels into the linear block that a paper in deviations would print."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 
@@ -26,8 +24,7 @@ from ..expressions.tree import (
     product,
     total,
 )
-from ..support.errors import ModelError
-from ..support.wording import listing
+from ..support import ModelError, listing
 from .edits import map_records
 from .records import (
     ClosedForm,

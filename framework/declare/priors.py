@@ -1,7 +1,5 @@
 """What is believed of a parameter before the data are seen."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from functools import cached_property
@@ -9,10 +7,7 @@ from typing import Any
 
 from attrs import field, frozen
 
-from ..support.arguments import as_number
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import suggestion
+from ..support import Kind, ModelError, as_number, suggestion
 
 SUPPORTS = {
     "normal": (-math.inf, math.inf),

@@ -1,7 +1,5 @@
 """The two ways to a declaration: from a block class, and from text."""
 
-from __future__ import annotations
-
 import inspect
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -12,9 +10,7 @@ import attrs
 from ..expressions.limits import MOST_CHARACTERS_IN_BLOCK, check_length
 from ..expressions.parser import check_name, parse_equation, split_equations
 from ..expressions.tree import Name
-from ..support.errors import ModelError, raise_all
-from ..support.kinds import Kind
-from ..support.wording import suggestion
+from ..support import Kind, ModelError, raise_all, suggestion
 from .edits import map_records
 from .fields import Item, correlation_records, innovation_records, with_value
 from .records import (

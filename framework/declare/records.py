@@ -13,8 +13,7 @@ from attrs import field, frozen
 
 from ..expressions.printing import to_text
 from ..expressions.tree import PROBES, Expression, Operation, is_operation, names_in, nodes
-from ..support.errors import ModelError
-from ..support.wording import counted, listing
+from ..support import ModelError, counted, listing
 from .intervals import ANY, Interval
 
 

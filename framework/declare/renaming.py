@@ -1,7 +1,5 @@
 """Renaming and substitution. Symbols are rewritten once, before assembly; no number changes."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -11,9 +9,7 @@ from ..expressions.parser import check_name
 from ..expressions.printing import to_text
 from ..expressions.rewriting import substitute
 from ..expressions.tree import STEADY_STATE, Expression, Name, apply, dated_names, names_in
-from ..support.errors import ModelError, raise_all, unknown
-from ..support.kinds import Kind
-from ..support.wording import listing
+from ..support import Kind, ModelError, listing, raise_all, unknown
 from .edits import set_by_user, without_orphans
 from .records import (
     ClosedForm,

@@ -1,7 +1,5 @@
 """What later assignments read once `steady` has run: its levels, and the parameters that it set."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property

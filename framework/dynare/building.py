@@ -1,7 +1,5 @@
 """From what a file says to the declarations of two blocks."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterable
 
@@ -21,8 +19,7 @@ from ..declare.records import (
     std_parameter,
 )
 from ..expressions.tree import Expression, Name, Operation, apply, names_in, number, rebuilt
-from ..support.errors import ModelError, raise_all
-from ..support.kinds import Kind
+from ..support import Kind, ModelError, raise_all
 from .definitions import Definition, Namer
 from .grammar import CALL
 from .logs import with_ratios

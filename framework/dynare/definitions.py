@@ -1,12 +1,10 @@
 """What equations and `steady_state_model` have in common: calls, and new parameters."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..expressions.tree import FUNCTIONS, Expression, Operation
-from ..support.wording import counted
+from ..support import counted
 from .source import Place, syntax
 from .values import Unknown
 

@@ -1,7 +1,5 @@
 """Parsing one statement, with the grammar of equations and Dynare's additions to it."""
 
-from __future__ import annotations
-
 import re
 from functools import cache
 from itertools import accumulate
@@ -13,8 +11,7 @@ from lark import Lark, Token, UnexpectedInput, v_args
 from ..expressions import limits
 from ..expressions.parser import GRAMMAR, TreeBuilder, build_parser, unreadable
 from ..expressions.tree import ZERO, Expression, Operation
-from ..support.errors import ModelError
-from ..support.kinds import Kind
+from ..support import Kind, ModelError
 from .limits import MOST_CHARACTERS_IN_STATEMENT
 
 # Only the declarations tell `x(-1)` from `f(-1)`, so a call is first an operator named `x()`.

@@ -1,7 +1,5 @@
 """A .mod file as a calibrated system."""
 
-from __future__ import annotations
-
 import math
 import os
 import warnings
@@ -13,10 +11,7 @@ from ..assemble.estimable import estimable
 from ..assemble.system import assemble
 from ..declare.fields import Value
 from ..solve.calibrated import Calibrated
-from ..support.arguments import as_number
-from ..support.errors import ModelError, ModelWarning, together
-from ..support.files import FilePath, as_path
-from ..support.kinds import Kind
+from ..support import FilePath, Kind, ModelError, ModelWarning, as_number, as_path, together
 from .building import Builder
 from .priors import Estimation
 from .reading import ModFile

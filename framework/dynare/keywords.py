@@ -1,7 +1,5 @@
 """Dynare's commands and blocks, by what the reader does with them."""
 
-from __future__ import annotations
-
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())

@@ -1,4 +1,4 @@
-"""The sizes past which a .mod file is refused. Those of one expression are in `declare.limits`."""
+"""The sizes past which a .mod file is refused. `expressions.limits` has the others."""
 
 MOST_BYTES = 2_000_000  # of a file, and of the text that its macros expand to
 MOST_MACRO_STEPS = 500_000

@@ -3,8 +3,6 @@
 MATLAB gives each such log the same imaginary part, so `log(a) - log(b)` is real. Files rely on it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from ..expressions.tree import Expression, Operation, apply, rebuilt, total

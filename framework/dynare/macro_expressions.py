@@ -1,7 +1,5 @@
 """Evaluating the expressions of the macro processor, within a budget of steps."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, lru_cache
@@ -12,9 +10,7 @@ from lark import Lark, Token, Tree, UnexpectedInput
 
 from ..expressions import limits as expression_limits
 from ..expressions.parser import build_parser
-from ..support.errors import ModelError, past_limit
-from ..support.kinds import Kind
-from ..support.wording import shortened, suggestion
+from ..support import Kind, ModelError, past_limit, shortened, suggestion
 from . import macro_values as values
 from .grammar import check_brackets
 from .limits import MOST_MACRO_NESTING, MOST_MACRO_STEPS

@@ -1,7 +1,5 @@
 """The values of the macro language, and its operators and functions."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import operator
@@ -10,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support.errors import ModelError, past_limit
+from ..support import ModelError, past_limit
 from .limits import MOST_MACRO_ITEMS, MOST_MACRO_NESTING
 from .matlab_functions import SCALAR_FUNCTIONS
 

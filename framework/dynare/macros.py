@@ -8,9 +8,7 @@ from pathlib import Path
 
 from attrs import define, field
 
-from ..support.errors import ModelError, past_limit
-from ..support.kinds import Kind
-from ..support.wording import shortened
+from ..support import Kind, ModelError, past_limit, shortened
 from .limits import MOST_BYTES
 from .macro_expressions import Evaluator
 from .macro_values import as_text, from_python

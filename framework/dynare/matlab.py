@@ -1,16 +1,12 @@
 """Lines of MATLAB. Arithmetic on scalars is evaluated; the rest makes numbers unknown."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from attrs import define, field
 
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import shortened
+from ..support import Kind, ModelError, shortened
 from .grammar import parse_matlab
 from .keywords import HARMLESS_MATLAB
 from .limits import MOST_STATEMENTS

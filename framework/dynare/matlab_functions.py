@@ -1,7 +1,5 @@
 """The functions of numbers that assignments and macros may call."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """The `model` block: names get their meanings and dates, and `#` definitions their places."""
 
-from __future__ import annotations
-
 import re
 
 from attrs import evolve
@@ -26,9 +24,7 @@ from ..expressions.tree import (
     nodes,
     number,
 )
-from ..support.errors import ModelError, raise_all
-from ..support.kinds import Kind
-from ..support.wording import counted, listing, shortened, suggestion
+from ..support import Kind, ModelError, counted, listing, raise_all, shortened, suggestion
 from .definitions import Definition, Namer, function_call
 from .grammar import CALL, EXPECTATION, Entry, Local, parse
 from .limits import MOST_NODES_IN_MODEL

@@ -1,7 +1,5 @@
 """`varobs` and `estimated_params`. What cannot carry over gets a notice: the model is unharmed."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Collection, Iterator, Mapping
@@ -11,8 +9,7 @@ from attrs import define, field
 
 from ..declare.priors import Prior
 from ..expressions.tree import Expression, Name
-from ..support.errors import ModelError
-from ..support.wording import shortened
+from ..support import ModelError, shortened
 from .grammar import parse
 from .reading import ModFile
 from .source import Place, syntax, unsupported

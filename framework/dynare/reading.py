@@ -1,16 +1,12 @@
 """Going through a file's statements in order, up to its first computing command."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ..expressions.limits import MOST_VARIABLES
 from ..expressions.tree import Expression
-from ..support.errors import ModelError, past_limit, unknown
-from ..support.kinds import Kind
-from ..support.wording import shortened
+from ..support import Kind, ModelError, past_limit, shortened, unknown
 from . import keywords
 from .after_steady import AfterSteady
 from .grammar import Pairs, parse

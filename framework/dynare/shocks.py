@@ -1,7 +1,5 @@
 """The `shocks` block: variances and covariances become standard deviations and correlations."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Callable, Mapping
@@ -9,8 +7,7 @@ from collections.abc import Callable, Mapping
 from attrs import define, field
 
 from ..expressions.tree import Expression, Name, Number, Operation
-from ..support.errors import unknown
-from ..support.wording import shortened
+from ..support import shortened, unknown
 from .grammar import parse
 from .source import Notices, Place, at, syntax, unsupported
 from .statements import Statement

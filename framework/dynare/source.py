@@ -1,7 +1,5 @@
 """A file's text, the places in it, and the errors and notices that name them."""
 
-from __future__ import annotations
-
 import codecs
 import os
 from collections.abc import Iterator
@@ -9,9 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from ..support.errors import ModelError
-from ..support.files import read_bounded
-from ..support.kinds import Kind
+from ..support import Kind, ModelError, read_bounded
 from .limits import MOST_BYTES
 
 _MARKS = (

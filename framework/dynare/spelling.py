@@ -1,7 +1,5 @@
 """Our names, expressions and text, as Dynare and Octave can take them."""
 
-from __future__ import annotations
-
 import re
 import textwrap
 import unicodedata

@@ -3,8 +3,6 @@
 So the steady state follows later changes of parameters, as it does in Dynare.
 """
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 
@@ -19,9 +17,7 @@ from ..expressions.tree import (
     number,
     rebuilt,
 )
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import shortened, suggestion
+from ..support import Kind, ModelError, shortened, suggestion
 from .definitions import Definition, Namer, function_call
 from .grammar import CALL, parse
 from .matlab_functions import SCALAR_FUNCTIONS

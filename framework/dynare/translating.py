@@ -1,7 +1,5 @@
 """The system in levels, with its steady state in one of the ways that Dynare takes."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -11,12 +9,7 @@ import networkx as nx
 from ..assemble.equations import WiredEquation
 from ..assemble.levels import InLevels
 from ..expressions.linearity import nonlinear_part
-from ..expressions.tree import (
-    Expression,
-    Name,
-    names_in,
-    number,
-)
+from ..expressions.tree import Expression, Name, names_in, number
 from ..solve.calibrated import Calibrated
 from .spelling import in_dynare_functions
 

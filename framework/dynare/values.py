@@ -1,7 +1,5 @@
 """The numbers that a file assigns, and the reasons why some of them cannot be known."""
 
-from __future__ import annotations
-
 import math
 import operator
 import sys
@@ -10,9 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from attrs import define, field, frozen
 
 from ..expressions.tree import Expression, Name, Number, Operation
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import listing
+from ..support import Kind, ModelError, listing
 from .grammar import CALL
 from .matlab_functions import SCALAR_FUNCTIONS
 from .source import Place

@@ -1,7 +1,5 @@
 """A model as the text of a .mod file, grouped and tagged by block."""
 
-from __future__ import annotations
-
 import math
 import re
 import warnings
@@ -16,9 +14,7 @@ from ..expressions.printing import number_text, to_text
 from ..expressions.symbolic import evaluate
 from ..expressions.tree import Expression, Name, names_in, rebuilt
 from ..solve.calibrated import Calibrated
-from ..support.errors import ModelWarning
-from ..support.files import FilePath, whole_file
-from ..support.wording import listing
+from ..support import FilePath, ModelWarning, listing, whole_file
 from .building import UNIT
 from .priors import SHAPES
 from .spelling import block, comment, dynare_names, quoted, statement

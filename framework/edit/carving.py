@@ -1,7 +1,5 @@
 """Making a block out of some of a model's equations. No equation or number changes."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import numpy as np
@@ -29,10 +27,7 @@ from ..declare.records import (
 from ..declare.renaming import STEADY_SUFFIX
 from ..expressions.tree import dated_names, number
 from ..solve.calibrated import Calibrated
-from ..support.arrays import Array
-from ..support.errors import ModelError, raise_all, unknown
-from ..support.kinds import Kind
-from ..support.wording import counted
+from ..support import Array, Kind, ModelError, counted, raise_all, unknown
 
 Key = tuple[str, int]  # a block's path, and the number of one of its records
 

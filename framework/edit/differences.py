@@ -1,7 +1,5 @@
 """What differs between two models: blocks, equations, parameters and the rest."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
@@ -16,7 +14,7 @@ from ..declare.records import Declaration, Equation, Variable
 from ..expressions.printing import to_text
 from ..expressions.tree import ZERO
 from ..solve.calibrated import Calibrated
-from ..support.errors import ModelError
+from ..support import ModelError
 from .pairing import Pair, pair_blocks
 from .settings import STORE
 

@@ -1,7 +1,5 @@
 """The models between two variants: those that have some of the changes and not the others."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from functools import partial

@@ -1,7 +1,5 @@
 """A label for a variant that tells it from the others."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from ..solve.calibrated import Calibrated

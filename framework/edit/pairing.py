@@ -1,7 +1,5 @@
 """Which blocks of one model became which blocks of another."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterator, Sequence
 from typing import TypeAlias
 

@@ -1,7 +1,5 @@
 """Setting a model's parameters by name."""
 
-from __future__ import annotations
-
 import keyword
 from collections.abc import Collection, Mapping, Sequence
 
@@ -11,9 +9,7 @@ from ..declare.edits import set_parameters
 from ..declare.fields import inadmissible
 from ..declare.records import Declaration, Parameter
 from ..solve.calibrated import Calibrated
-from ..support.arguments import as_number
-from ..support.arrays import Array
-from ..support.errors import raise_all
+from ..support import Array, as_number, raise_all
 
 
 def with_parameters(model: Calibrated, changes: Mapping[str, object]) -> Calibrated:

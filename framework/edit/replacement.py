@@ -1,7 +1,5 @@
 """What a block takes over from the one that it replaces: names, units and steady states."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Container, Iterable, Mapping
 
 from attrs import evolve
@@ -22,9 +20,7 @@ from ..declare.records import (
 )
 from ..declare.renaming import rewritten
 from ..expressions.tree import ONE, ZERO
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import listing
+from ..support import Kind, ModelError, listing
 
 
 def fit_into_place(

@@ -1,7 +1,5 @@
 """Settings of a whole model. They are kept in a block of their own, which has no equations."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 
 from attrs import evolve
@@ -10,7 +8,7 @@ from ..declare.edits import map_records
 from ..declare.fields import correlation_records
 from ..declare.records import Correlation, Declaration, Innovation, Parameter, Record, Target
 from ..expressions.parser import parse_equation
-from ..support.errors import raise_all, unknown
+from ..support import raise_all, unknown
 
 STORE = "settings"
 

@@ -1,7 +1,5 @@
 """Swapping, adding and removing blocks, while the rest of the model stays as it was."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 
 from attrs import evolve
@@ -13,9 +11,7 @@ from ..declare.records import Declaration, Derived, Parameter
 from ..declare.renaming import renaming
 from ..expressions.tree import Expression
 from ..solve.calibrated import Calibrated
-from ..support.errors import ModelError, raise_all, together, unknown
-from ..support.kinds import Kind
-from ..support.wording import listing
+from ..support import Kind, ModelError, listing, raise_all, together, unknown
 from .replacement import blocks_that_fit, fit_into_place
 
 

@@ -1,7 +1,5 @@
 """Counterfactual history: the shocks and the start that one model found, run through another."""
 
-from __future__ import annotations
-
 import warnings
 
 import numpy as np
@@ -10,8 +8,7 @@ from numpy.typing import NDArray
 
 from ..expressions.tree import Name
 from ..solve.solved import Solved
-from ..support.errors import ModelError, ModelWarning
-from ..support.wording import listing
+from ..support import ModelError, ModelWarning, listing
 from .history import FilteredSample, ReportedUnits, replay
 from .measurement import ExtendedSolution, extend
 

@@ -1,17 +1,12 @@
 """Out-of-sample forecasts of the model, a random walk and an AR(1), and their errors."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 from attrs import frozen
 
 from ..analyse.events import MOST_PLANNED_PERIODS
 from ..data.sample_dates import SampleDate, read_sample_date
-from ..support.arguments import whole_number
-from ..support.arrays import Array
-from ..support.errors import ModelError
-from ..support.kinds import Kind
+from ..support import Array, Kind, ModelError, whole_number
 from .forecast import look_ahead
 from .history import FilteredSample, data_table
 from .sample import Sample

@@ -1,7 +1,5 @@
 """Forecasts from the end of a sample, with or without events, and the uncertainty around them."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -16,10 +14,7 @@ from ..analyse.events import MOST_PLANNED_PERIODS, Event, Hold, LowerBound
 from ..analyse.paths import Trajectory, simulate
 from ..analyse.plans import Plan, horizon, input_name
 from ..analyse.responses import MOST_CELLS, checked_periods, run_events, square_root
-from ..support.arguments import finite_number, whole_number
-from ..support.arrays import Array
-from ..support.errors import ModelError, ModelWarning, past_limit
-from ..support.kinds import Kind
+from ..support import Array, Kind, ModelError, ModelWarning, finite_number, past_limit, whole_number
 from .history import FilteredSample
 from .kalman import factors
 

@@ -1,7 +1,5 @@
 """What a solved model says about a sample: its variables, its shocks, and what each shock did."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TypeAlias
@@ -14,10 +12,7 @@ from numpy.typing import NDArray
 from ..analyse.paths import simulate
 from ..analyse.plans import Plan
 from ..solve.solved import Solved
-from ..support.arguments import as_names
-from ..support.arrays import Array
-from ..support.errors import ModelError, unknown
-from ..support.wording import listing
+from ..support import Array, ModelError, as_names, listing, unknown
 from .kalman import Filtered, Smoothed, run_filter, run_smoother
 from .kalman.likelihood import problem_loglik
 from .kalman.problem import lay_out

@@ -4,8 +4,6 @@ The solved model stays as it is. Each such series, and each lag that it needs, i
 variable e with ``e_t = now @ s_t + before @ (s, e)_{t-1}``.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 
@@ -29,10 +27,7 @@ from ..expressions.tree import (
     nodes,
 )
 from ..solve.solved import Solved
-from ..support.arrays import Array
-from ..support.errors import ModelError, raise_all, unknown
-from ..support.kinds import Kind
-from ..support.wording import shortened
+from ..support import Array, Kind, ModelError, raise_all, shortened, unknown
 
 LONGEST_LAG = 100
 _USE_A_BLOCK = "add a block that provides the series, and observe its variable."

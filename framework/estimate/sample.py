@@ -18,11 +18,17 @@ from ..data.reading.grids import MOST_PERIODS
 from ..data.reading.sources import counts_rows
 from ..data.sample_dates import SampleDate
 from ..solve.solved import Solved
-from ..support.arguments import as_names
-from ..support.arrays import Array
-from ..support.errors import ModelError, ModelWarning, raise_all, unknown
-from ..support.kinds import Kind
-from ..support.wording import listing, near_matches
+from ..support import (
+    Array,
+    Kind,
+    ModelError,
+    ModelWarning,
+    as_names,
+    listing,
+    near_matches,
+    raise_all,
+    unknown,
+)
 from .kalman import Observations, log_likelihood
 from .kalman.problem import Problem
 from .measurement import Definition, ExtendedSolution, define, extend, model_means

@@ -1,8 +1,6 @@
 """The sizes past which equation text is refused, so that no input can hang the program."""
 
-from __future__ import annotations
-
-from ..support.errors import ModelError, past_limit
+from ..support import ModelError, past_limit
 from .tree import Expression, children
 
 MOST_CHARACTERS_IN_EQUATION = 50_000

@@ -1,7 +1,5 @@
 """Whether an expression is linear in the variables, as it is written."""
 
-from __future__ import annotations
-
 from collections.abc import Container
 
 from .tree import ONE, STEADY_STATE, ZERO, Expression, Name, Operation, dated_names

@@ -1,7 +1,5 @@
 """The one parser of equations. Text becomes a tree; none of it is ever executed."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterator
@@ -14,9 +12,7 @@ from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import shortened, suggestion
+from ..support import Kind, ModelError, shortened, suggestion
 from . import limits
 from .tree import (
     FUNCTIONS,

@@ -1,7 +1,5 @@
 """Expressions as text that the parser reads back."""
 
-from __future__ import annotations
-
 from .tree import COMPARISONS, Dated, Expression, Name, Number, Operation, Sum
 
 COMPARING, ADDING, MULTIPLYING, RAISING, ATOM = range(5)

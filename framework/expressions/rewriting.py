@@ -1,11 +1,8 @@
 """Rewriting expressions: putting one in place of a name, moving dates, writing sums out."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Container, Mapping
 
-from ..support.errors import ModelError
-from ..support.kinds import Kind
+from ..support import Kind, ModelError
 from . import limits
 from .printing import to_text
 from .tree import (

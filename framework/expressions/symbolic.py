@@ -1,7 +1,5 @@
 """The bridge to symengine, which differentiates and compiles. It is handed trees, never text."""
 
-from __future__ import annotations
-
 import math
 import operator
 from collections.abc import Callable, Mapping

@@ -1,14 +1,12 @@
 """How the series of a history or a forecast are captioned, given the steps that made them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from ..data.observables import Observable
 from ..data.steps import parse_step
 from ..declare.records import Variable
 from ..estimate.history import FilteredSample
-from ..support.arguments import as_names
+from ..support import as_names
 from .units import chosen
 
 

@@ -1,7 +1,5 @@
 """What a block or a model declares, as sections of rows that text, Markdown and HTML all show."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping
 
 from attrs import frozen
@@ -23,7 +21,7 @@ from ..declare.records import (
 )
 from ..expressions.printing import to_text
 from ..expressions.tree import Expression, names_in
-from ..support.wording import counted
+from ..support import counted
 
 
 @frozen

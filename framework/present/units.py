@@ -1,12 +1,10 @@
 """How a variable is shown: its caption, its unit, and the factor from the model's numbers."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping
 
 from ..declare.records import Variable
-from ..support.errors import ModelError, raise_all, unknown
+from ..support import ModelError, raise_all, unknown
 
 _HELD_AS_FRACTION = re.compile(r"%|pp\b")
 

@@ -12,8 +12,7 @@ from ..assemble.estimable import EstimationDefaults
 from ..assemble.system import System, assemble
 from ..declare.edits import with_values
 from ..declare.records import Declaration
-from ..support.arguments import as_names
-from ..support.arrays import Array
+from ..support import Array, as_names
 from .compile.system import Compiled
 from .solved import Solved, checked_rule
 from .steady.targets import with_steady_state

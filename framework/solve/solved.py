@@ -1,7 +1,5 @@
 """A solved model, as the later steps take it."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np
@@ -9,10 +7,7 @@ from attrs import frozen
 
 from ..assemble.partition import Layout
 from ..assemble.system import System
-from ..support.arrays import Array, Indices
-from ..support.errors import ModelError, together, unknown
-from ..support.kinds import Kind
-from ..support.wording import listing
+from ..support import Array, Indices, Kind, ModelError, listing, together, unknown
 from .compile.calibration import settings
 from .compile.system import Compiled
 from .first_order.spare import check_spare_equations

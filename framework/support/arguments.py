@@ -1,7 +1,5 @@
 """Checks of the arguments that users pass."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from numbers import Integral, Real

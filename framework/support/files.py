@@ -1,7 +1,5 @@
 """Paths from users, reading a file up to a limit, and writing one whole or not at all."""
 
-from __future__ import annotations
-
 import os
 import secrets
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """A short name for a model or a function, which changes when its results could."""
 
-from __future__ import annotations
-
 import dis
 import hashlib
 from collections.abc import Callable

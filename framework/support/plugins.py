@@ -1,7 +1,5 @@
 """Finding blocks, models and scenarios by name, through entry points. Ours register as any do."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Mapping
 from functools import cache

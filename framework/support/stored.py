@@ -1,7 +1,5 @@
 """What our stored formats have in common: a name and a version at the start."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 from .errors import ModelError

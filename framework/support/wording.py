@@ -1,7 +1,5 @@
 """Pieces of messages: lists of names, counts and near matches."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Iterable
 

@@ -1,7 +1,5 @@
 """One route for work in parallel: in this process, in local processes, or on a Dask cluster."""
 
-from __future__ import annotations
-
 import hashlib
 import pickle
 import tempfile

@@ -8,9 +8,7 @@ import pandas as pd
 from attrs import frozen
 
 from ..api.model import Model
-from ..support.errors import ModelError
-from ..support.files import FilePath
-from ..support.wording import counted, listing
+from ..support import FilePath, ModelError, counted, listing
 from ..support.workers import Workers
 from .points import Models, Points, design
 from .results import SOLVED

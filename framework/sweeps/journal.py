@@ -4,19 +4,14 @@ Each point is filed under its values and a fingerprint of the model and the func
 takes only results that still apply, in whatever grid they turn up.
 """
 
-from __future__ import annotations
-
 import json
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from ..support.errors import ModelError, ModelWarning
-from ..support.files import FilePath, as_path, whole_file
+from ..support import FilePath, Kind, ModelError, ModelWarning, as_path, counted, whole_file
 from ..support.fingerprint import fingerprint
-from ..support.kinds import Kind
 from ..support.stored import check_header
-from ..support.wording import counted
 from .points import Design
 from .results import Function, PointResult
 

@@ -1,7 +1,5 @@
 """The loss that a rule is judged by."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 
@@ -10,10 +8,16 @@ from attrs import frozen
 
 from ..api.model import Model
 from ..api.solution import Solution
-from ..support.arguments import as_number, finite_number
-from ..support.errors import ModelError, raise_all, unknown
-from ..support.kinds import Kind
-from ..support.wording import listing, shortened
+from ..support import (
+    Kind,
+    ModelError,
+    as_number,
+    finite_number,
+    listing,
+    raise_all,
+    shortened,
+    unknown,
+)
 
 Loss = Mapping[str, float] | Callable[[Solution], float]
 

@@ -15,11 +15,7 @@ from attrs import frozen
 
 from ..api.model import Model, calibrated_of
 from ..present.text.tables import frame_text
-from ..support.arguments import finite_number, whole_number
-from ..support.arrays import Array
-from ..support.errors import ModelError, ModelWarning
-from ..support.kinds import Kind
-from ..support.wording import listing
+from ..support import Array, Kind, ModelError, ModelWarning, finite_number, listing, whole_number
 from ..support.workers import Workers, completed, started
 from .losses import Loss, loss_function
 from .points import MOST_POINTS, design

@@ -1,7 +1,5 @@
 """The points of a sweep: each is one variant of the model, and values for some parameters."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,10 +12,7 @@ from attrs import frozen
 from ..api.model import Model, calibrated_of
 from ..declare.block import Block, declaration_of
 from ..edit.parameters import check_settable
-from ..support.arguments import as_number
-from ..support.errors import ModelError, past_limit, raise_all
-from ..support.kinds import Kind
-from ..support.wording import shortened
+from ..support import Kind, ModelError, as_number, past_limit, raise_all, shortened
 
 MOST_POINTS = 1_000_000
 VARIANT, UNCHANGED = "variant", "unchanged"

@@ -1,7 +1,5 @@
 """What one point of a sweep gives, in plain values that are the same on every route."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -11,9 +9,7 @@ from attrs import frozen
 
 from ..api.model import Model, calibrated_of
 from ..api.solution import Solution
-from ..support.errors import ModelError
-from ..support.kinds import MISUSES
-from ..support.wording import shortened
+from ..support import MISUSES, ModelError, shortened
 from .points import Point, check_free
 
 SOLVED, VALUE = "solved", "value"

@@ -1,7 +1,5 @@
 """`sweep`: one function over many points, into one tidy table."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Mapping
 from contextlib import closing
@@ -9,8 +7,7 @@ from contextlib import closing
 import numpy as np
 import pandas as pd
 
-from ..support.errors import ModelError, ModelWarning
-from ..support.files import FilePath
+from ..support import FilePath, ModelError, ModelWarning
 from ..support.progress import progress_bar
 from ..support.workers import Workers, completed, started
 from .journal import Journal

@@ -17,10 +17,7 @@ from ..expressions.tree import Operation, dated_names
 from ..solve.compile.coefficients import Coefficients
 from ..solve.compile.slots import Formulas
 from ..solve.compile.system import Compiled
-from ..support.arrays import Array
-from ..support.errors import ModelError, unknown
-from ..support.kinds import Kind
-from ..support.wording import listing
+from ..support import Array, Kind, ModelError, listing, unknown
 from .claims import Scope, claims_of, rows_of
 from .effects import FirstOrder
 from .search import TrialResult

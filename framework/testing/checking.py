@@ -10,9 +10,7 @@ from attrs import frozen
 from ..api.model import Model
 from ..declare.block import Block
 from ..declare.fields import Value
-from ..support.arguments import as_mapping, whole_number
-from ..support.errors import ModelError
-from ..support.wording import counted
+from ..support import ModelError, as_mapping, counted, whole_number
 from .search import search, strategy
 from .subjects import subjects
 

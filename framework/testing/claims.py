@@ -1,7 +1,5 @@
 """Judging the claims of an invariant at one calibration."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Protocol
 
@@ -32,9 +30,7 @@ from ..expressions.tree import (
 )
 from ..solve.compile.coefficients import Coefficients
 from ..solve.compile.slots import Formulas, Slots
-from ..support.arrays import Array
-from ..support.errors import ModelError, raise_all, unknown
-from ..support.wording import listing, shortened
+from ..support import Array, ModelError, listing, raise_all, shortened, unknown
 from .effects import FirstOrder, Row, Undetermined
 
 _EQUAL, _DISTINCT, _NOTHING = 1e-8, 1e-14, 1e-13

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..expressions.tree import Name
-from ..support.arrays import Array
+from ..support import Array
 
 Row = Mapping[Name, float]  # the coefficient on each dated term of one equation
 

@@ -1,7 +1,5 @@
 """The range from which each parameter is drawn."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping
 
@@ -11,8 +9,7 @@ from ..assemble.system import System
 from ..declare.intervals import ANY, Interval
 from ..declare.records import Parameter
 from ..expressions.tree import names_in
-from ..support.arguments import as_number
-from ..support.errors import ModelError, raise_all, unknown
+from ..support import ModelError, as_number, raise_all, unknown
 
 _STEPS = 50  # from the default to either end
 _PAST_THE_END = 4  # further steps that all give the end, where claims are likeliest to fail

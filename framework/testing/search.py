@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 
 from attrs import define, field, frozen
 
-from ..support.errors import ModelError
-from ..support.kinds import Kind
+from ..support import Kind, ModelError
 from .ranges import Range
 
 if TYPE_CHECKING:

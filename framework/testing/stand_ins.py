@@ -1,7 +1,5 @@
 """A block taken out of any model: stand-ins provide what it reads."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterable, Mapping
 
 from attrs import evolve

@@ -1,7 +1,5 @@
 """A point at which a block's equations rest, when nothing determines its inputs."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Mapping
 
 import numpy as np
@@ -13,9 +11,7 @@ from ..expressions.tree import ONE, Name, names_in
 from ..solve.compile.slots import Formulas, Slots
 from ..solve.steady.newton import StepBudget, find_root, step_sizes
 from ..solve.steady.statics import StaticSystem
-from ..support.arrays import Array, indices
-from ..support.errors import ModelError
-from ..support.kinds import Kind
+from ..support import Array, Kind, ModelError, indices
 
 _TOLERANCE = 1e-8
 _RANDOM_STARTS = 6

@@ -1,7 +1,5 @@
 """From what the user hands to `check` to the trials that it takes."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
@@ -18,9 +16,7 @@ from ..expressions.tree import number
 from ..solve.calibrated import Calibrated
 from ..solve.first_order.stability import NoSolution
 from ..solve.solved import Solved
-from ..support.errors import ModelError
-from ..support.kinds import Kind
-from ..support.wording import shortened
+from ..support import Kind, ModelError, shortened
 from .bench import Bench
 from .ranges import Range, check_drawable, middle, ranges_of
 from .search import Settings, TrialResult

@@ -6,11 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from macroblocks.blocks import consumption_function as numerics
-from macroblocks.blocks.consumption_function import (
-    Derivatives,
-    SavingProblem,
-    consumption_function,
-)
+from macroblocks.blocks.consumption_function import Derivatives, SavingProblem, consumption_function
 from macroblocks.framework import ModelError
 from references import reference
 

@@ -8,13 +8,7 @@ import pytest
 from click.testing import CliRunner
 from macroblocks.framework import ModelError
 from macroblocks.framework.cli import main
-from macroblocks.framework.replication import (
-    Claim,
-    Claims,
-    Illustration,
-    Replication,
-    Table,
-)
+from macroblocks.framework.replication import Claim, Claims, Illustration, Replication, Table
 from macroblocks.framework.support import plugins
 
 

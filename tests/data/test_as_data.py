@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from macroblocks.framework.data.reading import as_data
-from macroblocks.framework.support.errors import ModelError, ModelWarning
+from macroblocks.framework.support import ModelError, ModelWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 

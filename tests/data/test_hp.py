@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from macroblocks.framework.data.hp import hp_filter
-from macroblocks.framework.support.errors import ModelError
+from macroblocks.framework.support import ModelError
 
 
 def walk(length=60):

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from macroblocks.framework.data.observables import Observable, observe, parse_observables
-from macroblocks.framework.support.errors import ModelError, ModelWarning
+from macroblocks.framework.support import ModelError, ModelWarning
 from statsmodels.tsa.filters.hp_filter import hpfilter
 
 pytestmark = pytest.mark.filterwarnings("error")

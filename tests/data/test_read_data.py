@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from macroblocks.framework.data.reading import read_data
-from macroblocks.framework.support.errors import ModelError, ModelWarning
+from macroblocks.framework.support import ModelError, ModelWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 

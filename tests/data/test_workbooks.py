@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from macroblocks.framework.data.reading import read_data
 from macroblocks.framework.data.reading.grids import MOST_BYTES, MOST_UNPACKED_BYTES
-from macroblocks.framework.support.errors import ModelError, ModelWarning
+from macroblocks.framework.support import ModelError, ModelWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 

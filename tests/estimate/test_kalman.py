@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from estimate.kalman_cases import condition_directly, in_units, observe, simulate, state_space
 from macroblocks.framework.estimate.kalman import log_likelihood, run_filter, run_smoother
-from macroblocks.framework.support.errors import ModelError
+from macroblocks.framework.support import ModelError
 from numpy.testing import assert_allclose
 
 ENTRIES = [log_likelihood, run_filter, run_smoother]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from macroblocks.framework import ModelError, sweep
-from macroblocks.framework.support.kinds import Kind
+from macroblocks.framework.support import Kind
 from toys import toy
 
 ROOT = Path(__file__).parents[2]

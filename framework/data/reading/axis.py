@@ -1,7 +1,5 @@
 """Where a grid keeps its periods: down a column or across a row, in one cell or in two."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
@@ -9,7 +7,7 @@ from typing import NamedTuple
 
 from attrs import evolve
 
-from ...support.errors import unknown
+from ...support import unknown
 from .grids import Cell, Grid, Reading, as_text
 from .labels import Label, plain, read_label
 from .numbers import is_number

@@ -1,11 +1,9 @@
 """Bytes to text. A code page is told from the alphabet that its letters would belong to."""
 
-from __future__ import annotations
-
 import codecs
 import re
 
-from ...support.kinds import Kind
+from ...support import Kind
 from .grids import Reading, shown
 
 _MARKS = (

@@ -1,16 +1,21 @@
 """Series on one calendar: sorted, each period once, and none skipped."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from ...support.arrays import Array, Indices
-from ...support.errors import ModelError, raise_all
-from ...support.kinds import Kind
-from ...support.wording import counted, listing, near_matches, suggestion
+from ...support import (
+    Array,
+    Indices,
+    Kind,
+    ModelError,
+    counted,
+    listing,
+    near_matches,
+    raise_all,
+    suggestion,
+)
 from .grids import MOST_PERIODS, RawSeries, Reading, Table
 from .numbers import read_numbers
 from .periods import read_periods

@@ -1,13 +1,10 @@
 """What the steps of reading hand to each other, and the limits that they keep."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 
 from attrs import field, frozen
 
-from ...support.errors import ModelError
-from ...support.kinds import Kind
+from ...support import Kind, ModelError
 
 MEGABYTE = 1_000_000
 MOST_BYTES = 20 * MEGABYTE

@@ -1,7 +1,5 @@
 """The spellings of one period. What only a whole column can settle is left to `periods`."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from functools import lru_cache

@@ -1,13 +1,10 @@
 """The series in a grid: one a column, one a row, or stacked in long form."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from ...support.kinds import Kind
-from ...support.wording import listing
+from ...support import Kind, listing
 from .axis import Axis
 from .grids import Cell, Grid, RawSeries, Reading, Table, as_text, shown
 from .labels import plain, read_label

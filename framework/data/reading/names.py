@@ -1,13 +1,10 @@
 """What the series of a table are called."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
 
-from ...support.kinds import Kind
-from ...support.wording import listing
+from ...support import Kind, listing
 from .axis import names_periods
 from .grids import Cell, Grid, Reading, as_text, shown
 from .labels import read_label

@@ -1,7 +1,5 @@
 """Cells as numbers, under the decimal mark that their column or their file shows."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -9,10 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.arrays import Array
-from ...support.errors import ModelError
-from ...support.kinds import Kind
-from ...support.wording import listing
+from ...support import Array, Kind, ModelError, listing
 from .grids import Cell, RawSeries, Reading, Table, shown
 
 _MISSING = frozenset(

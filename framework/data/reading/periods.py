@@ -1,7 +1,5 @@
 """A column of labels as periods of one frequency."""
 
-from __future__ import annotations
-
 import calendar
 import datetime
 import re
@@ -13,9 +11,7 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from ...support.errors import ModelError
-from ...support.kinds import Kind
-from ...support.wording import counted, listing
+from ...support import Kind, ModelError, counted, listing
 from .grids import Cell, Reading, as_text, shown
 from .labels import FIRST_YEAR, LAST_YEAR, Label, read_label
 

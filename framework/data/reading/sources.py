@@ -1,7 +1,5 @@
 """The two ways in: `read_data` for a file, and `as_data` for whatever a user passes as data."""
 
-from __future__ import annotations
-
 import os
 import warnings
 from collections.abc import Iterable
@@ -12,24 +10,10 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
-from ...support.arguments import whole_number
-from ...support.errors import ModelError, ModelWarning
-from ...support.files import read_bounded
-from ...support.kinds import Kind
-from ...support.wording import listing
+from ...support import Kind, ModelError, ModelWarning, listing, read_bounded, whole_number
 from .axis import Axis, find_axis, names_periods
 from .frame import build_frame
-from .grids import (
-    MOST_BYTES,
-    Cell,
-    Grid,
-    NameCheck,
-    RawSeries,
-    Reading,
-    Table,
-    as_text,
-    shown,
-)
+from .grids import MOST_BYTES, Cell, Grid, NameCheck, RawSeries, Reading, Table, as_text, shown
 from .layout import find_table
 from .names import as_name
 from .numbers import holds_text

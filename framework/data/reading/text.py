@@ -1,14 +1,12 @@
 """A text file as a grid of cells."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re
 from collections.abc import Iterator
 from itertools import islice
 
-from ...support.kinds import Kind
+from ...support import Kind
 from .encodings import decode
 from .grids import Cell, Grid, Reading, padded
 from .labels import read_label

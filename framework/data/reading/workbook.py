@@ -1,7 +1,5 @@
 """The sheets of an xlsx workbook as grids of cells."""
 
-from __future__ import annotations
-
 import datetime
 import io
 import math
@@ -11,8 +9,7 @@ import warnings
 import zipfile
 from typing import Any
 
-from ...support.errors import ModelError, unknown
-from ...support.kinds import Kind
+from ...support import Kind, ModelError, unknown
 from .grids import MEGABYTE, MOST_UNPACKED_BYTES, Cell, Grid, Reading, padded
 
 _LAST_ROW = 1_048_576

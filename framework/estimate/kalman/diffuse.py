@@ -21,7 +21,7 @@ import numpy as np
 from scipy.linalg import qr, solve_triangular
 
 from ...analyse.stationary import Unconditional
-from ...support.arrays import Array, Indices
+from ...support import Array, Indices
 
 
 @attrs.frozen(eq=False)

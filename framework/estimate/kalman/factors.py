@@ -1,13 +1,11 @@
 """Square roots of covariance matrices that may be singular, and in any units."""
 
-from __future__ import annotations
-
 import functools
 
 import numpy as np
 from scipy.linalg import lapack
 
-from ...support.arrays import Array
+from ...support import Array
 
 
 def square_root(covariance: Array, sizes: Array | None = None) -> Array:

@@ -1,13 +1,11 @@
 """The plain filter, for all the variables."""
 
-from __future__ import annotations
-
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from ...analyse.stationary import StateSpace
-from ...support.arrays import Array
+from ...support import Array
 from .diffuse import Diffuse
 from .problem import Observations, Problem, lay_out
 from .recursion import Belief, Step, walk

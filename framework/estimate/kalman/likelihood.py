@@ -1,7 +1,5 @@
 """The log-likelihood alone, as fast as it can be had: the entry for estimation."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 
 import numpy as np

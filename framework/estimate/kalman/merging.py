@@ -17,15 +17,13 @@ Merging still subtracts covariances, and loses digits if P is far above what lat
 it. So each merge measures its own amplification of rounding, and the caller gets an estimate.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
-from ...support.arrays import Array
+from ...support import Array
 from .recursion import Belief, Step
 
 EPSILON = float(np.finfo(float).eps)

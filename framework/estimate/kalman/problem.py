@@ -8,8 +8,6 @@ With x the states and z a vector of independent standard normals, each row of da
 So only the states are carried from period to period, however many variables the model has.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import compress, pairwise
 
@@ -17,10 +15,7 @@ import attrs
 import numpy as np
 
 from ...analyse.stationary import StateSpace, Unconditional, unconditional
-from ...support.arrays import Array, Indices
-from ...support.errors import ModelError
-from ...support.kinds import Kind
-from ...support.wording import listing
+from ...support import Array, Indices, Kind, ModelError, listing
 from .factors import square_root
 
 

@@ -4,8 +4,6 @@ Carrying a factor of the covariance keeps it positive, and doubles the digits wi
 forecast variance can be told from none. Both matter, as most models have no measurement error.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -13,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from ...support.arrays import Array
+from ...support import Array
 from .diffuse import Diffuse, Pinning
 from .factors import square_root, term_sizes, triangular
 from .problem import Problem, Stretch

@@ -1,16 +1,11 @@
 """Stochastic singularity: finding which series the model relates exactly."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
 
-from ...support.arrays import Array
-from ...support.errors import ModelError
-from ...support.kinds import Kind
-from ...support.wording import listing
+from ...support import Array, Kind, ModelError, listing
 from .problem import Problem, Stretch
 
 # A series is named if its term in the relation is at least this share of the largest.

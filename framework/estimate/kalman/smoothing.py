@@ -4,15 +4,13 @@ A backward pass finds the innovations and the state before the first row. The va
 the model's own response to those, so that a shock decomposition adds up by construction.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
 from ...analyse.stationary import StateSpace
-from ...support.arrays import Array
+from ...support import Array
 from .filtering import Filtered, filter_with_steps
 from .problem import Observations, Problem, lay_out
 from .recursion import Step

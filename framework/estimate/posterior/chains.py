@@ -5,15 +5,13 @@ the batch's number. A chain's future therefore follows from its stored past: it 
 where it runs, nor where it was cut.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from ...support.arrays import Array
+from ...support import Array
 from .surface import LogDensity
 
 BATCH = 50

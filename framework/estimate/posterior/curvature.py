@@ -1,14 +1,12 @@
 """Slopes and curvature by finite differences, with steps that suit each parameter's units."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from ...support.arrays import Array
+from ...support import Array
 from .surface import LogDensity, Surface
 
 Mask = NDArray[np.bool_]

@@ -1,7 +1,5 @@
 """The log posterior of a model's parameters, as a function of a vector."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -13,9 +11,7 @@ from ...analyse.stationary import unconditional
 from ...declare.intervals import Interval
 from ...declare.priors import Prior
 from ...solve.solved import Solved
-from ...support.arrays import Array
-from ...support.errors import ModelError
-from ...support.kinds import Kind
+from ...support import Array, Kind, ModelError
 from ..kalman.problem import Problem, lay_out
 from ..kalman.recursion import walk
 from ..measurement import extend

@@ -1,7 +1,5 @@
 """The draws of a run of chains, as labelled tables."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from collections.abc import Mapping
@@ -13,9 +11,7 @@ import pandas as pd
 from attrs import frozen
 
 from ...declare.priors import Prior
-from ...support.errors import ModelError, ModelWarning
-from ...support.kinds import Kind
-from ...support.wording import listing
+from ...support import Kind, ModelError, ModelWarning, listing
 from .chains import harmonic_mean_density, tuned_scale
 from .storage import Run
 

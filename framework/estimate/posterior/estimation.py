@@ -1,7 +1,5 @@
 """From a model, a sample and priors to the posterior mode."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from functools import partial
@@ -15,9 +13,7 @@ from ...declare.priors import Prior
 from ...edit.parameters import with_parameters
 from ...solve.calibrated import Calibrated
 from ...solve.solved import Solved
-from ...support.arrays import Array
-from ...support.errors import ModelError, ModelWarning, together
-from ...support.kinds import Kind
+from ...support import Array, Kind, ModelError, ModelWarning, together
 from ...support.progress import progress_bar
 from ..measurement import extend
 from ..sample import Sample, sample_loglik, warn_of_far_means

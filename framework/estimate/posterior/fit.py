@@ -1,15 +1,12 @@
 """The mode with all that is said about it: standard errors, marginal density and doubts."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from attrs import frozen
 
-from ...support.arrays import Array
-from ...support.wording import listing
+from ...support import Array, listing
 from .curvature import STEP, Mask, covariance_root
 from .density import Density
 from .identification import effects, ridges

@@ -5,8 +5,6 @@ of the parameters moves none of these, no prior and no optimiser can make the da
 The Hessian would not show this: a prior adds to it, and a curved ridge bends it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import networkx as nx
@@ -14,7 +12,7 @@ import numpy as np
 from attrs import frozen
 from scipy.linalg import qr
 
-from ...support.arrays import Array
+from ...support import Array
 from .curvature import Axes, Mask
 
 Terms = Callable[[Array], Array | None]

@@ -5,15 +5,13 @@ method, in the parameters themselves, finishes and shows that the point is a pea
 an evolution strategy, which needs no slopes, feels its way along walls and off saddles.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 
 import numpy as np
 from attrs import frozen
 
-from ...support.arrays import Array
+from ...support import Array
 from .curvature import STEP, Axes, Mask, probe_axes, quadratic
 from .surface import LogDensity, Opening, Surface
 

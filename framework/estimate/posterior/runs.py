@@ -1,7 +1,5 @@
 """Taking a run's chains on in rounds, and saving it between them."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -10,7 +8,7 @@ from functools import partial
 import attrs
 import numpy as np
 
-from ...support.files import FilePath
+from ...support import FilePath
 from ...support.workers import Workers, completed, started
 from .chains import BATCH, Segment, Steps, run_segment
 from .storage import Run, write_run

@@ -1,7 +1,5 @@
 """Starting a run of chains from the mode, or continuing one that was stored."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import math
@@ -10,12 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...support.arguments import as_number, whole_number
-from ...support.errors import ModelError, ModelWarning, past_limit
+from ...support import Kind, ModelError, ModelWarning, as_number, listing, past_limit, whole_number
 from ...support.fingerprint import fingerprint
-from ...support.kinds import Kind
 from ...support.progress import progress_bar
-from ...support.wording import listing
 from ...support.workers import Workers
 from ..sample import Sample
 from .chains import Sampler

@@ -15,12 +15,8 @@ import attrs
 import numpy as np
 
 from ...declare.priors import Prior
-from ...support.arrays import Array
-from ...support.errors import ModelError, past_limit
-from ...support.files import FilePath, whole_file
-from ...support.kinds import Kind
+from ...support import Array, FilePath, Kind, ModelError, counted, past_limit, whole_file
 from ...support.stored import check_header, damaged
-from ...support.wording import counted
 from .chains import Sampler, Steps
 
 FORMAT, VERSION = "macroblocks posterior", 1

@@ -1,13 +1,11 @@
 """A log density as the searches see it: a function on a box, with walls that it does not show."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 
 import numpy as np
 
-from ...support.arrays import Array
+from ...support import Array
 
 LogDensity = Callable[[Array], float]
 

@@ -1,7 +1,5 @@
 """Fragments of HTML for a notebook's output cells: bounded in size, with users' text escaped."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Iterable, Mapping
 
 import pandas as pd
@@ -11,7 +9,7 @@ from markupsafe import escape
 from ...assemble.system import System
 from ...declare.records import Declaration, Equation, Innovation
 from ...expressions.tree import nodes
-from ...support.wording import shortened
+from ...support import shortened
 from ..math.mathml import equation_mathml
 from ..sections import Section, block_sections, first_line, model_sections, model_size
 from .tables import table_html

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import pandas as pd
 from attrs import frozen
 
-from ...support.files import FilePath, whole_file
+from ...support import FilePath, whole_file
 from ..sections import Section
 from .tables import table_html, template
 

@@ -1,7 +1,5 @@
 """The one writer of HTML tables. Users' text is escaped."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import cache

@@ -1,7 +1,5 @@
 """Blocks and models as LaTeX, which needs only amsmath. Users' text stays text."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Container, Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """Equations as MathML, which browsers set without a script or a download."""
 
-from __future__ import annotations
-
 from collections.abc import Container
 
 from attrs import evolve, frozen

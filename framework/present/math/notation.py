@@ -1,7 +1,5 @@
 """What LaTeX and MathML have in common: how names split, and where signs and brackets go."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from abc import ABC, abstractmethod

@@ -1,7 +1,5 @@
 """The look that all our figures share, and saving one. No window or global state is involved."""
 
-from __future__ import annotations
-
 import io
 import math
 import textwrap
@@ -14,9 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
 from ...declare.records import Variable
-from ...support.errors import ModelError, past_limit
-from ...support.files import FilePath, whole_file
-from ...support.wording import listing
+from ...support import FilePath, ModelError, listing, past_limit, whole_file
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")

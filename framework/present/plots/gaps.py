@@ -1,7 +1,5 @@
 """A gap between two paths, with its parts stacked."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

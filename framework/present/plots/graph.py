@@ -1,7 +1,5 @@
 """A picture of the graph of blocks."""
 
-from __future__ import annotations
-
 import math
 import textwrap
 
@@ -10,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, Patch
 
-from ...support.errors import past_limit
+from ...support import past_limit
 from .figures import GREY, Picture, add_legend, literal
 
 MOST_BLOCKS = 150

@@ -1,7 +1,5 @@
 """Stacked shock decompositions and fan charts."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -15,8 +13,7 @@ from matplotlib.patches import Patch
 from ...declare.records import Variable
 from ...estimate.forecast import Projection, look_ahead
 from ...estimate.history import ERROR, INITIAL, MEAN, OTHER, FilteredSample, Grouping, decomposition
-from ...support.arguments import whole_number
-from ...support.arrays import Array
+from ...support import Array, whole_number
 from ..captions import shown_series
 from ..units import display_factor
 from .figures import COLOURS, GREY, add_legend, grid, label_bottom, label_panel

@@ -1,7 +1,5 @@
 """Correlations by lag, and shares of variance."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Iterable, Mapping
 
@@ -12,7 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...declare.records import Variable
-from ...support.errors import past_limit
+from ...support import past_limit
 from ..units import chosen, display_factor
 from .figures import (
     COLOURS,

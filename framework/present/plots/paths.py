@@ -1,7 +1,5 @@
 """A grid of paths, one panel for each variable."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -12,8 +10,7 @@ from matplotlib.lines import Line2D
 
 from ...analyse.variants import Variants
 from ...declare.records import Variable
-from ...support.errors import ModelError
-from ...support.wording import unique
+from ...support import ModelError, unique
 from ..units import chosen, display_factor
 from .figures import COLOURS, GREY, VisibleTicks, add_legend, grid, label_bottom, label_panel
 

@@ -1,7 +1,5 @@
 """Priors beside posteriors, and the paths of chains."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -15,7 +13,7 @@ from matplotlib.patches import Patch
 from ...declare.priors import Prior
 from ...estimate.posterior.estimation import Estimated
 from ...estimate.posterior.storage import Run
-from ...support.arrays import Array
+from ...support import Array
 from .figures import COLOURS, GREY, add_legend, grid, label_bottom, literal
 
 _MOST_POINTS = 500  # of a chain's line

@@ -1,7 +1,5 @@
 """Regions in the space of parameters, and a loss along each parameter."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
@@ -13,7 +11,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ...support.kinds import Kind
+from ...support import Kind
 from .figures import COLOURS, GREY, add_legend, grid, literal
 
 _USUAL = {

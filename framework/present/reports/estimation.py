@@ -1,7 +1,5 @@
 """The report of an estimate."""
 
-from __future__ import annotations
-
 import warnings
 
 import numpy as np
@@ -12,8 +10,7 @@ from ...estimate.posterior.draws import DrawTables
 from ...estimate.posterior.estimation import Estimated
 from ...estimate.posterior.fit import doubts
 from ...estimate.posterior.storage import Run
-from ...support.errors import ModelError, ModelWarning
-from ...support.files import FilePath
+from ...support import FilePath, ModelError, ModelWarning
 from ..html.page import Content, write_page
 from ..plots.posterior import plot_chains, plot_draws, plot_mode
 

@@ -1,7 +1,5 @@
 """The report of a forecast."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import pandas as pd
@@ -10,7 +8,7 @@ from ...analyse.events import LowerBound
 from ...estimate.evaluation import Evaluation
 from ...estimate.forecast import Projection
 from ...estimate.history import FilteredSample, Grouping, data_table
-from ...support.files import FilePath
+from ...support import FilePath
 from ..captions import series_records, shown_series
 from ..html.page import Content, Subpart, write_page
 from ..plots.history import plot_decompositions, plot_fans

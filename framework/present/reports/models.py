@@ -1,7 +1,5 @@
 """The report of a model, and that of a comparison: what to compute, and in which order."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterable, Sequence
 from functools import partial
@@ -13,11 +11,20 @@ from ...assemble.networks import block_graph
 from ...edit.differences import DifferenceTables, equation_text
 from ...solve.calibrated import Calibrated
 from ...solve.solved import Solved
-from ...support.arguments import as_names, whole_number
-from ...support.errors import ModelError, ModelWarning, past_limit, raise_all, unknown
-from ...support.files import FilePath
-from ...support.kinds import Kind
-from ...support.wording import counted, listing, unique
+from ...support import (
+    FilePath,
+    Kind,
+    ModelError,
+    ModelWarning,
+    as_names,
+    counted,
+    listing,
+    past_limit,
+    raise_all,
+    unique,
+    unknown,
+    whole_number,
+)
 from ..html.page import Content, Subpart, write_page
 from ..plots.gaps import plot_gap
 from ..plots.paths import plot_paths, plot_variants

@@ -1,7 +1,5 @@
 """The parts of a report that describe one model. Each stays bounded, whatever the model's size."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import networkx as nx
@@ -10,7 +8,7 @@ import pandas as pd
 from ...assemble.equations import WiredEquation
 from ...assemble.system import System
 from ...expressions.tree import nodes
-from ...support.wording import counted, shortened
+from ...support import counted, shortened
 from ..html.page import Content, Subpart
 from ..math.mathml import equation_mathml
 from ..plots.graph import draw_blocks

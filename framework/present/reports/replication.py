@@ -1,7 +1,5 @@
 """A replication as text, and as a folder with a page, tables and figures."""
 
-from __future__ import annotations
-
 import math
 import textwrap
 from collections.abc import Iterator, Sequence

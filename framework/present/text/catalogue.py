@@ -1,7 +1,5 @@
 """The catalogue of blocks, in Markdown, from their declarations."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 

@@ -1,14 +1,10 @@
 """A block or a model, described in text."""
 
-from __future__ import annotations
-
 import textwrap
 from collections.abc import Mapping, Sequence
 
 from ...assemble.system import System
-from ...declare.records import (
-    Declaration,
-)
+from ...declare.records import Declaration
 from ..sections import Section, block_sections, model_sections, model_size
 from .tables import WIDTH, aligned
 

@@ -1,7 +1,5 @@
 """What differs between two models, as sections and as text."""
 
-from __future__ import annotations
-
 import math
 
 from ...edit.differences import DifferenceTables

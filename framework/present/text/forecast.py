@@ -1,7 +1,5 @@
 """A forecast in words and tables."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 
 import pandas as pd

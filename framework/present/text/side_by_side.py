@@ -1,7 +1,5 @@
 """Several versions of the same paths or figures, as text with the versions side by side."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd

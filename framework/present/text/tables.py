@@ -1,14 +1,12 @@
 """Results as text for the terminal, and as CSV."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 
 import pandas as pd
 
 from ...declare.records import Variable
-from ...support.files import FilePath, whole_file
+from ...support import FilePath, whole_file
 from ..units import chosen, display_factor
 
 WIDTH = 100

@@ -1,7 +1,5 @@
 """From the parameters that a user sets to all the others, with their checks."""
 
-from __future__ import annotations
-
 import math
 import operator
 from collections.abc import Callable, Collection, Iterable
@@ -15,10 +13,7 @@ from ...assemble.system import System
 from ...declare.records import Derived
 from ...expressions.printing import to_text
 from ...expressions.tree import Expression, names_in
-from ...support.arrays import Array, indices
-from ...support.errors import ModelError, raise_all
-from ...support.kinds import Kind
-from ...support.wording import listing
+from ...support import Array, Kind, ModelError, indices, listing, raise_all
 from .slots import Formulas, Slots
 
 COMPARE: dict[str, Callable[[float, float], bool]] = {

@@ -1,7 +1,5 @@
 """Exact first-order coefficients of the equations, differentiated once and then only evaluated."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -24,9 +22,7 @@ from ...expressions.tree import (
     names_in,
     nodes,
 )
-from ...support.arrays import Array, all_finite, indices
-from ...support.errors import ModelError, raise_all
-from ...support.kinds import Kind
+from ...support import Array, Kind, ModelError, all_finite, indices, raise_all
 from .calibration import settings
 from .slots import Formulas, Slots
 

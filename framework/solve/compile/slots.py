@@ -1,7 +1,5 @@
 """Compiled expressions. They all read one vector of values, in which each name has a slot."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Sequence
 
 import numpy as np
@@ -11,7 +9,7 @@ from ...assemble.equations import WiredEquation
 from ...assemble.system import System
 from ...expressions.symbolic import NAN, Symbolic, to_symbolic
 from ...expressions.tree import Expression, Name, dated_names
-from ...support.arrays import Array, indices
+from ...support import Array, indices
 
 # symengine looks each symbol up in a list, so one large batch would take quadratic time.
 _BATCH = 256

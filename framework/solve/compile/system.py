@@ -10,7 +10,7 @@ import numpy as np
 
 from ...assemble.system import System
 from ...expressions.tree import ZERO
-from ...support.arrays import Array, Indices, indices
+from ...support import Array, Indices, indices
 from .calibration import Calibration, Derivation
 from .coefficients import Coefficients
 from .slots import Formulas, Slots

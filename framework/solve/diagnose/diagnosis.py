@@ -1,17 +1,12 @@
 """Why a model has no unique stable solution, in the user's own names."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...assemble.equations import about, quoting
 from ...assemble.graph import decompose
 from ...assemble.partition import NOW
 from ...expressions.printing import to_text
-from ...support.arrays import Array
-from ...support.errors import MOST_PROBLEMS_SHOWN, ModelError, together
-from ...support.kinds import Kind
-from ...support.wording import listing
+from ...support import MOST_PROBLEMS_SHOWN, Array, Kind, ModelError, listing, together
 from ..compile.calibration import settings
 from ..compile.system import Compiled
 from ..first_order.scaling import equilibrate

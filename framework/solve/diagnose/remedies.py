@@ -1,15 +1,12 @@
 """Which parameters move a misplaced root, and a value of one at which the model does solve."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from ...assemble.equations import WiredEquation
 from ...expressions.tree import names_in
-from ...support.arrays import Array
-from ...support.errors import ModelError
+from ...support import Array, ModelError
 from ..compile.system import Compiled
 from ..first_order.stability import STABLE
 from ..first_order.uhlig import solve_rule

@@ -12,10 +12,7 @@ from ...assemble.equations import WiredEquation, about
 from ...assemble.graph import Group
 from ...assemble.partition import LAG, LEAD, NOW, Shape
 from ...expressions.tree import Name
-from ...support.arrays import Array, Indices, indices
-from ...support.errors import ModelError
-from ...support.kinds import Kind
-from ...support.wording import counted, listing
+from ...support import Array, Indices, Kind, ModelError, counted, indices, listing
 from ..compile.system import Compiled
 from ..first_order.stability import STABLE, NoSolution
 from ..first_order.uhlig import pencil_roots, solve_rule

@@ -1,7 +1,5 @@
 """Uhlig's partition and matrices, with labels, for the user to inspect."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -9,10 +7,7 @@ import pandas as pd
 from attrs import frozen
 
 from ...assemble.partition import LAG, LEAD, NOW, Layout
-from ...support.arrays import Array
-from ...support.errors import ModelError, raise_all, unknown
-from ...support.kinds import Kind
-from ...support.wording import listing
+from ...support import Array, Kind, ModelError, listing, raise_all, unknown
 from .scaling import equilibrate
 from .uhlig import Rule, dated_parts, pencil_roots
 

@@ -4,16 +4,13 @@ One orthogonal step eliminates y, for l = n and l > n alike, and with it those o
 lagged. What is left is the pencil in `v = (lagged x(-1), w)`.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
 from scipy.linalg import lapack
 
 from ...assemble.partition import LAG, LEAD, NOW, Shape
-from ...support.arrays import Array
-from ...support.kinds import Kind
+from ...support import Array, Kind
 from .stability import SINGULAR, STABLE, NoSolution, identity, solve_regular, wrong_count
 
 

@@ -1,10 +1,8 @@
 """Scales for equations and variables, so that no check depends on the units of either."""
 
-from __future__ import annotations
-
 import numpy as np
 
-from ...support.arrays import Array
+from ...support import Array
 
 _TINY = 1e-5
 

@@ -7,13 +7,11 @@ each root. The shift lies on the circle that bounds the stable roots, so that ci
 Forming K loses digits if the model has a root near the shift. Then this route declines.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.linalg import lapack
 
 from ...assemble.partition import LAG, LEAD, Shape
-from ...support.arrays import Array
+from ...support import Array
 from .stability import STABLE, NoSolution, identity, solve_regular, wrong_count
 
 _SHIFT = -STABLE  # on the side of the circle where economic models have few roots

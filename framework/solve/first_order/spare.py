@@ -1,13 +1,9 @@
 """Checking a solution against the spare equations, such as Walras' law."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...assemble.equations import about
-from ...support.arrays import Array
-from ...support.errors import ModelError, raise_all
-from ...support.kinds import Kind
+from ...support import Array, Kind, ModelError, raise_all
 from ..compile.system import Compiled
 from .uhlig import Rule
 

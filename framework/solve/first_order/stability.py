@@ -1,16 +1,11 @@
 """What every route to a solution shares: which roots are stable, and how to refuse."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
 
-from ...support.arrays import Array
-from ...support.errors import ModelError
-from ...support.kinds import Kind
-from ...support.wording import counted
+from ...support import Array, Kind, ModelError, counted
 
 STABLE = 1 + 1e-6  # a unit root counts as stable, whatever rounding does to it
 SINGULAR = 1e-13

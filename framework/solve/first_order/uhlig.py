@@ -13,8 +13,6 @@ LAPACK is called directly, and products use `.dot` and not `@`: for models of us
 on the way cost more than the work.
 """
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 
@@ -23,8 +21,7 @@ from attrs import frozen
 from scipy.linalg import lapack
 
 from ...assemble.partition import LAG, LEAD, NOW, Shape
-from ...support.arrays import Array
-from ...support.kinds import Kind
+from ...support import Array, Kind
 from . import qz, shifted
 from .scaling import scalings
 from .stability import STABLE, NoSolution, solve_regular

@@ -10,15 +10,13 @@ checks as a full one: its residual, and that the roots lie where they should. If
 caller solves in full.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
 from scipy.linalg import lapack
 
 from ...assemble.partition import LAG, LEAD, NOW
-from ...support.arrays import Array, Indices
+from ...support import Array, Indices
 from .stability import STABLE, identity
 from .uhlig import Rule, dated_parts, satisfies
 

@@ -9,7 +9,7 @@ import numpy as np
 from attrs import define
 from numpy.typing import NDArray
 
-from ...support.arrays import Array
+from ...support import Array
 
 ROUNDING = 1e-14
 _ACCEPTED = 1e-10

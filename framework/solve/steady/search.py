@@ -1,7 +1,5 @@
 """Finding the steady state: closed forms first, then a search group by group, then a check."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,9 +8,7 @@ from numpy.typing import NDArray
 from ...assemble.equations import about
 from ...assemble.graph import Group
 from ...expressions.tree import ONE, ZERO, names_in
-from ...support.arrays import Array, all_finite, indices
-from ...support.errors import ModelError, raise_all
-from ...support.kinds import Kind
+from ...support import Array, Kind, ModelError, all_finite, indices, raise_all
 from ..compile.slots import Formulas
 from ..compile.system import Compiled
 from .newton import ROUNDING, StepBudget, find_root, step_sizes

@@ -1,7 +1,5 @@
 """The equations of the steady state: the model's own with dates dropped, and the closed forms."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
@@ -14,7 +12,7 @@ from ...assemble.graph import Group, decompose
 from ...assemble.system import System
 from ...declare.records import ClosedForm, Equation
 from ...expressions.tree import ZERO, Name, dated_names, names_in
-from ...support.arrays import Array, indices
+from ...support import Array, indices
 from ..compile.slots import Formulas, Slots
 from .newton import Equations, Local
 

@@ -1,14 +1,9 @@
 """Calibration to targets: the parameter values at which the steady state meets them."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...expressions.printing import to_text
-from ...support.arrays import Array, indices
-from ...support.errors import ModelError
-from ...support.kinds import Kind
-from ...support.wording import listing
+from ...support import Array, Kind, ModelError, indices, listing
 from ..compile.calibration import settings
 from ..compile.slots import Formulas
 from ..compile.system import Compiled
