@@ -1,8 +1,10 @@
 """The series in a grid: one a column, one a row, or stacked in long form."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
+
+from attrs import evolve
 
 from ...support import Kind, listing
 from .axis import Axis
@@ -21,17 +23,14 @@ _SUMMARY = re.compile(r"(?:grand )?(?:total|sum|mean|average|osszesen|atlag|summ
 def find_table(axis: Axis, reading: Reading) -> Table:
     grid = axis.grid
     read = _periods_across if axis.across else _periods_down
-    labels, place, series = read(grid, axis.position, reading)
+    table = read(grid, axis.position, reading)
     # Eurostat's files are known by `geo\time` in the header, or by `:` for a missing value.
     corner = axis.across and any("\\time" in plain(as_text(c)) for c in grid.rows[axis.position])
     flagged = corner or any(":" in row for row in grid.rows)
-    return Table(labels, place, series, grid.separator, flagged)
+    return evolve(table, separator=grid.separator, flagged=flagged)
 
 
-_Found = tuple[list[Cell], Callable[[int], str], list[RawSeries]]
-
-
-def _periods_down(grid: Grid, period: int, reading: Reading) -> _Found:
+def _periods_down(grid: Grid, period: int, reading: Reading) -> Table:
     others = [column for column in range(len(grid.rows[0])) if column != period]
     dated = [row for row, label in enumerate(read_labels(grid.column(period))) if label]
     filled = [row for row in dated if any(is_number(grid.rows[row][c]) for c in others)]
@@ -88,7 +87,7 @@ def _periods_down(grid: Grid, period: int, reading: Reading) -> _Found:
         )
         for name, (group, column) in zip(full, pairs, strict=True)
     ]
-    return labels, place, series
+    return Table(labels, place, series)
 
 
 def _groups(
@@ -222,7 +221,7 @@ def _notice_short_rows(
         )
 
 
-def _periods_across(grid: Grid, header: int, reading: Reading) -> _Found:
+def _periods_across(grid: Grid, header: int, reading: Reading) -> Table:
     top = grid.rows[header]
     dated = [column for column, label in enumerate(read_labels(top)) if label]
     rows, sections = [], []
@@ -270,7 +269,7 @@ def _periods_across(grid: Grid, header: int, reading: Reading) -> _Found:
         )
         for name, row in zip(with_sections(names, sections, reading), rows, strict=True)
     ]
-    return [top[column] for column in dated], place, series
+    return Table([top[column] for column in dated], place, series)
 
 
 def _naming_columns(

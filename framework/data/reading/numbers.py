@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from attrs import frozen
 
 from ...support import Array, Kind, ModelError, listing
 from .grids import Cell, RawSeries, Reading, Table, shown
@@ -107,9 +108,10 @@ def read_numbers(
             values.append(ready)
             continue
         try:
-            valid = _refuse_text(table, one, numbers, reading)
-            mark = reading.decimal or _decimal_mark(table, one, valid, own, of_file, reading)
-            values.append(_values(table, one, valid, mark, reading))
+            cells = _Cells(table, one, reading)
+            valid = _refuse_text(cells, numbers)
+            mark = reading.decimal or _decimal_mark(cells, valid, own, of_file)
+            values.append(_values(cells, valid, mark))
         except ModelError as error:
             problems.append(error)
     in_percent = [
@@ -158,40 +160,27 @@ def _marks_shown(numbers: Iterable[_Number | None]) -> list[str]:
     return sorted((mark for mark in counts if counts[mark]), key=lambda mark: -counts[mark])
 
 
-def _where(series: RawSeries, position: int) -> str:
-    slot = series.slots[position]
-    return f"{shown(series.cells[position])} in {series.place(slot)}"
+@frozen
+class _Cells:
+    """A series that needs a closer look, with what messages say of its cells."""
+
+    table: Table
+    series: RawSeries
+    reading: Reading
+
+    def quote(self, position: int) -> str:
+        series = self.series
+        return f"{shown(series.cells[position])} in {series.place(series.slots[position])}"
+
+    def error(self, kind: Kind, position: int, message: str, hint: str, **more: str) -> ModelError:
+        table, series, slot = self.table, self.series, self.series.slots[position]
+        text = f"{self.quote(position)} {message}"
+        where = {"column": series.name, "row": table.labels[slot], "place": table.place(slot)}
+        error = self.reading.error(kind, text, hint, **where, value=series.cells[position], **more)
+        return error.about(variables=[series.name])
 
 
-def _error(
-    table: Table,
-    series: RawSeries,
-    position: int,
-    reading: Reading,
-    kind: Kind,
-    message: str,
-    hint: str,
-    **values: str,
-) -> ModelError:
-    slot = series.slots[position]
-    return ModelError(
-        f"in {reading.source}, {_where(series, position)} {message}",
-        kind=kind,
-        hint=hint,
-        variables=[series.name],
-        values={
-            "column": series.name,
-            "row": table.labels[slot],
-            "place": table.place(slot),
-            "value": series.cells[position],
-            **values,
-        },
-    )
-
-
-def _refuse_text(
-    table: Table, series: RawSeries, numbers: dict[int, _Number | None], reading: Reading
-) -> dict[int, _Number]:
+def _refuse_text(cells: _Cells, numbers: dict[int, _Number | None]) -> dict[int, _Number]:
     valid = {position: number for position, number in numbers.items() if number is not None}
     bad = [position for position in numbers if position not in valid]
     if not bad:
@@ -200,27 +189,14 @@ def _refuse_text(
     hint = (
         "correct or empty the cell. If it marks a missing value, list it in read_data's missing=."
     )
-    raise _error(
-        table,
-        series,
-        bad[0],
-        reading,
-        Kind.TEXT_IN_DATA,
-        f"is not a number{more}.",
-        hint,
-        keyword="missing",
-    )
+    raise cells.error(Kind.TEXT_IN_DATA, bad[0], f"is not a number{more}.", hint, keyword="missing")
 
 
 def _decimal_mark(
-    table: Table,
-    series: RawSeries,
-    numbers: dict[int, _Number],
-    own: list[str],
-    of_file: set[str],
-    reading: Reading,
+    cells: _Cells, numbers: dict[int, _Number], own: list[str], of_file: set[str]
 ) -> str:
     """Settle cells such as 1,234 by the column, then the file, then the separator."""
+    written, separator = cells.series.cells, cells.table.separator
     doubtful = [position for position, number in numbers.items() if number.ambiguous]
     mark = own[0] if own else next(iter(of_file)) if len(of_file) == 1 else None
     if not doubtful:
@@ -228,57 +204,45 @@ def _decimal_mark(
     if mark is not None:
         # A lone 1,234 among values like 1.2 is likelier a slip than a thousand.
         sure = [abs(n.under(mark) or 0) for n in numbers.values() if not n.ambiguous]
-        doubtful = [p for p in doubtful if mark not in str(series.cells[p])]
+        doubtful = [p for p in doubtful if mark not in str(written[p])]
         if not (own and doubtful and max(sure) < 20):
             return mark
-    elif not of_file and all("." in str(series.cells[position]) for position in doubtful):
-        if table.separator in (",", None):
+    elif not of_file and all("." in str(written[position]) for position in doubtful):
+        if separator in (",", None):
             return "."
-        if table.separator != ";":
-            reading.notice(
-                f"the point of {_where(series, doubtful[0])} was read as a decimal mark. "
+        if separator != ";":
+            cells.reading.notice(
+                f"the point of {cells.quote(doubtful[0])} was read as a decimal mark. "
                 'Pass decimal="," if it separates thousands, or decimal="." to confirm.'
             )
             return "."
     number = numbers[doubtful[0]]
-    raise _error(
-        *(table, series, doubtful[0], reading, Kind.AMBIGUOUS_NUMBER),
+    raise cells.error(
+        Kind.AMBIGUOUS_NUMBER,
+        doubtful[0],
         f"may be {number.point:g} or {number.comma:g}, and the other cells do not tell which.",
         'give the decimal mark to read_data: decimal="." or decimal=",".',
         keyword="decimal",
     )
 
 
-def _values(
-    table: Table, series: RawSeries, numbers: dict[int, _Number], mark: str, reading: Reading
-) -> Array:
-    values = np.full(len(series.cells), np.nan)
+def _values(cells: _Cells, numbers: dict[int, _Number], mark: str) -> Array:
+    values = np.full(len(cells.series.cells), np.nan)
     in_percent = any(number.percent for number in numbers.values())
     for position, number in numbers.items():
         value = number.under(mark)
         if value is None:
             message = f"does not fit the decimal mark `{mark}` of its series."
             hint = "write the whole series with one mark, and check decimal= if you passed it."
-            raise _error(
-                table,
-                series,
-                position,
-                reading,
-                Kind.MIXED_NUMBERS,
-                message,
-                hint,
-                keyword="decimal",
-            )
-        if value in reading.missing:
+            raise cells.error(Kind.MIXED_NUMBERS, position, message, hint, keyword="decimal")
+        if value in cells.reading.missing:
             continue
         if not math.isfinite(value):
             hint = "correct the cell, or empty it."
-            raise _error(
-                table, series, position, reading, Kind.INFINITE_DATA, "is not finite.", hint
-            )
+            raise cells.error(Kind.INFINITE_DATA, position, "is not finite.", hint)
         if in_percent and not number.percent and value:
             message = "has no % sign, though other cells of its series have one."
             hint = "write the whole series in one unit."
-            raise _error(table, series, position, reading, Kind.MIXED_NUMBERS, message, hint)
+            raise cells.error(Kind.MIXED_NUMBERS, position, message, hint)
         values[position] = value
     return values

@@ -157,7 +157,12 @@ def _with_notices(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
 
 
 def _from_file(path: str | os.PathLike[str], reading: Reading) -> pd.DataFrame:
-    content = _content(path, reading)
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError(
+            f"read_data needs the path of a file, not {type(path).__name__}.",
+            hint="a DataFrame can be passed as it is wherever data are asked for.",
+        )
+    content = read_bounded(path, MOST_BYTES, absent=Kind.UNREADABLE_FILE, large=Kind.DATA_TOO_LARGE)
     for start, what in _OTHER_FORMATS.items():
         if content.startswith(start):
             hint = "save the table as CSV, TSV or xlsx."
@@ -167,15 +172,6 @@ def _from_file(path: str | os.PathLike[str], reading: Reading) -> pd.DataFrame:
     else:
         grids = {"": text_grid(content, reading)}
     return build_frame(find_table(_only_axis(grids, reading), reading), reading)
-
-
-def _content(path: str | os.PathLike[str], reading: Reading) -> bytes:
-    if not isinstance(path, str | os.PathLike):
-        raise ModelError(
-            f"read_data needs the path of a file, not {type(path).__name__}.",
-            hint="a DataFrame can be passed as it is wherever data are asked for.",
-        )
-    return read_bounded(path, MOST_BYTES, absent=Kind.UNREADABLE_FILE, large=Kind.DATA_TOO_LARGE)
 
 
 def _only_axis(grids: dict[str, Grid], reading: Reading) -> Axis:
