@@ -17,7 +17,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ..support import Array, ModelError, finite_number
+from ..support import Array, ModelError, as_number, shortened
 from .moments import SecondMoments
 from .responses import square_root
 
@@ -27,10 +27,10 @@ _STRETCH = 64  # periods held in memory at once
 
 
 def checked_smoothing(smoothing: object) -> float:
-    number = finite_number(smoothing, "smoothing")
-    if isinstance(smoothing, bool) or not 0 < number <= MOST_SMOOTHING:
+    number = None if isinstance(smoothing, bool) else as_number(smoothing)
+    if number is None or not 0 < number <= MOST_SMOOTHING:
         raise ModelError(
-            f"`smoothing` is {smoothing!r}.",
+            f"`smoothing` is {shortened(repr(smoothing), 40)}.",
             hint=f"give a positive number up to {MOST_SMOOTHING:g}; 1600 is usual for quarters.",
         )
     return number

@@ -1,13 +1,12 @@
 """The Hodrick-Prescott filter."""
 
-import numbers
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 from scipy.linalg import solveh_banded
 
-from ..analyse.cycles import MOST_SMOOTHING
+from ..analyse.cycles import checked_smoothing
 from ..support import Array, Indices, Kind, ModelError
 
 Labelled = TypeVar("Labelled", pd.Series, pd.DataFrame)
@@ -34,18 +33,14 @@ def hp_filter(data: Labelled, *, smoothing: float = 1600) -> Labelled:
             f"hp_filter needs a Series or a DataFrame, not {type(data).__name__}.",
             hint="pass pandas.Series(values), or what read_data returns.",
         )
-    if not (isinstance(smoothing, numbers.Real) and 0 < float(smoothing) <= MOST_SMOOTHING):
-        raise ModelError(
-            f"smoothing must be a positive number up to {MOST_SMOOTHING:g}, not {smoothing!r}.",
-            hint="1600 is usual for quarterly data.",
-        )
+    smoothing = checked_smoothing(smoothing)
     times = _times(data.index)
     frame = data.to_frame() if isinstance(data, pd.Series) else data
     cycles = np.full(frame.shape, np.nan)
     for position, (_, series) in enumerate(frame.items()):
         values = _finite(series)
         seen = ~np.isnan(values)
-        cycles[seen, position] = _cycle(times[seen], values[seen], float(smoothing))
+        cycles[seen, position] = _cycle(times[seen], values[seen], smoothing)
     if isinstance(data, pd.Series):
         return pd.Series(cycles[:, 0], data.index, name=data.name)
     return pd.DataFrame(cycles, data.index, data.columns)
