@@ -28,15 +28,15 @@ def small_case(seed):
 def test_the_smoother_is_gaussian_conditioning(seed):
     system, observations = small_case(seed)
     expected = condition_directly(system, observations)
-    smoothed = run_smoother(system, observations)
+    filtered, smoothed = run_filter(system, observations), run_smoother(system, observations)
     for name in ("initial", "shocks", "variables"):
         assert_allclose(getattr(smoothed, name), expected[name], atol=1e-8)
-    assert_allclose(smoothed.filtered.final_covariance, expected["final_covariance"], atol=1e-8)
-    assert_allclose(smoothed.filtered.final_mean, expected["variables"][-1], atol=1e-8)
-    assert smoothed.filtered.loglik == pytest.approx(expected["loglik"], rel=1e-9)
+    assert_allclose(filtered.final_covariance, expected["final_covariance"], atol=1e-8)
+    assert_allclose(filtered.final_mean, expected["variables"][-1], atol=1e-8)
+    assert filtered.loglik == pytest.approx(expected["loglik"], rel=1e-9)
     assert log_likelihood(system, observations) == pytest.approx(expected["loglik"], rel=1e-9)
-    assert not smoothed.filtered.undetermined.any()
-    assert smoothed.filtered.final_diffuse.shape == (8, 0)
+    assert not filtered.undetermined.any()
+    assert filtered.diffuse is None
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -58,7 +58,8 @@ def test_units_change_only_the_jacobian(seed):
     plain = run_smoother(system, observations)
     scaled = run_smoother(*in_units(system, observations, units))
     jacobian = np.isfinite(observations.values).sum(axis=0) @ np.log(units[observations.variables])
-    assert scaled.filtered.loglik + jacobian == pytest.approx(plain.filtered.loglik, rel=1e-9)
+    loglik = run_filter(*in_units(system, observations, units)).loglik
+    assert loglik + jacobian == pytest.approx(run_filter(system, observations).loglik, rel=1e-9)
     assert_allclose(scaled.variables / units, plain.variables, atol=1e-8)
     assert_allclose(scaled.shocks, plain.shocks, atol=1e-8)
 

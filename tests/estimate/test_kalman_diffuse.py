@@ -65,7 +65,7 @@ def test_agrees_with_the_exact_diffuse_filter_of_statsmodels(name, seed):
     system, observations = trend_and_cycle(TRENDS[name], seed)
     expected = by_statsmodels(system, observations, trends)
     smoothed = run_smoother(system, observations)
-    filtered = smoothed.filtered
+    filtered = run_filter(system, observations)
 
     close = {"rtol": 1e-6, "atol": 1e-6}
     assert_allclose(filtered.contributions, expected.llf_obs[1:], **close)
@@ -91,7 +91,8 @@ def test_units_change_no_smoothed_value(name):
     counts = np.isfinite(observations.values).sum(axis=0)
     jacobian = counts @ np.log(units[observations.variables])
     jacobian -= np.log(units[: len(TRENDS[name])]).sum()
-    assert scaled.filtered.loglik + jacobian == pytest.approx(plain.filtered.loglik, rel=1e-7)
+    loglik = run_filter(*in_units(system, observations, units)).loglik
+    assert loglik + jacobian == pytest.approx(run_filter(system, observations).loglik, rel=1e-7)
 
 
 def test_a_random_walk_has_the_likelihood_of_its_changes():
@@ -108,13 +109,14 @@ def test_a_price_level_that_is_never_observed_stays_diffuse():
     # d = 0.5*d(-1) + e; p = p(-1) + d; g = p - p(-1), observing g
     system = state_space([[0.5, 0, 0], [0.5, 1, 0], [0.5, 1e-16, 0]], np.ones((3, 1)))
     values = np.random.default_rng(0).normal(size=(40, 1))
+    filtered = run_filter(system, observe(values, [2]))
     smoothed = run_smoother(system, observe(values, [2]))
     errors = np.append(values[0] * 0.75**0.5, values[1:] - 0.5 * values[:-1])
     expected = -0.5 * (40 * np.log(2 * np.pi) + np.log(4 / 3) + errors @ errors)
-    assert smoothed.filtered.loglik == pytest.approx(expected)
+    assert filtered.loglik == pytest.approx(expected)
     assert log_likelihood(system, observe(values, [2])) == pytest.approx(expected)
-    assert (smoothed.filtered.undetermined == [False, True, False]).all()
-    assert smoothed.filtered.final_diffuse.any(axis=1).tolist() == [False, True, False]
+    assert (filtered.undetermined == [False, True, False]).all()
+    assert filtered.diffuse.free_loadings().any(axis=1).tolist() == [False, True, False]
     assert_allclose(smoothed.variables[:, 1], values.cumsum(), atol=1e-12)
 
 

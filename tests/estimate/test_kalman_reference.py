@@ -4,7 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from estimate.kalman_cases import state_space
-from macroblocks.framework.estimate.kalman import Observations, log_likelihood, run_smoother
+from macroblocks.framework.estimate.kalman import (
+    Observations,
+    log_likelihood,
+    run_filter,
+    run_smoother,
+)
 from references import FOLDER, reference
 
 SERIES = ["YGR", "INFL", "INT"]
@@ -45,16 +50,16 @@ def test_matches_dynare(case):
     values = pd.read_csv(FOLDER / expected["data"])[SERIES].to_numpy()
     system, observations = solved(), Observations(values, np.arange(6, 9), SERIES, means=MEANS)
 
-    smoothed = run_smoother(system, observations)
+    filtered, smoothed = run_filter(system, observations), run_smoother(system, observations)
 
     assert log_likelihood(system, observations) == pytest.approx(expected["loglik"], **close)
-    assert smoothed.filtered.loglik == pytest.approx(expected["loglik"], **close)
+    assert filtered.loglik == pytest.approx(expected["loglik"], **close)
     for name, path in zip(SHOCKS, smoothed.shocks.T, strict=True):
         assert path == pytest.approx(expected["smoothed_shocks"][name], **close)
     levels = smoothed.variables + np.append(np.zeros(6), MEANS)
     for name, path in zip(VARIABLES, levels.T, strict=True):
         assert path == pytest.approx(expected["smoothed_variables"][name], **close)
-    ahead = system.transition @ smoothed.filtered.final_covariance @ system.transition.T
+    ahead = system.transition @ filtered.final_covariance @ system.transition.T
     ahead += system.impact @ system.shock_covariance @ system.impact.T
     first_quarter = [expected["forecast"]["std"][name][0] for name in SERIES]
     assert np.sqrt(ahead.diagonal()[6:]) == pytest.approx(first_quarter, **close)

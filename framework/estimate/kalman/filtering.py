@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from ...analyse.stationary import StateSpace
 from ...support import Array
 from .diffuse import Diffuse
-from .problem import Observations, Problem, lay_out
+from .problem import Observations, lay_out
 from .recursion import Belief, Step, walk
 
 
@@ -31,10 +31,9 @@ class Filtered:
     final_covariance
         ``Var(s_T | all rows)``, n by n. Rows and columns of undetermined variables hold only
         the finite part.
-    final_diffuse
-        n by the number of diffuse directions left, usually zero: the variables' loadings on them.
     diffuse
-        Those directions as of the last row, if any. `Diffuse.later` moves them to other periods.
+        The diffuse directions left after the last row, usually none. `Diffuse.free_loadings` gives
+        the variables' loadings on them, and `Diffuse.later` moves them to other periods.
     """
 
     loglik: float
@@ -43,7 +42,6 @@ class Filtered:
     shocks: Array
     undetermined: NDArray[np.bool_]
     final_covariance: Array
-    final_diffuse: Array
     diffuse: Diffuse | None
 
     @property
@@ -54,21 +52,17 @@ class Filtered:
 
 def run_filter(system: StateSpace, observations: Observations) -> Filtered:
     """Filter the data. Raises a `ModelError` if the model relates some series exactly."""
-    return filter_with_steps(lay_out(system, observations))[0]
-
-
-def filter_with_steps(problem: Problem) -> tuple[Filtered, list[Step]]:
-    system = problem.system
+    problem = lay_out(system, observations)
+    system = problem.system  # which has at least one state
     lagged = system.transition[:, system.states]
     impact = system.impact @ problem.shock_root
-    periods = sum(len(stretch.data) for stretch in problem.stretches)
+    periods = len(observations.values)
     variables = np.empty((periods, len(lagged)))
     shocks = np.empty((periods, impact.shape[1]))
     undetermined = np.zeros(variables.shape, dtype=bool)
-    diffuse = np.zeros((len(lagged), 0))
-    steps = []
+    contributions = np.empty(periods)
     for period, (before, step, after) in enumerate(walk(problem)):
-        steps.append(step)
+        contributions[period] = step.loglik
         # The forecast errors are `of_series` times standard normals: those behind `root`, then z.
         present, states = len(step.errors), len(before.mean)
         of_series = np.hstack(
@@ -81,26 +75,23 @@ def filter_with_steps(problem: Problem) -> tuple[Filtered, list[Step]]:
         shocks[period] = problem.shock_root @ normals[states : states + impact.shape[1]]
         if step.pinning:
             variables[period] += _pinning_gain(before, step) @ (step.errors - of_series @ normals)
-        diffuse = after.diffuse.free_loadings() if after.diffuse else diffuse[:, :0]
-        undetermined[period] = diffuse.any(axis=1)
+        if after.diffuse:
+            undetermined[period] = after.diffuse.free_loadings().any(axis=1)
 
     root = np.zeros((len(lagged), of_series.shape[1]))
     root[:, : states + impact.shape[1]] = np.hstack([lagged @ before.root, impact])
     if step.pinning:
         root -= _pinning_gain(before, step) @ of_series
     root -= root @ revealed.T @ revealed
-    contributions = np.array([step.loglik for step in steps])
-    filtered = Filtered(
+    return Filtered(
         loglik=float(contributions.sum()),
         contributions=contributions,
         variables=variables,
         shocks=shocks,
         undetermined=undetermined,
         final_covariance=root @ root.T,
-        final_diffuse=diffuse,
         diffuse=after.diffuse,
     )
-    return filtered, steps
 
 
 def _pinning_gain(before: Belief, step: Step) -> Array:

@@ -32,18 +32,13 @@ def log_likelihood(system: StateSpace, observations: Observations) -> float:
 
 def problem_loglik(problem: Problem) -> float:
     with suppress(Singular):
-        return _merging_where_sound(problem)
+        belief, total = first_belief(problem), 0.0
+        for stretch in problem.stretches:
+            loglik, belief = _cross(stretch, belief, last=stretch is problem.stretches[-1])
+            total += loglik
+        return total
     # Only the plain filter has the digits to confirm a singularity, and the history to name it.
     return sum(step.loglik for _, step, _ in walk(problem))
-
-
-def _merging_where_sound(problem: Problem) -> float:
-    belief = first_belief(problem)
-    total = 0.0
-    for stretch in problem.stretches:
-        loglik, belief = _cross(stretch, belief, last=stretch is problem.stretches[-1])
-        total += loglik
-    return total
 
 
 def _cross(stretch: Stretch, belief: Belief, last: bool) -> tuple[float, Belief]:

@@ -11,9 +11,8 @@ import numpy as np
 
 from ...analyse.stationary import StateSpace
 from ...support import Array
-from .filtering import Filtered, filter_with_steps
 from .problem import Observations, Problem, lay_out
-from .recursion import Step
+from .recursion import Step, walk
 
 
 @attrs.frozen(eq=False)
@@ -29,20 +28,17 @@ class Smoothed:
         The innovations in their own units, periods by k.
     initial
         All n variables in the period before the first row.
-    filtered
-        The results of the forward pass, with the log-likelihood.
     """
 
     variables: Array
     shocks: Array
     initial: Array
-    filtered: Filtered
 
 
 def run_smoother(system: StateSpace, observations: Observations) -> Smoothed:
     """Filter and smooth the data. Raises a `ModelError` if the model relates series exactly."""
     problem = lay_out(system, observations)
-    filtered, steps = filter_with_steps(problem)
+    steps = [step for _, step, _ in walk(problem)]
     normals, error_weights, state_weights = _look_back(steps)
     shocks = normals[:, : len(problem.shock_root)] @ problem.shock_root.T
     initial = problem.start.covariance[:, problem.system.states] @ state_weights
@@ -51,7 +47,7 @@ def run_smoother(system: StateSpace, observations: Observations) -> Smoothed:
         delta = _diffuse_coordinates(problem, steps, error_weights, variables)
         initial = initial + problem.start.unit_basis @ delta
         variables = _replay(system, initial, shocks)
-    return Smoothed(variables, shocks, initial, filtered)
+    return Smoothed(variables, shocks, initial)
 
 
 def _look_back(steps: Sequence[Step]) -> tuple[Array, list[Array], Array]:
