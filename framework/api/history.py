@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -228,8 +229,9 @@ class Forecast:
 
     def __reduce__(self) -> tuple[Any, ...]:
         projection = self._projection
-        settings = (len(projection.path), projection.draws, projection.seed)
-        return _restore_forecast, (self.history, self.events, *settings)
+        periods, draws, seed = len(projection.path), projection.draws, projection.seed
+        again = partial(History.forecast, periods=periods, draws=draws, seed=seed)
+        return again, (self.history, *self.events)
 
 
 def _checked(evaluation: Evaluation | None) -> Evaluation | None:
@@ -243,12 +245,6 @@ def _restore_history(solution: Solution, sample: Sample) -> History:
     past = FilteredSample(extend(solution._solved, sample.definitions), sample)
     with warnings.catch_warnings(action="ignore", category=ModelWarning):  # given the first time
         return History(solution, past.loglik, past)
-
-
-def _restore_forecast(
-    history: History, events: tuple[Event, ...], periods: int, draws: int, seed: int
-) -> Forecast:
-    return history.forecast(*events, periods=periods, draws=draws, seed=seed)
 
 
 def filter_data(
