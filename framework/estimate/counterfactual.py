@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..expressions.tree import Name
 from ..solve.solved import Solved
 from ..support import ModelError, ModelWarning, listing
-from .history import FilteredSample, ReportedUnits, replay
+from .history import FilteredSample, ReportedUnits
 from .measurement import ExtendedSolution, extend
 
 
@@ -36,7 +36,7 @@ def counterfactual(past: FilteredSample, other: Solved) -> pd.DataFrame:
     initial = np.zeros(model.size)
     initial[theirs] = past.smoothed.initial[shared] - moved[theirs]
     shocks = pd.DataFrame(past.smoothed.shocks, columns=ours.solved.shocks)
-    path = replay(model, initial, shocks.reindex(columns=other.shocks, fill_value=0.0).to_numpy())
+    path = model.replay(initial, shocks.reindex(columns=other.shocks, fill_value=0.0).to_numpy())
 
     hidden = np.zeros(path.shape, dtype=bool)
     hidden[:, theirs] = past.hidden[:, shared]
@@ -104,7 +104,7 @@ def _tell_of_open_levels(
     for direction in diffuse.later(-len(hidden)).free_loadings().T:
         initial = np.zeros(model.size)
         initial[theirs] = direction[shared]
-        path = np.abs(replay(model, initial, np.zeros((len(hidden), len(model.solved.shocks)))))
+        path = np.abs(model.replay(initial, np.zeros((len(hidden), len(model.solved.shocks)))))
         if (path[~hidden] > 1e-7 * np.abs(direction).max()).any():
             names = [
                 held.name for held, load in zip(_held(past.model), direction, strict=True) if load

@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 from numpy.typing import NDArray
 
 from ..analyse.events import MOST_PLANNED_PERIODS, Event, Hold, LowerBound
-from ..analyse.paths import Trajectory, simulate
+from ..analyse.paths import Trajectory
 from ..analyse.plans import Plan, horizon, input_name
 from ..analyse.responses import MOST_CELLS, checked_periods, run_events, square_root
 from ..support import Array, Kind, ModelError, ModelWarning, finite_number, past_limit, whole_number
@@ -238,23 +238,15 @@ def _variances(projection: Projection, root: Array, shock_root: Array) -> Array:
 
 def _steered_step(projection: Projection, period: int, root: Array, shock_root: Array) -> Array:
     """What each source adds in `period`, once the holds have answered it to stay on their paths."""
-    plan = projection.plan
+    plan, model = projection.plan, projection.past.model
     aims = [evolve(a, period=a.period - period, value=0.0) for a in plan.aims if a.period >= period]
     quiet = Plan(0 * plan.surprises[period:], 0 * plan.news[period:], plan.wedges, tuple(aims))
-    effects = [_run(projection, quiet, start, 1)[0] for start in root.T]
+    effects = [model.run(quiet, start, 1)[0] for start in root.T]
     for shocks in shock_root.T:
         surprises = quiet.surprises.copy()
         surprises[0, : len(shocks)] = shocks
-        effects.append(
-            _run(projection, evolve(quiet, surprises=surprises), np.zeros(len(root)), 1)[0]
-        )
+        effects.append(model.run(evolve(quiet, surprises=surprises), np.zeros(len(root)), 1)[0])
     return np.reshape(effects, (-1, len(root))).T
-
-
-def _run(projection: Projection, plan: Plan, start: Array, periods: int) -> Array:
-    model = projection.past.model
-    states = simulate(model.solved, plan, periods, start[: len(model.solved.transition)]).states
-    return model.along(states, start)
 
 
 def _draw_paths(projection: Projection, state_root: Array) -> Array:
@@ -271,7 +263,7 @@ def _draw_paths(projection: Projection, state_root: Array) -> Array:
         shocks = random.standard_normal((periods, len(shock_root))) @ shock_root
         surprises[:periods, : len(shock_root)] += shocks
         try:
-            paths.append(_run(projection, evolve(plan, surprises=surprises), start, periods))
+            paths.append(past.model.run(evolve(plan, surprises=surprises), start, periods))
         except ModelError as error:
             failures += 1
             if failures > MOST_FAILURES * projection.draws:

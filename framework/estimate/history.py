@@ -9,8 +9,6 @@ import pandas as pd
 from attrs import frozen
 from numpy.typing import NDArray
 
-from ..analyse.paths import simulate
-from ..analyse.plans import Plan
 from ..solve.solved import Solved
 from ..support import Array, ModelError, as_names, listing, unknown
 from .kalman import Filtered, Smoothed, run_filter, run_smoother
@@ -48,18 +46,6 @@ class ReportedUnits:
         return pd.DataFrame(shown, periods, self.names)
 
 
-def report_of(model: ExtendedSolution, sample: Sample) -> ReportedUnits:
-    """Observed series come in the data's units, and other variables with the model's mean."""
-    means = sample.means(model.solved)
-    names = [*model.solved.variables, *(each.name for each in sample.definitions)]
-    scales, offsets = np.ones(len(names)), np.array([means[name] for name in names])
-    if way := sample.transformed:
-        for name in set(sample.names).intersection(names):
-            scales[names.index(name)] = way.scales[name]
-            offsets[names.index(name)] = way.in_data_units(name, means[name])
-    return ReportedUnits(names, [model.row(name) for name in names], scales, offsets)
-
-
 @frozen(eq=False, slots=False)
 class FilteredSample:
     """A model with a sample. Each result is computed when first asked for."""
@@ -77,7 +63,16 @@ class FilteredSample:
 
     @cached_property
     def report(self) -> ReportedUnits:
-        return report_of(self.model, self.sample)
+        """Observed series come in the data's units, and other variables with the model's mean."""
+        model, sample = self.model, self.sample
+        means = sample.means(model.solved)
+        names = [*model.solved.variables, *(each.name for each in sample.definitions)]
+        scales, offsets = np.ones(len(names)), np.array([means[name] for name in names])
+        if way := sample.transformed:
+            for name in set(sample.names).intersection(names):
+                scales[names.index(name)] = way.scales[name]
+                offsets[names.index(name)] = way.in_data_units(name, means[name])
+        return ReportedUnits(names, [model.row(name) for name in names], scales, offsets)
 
     @cached_property
     def hidden(self) -> NDArray[np.bool_]:
@@ -86,15 +81,18 @@ class FilteredSample:
     @cached_property
     def loglik(self) -> float:
         """Its errors show whether the data fit at all. It also takes a look at their means."""
-        observations = self.sample.observations(self.model)
-        problem = lay_out(self.model.space, observations)
+        problem = lay_out(self.model.space, self.sample.observations(self.model))
         loglik = problem_loglik(problem)
-        warn_of_far_means(problem, observations)
+        warn_of_far_means(problem, stacklevel=6)
         return loglik
 
     @cached_property
     def causes(self) -> Array:
-        return contributions(self)
+        """Periods by reported variables by causes: each innovation, and then the initial state."""
+        shocks, model = self.smoothed.shocks, self.model
+        paths = [model.replay(np.zeros(model.size), shocks * e) for e in np.eye(shocks.shape[1])]
+        paths.append(model.replay(self.smoothed.initial, np.zeros_like(shocks)))
+        return np.stack(paths, axis=-1)[:, self.report.rows] * self.report.scales[:, None]
 
     @property
     def units(self) -> pd.Series:
@@ -124,21 +122,6 @@ def data_table(sample: Sample) -> pd.DataFrame:
     table = pd.DataFrame(sample.values, sample.periods, list(sample.names), copy=True)
     way = sample.transformed
     return table * way.scales + way.offsets if way else table
-
-
-def replay(model: ExtendedSolution, initial: Array, shocks: Array) -> Array:
-    """The path from `initial`, when each row of `shocks` comes unforeseen."""
-    start = initial[: len(model.solved.transition)]
-    states = simulate(model.solved, Plan.of_surprises(shocks), len(shocks), start).states
-    return model.along(states, initial)
-
-
-def contributions(past: FilteredSample) -> Array:
-    """Periods by reported variables by causes: each innovation, and then the initial state."""
-    shocks, model = past.smoothed.shocks, past.model
-    paths = [replay(model, np.zeros(model.size), shocks * only) for only in np.eye(shocks.shape[1])]
-    paths.append(replay(model, past.smoothed.initial, np.zeros_like(shocks)))
-    return np.stack(paths, axis=-1)[:, past.report.rows] * past.report.scales[:, None]
 
 
 def decomposition(past: FilteredSample, variable: str, by: Grouping) -> pd.DataFrame:

@@ -11,6 +11,8 @@ import numpy as np
 import symengine as se
 from attrs import frozen
 
+from ..analyse.paths import simulate
+from ..analyse.plans import Plan
 from ..analyse.stationary import StateSpace
 from ..assemble.system import System
 from ..expressions.linearity import nonlinear_part
@@ -103,6 +105,14 @@ class ExtendedSolution:
             current[states.shape[1] :] += self.before @ start
             start = current
         return path
+
+    def run(self, plan: Plan, start: Array, periods: int) -> Array:
+        states = simulate(self.solved, plan, periods, start[: len(self.solved.transition)]).states
+        return self.along(states, start)
+
+    def replay(self, start: Array, shocks: Array) -> Array:
+        """The path from `start`, when each row of `shocks` comes unforeseen."""
+        return self.run(Plan.of_surprises(shocks), start, len(shocks))
 
 
 def extend(solved: Solved, definitions: Sequence[Definition]) -> ExtendedSolution:

@@ -29,8 +29,9 @@ from ..support import (
     raise_all,
     unknown,
 )
-from .kalman import Observations, log_likelihood
-from .kalman.problem import Problem
+from .kalman import Observations
+from .kalman.likelihood import problem_loglik
+from .kalman.problem import Problem, lay_out
 from .measurement import Definition, ExtendedSolution, define, extend, model_means
 
 Observables: TypeAlias = Mapping[str, Observable | str] | Iterable[str]
@@ -102,32 +103,6 @@ def prepare(
     observed: Sequence[str] = (),
 ) -> Sample:
     """Without `observables`, columns match variables by name; `observed` narrows them down."""
-    sample = _matched(system, data, observables, start, end, observed)
-    if isinstance(getattr(sample.periods, "freq", None), pd.offsets.Day):
-        _warn_of_empty_days(sample)
-    return sample
-
-
-def _warn_of_empty_days(sample: Sample) -> None:
-    """The reader fills in weekends and the days between weekly dates without a word."""
-    if empty := int(np.isnan(sample.values).all(axis=1).sum()):
-        warnings.warn(
-            f"The data count as daily, so a period of the model is one calendar day, and {empty:,} "
-            f"of {len(sample.periods):,} have no value. Declare the step `quarterly_mean`, or drop "
-            "the dates to make each row a period.",
-            ModelWarning,
-            stacklevel=5,
-        )
-
-
-def _matched(
-    system: System,
-    data: Data | Sequence[Data],
-    observables: Observables | None,
-    start: SampleDate,
-    end: SampleDate,
-    observed: Sequence[str],
-) -> Sample:
     if observables is None:
         data, columns, values = _by_name(data, system, observed)
         observables = _narrowed(columns, observed)
@@ -135,12 +110,28 @@ def _matched(
             if observables != columns:
                 values = data[observables].to_numpy()
             if np.isfinite(values).any(axis=0).all():
-                return Sample(tuple(observables), values, data.index, np.zeros(len(observables)))
+                errors = np.zeros(len(observables))
+                return _with_days_checked(Sample(tuple(observables), values, data.index, errors))
         start = data.index[0] if start is None else start
         end = data.index[-1] if end is None else end
     if not isinstance(observables, Mapping):
         observables = _as_they_are(observables)
-    return _declared_sample(system, data, declared_observables(observables), start, end)
+    sample = _declared_sample(system, data, declared_observables(observables), start, end)
+    return _with_days_checked(sample)
+
+
+def _with_days_checked(sample: Sample) -> Sample:
+    """The reader fills in weekends and the days between weekly dates without a word."""
+    is_daily = isinstance(getattr(sample.periods, "freq", None), pd.offsets.Day)
+    if is_daily and (empty := int(np.isnan(sample.values).all(axis=1).sum())):
+        warnings.warn(
+            f"The data count as daily, so a period of the model is one calendar day, and {empty:,} "
+            f"of {len(sample.periods):,} have no value. Declare the step `quarterly_mean`, or drop "
+            "the dates to make each row a period.",
+            ModelWarning,
+            stacklevel=5,
+        )
+    return sample
 
 
 def _as_they_are(names: Iterable[str]) -> dict[str, str]:
@@ -156,8 +147,12 @@ def _as_they_are(names: Iterable[str]) -> dict[str, str]:
 def sample_loglik(solved: Solved, sample: Sample) -> float:
     """The exact Gaussian log-likelihood, by the fast filter."""
     solved.require_fixed_coefficients("filtering data")
+    return problem_loglik(problem_of(solved, sample))
+
+
+def problem_of(solved: Solved, sample: Sample) -> Problem:
     model = extend(solved, sample.definitions)
-    return log_likelihood(model.space, sample.observations(model))
+    return lay_out(model.space, sample.observations(model))
 
 
 def _with_quarters_read(data: Any) -> Any:
@@ -241,7 +236,7 @@ def _narrowed(columns: list[str], observed: Sequence[str]) -> list[str]:
             f"The model observes {listing(observed)}, {', '.join(remarks)}. Declare the "
             "observables to choose the series.",
             ModelWarning,
-            stacklevel=6,
+            stacklevel=5,
         )
     return kept
 
@@ -275,8 +270,9 @@ def _declared_sample(
     )
 
 
-def warn_of_far_means(problem: Problem, observations: Observations) -> None:
+def warn_of_far_means(problem: Problem, stacklevel: int) -> None:
     """A series far from the model's mean is usually in other units, or was not demeaned."""
+    observations = problem.observations
     assert observations.means is not None
     rows, gaps = observations.variables, (observations.values - observations.means).T.copy()
     present = gaps == gaps
@@ -295,7 +291,7 @@ def warn_of_far_means(problem: Problem, observations: Observations) -> None:
                 f"`{observations.names[series]}` has a mean of {mean + gap:.4g} in the data, but "
                 f"of {mean + 0.0:.4g} in the model. Check its unit, or declare the step `demean`.",
                 ModelWarning,
-                stacklevel=6,
+                stacklevel=stacklevel,
             )
 
 

@@ -66,8 +66,7 @@ class Problem:
 
     system: StateSpace
     start: Unconditional
-    names: Sequence[str]
-    periods: Sequence[object] | None
+    observations: Observations
     shock_root: Array  # eps = shock_root @ z
     error_variances: Array
     stretches: tuple[Stretch, ...]
@@ -109,8 +108,7 @@ def lay_out(system: StateSpace, observations: Observations) -> Problem:
     return Problem(
         system=system,
         start=unconditional(system),
-        names=observations.names,
-        periods=observations.periods,
+        observations=observations,
         shock_root=shock_root,
         error_variances=error_variances,
         stretches=tuple(stretches),

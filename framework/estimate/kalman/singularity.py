@@ -32,7 +32,7 @@ def singularity_error(
     The forecasts are linear in the earlier rows, so following the weights back through the gains
     spells out the whole relation, including series that enter it only with a lag.
     """
-    names, row = problem.names, len(history) + 1
+    names, periods, row = problem.observations.names, problem.observations.periods, len(history) + 1
     terms = np.zeros((len(history) + 1, len(names)))  # by lag and series
     terms[0, stretch.series] = np.abs(singular.weights) * singular.sizes
     on_states = -singular.weights @ stretch.lagged[: len(stretch.series)]
@@ -53,7 +53,7 @@ def singularity_error(
         what = "follows exactly from its own past" if lags else "never moves"
         fact = f"{listing(related)} {what} in the model"
         hint = "drop this series, or declare a measurement error for it."
-    period = None if problem.periods is None else problem.periods[row - 1]
+    period = None if periods is None else periods[row - 1]
     place = f"row {row}" if period is None else f"period {period}"
     return ModelError(
         f"{fact}, so the data have no likelihood. This shows in {place}.",

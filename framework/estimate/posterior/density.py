@@ -12,10 +12,9 @@ from ...declare.intervals import Interval
 from ...declare.priors import Prior
 from ...solve.solved import Solved
 from ...support import Array, Kind, ModelError
-from ..kalman.problem import Problem, lay_out
 from ..kalman.recursion import walk
 from ..measurement import extend
-from ..sample import Sample, sample_loglik
+from ..sample import Sample, problem_of, sample_loglik
 
 _REJECTED = (ModelError, ArithmeticError, np.linalg.LinAlgError)
 
@@ -74,11 +73,6 @@ class Density:
     def _solved(self, point: Array) -> Solved | None:
         solved = self.solve(self.named(point))
         return solved if trends_of(solved, self.sample) == self.trends else None
-
-
-def problem_of(solved: Solved, sample: Sample) -> Problem:
-    model = extend(solved, sample.definitions)
-    return lay_out(model.space, sample.observations(model))
 
 
 def trends_of(solved: Solved, sample: Sample) -> tuple[int, ...]:

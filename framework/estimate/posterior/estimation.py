@@ -15,9 +15,8 @@ from ...solve.calibrated import Calibrated
 from ...solve.solved import Solved
 from ...support import Array, Kind, ModelError, ModelWarning, together
 from ...support.progress import progress_bar
-from ..measurement import extend
-from ..sample import Sample, sample_loglik, warn_of_far_means
-from .density import Density, box, problem_of, trends_of
+from ..sample import Sample, problem_of, sample_loglik, warn_of_far_means
+from .density import Density, box, trends_of
 from .fit import Fit, doubts, fit, starting_points
 
 
@@ -91,7 +90,7 @@ def find_mode(model: Calibrated, sample: Sample, priors: object, progress: bool)
 
         found = fit(density, watched, starts)
     result = Estimated(with_parameters(model, density.named(found.mode)), density, found)
-    _warn_of_units(result.model.solve(), sample)
+    warn_of_far_means(problem_of(result.model.solve(), sample), stacklevel=5)
     for doubt in doubts(found, density):
         warnings.warn(doubt, ModelWarning, stacklevel=4)
     return result
@@ -120,8 +119,3 @@ def _solved_start(model: Calibrated, density: Density, start: Array) -> Solved:
             hint="set the parameters nearer to their priors, and check the units of the data.",
         )
     return solved
-
-
-def _warn_of_units(solved: Solved, sample: Sample) -> None:
-    observations = sample.observations(extend(solved, sample.definitions))
-    warn_of_far_means(problem_of(solved, sample), observations)
