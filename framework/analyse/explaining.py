@@ -74,16 +74,18 @@ class ShapleyGame:
                 hint="give them the same names with `model.rename`.",
             )
 
-        def payoffs() -> Iterator[tuple[set[int], Array]]:
-            for members in _with_progress(_coalitions(self._between, players)):
+        def payoffs(advance: Callable[[int], object]) -> Iterator[tuple[set[int], Array]]:
+            for members in _coalitions(self._between, players):
                 present = [label for number, label in enumerate(players) if number in members]
                 if len(present) in (0, len(players)):
                     response = after if present else before
                 else:
                     response = _response_with(self._between, players, present, experiment)
                 yield members, response[shared].to_numpy() - before[shared].to_numpy()
+                advance(1)
 
-        values = shapley_values(len(players), payoffs())
+        with progress_bar(2 ** len(players), "Solving", shown=True) as advance:
+            values = shapley_values(len(players), payoffs(advance))
         sizes = np.maximum(before[shared].abs().max(), after[shared].abs().max())
         values[np.abs(values) <= _ROUNDING * np.asarray(sizes)] = 0.0
         rows = pd.MultiIndex.from_product([list(players), before.index], names=["change", "period"])
@@ -159,13 +161,6 @@ def _coalitions(between: Intermediates, players: Players) -> list[set[int]]:
 def _subsets(items: Sequence[int]) -> Iterator[tuple[int, ...]]:
     for size in range(len(items) + 1):
         yield from itertools.combinations(items, size)
-
-
-def _with_progress(coalitions: list[set[int]]) -> Iterator[set[int]]:
-    with progress_bar(len(coalitions), "Solving", shown=True) as advance:
-        for members in coalitions:
-            yield members
-            advance(1)
 
 
 def _response_with(

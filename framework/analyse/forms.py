@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
-from ..assemble.partition import LAG, LEAD, NOW, Layout
+from ..assemble.partition import LAG, LEAD, NOW
 from ..assemble.system import System
 from ..expressions.printing import to_text
 from ..expressions.tree import Name
@@ -77,7 +77,7 @@ def first_order_form(system: System, matrix: Array) -> FirstOrderForm:
     """From the coefficients as `assemble.partition` lays them out."""
     layout, parts = system.layout, dated_parts(matrix)
     endogenous, size = layout.shape.endogenous, layout.shape.size
-    copies = _names_of_lags(layout)
+    copies = [to_text(Name(x.name, x.shift - 1)) for x in layout.holds[: layout.shape.lagged]]
     added = [name for name in copies if name not in layout.index]
     rows, names = [*layout.rows, *added], [*layout.names, *added]
     following, current = np.zeros((2, len(rows), len(names)))
@@ -103,11 +103,6 @@ def first_order_form(system: System, matrix: Array) -> FirstOrderForm:
         gamma_eps=pd.DataFrame(shocks + 0.0, labels, list(system.innovations)),
         realised=(*layout.rows[endogenous:], *copies),
     )
-
-
-def _names_of_lags(layout: Layout) -> list[str]:
-    lagged = layout.holds[: layout.shape.lagged]
-    return [to_text(Name(held.name, held.shift - 1)) for held in lagged]
 
 
 def _variables_first(system: System, names: list[str]) -> list[str]:

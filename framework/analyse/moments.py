@@ -37,11 +37,10 @@ class Modes:
     """
 
     space: StateSpace
-    split: Unconditional
 
-    @classmethod
-    def of(cls, space: StateSpace) -> Modes:
-        return cls(space, unconditional(space))
+    @cached_property
+    def split(self) -> Unconditional:
+        return unconditional(self.space)
 
     @property
     def has_unit_roots(self) -> bool:
@@ -110,7 +109,7 @@ class SecondMoments:
 
     @cached_property
     def modes(self) -> Modes:
-        return Modes.of(self.space)
+        return Modes(self.space)
 
     @cached_property
     def nonstationary(self) -> NDArray[np.bool_]:

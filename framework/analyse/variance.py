@@ -33,7 +33,7 @@ def variance_shares(solved: Solved, horizon: int | None) -> pd.DataFrame:
 
 
 def _unconditional(space: StateSpace, impact: Array) -> tuple[Array, np.ndarray | np.bool_]:
-    modes, parts = Modes.of(space), np.zeros(impact.shape)
+    modes, parts = Modes(space), np.zeros(impact.shape)
     for column in np.flatnonzero(impact.any(axis=0)):
         parts[:, column] = modes.covariance_after(impact[:, [column]]).diagonal()
     return np.maximum(parts, 0.0), modes.wandering()

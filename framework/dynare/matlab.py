@@ -18,6 +18,7 @@ from .values import BEYOND_SCALARS, Unknown, Value, Workspace, calculate
 
 _OPENS = ("if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect", "function")
 _CLOSES = re.compile(r"end(if|for|parfor|while|switch|function|_try_catch|_unwind_protect)?|until")
+_STRUCTURES = {"M_", "oo_", "options_"}  # in which Dynare keeps the model and its results
 _BRANCHES = ("else", "elseif", "case", "otherwise", "catch")
 _RUNS_CODE = re.compile(r"(?<![\w.])(eval|evalc|evalin|feval|assignin|set_param_value)\s*\(")
 _TOUCHES_MODEL = re.compile(r"\b(M_|oo_|set_param_value|assignin|evalin)\b")
@@ -116,7 +117,7 @@ class Matlab:
             raise unsupported(f"writing to `{shortened(target, 40)}`", "use an `initval` block.")
         elif "M_" in names and not re.match(r"M_\.(?!params\b)\w", target):
             self._forget(target, place)
-        elif {"M_", "oo_", "options_"}.intersection(names):
+        elif _STRUCTURES.intersection(names):
             self._ignore(target, place)
         elif [target] == names:
             self._store(target, self._value(target, text, place))
@@ -147,12 +148,7 @@ class Matlab:
         return Unknown(name, place, BEYOND_SCALARS)
 
     def _is_harmless(self, word: str) -> bool:
-        known = (
-            HARMLESS_MATLAB,
-            SCALAR_FUNCTIONS,
-            self.workspace.constants,
-            ("M_", "oo_", "options_"),
-        )
+        known = (HARMLESS_MATLAB, SCALAR_FUNCTIONS, self.workspace.constants, _STRUCTURES)
         return any(word in names for names in known) or word.startswith("write_latex_")
 
     def _runs_code(self, code: str) -> bool:

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 from attrs import define, field
@@ -52,7 +53,10 @@ class Estimation:
                 except ModelError as error:
                     self._drop(shortened(entry.text, 30), entry.place, error.message)
             if "use_calibration" in statement.code:
-                listed = {self._fields(entry)[0] for entry in self._readable(statement)}
+                listed = set()
+                for entry in statement.body:
+                    with suppress(ModelError):  # it has had its notice
+                        listed.add(self._fields(entry)[0])
                 for subject in self.entries.keys() - listed:
                     self.entries[subject].settings["start"] = None
 
@@ -71,14 +75,6 @@ class Estimation:
 
     def _drop(self, what: str, place: Place, why: str) -> None:
         self.file.notices.add(f"not kept for estimation, as {why.rstrip('.')}", what, place)
-
-    def _readable(self, block: Statement) -> Iterator[Statement]:
-        for entry in block.body:
-            try:
-                self._fields(entry)
-            except ModelError:
-                continue
-            yield entry
 
     def _fields(self, entry: Statement) -> tuple[Subject, list[Expression | None]]:
         size = _SIZE.match(entry.code)

@@ -7,6 +7,7 @@ takes only results that still apply, in whatever grid they turn up.
 import json
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from ..support import FilePath, Kind, ModelError, ModelWarning, as_path, counted, whole_file
@@ -48,30 +49,28 @@ class Journal:
         for number, outcome in outcomes.items():
             study, point = self._filed(number)
             lines.append("\n" + json.dumps({"study": study, "point": point, **outcome._asdict()}))
-        try:
-            with self._path.open("a", encoding="utf-8") as file:
-                file.write("".join(lines))
-        except OSError as error:
-            raise self._unusable(
-                f"cannot be written: {error.strerror}", Kind.UNWRITABLE_FILE
-            ) from error
+        with (
+            self._usable("written", Kind.UNWRITABLE_FILE),
+            self._path.open("a", encoding="utf-8") as file,
+        ):
+            file.write("".join(lines))
 
     def _filed(self, number: int) -> tuple[str, Mapping[str, Any]]:
         variant, values = self._points[number]
         return self._studies[variant], values
 
     def _read(self) -> dict[tuple[str, str], PointResult]:
-        try:
-            with self._path.open("rb") as file:
-                check_header(_parsed(file.readline(1000)), FORMAT, VERSION, self._path)
-                return dict(_entries(file))
-        except OSError as error:
-            raise self._unusable(
-                f"cannot be read: {error.strerror}", Kind.UNREADABLE_FILE
-            ) from error
+        with self._usable("read", Kind.UNREADABLE_FILE), self._path.open("rb") as file:
+            check_header(_parsed(file.readline(1000)), FORMAT, VERSION, self._path)
+            return dict(_entries(file))
 
-    def _unusable(self, why: str, kind: Kind) -> ModelError:
-        return ModelError(f"`{self._path}` {why}.", kind=kind, hint="give another `path`.")
+    @contextmanager
+    def _usable(self, how: str, kind: Kind) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            message = f"`{self._path}` cannot be {how}: {error.strerror}."
+            raise ModelError(message, kind=kind, hint="give another `path`.") from error
 
 
 def _entries(lines: Iterable[bytes]) -> Iterator[tuple[tuple[str, str], PointResult]]:

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import pandas as pd
-from attrs import frozen
 
 from ..api.model import Model
 from ..api.solution import Solution
@@ -25,7 +25,7 @@ Loss = Mapping[str, float] | Callable[[Solution], float]
 def loss_function(loss: Loss, model: Model) -> Callable[[Solution], float]:
     """It gives a finite number, or raises a `ModelError`."""
     if callable(loss):
-        return _Checked(loss)
+        return partial(_checked, loss)
     if not isinstance(loss, Mapping | pd.Series) or not len(loss):
         raise ModelError(
             "`loss` is neither weights nor a function.",
@@ -39,37 +39,25 @@ def loss_function(loss: Loss, model: Model) -> Callable[[Solution], float]:
             "the weights on variances must be positive or zero, and not all zero.",
             hint="for any other loss, give a function of the solution.",
         )
-    return _Variances({name: weight for name, weight in weights.items() if weight})
+    return partial(_variances, {name: weight for name, weight in weights.items() if weight})
 
 
-@frozen
-class _Variances:
-    weights: Mapping[str, float]
-
-    def __call__(self, solution: Solution) -> float:
-        std = solution.moments().std
-        if missing := [name for name in self.weights if math.isnan(std[name])]:
-            raise ModelError(
-                f"a unit root leaves {listing(missing)} without a variance.",
-                kind=Kind.NO_LOSS,
-                hint="put the weight on a growth rate, or on a cycle by a function.",
-                variables=missing,
-            )
-        return float(sum(weight * std[name] ** 2 for name, weight in self.weights.items()))
+def _variances(weights: Mapping[str, float], solution: Solution) -> float:
+    std = solution.moments().std
+    if missing := [name for name in weights if math.isnan(std[name])]:
+        raise ModelError(
+            f"a unit root leaves {listing(missing)} without a variance.",
+            kind=Kind.NO_LOSS,
+            hint="put the weight on a growth rate, or on a cycle by a function.",
+            variables=missing,
+        )
+    return float(sum(weight * std[name] ** 2 for name, weight in weights.items()))
 
 
-@frozen
-class _Checked:
-    function: Callable[[Solution], float]
-
-    def __call__(self, solution: Solution) -> float:
-        result = self.function(solution)
-        if (number := as_number(result)) is None:
-            raise ModelError(
-                f"the loss is `{shortened(repr(result), 60)}`.", hint="return one number."
-            )
-        if not math.isfinite(number):
-            raise ModelError(
-                f"the loss is {number}.", kind=Kind.NO_LOSS, hint="check the function."
-            )
-        return number
+def _checked(loss: Callable[[Solution], float], solution: Solution) -> float:
+    result = loss(solution)
+    if (number := as_number(result)) is None:
+        raise ModelError(f"the loss is `{shortened(repr(result), 60)}`.", hint="return one number.")
+    if not math.isfinite(number):
+        raise ModelError(f"the loss is {number}.", kind=Kind.NO_LOSS, hint="check the function.")
+    return number
