@@ -38,35 +38,26 @@ def block_sections(block: Declaration, values: Mapping[str, float] | None = None
     """`values` are a model's, and are shown beside the formulas of derived parameters."""
     described = {record.name: record for record in block.every(Input)}
     reads = [described.get(name, Input(name)) for name in block.reads]
-    form = (
-        "in deviations"
-        if all(b.linear for _, b in block.walk() if b.own(Equation))
-        else "in levels"
-    )
+    inputs = [(record.name, record.unit, record.meaning) for record in reads]
+    shocks = [(e.name, to_text(e.std), e.meaning) for e in block.every(Innovation)]
+    closed_forms = [(f"{f.name} = {to_text(f.value)}",) for f in block.every(ClosedForm)]
+    form = "in deviations" if in_deviations(block) else "in levels"
     sections = [
         _section("Provides", "Variable, Unit, Meaning", 1, map(_variable, block.every(Variable))),
-        _section(
-            "Reads", "Variable, Unit, Meaning", 1, ((r.name, r.unit, r.meaning) for r in reads)
-        ),
-        _section(
-            "Innovations",
-            "Innovation, Size, Meaning",
-            2,
-            ((e.name, to_text(e.std), e.meaning) for e in block.every(Innovation)),
-        ),
+        _section("Reads", "Variable, Unit, Meaning", 1, inputs),
+        _section("Innovations", "Innovation, Size, Meaning", 2, shocks),
         _section("Parameters", "Parameter, Value, Range, Meaning", 3, _parameters(block)),
         _section("Derived parameters", "Definition, Meaning", 1, _derived(block, values or {})),
         _section("Requires", "Condition, Meaning", 1, _requirements(block)),
         _section(f"Equations, {form}", "Name, Equation, Note", 2, _equations(block)),
-        _section(
-            "Steady state",
-            "Closed form",
-            1,
-            ((f"{f.name} = {to_text(f.value)}",) for f in block.every(ClosedForm)),
-        ),
+        _section("Steady state", "Closed form", 1, closed_forms),
         _section("Invariants", "Claim, Meaning", 1, map(_invariant, block.every(Invariant))),
     ]
     return [section for section in sections if section.rows]
+
+
+def in_deviations(block: Declaration) -> bool:
+    return all(part.linear for _, part in block.walk() if part.own(Equation))
 
 
 def _section(title: str, columns: str, code: int, rows: Iterable[tuple[str, ...]]) -> Section:
@@ -83,35 +74,24 @@ def _parameters(block: Declaration) -> Iterator[tuple[str, ...]]:
         if record.name not in first or (first[record.name].is_default and not record.is_default):
             first[record.name] = record
     for record in first.values():
-        value = record.value
-        shown = (
-            to_text(value)
-            if isinstance(value, Expression)
-            else ""
-            if value is None
-            else f"{value:.10g}"
-        )
+        if isinstance(record.value, Expression):
+            value = to_text(record.value)
+        else:
+            value = "" if record.value is None else f"{record.value:.10g}"
         within = "" if record.within == ANY else str(record.within)
-        yield (
-            record.name,
-            shown,
-            within + (", whole" if record.within.whole else ""),
-            record.meaning,
-        )
+        whole = ", whole" if record.within.whole else ""
+        yield record.name, value, within + whole, record.meaning
 
 
 def _derived(block: Declaration, values: Mapping[str, float]) -> Iterator[tuple[str, ...]]:
     for record in block.every(Derived):
         moving = set(names_in(*record.arguments)) - set(block.parameters) - set(values)
-        for number, (name, meaning) in enumerate(zip(record.names, record.meanings, strict=True)):
-            formula = (
-                formula_text(record)
-                if number == 0
-                else formula_text(record).split("(")[0] + "(...)"
-            )
+        note = " (depends on the state)" if moving & {*block.provides, *block.reads} else ""
+        formula = formula_text(record)
+        for name, meaning in zip(record.names, record.meanings, strict=True):
             value = f" = {values[name]:.6g}" if name in values else ""
-            note = " (depends on the state)" if moving & {*block.provides, *block.reads} else ""
             yield f"{name} = {formula}{value}", meaning + note
+            formula = formula.split("(")[0] + "(...)"  # only the first name shows the arguments
 
 
 def _requirements(block: Declaration) -> Iterator[tuple[str, ...]]:
@@ -150,17 +130,13 @@ def model_sections(system: System, values: Mapping[str, float]) -> list[Section]
         (e.name, providers[e.name], to_text(e.std), e.meaning) for e in system.innovations.values()
     ]
     rows = {name: (name, f"{value:.6g}", table.meanings[name]) for name, value in values.items()}
+    derived = [rows[name] for name in sorted(table.formulas)]
     sections = [
         _section("Blocks", "Block, Class, Provides", 3, blocks),
         _section("Variables", "Variable, Block, Unit, Meaning", 2, variables),
         _section("Innovations", "Innovation, Block, Size, Meaning", 3, shocks),
         _section("Parameters", "Parameter, Value, Meaning", 2, (rows[n] for n in table.values)),
-        _section(
-            "Derived parameters",
-            "Parameter, Value, Meaning",
-            2,
-            (rows[n] for n in sorted(table.formulas)),
-        ),
+        _section("Derived parameters", "Parameter, Value, Meaning", 2, derived),
     ]
     return [section for section in sections if section.rows]
 

@@ -16,10 +16,9 @@ from ...expressions.tree import (
     Operation,
     Sum,
     children,
-    dated_names,
     is_operation,
 )
-from ..sections import first_line
+from ..sections import first_line, in_deviations
 from .notation import GREEK, Pieces, Typesetter, ends_in_sum, name_parts
 
 _CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"  # the others look Latin
@@ -73,7 +72,7 @@ def block_latex(
 def model_latex(
     name: str, summary: str, blocks: Sequence[Declaration], dated: Container[str]
 ) -> str:
-    linear = all(part.linear for top in blocks for _, part in top.walk() if part.own(Equation))
+    linear = all(map(in_deviations, blocks))
     heading = [rf"\section*{{{escaped(name)}}}", _prose(summary), _DEVIATIONS if linear else ""]
     parts = (block_latex(block, dated, says_form=not linear) for block in blocks)
     return "\n".join([*filter(None, heading), "", *parts])
@@ -88,9 +87,7 @@ def escaped(text: str) -> str:
     return "".join(_ESCAPES.get(sign, sign) for sign in printable)
 
 
-def _sides(equation: Equation, dated: Container[str] | None) -> tuple[Pieces, Pieces]:
-    if dated is None:
-        dated = {term.name for term in dated_names(equation.left, equation.right) if term.shift}
+def _sides(equation: Equation, dated: Container[str]) -> tuple[Pieces, Pieces]:
     writer = _Writer(() if equation.role == "static" else dated)
     return writer.write(equation.left), writer.write(equation.right)
 

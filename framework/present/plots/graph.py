@@ -83,14 +83,8 @@ def _roles(graph: nx.DiGraph) -> dict[str, str]:
     """Each block's place against the largest group of blocks that read each other."""
     core = max(nx.strongly_connected_components(graph), key=lambda group: (len(group), min(group)))
     before = nx.ancestors(graph, min(core))
-    return {
-        name: "solved together"
-        if name in core
-        else "solved before"
-        if name in before
-        else "solved after"
-        for name in graph
-    }
+    roles = dict.fromkeys(graph, "solved after") | dict.fromkeys(before, "solved before")
+    return roles | dict.fromkeys(core, "solved together")
 
 
 def _ring_order(graph: nx.DiGraph) -> list[str]:
