@@ -3,16 +3,18 @@
 import io
 import math
 import textwrap
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
 from ...declare.records import Variable
-from ...support import FilePath, ModelError, listing, past_limit, whole_file
+from ...support import Array, FilePath, ModelError, listing, past_limit, whole_file
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
@@ -78,6 +80,21 @@ def grid(count: int, title: str = "", legend_entries: int = 0) -> tuple[Figure, 
         panel.xaxis.set_major_locator(VisibleTicks(5, steps=_STEPS))
         panel.yaxis.set_major_locator(VisibleTicks(4, steps=_STEPS, min_n_ticks=3))
     return figure, panels
+
+
+def stack_bars(
+    panel: Axes, lefts: Array, rights: Array, parts: Iterable[tuple[Array, str]], base: float = 0.0
+) -> None:
+    """Each part is heights and a colour. Positive ones pile up from `base`, and negative down."""
+    # One stepped shape for all of a part's bars draws much faster than a rectangle for each.
+    edges = np.column_stack([lefts, rights]).ravel()
+    above, below = np.full((2, len(lefts)), base)
+    for heights, colour in parts:
+        feet = np.where(heights >= 0, above, below)
+        lows, highs = np.repeat(feet, 2), np.repeat(feet + heights, 2)
+        highs[1::2] = lows[1::2]  # nothing between one bar and the next
+        panel.fill_between(edges, lows, highs, step="post", color=colour, linewidth=0)
+        above, below = above + heights.clip(min=0), below + heights.clip(max=0)
 
 
 def label_panel(panel: Axes, variable: Variable) -> None:

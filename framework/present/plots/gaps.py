@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from ...analyse.explaining import SplitGap
 from ...declare.records import Variable
 from ..units import chosen, display_factor
-from .figures import COLOURS, GREY, add_legend, grid, label_bottom, label_panel
+from .figures import COLOURS, GREY, add_legend, grid, label_bottom, label_panel, stack_bars
 from .paths import time_axis
 
 _FILLS = (*(colour for colour in COLOURS if colour != "#000000"), "#999999", "#882255", "#44AA99")
@@ -32,16 +32,8 @@ def plot_gap(split: SplitGap, names: Iterable[str] | None, title: str = "") -> F
 
     for panel, variable in zip(panels, shown, strict=True):
         times = time_axis(panel, gap.index)
-        # One stepped shape for all of a part's bars draws much faster than a rectangle for each.
-        edges = np.column_stack([times - 0.4, times + 0.4]).ravel()
-        above, below = np.zeros((2, len(times)))
-        for part, fill in zip(parts.values(), fills, strict=True):
-            heights = scaled(part, variable)
-            feet = np.where(heights >= 0, above, below)
-            lows, highs = np.repeat(feet, 2), np.repeat(feet + heights, 2)
-            highs[1::2] = lows[1::2]  # nothing between one bar and the next
-            panel.fill_between(edges, lows, highs, step="post", color=fill, linewidth=0)
-            above, below = above + heights.clip(min=0), below + heights.clip(max=0)
+        heights = [scaled(part, variable) for part in parts.values()]
+        stack_bars(panel, times - 0.4, times + 0.4, zip(heights, fills, strict=True))
         panel.axhline(0, color=GREY, linewidth=0.6)
         panel.plot(times, scaled(gap, variable), **_LINE)  # type: ignore[arg-type]
         label_panel(panel, variable)

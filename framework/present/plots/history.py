@@ -16,7 +16,7 @@ from ...estimate.history import ERROR, INITIAL, MEAN, OTHER, FilteredSample, Gro
 from ...support import Array, whole_number
 from ..captions import shown_series
 from ..units import display_factor
-from .figures import COLOURS, GREY, add_legend, grid, label_bottom, label_panel
+from .figures import COLOURS, GREY, add_legend, grid, label_bottom, label_panel, stack_bars
 from .paths import time_axis
 
 _CAUSES = (*(colour for colour in COLOURS if colour != "#000000"), "#882255", "#999933")
@@ -37,7 +37,12 @@ def plot_decompositions(
         mean = float(table[MEAN].iloc[0]) if MEAN in table else 0.0
         causes = table.drop(columns=MEAN, errors="ignore").fillna(0.0)
         stacked = causes.T.groupby(lambda name: name if name in colours else OTHER).sum().T
-        _stack(panel, times, stacked.reindex(columns=list(colours), fill_value=0.0), mean, colours)
+        bars = [
+            (stacked[name].to_numpy(), fill) for name, fill in colours.items() if name in stacked
+        ]
+        width = (times[-1] - times[0]) / (len(times) - 1) if len(times) > 1 else 0.25
+        edges = np.append(times, times[-1] + width) - width / 2
+        stack_bars(panel, edges[:-1], edges[1:], bars, mean)
         panel.axhline(mean, color=GREY, linewidth=0.6)
         panel.plot(times, table.sum(axis=1, skipna=False), color="black", linewidth=1.1)
         label_panel(panel, variable)
@@ -58,20 +63,6 @@ def _colours(parts: Mapping[str, pd.DataFrame]) -> dict[str, str]:
     colours = dict(zip([name for name in causes.index if name in largest], _CAUSES, strict=False))
     present = {*shares.index, *([OTHER] if len(largest) < len(causes) else [])}
     return colours | {name: grey for name, grey in _GREYS.items() if name in present}
-
-
-def _stack(
-    panel: Axes, times: Array, parts: pd.DataFrame, base: float, colours: Mapping[str, str]
-) -> None:
-    """One polygon for each cause and sign, as a rectangle for each period is far slower."""
-    width = (times[-1] - times[0]) / (len(times) - 1) if len(times) > 1 else 0.25
-    edges = np.append(times, times[-1] + width) - width / 2
-    for side in (parts.clip(lower=0), parts.clip(upper=0)):
-        level = np.full(len(edges), base)
-        for name, part in side.items():
-            reached = level + np.append(part, part.iloc[-1])
-            panel.fill_between(edges, level, reached, step="post", color=colours[name], linewidth=0)
-            level = reached
 
 
 def plot_fans(
