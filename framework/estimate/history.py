@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 
 from ..solve.solved import Solved
 from ..support import Array, ModelError, as_names, listing, unknown
-from .kalman import Filtered, Smoothed, run_filter, run_smoother
-from .kalman.likelihood import problem_loglik
-from .kalman.problem import lay_out
+from .kalman import Filtered, Smoothed, log_likelihood, run_filter, run_smoother
+from .kalman.problem import Problem
 from .measurement import ExtendedSolution
 from .sample import Sample, warn_of_far_means
 
@@ -54,12 +53,16 @@ class FilteredSample:
     sample: Sample
 
     @cached_property
+    def _problem(self) -> Problem:
+        return self.sample.problem(self.model)
+
+    @cached_property
     def filtered(self) -> Filtered:
-        return run_filter(self.model.space, self.sample.observations(self.model))
+        return run_filter(self._problem)
 
     @cached_property
     def smoothed(self) -> Smoothed:
-        return run_smoother(self.model.space, self.sample.observations(self.model))
+        return run_smoother(self._problem)
 
     @cached_property
     def report(self) -> ReportedUnits:
@@ -81,9 +84,8 @@ class FilteredSample:
     @cached_property
     def loglik(self) -> float:
         """Its errors show whether the data fit at all. It also takes a look at their means."""
-        problem = lay_out(self.model.space, self.sample.observations(self.model))
-        loglik = problem_loglik(problem)
-        warn_of_far_means(problem, stacklevel=6)
+        loglik = log_likelihood(self._problem)
+        warn_of_far_means(self._problem, stacklevel=6)
         return loglik
 
     @cached_property

@@ -29,8 +29,7 @@ from ..support import (
     raise_all,
     unknown,
 )
-from .kalman import Observations
-from .kalman.likelihood import problem_loglik
+from .kalman import Observations, log_likelihood
 from .kalman.problem import Problem, lay_out
 from .measurement import Definition, ExtendedSolution, define, extend, model_means
 
@@ -81,9 +80,9 @@ class Sample:
         """What to add to a deviation to compare it with these data."""
         return model_means(solved, self.definitions) | dict.fromkeys(self.centred, 0.0)
 
-    def observations(self, model: ExtendedSolution) -> Observations:
+    def problem(self, model: ExtendedSolution) -> Problem:
         means = self.means(model.solved)
-        return Observations(
+        observations = Observations(
             self.values,
             np.array([model.row(name) for name in self.names]),
             self.names,
@@ -91,6 +90,7 @@ class Sample:
             error_variances=self.error_variances,
             periods=self.periods,
         )
+        return lay_out(model.space, observations)
 
 
 def prepare(
@@ -147,12 +147,7 @@ def _as_they_are(names: Iterable[str]) -> dict[str, str]:
 def sample_loglik(solved: Solved, sample: Sample) -> float:
     """The exact Gaussian log-likelihood, by the fast filter."""
     solved.require_fixed_coefficients("filtering data")
-    return problem_loglik(problem_of(solved, sample))
-
-
-def problem_of(solved: Solved, sample: Sample) -> Problem:
-    model = extend(solved, sample.definitions)
-    return lay_out(model.space, sample.observations(model))
+    return log_likelihood(sample.problem(extend(solved, sample.definitions)))
 
 
 def _with_quarters_read(data: Any) -> Any:

@@ -3,8 +3,22 @@
 import attrs
 import numpy as np
 from macroblocks.framework.analyse.stationary import StateSpace
+from macroblocks.framework.estimate import kalman
 from macroblocks.framework.estimate.kalman import Observations
+from macroblocks.framework.estimate.kalman.problem import lay_out
 from scipy.linalg import block_diag, solve_discrete_lyapunov
+
+
+def log_likelihood(system, observations):
+    return kalman.log_likelihood(lay_out(system, observations))
+
+
+def run_filter(system, observations):
+    return kalman.run_filter(lay_out(system, observations))
+
+
+def run_smoother(system, observations):
+    return kalman.run_smoother(lay_out(system, observations))
 
 
 def state_space(transition, impact, covariance=None):

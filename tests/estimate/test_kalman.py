@@ -1,8 +1,16 @@
 import attrs
 import numpy as np
 import pytest
-from estimate.kalman_cases import condition_directly, in_units, observe, simulate, state_space
-from macroblocks.framework.estimate.kalman import log_likelihood, run_filter, run_smoother
+from estimate.kalman_cases import (
+    condition_directly,
+    in_units,
+    log_likelihood,
+    observe,
+    run_filter,
+    run_smoother,
+    simulate,
+    state_space,
+)
 from macroblocks.framework.support import ModelError
 from numpy.testing import assert_allclose
 

@@ -1,7 +1,14 @@
 import numpy as np
 import pytest
-from estimate.kalman_cases import in_units, observe, simulate, state_space
-from macroblocks.framework.estimate.kalman import log_likelihood, run_filter, run_smoother
+from estimate.kalman_cases import (
+    in_units,
+    log_likelihood,
+    observe,
+    run_filter,
+    run_smoother,
+    simulate,
+    state_space,
+)
 from numpy.testing import assert_allclose
 from scipy.linalg import block_diag, solve_discrete_lyapunov
 from statsmodels.tsa.statespace.initialization import Initialization

@@ -4,11 +4,13 @@ from estimate.kalman_cases import (
     condition_directly,
     dsge_like,
     in_units,
+    log_likelihood,
     observe,
+    run_filter,
     simulate,
     state_space,
 )
-from macroblocks.framework.estimate.kalman import likelihood, log_likelihood, run_filter
+from macroblocks.framework.estimate.kalman import likelihood
 
 
 @pytest.fixture

@@ -3,13 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from estimate.kalman_cases import state_space
-from macroblocks.framework.estimate.kalman import (
-    Observations,
-    log_likelihood,
-    run_filter,
-    run_smoother,
-)
+from estimate.kalman_cases import log_likelihood, run_filter, run_smoother, state_space
+from macroblocks.framework.estimate.kalman import Observations
 from references import FOLDER, reference
 
 SERIES = ["YGR", "INFL", "INT"]

@@ -1,7 +1,7 @@
 """The Kalman filter, smoother and likelihood, on arrays.
 
-Each entry takes a `StateSpace` and `Observations`. The state before the first row is drawn from
-the unconditional distribution, which under unit roots is exactly diffuse (see `diffuse`).
+Each entry takes a `problem.Problem`. The state before the first row is drawn from the
+unconditional distribution, which under unit roots is exactly diffuse (see `diffuse`).
 """
 
 from .filtering import Filtered, run_filter

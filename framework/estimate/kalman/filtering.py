@@ -4,10 +4,9 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ...analyse.stationary import StateSpace
 from ...support import Array
 from .diffuse import Diffuse
-from .problem import Observations, lay_out
+from .problem import Problem
 from .recursion import Belief, Step, walk
 
 
@@ -50,13 +49,12 @@ class Filtered:
         return self.variables[-1]
 
 
-def run_filter(system: StateSpace, observations: Observations) -> Filtered:
+def run_filter(problem: Problem) -> Filtered:
     """Filter the data. Raises a `ModelError` if the model relates some series exactly."""
-    problem = lay_out(system, observations)
-    system = problem.system  # which has at least one state
+    system = problem.system
     lagged = system.transition[:, system.states]
     impact = system.impact @ problem.shock_root
-    periods = len(observations.values)
+    periods = len(problem.observations.values)
     variables = np.empty((periods, len(lagged)))
     shocks = np.empty((periods, impact.shape[1]))
     undetermined = np.zeros(variables.shape, dtype=bool)

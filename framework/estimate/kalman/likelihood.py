@@ -4,10 +4,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...analyse.stationary import StateSpace
 from .factors import square_root, term_sizes
 from .merging import IllConditioned, Merged, merge_rows
-from .problem import Observations, Problem, Stretch, lay_out
+from .problem import Problem, Stretch
 from .recursion import Belief, Step, advance, first_belief, walk
 from .singularity import Singular
 
@@ -21,16 +20,12 @@ TOLERANCE = 2e-9
 COARSER_AFTER_MERGING = 1e7
 
 
-def log_likelihood(system: StateSpace, observations: Observations) -> float:
+def log_likelihood(problem: Problem) -> float:
     """The `loglik` of `run_filter`, to about eight digits or better, with the same errors.
 
     Each long stretch of rows with the same series present is merged pairwise. The first rows,
     the diffuse ones, short stretches and whatever is too ill-conditioned take plain steps.
     """
-    return problem_loglik(lay_out(system, observations))
-
-
-def problem_loglik(problem: Problem) -> float:
     with suppress(Singular):
         belief, total = first_belief(problem), 0.0
         for stretch in problem.stretches:

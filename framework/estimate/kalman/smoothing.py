@@ -11,7 +11,7 @@ import numpy as np
 
 from ...analyse.stationary import StateSpace
 from ...support import Array
-from .problem import Observations, Problem, lay_out
+from .problem import Problem
 from .recursion import Step, walk
 
 
@@ -35,18 +35,17 @@ class Smoothed:
     initial: Array
 
 
-def run_smoother(system: StateSpace, observations: Observations) -> Smoothed:
+def run_smoother(problem: Problem) -> Smoothed:
     """Filter and smooth the data. Raises a `ModelError` if the model relates series exactly."""
-    problem = lay_out(system, observations)
     steps = [step for _, step, _ in walk(problem)]
     normals, error_weights, state_weights = _look_back(steps)
     shocks = normals[:, : len(problem.shock_root)] @ problem.shock_root.T
     initial = problem.start.covariance[:, problem.system.states] @ state_weights
-    variables = _replay(system, initial, shocks)
+    variables = _replay(problem.system, initial, shocks)
     if any(step.pinning for step in steps):
         delta = _diffuse_coordinates(problem, steps, error_weights, variables)
         initial = initial + problem.start.unit_basis @ delta
-        variables = _replay(system, initial, shocks)
+        variables = _replay(problem.system, initial, shocks)
     return Smoothed(variables, shocks, initial)
 
 

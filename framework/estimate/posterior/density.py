@@ -14,7 +14,7 @@ from ...solve.solved import Solved
 from ...support import Array, Kind, ModelError
 from ..kalman.recursion import walk
 from ..measurement import extend
-from ..sample import Sample, problem_of, sample_loglik
+from ..sample import Sample, sample_loglik
 
 _REJECTED = (ModelError, ArithmeticError, np.linalg.LinAlgError)
 
@@ -63,12 +63,12 @@ class Density:
             try:
                 if not (solved := self._solved(point)):
                     return None
-                steps = [step for _, step, _ in walk(problem_of(solved, self.sample))]
+                problem = self.sample.problem(extend(solved, self.sample.definitions))
+                steps = [step for _, step, _ in walk(problem) if not step.pinning]
             except _REJECTED:
                 return None
-        errors = [(step.whitening @ step.errors) ** 2 / 2 for step in steps if not step.pinning]
-        constants = [step.log_constant for step in steps if not step.pinning]
-        return np.concatenate([constants, *errors])
+        errors = [(step.whitening @ step.errors) ** 2 / 2 for step in steps]
+        return np.concatenate([[step.log_constant for step in steps], *errors])
 
     def _solved(self, point: Array) -> Solved | None:
         solved = self.solve(self.named(point))

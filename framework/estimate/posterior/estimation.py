@@ -15,7 +15,8 @@ from ...solve.calibrated import Calibrated
 from ...solve.solved import Solved
 from ...support import Array, Kind, ModelError, ModelWarning, together
 from ...support.progress import progress_bar
-from ..sample import Sample, problem_of, sample_loglik, warn_of_far_means
+from ..measurement import extend
+from ..sample import Sample, sample_loglik, warn_of_far_means
 from .density import Density, box, trends_of
 from .fit import Fit, doubts, fit, starting_points
 
@@ -90,7 +91,8 @@ def find_mode(model: Calibrated, sample: Sample, priors: object, progress: bool)
 
         found = fit(density, watched, starts)
     result = Estimated(with_parameters(model, density.named(found.mode)), density, found)
-    warn_of_far_means(problem_of(result.model.solve(), sample), stacklevel=5)
+    at_mode = extend(result.model.solve(), sample.definitions)
+    warn_of_far_means(sample.problem(at_mode), stacklevel=5)
     for doubt in doubts(found, density):
         warnings.warn(doubt, ModelWarning, stacklevel=4)
     return result
