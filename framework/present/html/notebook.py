@@ -8,9 +8,7 @@ from markupsafe import escape
 
 from ...assemble.system import System
 from ...declare.records import Declaration, Equation, Innovation
-from ...expressions.tree import nodes
-from ...support import shortened
-from ..math.mathml import equation_mathml
+from ..math.mathml import typeset
 from ..sections import Section, block_sections, first_line, model_sections, model_size
 from .tables import table_html
 
@@ -86,7 +84,4 @@ def solution_html(title: str, matrices: Mapping[str, pd.DataFrame], note: str) -
 
 
 def _formula(equation: Equation, dated: Container[str]) -> str:
-    size = sum(1 for side in (equation.left, equation.right) for _ in nodes(side))
-    if size > _MOST_NODES_SET:
-        return shortened(str(equation), 500)
-    return equation_mathml(equation, dated)
+    return next(typeset([equation], dated, _MOST_NODES_SET))

@@ -1,13 +1,14 @@
 """Equations as MathML, which browsers set without a script or a download."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable, Iterator
 
 from attrs import evolve, frozen
 from markupsafe import Markup, escape
 
 from ...declare.records import Equation
 from ...expressions.printing import ATOM, MULTIPLYING, number_text
-from ...expressions.tree import STEADY_STATE, Dated, Expression, Name, Number, Operation, Sum
+from ...expressions.tree import STEADY_STATE, Dated, Expression, Name, Number, Operation, Sum, nodes
+from ...support import shortened
 from .notation import GREEK, Pieces, Typesetter, name_parts
 
 _GREEK = GREEK | {"eps": GREEK["epsilon"]}
@@ -19,6 +20,17 @@ _SIGNS = {
     **{"<=": "<mo>&le;</mo>", ">=": "<mo>&ge;</mo>", "==": "<mo>=</mo>", "!=": "<mo>&ne;</mo>"},
     **{"+": _PLUS, "-": _MINUS, "neg": _NEGATIVE},
 }
+
+
+def typeset(equations: Iterable[Equation], dated: Container[str], room: int) -> Iterator[str]:
+    """As MathML, for as long as there is `room` for their nodes, and then as short text."""
+    for equation in equations:
+        size = sum(1 for side in (equation.left, equation.right) for _ in nodes(side))
+        if size <= room:
+            room -= size
+            yield equation_mathml(equation, dated)
+        else:
+            yield shortened(str(equation), 500)
 
 
 def equation_mathml(equation: Equation, dated: Container[str]) -> Markup:

@@ -7,10 +7,9 @@ import pandas as pd
 
 from ...assemble.equations import WiredEquation
 from ...assemble.system import System
-from ...expressions.tree import nodes
-from ...support import counted, shortened
+from ...support import counted
 from ..html.page import Content, Subpart
-from ..math.mathml import equation_mathml
+from ..math.mathml import typeset
 from ..plots.graph import draw_blocks
 from ..sections import Section, first_line, model_sections
 
@@ -60,17 +59,7 @@ def equations_part(system: System) -> Content:
 
 
 def formulas(equations: Sequence[WiredEquation], system: System) -> list[str]:
-    """As MathML, for as long as the page has room, and then as short text."""
-    room = MOST_NODES_SET
-    shown: list[str] = []
-    for equation in (wired.declared for wired in equations):
-        size = sum(1 for side in (equation.left, equation.right) for _ in nodes(side))
-        if size <= room:
-            room -= size
-            shown.append(equation_mathml(equation, system.providers))
-        else:
-            shown.append(shortened(str(equation), 500))
-    return shown
+    return list(typeset((wired.declared for wired in equations), system.providers, MOST_NODES_SET))
 
 
 def parameters_part(system: System, values: Mapping[str, float]) -> Content:
