@@ -1,7 +1,6 @@
 from .analyse.events import Hold, LowerBound, Shock
 from .api.comparison import compare
-from .api.mod_files import read_mod
-from .api.model import Model
+from .api.model import Model, read_mod
 from .api.posterior import read_posterior
 from .api.scenario import Scenario
 from .api.solution import Solution
@@ -23,7 +22,9 @@ from .declare.fields import (
 )
 from .declare.priors import Prior
 from .support import ModelError, ModelWarning
-from .sweeps import determinacy_map, optimal_rule, sweep
+from .sweeps.determinacy import determinacy_map
+from .sweeps.optimal import optimal_rule
+from .sweeps.running import sweep
 
 __all__ = [
     "Block",

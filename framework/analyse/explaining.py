@@ -1,7 +1,6 @@
 """Which change makes how much of the gap between two variants' responses."""
 
 import itertools
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import networkx as nx
@@ -16,15 +15,16 @@ from ..support import (
     Array,
     Kind,
     ModelError,
-    ModelWarning,
     as_mapping,
     as_names,
     listing,
     past_limit,
     raise_all,
     unknown,
+    warn,
 )
-from ..support.progress import progress_bar
+from ..support.errors import names_among
+from ..support.workers import progress_bar
 from .shapley import shapley_values
 
 MOST_PLAYERS = 10  # each one doubles the number of models to solve
@@ -120,10 +120,7 @@ def _players(between: Intermediates, groups: Mapping[str, Iterable[str]] | None)
             "gather some of them in `groups`, as each one doubles the models to solve.",
         )
     for labels in merged:
-        message = (
-            f"{listing(labels)} make a whole model only together, so they count as one change."
-        )
-        warnings.warn(message, ModelWarning, stacklevel=4)
+        warn(f"{listing(labels)} make a whole model only together, so they count as one change.")
     return players
 
 
@@ -177,9 +174,6 @@ def _response_with(
             + str(error).replace("\n", "\n  "),
             kind=Kind.UNSOLVABLE_COMBINATION,
             hint=f"put `{present[-1]}` in one of the `groups` with the change that it needs.",
-            blocks=error.blocks,
-            equations=error.equations,
-            variables=error.variables,
-            parameters=error.parameters,
+            **names_among([error]),
             values={"with": tuple(present), "without": tuple(absent), "cause": error.kind},
         ) from error

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -34,13 +33,13 @@ def _file_name(name: str) -> str:
 
 
 def _numbers(values: Mapping[str, float]) -> Mapping[str, float]:
-    return MappingProxyType({name: float(value) for name, value in values.items()})
+    return {name: float(value) for name, value in values.items()}
 
 
 def _truths(values: Mapping[str, Any]) -> Mapping[str, bool]:
     if not values:
         raise ModelError("a claim has nothing to check.", hint="give it at least one check.")
-    return MappingProxyType({name: bool(value) for name, value in values.items()})
+    return {name: bool(value) and value == value for name, value in values.items()}  # not NaN
 
 
 @frozen(eq=False)
@@ -124,8 +123,15 @@ class Illustration:
 Part = Table | Claims | Illustration
 
 
+def _paragraphs(notes: Iterable[str]) -> tuple[str, ...]:
+    return (notes,) if isinstance(notes, str) else tuple(notes)
+
+
 def _distinct(parts: Iterable[Part]) -> tuple[Part, ...]:
     parts = tuple(parts)
+    if not all(isinstance(part, Part) for part in parts):
+        hint = "give a `Table`, an `Illustration`, or `Claims` with a list of each `Claim`."
+        raise ModelError("a replication cannot have such a part.", hint=hint)
     names = [part.name.casefold() for part in parts]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise ModelError(
@@ -141,7 +147,7 @@ class ReplicatedPaper:
 
     title: str
     parts: tuple[Part, ...] = field(converter=_distinct)
-    notes: tuple[str, ...] = field(default=(), kw_only=True, converter=tuple[str, ...])
+    notes: tuple[str, ...] = field(default=(), kw_only=True, converter=_paragraphs)
 
     def __getitem__(self, name: str) -> Any:
         return {part.name: part for part in self.parts}[name]

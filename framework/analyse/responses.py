@@ -1,6 +1,5 @@
 """Labelled paths: the baseline, responses, transitions, scenarios and random draws."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from weakref import WeakKeyDictionary
 
@@ -9,16 +8,7 @@ import pandas as pd
 from attrs import frozen
 
 from ..solve.solved import Solved
-from ..support import (
-    Array,
-    Kind,
-    ModelError,
-    ModelWarning,
-    finite_number,
-    listing,
-    unknown,
-    whole_number,
-)
+from ..support import Array, Kind, ModelError, finite_number, listing, unknown, warn, whole_number
 from .events import Event, Hold, LowerBound, Shock
 from .paths import Trajectory, simulate, state_from
 from .plans import Plan, horizon, input_name, plan_events
@@ -119,8 +109,7 @@ def impulse_response(solved: Solved, shock: str, size: float | None, periods: in
     if shock in solved.shocks:
         column = solved.column(shock)
         if size is None and not solved.covariance[column, column]:
-            message = f"`{shock}` has a standard deviation of zero: give the response a `size`."
-            warnings.warn(message, ModelWarning, stacklevel=4)
+            warn(f"`{shock}` has a standard deviation of zero: give the response a `size`.")
         events.append(Shock(shock, size))
     elif shock not in solved.variables:
         raise unknown("innovation", shock, solved.shocks)

@@ -1,6 +1,5 @@
 """One experiment in any number of models."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -11,16 +10,7 @@ from ..declare.records import Variable
 from ..edit.differences import DifferenceTables, difference
 from ..solve.calibrated import Calibrated
 from ..solve.solved import Solved
-from ..support import (
-    ModelError,
-    ModelWarning,
-    as_names,
-    listing,
-    raise_all,
-    unique,
-    unknown,
-    whole_number,
-)
+from ..support import ModelError, as_names, listing, raise_all, unique, unknown, warn, whole_number
 from .events import Event
 from .explaining import Experiment, ShapleyGame, SplitGap
 from .moment_tables import main_moments
@@ -58,7 +48,7 @@ class Variants:
         whole_number(periods, "periods")
         having = self.having(shock)
         if lacking := [label for label in self.models if label not in having]:
-            _warn(f"{listing(lacking)} cannot respond to `{shock}`, which only the others have.")
+            warn(f"{listing(lacking)} cannot respond to `{shock}`, which only the others have.")
         tables = self.each(lambda v: response_table(self.solved(v), shock, size, periods), having)
         self._warn_of_measures(having)
         return _stacked(tables)
@@ -168,7 +158,7 @@ class Variants:
                 elif min(abs(level), abs(level - 1)) > 1e-9:
                     in_levels.add(name)
         if mixed := sorted(in_logs & in_levels):
-            _warn(f"Some variants measure {listing(mixed)} in logs, and others in levels.")
+            warn(f"Some variants measure {listing(mixed)} in logs, and others in levels.")
 
 
 def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -178,7 +168,3 @@ def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 def _beside(columns: Mapping[str, Any], rows: str) -> pd.DataFrame:
     series = {label: pd.Series(column, dtype=float) for label, column in columns.items()}
     return pd.concat(series, axis=1, names=["variant"], sort=False).rename_axis(rows)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ModelWarning, stacklevel=4)

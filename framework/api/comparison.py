@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
@@ -15,10 +14,10 @@ from ..analyse.events import Event
 from ..analyse.explaining import Experiment, Players, SplitGap
 from ..analyse.responses import Outcome, outcome, response_table
 from ..analyse.variants import Variants
-from ..edit.labels import free_label
+from ..edit.differences import free_label
 from ..present.text.side_by_side import gap_text, variants_text
-from ..support import FilePath, ModelError, ModelWarning, listing, unknown, whole_number
-from .difference import Difference, difference_of
+from ..support import FilePath, ModelError, listing, unknown, warn, whole_number
+from .difference import Difference
 from .model import Model, calibrated_of
 from .scenario import Scenario, warn_of_overriding
 
@@ -70,9 +69,8 @@ class Comparison:
 
     def diff(self) -> dict[str, Difference]:
         """What turns the base into each of the other variants."""
-        return {
-            label: difference_of(found) for label, found in self._variants.differences().items()
-        }
+        (_, base), *others = self.models.items()
+        return {label: base.diff(model) for label, model in others}
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -105,8 +103,7 @@ class Comparison:
         state are frozen for this, with a warning.
         """
         if moving := self._variants.state_dependent:
-            message = f"The moments of {listing(moving)} are those with coefficients frozen."
-            warnings.warn(message, ModelWarning, stacklevel=2)
+            warn(f"The moments of {listing(moving)} are those with coefficients frozen.")
         return self._variants.moments(smoothing, shocks)
 
     def explain(

@@ -1,6 +1,5 @@
 """`Difference`: what `Model.diff` gives."""
 
-import attrs
 from attrs import frozen
 
 from ..edit.differences import DifferenceTables
@@ -35,7 +34,3 @@ class Difference(DifferenceTables):
         return difference_text(self)
 
     __repr__ = __str__
-
-
-def difference_of(tables: DifferenceTables) -> Difference:
-    return Difference(*attrs.astuple(tables, recurse=False))

@@ -10,13 +10,12 @@ import pandas as pd
 from attrs import frozen
 
 from ..declare.priors import Prior
-from ..estimate.posterior.estimation import Estimated, find_mode
+from ..estimate.posterior.estimation import Estimated
 from ..estimate.posterior.sampling import new_run, posterior_differences, sample
-from ..estimate.sample import Sample
 from ..present.text.tables import aligned, frame_text
 from ..support import FilePath, Kind, ModelError, as_path, counted
 from ..support.workers import Workers
-from .model import Model, calibrated_of, model_of
+from .model import Model
 from .posterior import Posterior
 
 if TYPE_CHECKING:
@@ -143,8 +142,3 @@ class Estimate:
     def __repr__(self) -> str:
         state = "" if self.converged else ", not converged"
         return f"<Estimate of {counted(len(self.priors), 'parameter')}, {self._found.title}{state}>"
-
-
-def estimate(model: Model, data: Sample, priors: object, progress: bool) -> Estimate:
-    found = find_mode(calibrated_of(model), data, priors, progress)
-    return Estimate(model_of(found.model), found)

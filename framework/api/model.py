@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import pandas as pd
-from attrs import evolve
+from attrs import astuple, evolve
 
 from ..analyse.forms import FirstOrderForm, first_order_form
 from ..assemble import networks
@@ -19,6 +19,7 @@ from ..declare.fields import Value
 from ..declare.priors import Prior
 from ..declare.records import Declaration
 from ..edit import settings, swapping
+from ..edit.differences import difference
 from ..edit.parameters import set_values, with_parameters
 from ..edit.swapping import find_block
 from ..solve.calibrated import Calibrated
@@ -188,12 +189,14 @@ class Model:
 
         Names without priors ask for maximum likelihood. The data are as in `Solution.filter`.
         """
+        from ..estimate.posterior.estimation import find_mode
         from ..estimate.sample import prepare
-        from .estimation import estimate
+        from .estimation import Estimate
 
         observed = self.observed if observables is None else ()
         sample = prepare(self._system, data, observables, start, end, observed=observed)
-        return estimate(self, sample, priors, progress)
+        found = find_mode(self._calibrated, sample, priors, progress)
+        return Estimate(model_of(found.model), found)
 
     # Other models
 
@@ -308,8 +311,13 @@ class Model:
     def to_text(self, paths: pd.DataFrame, *, variables: Iterable[str] | None = None) -> str:
         """Paths as the command line prints them: in display units, with a key to the variables."""
         from ..present.text.tables import path_table
+        from ..present.units import numeric_tables
 
-        return path_table(paths, self._system.variables, self._calibrated.shown(variables))
+        (table,) = numeric_tables({"": paths}).values()
+        names = self._calibrated.shown(variables)
+        if variables is None:
+            names = tuple(name for name in names if name in table) or tuple(table)
+        return path_table(table, self._system.variables, names)
 
     def draw(self) -> Figure:
         """The graph of blocks."""
@@ -319,10 +327,11 @@ class Model:
 
     def diff(self, other: Model) -> Difference:
         """The blocks, equations and parameters that change from this model to `other`."""
-        from ..edit.differences import difference
-        from .difference import difference_of
+        from .difference import Difference
 
-        return difference_of(difference(self._calibrated, calibrated_of(other)))
+        return Difference(
+            *astuple(difference(self._calibrated, calibrated_of(other)), recurse=False)
+        )
 
     def report(
         self,
@@ -411,3 +420,29 @@ def _spread(arguments: tuple[Any, ...]) -> Sequence[Any]:
     """Several arguments, or one list of them."""
     is_list = len(arguments) == 1 and isinstance(arguments[0], list | tuple)
     return arguments[0] if is_list else arguments
+
+
+def read_mod(
+    path: FilePath,
+    *,
+    parameters: Mapping[str, Value] | None = None,
+    defines: Mapping[str, object] | None = None,
+) -> Model:
+    """The model of a Dynare file, as it stands at the file's first computing command.
+
+    It has two blocks, ``equations`` and ``calibration``; `Model.carve` makes more. What is ignored
+    is listed in one `ModelWarning`, and what cannot be read is refused with its file and line.
+
+    Parameters
+    ----------
+    parameters
+        Numbers in place of those that the file assigns, as if written there: later assignments
+        follow them. They also stand in for what only MATLAB could compute.
+    defines
+        Macro variables, as Dynare's ``-D`` sets them.
+    """
+    from ..dynare.importing import import_model
+
+    values = as_mapping(parameters, "parameters")
+    model, rest = import_model(path, values, as_mapping(defines, "defines"))
+    return model_of(with_parameters(model, rest) if rest else model)

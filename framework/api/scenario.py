@@ -1,6 +1,5 @@
 """`Scenario`: a named experiment that any fitting model can run."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 
 from attrs import field, frozen
@@ -9,7 +8,7 @@ from ..analyse.events import Event
 from ..analyse.responses import Outcome
 from ..declare.block import Block
 from ..declare.fields import Value
-from ..support import ModelError, ModelWarning, as_mapping, listing, shortened
+from ..support import ModelError, as_mapping, listing, shortened, warn
 from .model import Model, calibrated_of
 
 
@@ -61,5 +60,4 @@ def warn_of_overriding(scenario: Scenario, changed: Iterable[str]) -> None:
     """`changed` has the parameters and blocks that the user has set or swapped."""
     own = {name for name, _ in (*scenario._swap, *scenario._parameters)}
     if own and (lost := [n for n in changed if not own.isdisjoint({n, n.split(".")[-1]})]):
-        message = f"The scenario sets {listing(lost)} itself, in place of your change."
-        warnings.warn(message, ModelWarning, stacklevel=4)
+        warn(f"The scenario sets {listing(lost)} itself, in place of your change.")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from attrs import frozen
@@ -12,7 +11,6 @@ from ..declare.records import Declaration, Parameter
 from ..support import (
     Kind,
     ModelError,
-    ModelWarning,
     as_mapping,
     as_names,
     listing,
@@ -20,6 +18,7 @@ from ..support import (
     raise_all,
     unique,
     unknown,
+    warn,
 )
 from .parameters import formula_text
 from .system import System
@@ -112,11 +111,9 @@ class EstimationDefaults:
 
 def _still_there(names: Iterable[str], known: Collection[str], what: str) -> tuple[str, ...]:
     if gone := [name for name in names if name not in known]:
-        warnings.warn(
+        warn(
             f"The model's {what} now leave out {listing(gone)}, which a change to the model "
-            "removed or made derived. Set them anew with `with_estimation`.",
-            ModelWarning,
-            stacklevel=4,
+            "removed or made derived. Set them anew with `with_estimation`."
         )
     return tuple(name for name in names if name in known)
 

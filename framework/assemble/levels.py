@@ -10,24 +10,10 @@ from collections.abc import Mapping
 
 from attrs import frozen
 
+from ..expressions import tree
 from ..expressions.printing import to_text
 from ..expressions.rewriting import settle_dates
-from ..expressions.tree import (
-    ONE,
-    STEADY_STATE,
-    ZERO,
-    Dated,
-    Expression,
-    Name,
-    Operation,
-    apply,
-    dated_names,
-    difference,
-    is_operation,
-    number,
-    product,
-    rebuilt,
-)
+from ..expressions.tree import ONE, STEADY_STATE, ZERO, Dated, Expression, Name, Operation
 from .equations import WiredEquation
 from .system import System
 
@@ -67,27 +53,27 @@ class InLevels:
                 return ZERO
             case Name(name):
                 dated = Name(name) if at_rest else node
-                return apply("exp", dated) if name in self.logs else dated
+                return tree.apply("exp", dated) if name in self.logs else dated
             case Operation("log" | "ln", (Name(name) as dated,)) if name in self.logs:
                 return Name(name) if at_rest else dated
             case Operation(operator, (operand,)) if operator == STEADY_STATE:
                 level = self.expression(operand, at_rest=True)
-                return level if at_rest else apply(STEADY_STATE, level)
-        return rebuilt(node, lambda child: self.expression(child, at_rest))
+                return level if at_rest else tree.apply(STEADY_STATE, level)
+        return tree.rebuilt(node, lambda child: self.expression(child, at_rest))
 
     def _from_deviations(self, node: Expression) -> Expression:
         match node:
             case Name(name) if name in self._system.variables and name not in self.centred:
-                return difference(node, apply(STEADY_STATE, Name(name)))
+                return tree.difference(node, tree.apply(STEADY_STATE, Name(name)))
             case Operation(operator) if operator == STEADY_STATE:
                 return self.expression(node)
-        return rebuilt(node, self._from_deviations)
+        return tree.rebuilt(node, self._from_deviations)
 
     def _closed_form(self, name: str, form: Expression) -> Expression:
         if name in self.centred:
             return ZERO
         value = self.expression(form, at_rest=True)
-        return apply("log", value) if name in self.logs else value
+        return tree.apply("log", value) if name in self.logs else value
 
 
 @frozen(eq=False)
@@ -134,27 +120,27 @@ class _Auxiliaries:
         if isinstance(node, Operation) and node.operator in ("+", "neg", "*"):
             far = [operand for operand in node.operands if self._is_far(operand)]
             if node.operator != "*" or len(far) == 1:
-                return rebuilt(node, lambda operand: self._near_leads(operand, source))
+                return tree.rebuilt(node, lambda operand: self._near_leads(operand, source))
             # What is known next period can stay outside of that period's expectation.
             known = [operand for operand in node.operands if operand not in far]
-            return product([*known, self._one_step(product(far), 1, source)])
+            return tree.product([*known, self._one_step(tree.product(far), 1, source)])
         return self._one_step(node, 1, source)
 
     def _near_lags(self, node: Expression, source: WiredEquation) -> Expression:
         """Copies of the past, and of innovations, are exact wherever they stand."""
         if not isinstance(node, Name):
-            is_constant = is_operation(node, STEADY_STATE)
-            return node if is_constant else rebuilt(node, lambda o: self._near_lags(o, source))
+            is_constant = tree.is_operation(node, STEADY_STATE)
+            return node if is_constant else tree.rebuilt(node, lambda o: self._near_lags(o, source))
         if node.shift < -1 or (node.shift and node.name in self._system.innovations):
             return self._one_step(node, 1 if node.shift > 0 else -1, source)
         return node
 
     def _is_far(self, node: Expression) -> bool:
-        return any(name.shift > 1 for name in dated_names(node))
+        return any(name.shift > 1 for name in tree.dated_names(node))
 
     def _one_step(self, term: Expression, step: int, source: WiredEquation) -> Name:
         """`term`, as an auxiliary variable that is read `step` periods from today."""
-        held = settle_dates(Dated(term, number(-step)), self._system.providers)
+        held = settle_dates(Dated(term, tree.number(-step)), self._system.providers)
         name = f"[{to_text(held)}]"
         if name not in self.holds:
             self.holds[name] = held

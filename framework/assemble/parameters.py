@@ -8,7 +8,7 @@ from attrs import frozen
 
 from ..declare.fields import inadmissible
 from ..declare.intervals import ANY, Interval
-from ..declare.records import Declaration, Derived, Parameter
+from ..declare.records import Declaration, Derived, Parameter, defined_by
 from ..expressions.printing import to_text
 from ..expressions.tree import Expression, names_in
 from ..support import Kind, ModelError, listing, unique
@@ -42,12 +42,9 @@ class ParameterTable:
 def tabulate(blocks: Sequence[tuple[str, Declaration]]) -> tuple[ParameterTable, list[ModelError]]:
     declared: dict[str, list[tuple[str, Parameter | Derived]]] = {}
     for path, block in blocks:
-        for record in block.records:
-            if isinstance(record, Parameter):
-                declared.setdefault(record.name, []).append((path, record))
-            elif isinstance(record, Derived):
-                for name in record.names:
-                    declared.setdefault(name, []).append((path, record))
+        for record in (r for r in block.records if isinstance(r, Parameter | Derived)):
+            for name in defined_by(record):
+                declared.setdefault(name, []).append((path, record))
 
     values, formulas, owners, meanings, within, problems = {}, {}, {}, {}, {}, []
     for name, claims in sorted(declared.items()):

@@ -1,7 +1,7 @@
 """`macroblocks compare`, and the variants that it and `report` take."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import click
@@ -13,20 +13,9 @@ from ..api.scenario import Scenario
 from ..declare.library import block_classes
 from ..present.text.tables import write_csv
 from ..support import ModelError
+from . import options
 from .loading import assignments, has_parameter, is_block_of, load_model, load_scenario
-from .options import (
-    csv_option,
-    periods_option,
-    plot_option,
-    refuse_overwriting,
-    save,
-    set_option,
-    smoothing_option,
-    spelt_out,
-    swap_option,
-    variables_option,
-    wrote,
-)
+from .options import refuse_overwriting, save, spelt_out, wrote
 
 Variants = Sequence[tuple[str, str]]
 
@@ -98,14 +87,14 @@ def _over(common: Sequence[str], own: Sequence[str]) -> list[str]:
 
 @click.command()
 @models_argument
-@set_option("Set a parameter in a variant of the first MODEL.")
-@swap_option("Swap a block in that same variant.")
+@options.set_option("Set a parameter in a variant of the first MODEL.")
+@options.swap_option("Swap a block in that same variant.")
 @variant_option
 @click.option("--shock", metavar="NAME", help="Compare the responses to this shock.")
 @click.option("--size", type=float, help="By default, one standard deviation.")
 @click.option("--scenario", metavar="NAME", help="Compare a scenario of the first MODEL.")
 @click.option("--moments", is_flag=True, help="Compare the moments.")
-@smoothing_option
+@options.smoothing_option
 @click.option("--explain", is_flag=True, help="Split the gap between two responses by change.")
 @click.option(
     "--group",
@@ -114,10 +103,10 @@ def _over(common: Sequence[str], own: Sequence[str]) -> list[str]:
     metavar="LABEL=A,B",
     help="Changes that count as one in --explain.",
 )
-@periods_option
-@variables_option
-@csv_option
-@plot_option
+@options.periods_option
+@options.variables_option
+@options.csv_option
+@options.plot_option
 def compare(
     sources: Sequence[str],
     settings: Sequence[str],
@@ -138,14 +127,15 @@ def compare(
         hint = "name a second MODEL, or make a variant with --swap, --set or --variant."
         raise ModelError("there is only one model.", hint=hint)
     comparison = compare_models(models)
-    if asked["moments"]:
-        _show_moments(comparison, **asked)
-    elif asked["shock"] is None and asked["scenario"] is None:
+    given = SimpleNamespace(**asked)
+    if given.moments:
+        _show_moments(comparison, given)
+    elif given.shock is None and given.scenario is None:
         click.echo(str(comparison))
-    elif asked["explain"]:
-        _show_explanation(comparison, **asked)
     else:
-        _show_paths(comparison, **asked)
+        base = next(iter(models.values()))
+        experiment = load_scenario(base, given.scenario) if given.shock is None else given.shock
+        (_show_explanation if given.explain else _show_paths)(comparison, experiment, given)
 
 
 def _check_options(**asked: Any) -> None:
@@ -169,70 +159,42 @@ def _check_options(**asked: Any) -> None:
             raise click.UsageError(f"--{name} needs --{' or --'.join(wanted)}.")
 
 
-def _scenario(comparison: Comparison, name: str) -> Scenario:
-    return load_scenario(next(iter(comparison.models.values())), name)
-
-
-def _show_paths(
-    comparison: Comparison,
-    shock: str | None,
-    size: float | None,
-    scenario: str,
-    periods: int,
-    variables: Sequence[str] | None,
-    csv: Path | None,
-    plot: Path | None,
-    **_: Any,
-) -> None:
-    if shock is None:
-        experiment = _scenario(comparison, scenario)
-        paths, title = comparison.run(experiment, periods=periods).response, experiment.summary
+def _show_paths(comparison: Comparison, experiment: str | Scenario, given: SimpleNamespace) -> None:
+    if isinstance(experiment, Scenario):
+        paths, title = (
+            comparison.run(experiment, periods=given.periods).response,
+            experiment.summary,
+        )
     else:
-        paths = comparison.irf(shock, size, periods)
-        title = f"Response to {shock}" + ("" if size is None else f" = {size:g}")
-    shown = spelt_out(variables, paths.columns)
+        paths = comparison.irf(experiment, given.size, given.periods)
+        title = f"Response to {experiment}" + ("" if given.size is None else f" = {given.size:g}")
+    shown = spelt_out(given.variables, paths.columns)
     click.echo(f"{title}\n\n{comparison.to_text(paths, variables=shown)}")
     table = paths[list(shown)] if shown else paths
-    save(table, csv, lambda: comparison.plot(paths, variables=shown, title=title), plot)
+    save(table, given.csv, lambda: comparison.plot(paths, variables=shown, title=title), given.plot)
 
 
 def _show_explanation(
-    comparison: Comparison,
-    shock: str | None,
-    size: float | None,
-    scenario: str,
-    groups: Sequence[str],
-    periods: int,
-    variables: Sequence[str] | None,
-    csv: Path | None,
-    plot: Path | None,
-    **_: Any,
+    comparison: Comparison, experiment: str | Scenario, given: SimpleNamespace
 ) -> None:
     if len(comparison.models) > 2:
         raise ModelError(
             f"--explain splits the gap between two models, and there are {len(comparison.models)}.",
             hint="keep the base and one variant.",
         )
-    experiment = _scenario(comparison, scenario) if shock is None else shock
-    grouped = assignments(groups, "--group")
-    found = comparison.explain(experiment, size=size, periods=periods, groups=grouped)
-    shown = spelt_out(variables, found.gap.columns)
+    groups = assignments(given.groups, "--group")
+    found = comparison.explain(experiment, size=given.size, periods=given.periods, groups=groups)
+    shown = spelt_out(given.variables, found.gap.columns)
     click.echo(found.to_text(variables=shown))
     table = found.contributions[list(shown)] if shown else found.contributions
-    save(table, csv, lambda: found.plot(variables=shown), plot)
+    save(table, given.csv, lambda: found.plot(variables=shown), given.plot)
 
 
-def _show_moments(
-    comparison: Comparison,
-    smoothing: float | None,
-    variables: Sequence[str] | None,
-    csv: Path | None,
-    **_: Any,
-) -> None:
-    moments = comparison.moments(smoothing=smoothing)
-    shown = spelt_out(variables, moments.index)
+def _show_moments(comparison: Comparison, given: SimpleNamespace) -> None:
+    moments = comparison.moments(smoothing=given.smoothing)
+    shown = spelt_out(given.variables, moments.index)
     click.echo(comparison.to_text(moments, variables=shown))
-    if csv:
+    if given.csv:
         saved = moments.loc[list(shown)] if shown else moments
-        write_csv(saved.stack("variant", future_stack=True), csv)
-        wrote(csv)
+        write_csv(saved.stack("variant", future_stack=True), given.csv)
+        wrote(given.csv)

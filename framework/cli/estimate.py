@@ -12,18 +12,9 @@ from ..api.posterior import Posterior
 from ..declare.priors import Prior
 from ..present.text.tables import frame_text
 from ..support import Kind, ModelError, listing
+from . import options
 from .data_options import data_argument
-from .options import (
-    Command,
-    csv_option,
-    model_argument,
-    names_option,
-    note,
-    output_option,
-    plot_option,
-    save,
-    wrote,
-)
+from .options import Command, note, save, wrote
 from .prior_text import parse_priors, read_priors
 
 _SAMPLING = ("chains", "seed", "burn_in", "scale", "workers", "store")
@@ -37,7 +28,7 @@ def _count_option(name: str, default: int, *, least: int = 0, help: str) -> Comm
 
 
 @click.command()
-@model_argument
+@options.model_argument
 @data_argument
 @click.option(
     "--prior",
@@ -54,7 +45,7 @@ def _count_option(name: str, default: int, *, least: int = 0, help: str) -> Comm
     metavar="FILE",
     help="A prior on each line, in place of the model's.",
 )
-@names_option("--parameters", help="Estimate only these.")
+@options.names_option("--parameters", help="Estimate only these.")
 @click.option("--ml", is_flag=True, help="Maximise the likelihood: use no priors.")
 @click.option(
     "--draws",
@@ -72,10 +63,12 @@ def _count_option(name: str, default: int, *, least: int = 0, help: str) -> Comm
     help="Of the proposals. By default, tuned in the burn-in.",
 )
 @_count_option("--workers", 1, least=1, help="How many processes run the chains.")
-@output_option("--save", "store", help="Save the chains as they run, or continue those saved.")
-@csv_option
-@plot_option
-@output_option("--html", help="Save a report as one page.")
+@options.output_option(
+    "--save", "store", help="Save the chains as they run, or continue those saved."
+)
+@options.csv_option
+@options.plot_option
+@options.output_option("--html", help="Save a report as one page.")
 def estimate(
     model: Model,
     data: Any,
@@ -87,15 +80,15 @@ def estimate(
     csv: Path | None,
     plot: Path | None,
     html: Path | None,
-    **options: Any,
+    **settings: Any,
 ) -> None:
     """Estimate parameters of MODEL on DATA.
 
     It finds the mode, and with --draws the whole posterior. MODEL is a registered name,
     FILE.py:NAME or a .mod file. DATA is a CSV, TSV or xlsx file.
     """
-    sampling = _sampling(draws, {name: options.pop(name) for name in _SAMPLING})
-    found = model.estimate(data, priors=_priors(model, texts, file, parameters, ml), **options)
+    sampling = _sampling(draws, {name: settings.pop(name) for name in _SAMPLING})
+    found = model.estimate(data, priors=_priors(model, texts, file, parameters, ml), **settings)
     click.echo(found)
     table, posterior = found.summary(), None
     if draws:
@@ -113,16 +106,16 @@ def estimate(
         wrote(html)
 
 
-def _sampling(draws: int, options: dict[str, Any]) -> dict[str, Any]:
+def _sampling(draws: int, settings: dict[str, Any]) -> dict[str, Any]:
     source = click.get_current_context().get_parameter_source
-    given = [name for name in options if source(name) is not ParameterSource.DEFAULT]
+    given = [name for name in settings if source(name) is not ParameterSource.DEFAULT]
     if given and not draws:
         flags = ["--save" if name == "store" else f"--{name.replace('_', '-')}" for name in given]
         raise ModelError(
             f"without draws there is no use for {listing(flags)}.", hint="add --draws."
         )
-    path = options.pop("store")
-    return {**options, "path": path}
+    path = settings.pop("store")
+    return {**settings, "path": path}
 
 
 def _priors(

@@ -12,7 +12,7 @@ from ..present.sections import first_line
 from ..present.text.catalogue import catalogue
 from ..present.text.describing import describe_block
 from ..present.text.tables import aligned
-from ..support import Kind, ModelError, plugins
+from ..support import Kind, ModelError, plugins, warn
 from .loading import block_or_none, load_model, parameter_values, parts_of
 from .options import model_argument, output_option, save, set_option, swap_option
 
@@ -23,7 +23,7 @@ def _registered_models() -> Iterator[tuple[str, Model]]:
             yield name, load_model(name)
         except ModelError as error:
             is_explained = error.kind == Kind.BROKEN_PLUG_IN
-            plugins.warn(error if is_explained else plugins.broken(plugins.MODELS, name, error))
+            warn(error if is_explained else plugins.broken(plugins.MODELS, name, error))
 
 
 @click.command()

@@ -5,7 +5,7 @@ import inspect
 import re
 import sys
 import traceback
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -17,7 +17,7 @@ from ..api.scenario import Scenario
 from ..declare.block import Block, declaration_of
 from ..declare.fields import Value
 from ..declare.library import block_class, block_classes
-from ..declare.records import Declaration
+from ..declare.records import Declaration, by_path
 from ..expressions.parser import parse_expression
 from ..expressions.symbolic import evaluate
 from ..expressions.tree import names_in
@@ -86,8 +86,8 @@ def has_parameter(model: Model, name: str) -> bool:
     return any(name in part.parameters for _, part in parts_of(model))
 
 
-def parts_of(model: Model) -> Iterator[tuple[str, Declaration]]:
-    return (pair for block in model.blocks.values() for pair in declaration_of(block).walk())
+def parts_of(model: Model) -> Iterable[tuple[str, Declaration]]:
+    return by_path(map(declaration_of, model.blocks.values())).items()
 
 
 def _base_model(source: str, values: Mapping[str, Value]) -> tuple[Model, dict[str, Value]]:

@@ -8,30 +8,21 @@ import click
 from ..api.model import Model
 from ..present.text.tables import decimals, frame_text
 from ..support import raise_all, unknown
-from .options import (
-    csv_option,
-    model_argument,
-    names_option,
-    plot_option,
-    save,
-    shown_variables,
-    smoothing_option,
-    variables_option,
-    with_fixed_coefficients,
-)
+from . import options
+from .options import save, shown_variables, with_fixed_coefficients
 
 
 @click.command()
-@model_argument
-@smoothing_option
-@names_option("--shock", "shocks", help="Keep only these innovations at work.")
+@options.model_argument
+@options.smoothing_option
+@options.names_option("--shock", "shocks", help="Keep only these innovations at work.")
 @click.option("--lags", default=1, show_default=True, help="How many autocorrelations.")
 @click.option("--against", metavar="NAME", help="Add correlations with this variable, by lag.")
 @click.option("--shares", is_flag=True, help="Print each innovation's share of variance instead.")
 @click.option("--horizon", type=int, help="The shares in the forecast error so many periods ahead.")
-@variables_option
-@csv_option
-@plot_option
+@options.variables_option
+@options.csv_option
+@options.plot_option
 def moments(
     model: Model,
     smoothing: float | None,

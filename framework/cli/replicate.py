@@ -10,7 +10,7 @@ from ..analyse.replication import Illustration
 from ..api.replication import Replication
 from ..present.sections import first_line
 from ..present.text.tables import aligned
-from ..support import ModelError, make_folder, plugins
+from ..support import ModelError, make_folder, plugins, warn
 from ..support.plugins import REPLICATIONS
 
 
@@ -66,4 +66,4 @@ def _papers() -> Iterator[list[str]]:
         try:
             yield [paper, first_line(inspect.getdoc(_builder(paper)) or "")]
         except ModelError as error:
-            plugins.warn(error)
+            warn(error)

@@ -7,29 +7,23 @@ import click
 
 from ..api.comparison import compare
 from ..support import unique
+from . import options
 from .compare import Variants, load_variants, models_argument, variant_option
-from .options import (
-    names_option,
-    output_option,
-    periods_option,
-    set_option,
-    spelt_out,
-    swap_option,
-    variables_option,
-    wrote,
-)
+from .options import spelt_out, wrote
 
 
 @click.command()
 @models_argument
-@set_option("Set a parameter in every model.")
-@swap_option("Swap a block in every model.")
+@options.set_option("Set a parameter in every model.")
+@options.swap_option("Swap a block in every model.")
 @variant_option
-@names_option("--shock", "shocks", help="The shocks to plot. By default, as many as fit.")
+@options.names_option("--shock", "shocks", help="The shocks to plot. By default, as many as fit.")
 @click.option("--explain", is_flag=True, help="Split each gap between responses by change.")
-@periods_option
-@variables_option
-@output_option("--html", help="The page to write.", default="report.html", show_default=True)
+@options.periods_option
+@options.variables_option
+@options.output_option(
+    "--html", help="The page to write.", default="report.html", show_default=True
+)
 def report(
     sources: Sequence[str],
     settings: Sequence[str],

@@ -7,27 +7,21 @@ import click
 from ..api.model import Model
 from ..api.scenario import warn_of_overriding
 from ..present.text.tables import aligned
+from . import options
 from .loading import load_scenario, scenarios_of
-from .options import (
-    csv_option,
-    model_argument,
-    periods_option,
-    plot_option,
-    show_paths,
-    variables_option,
-)
+from .options import show_paths
 
 
 @click.command()
-@model_argument
+@options.model_argument
 @click.option(
     "--shock", required=True, metavar="NAME", help="An innovation, or a state to displace."
 )
 @click.option("--size", type=float, help="By default, one standard deviation.")
-@periods_option
-@variables_option
-@csv_option
-@plot_option
+@options.periods_option
+@options.variables_option
+@options.csv_option
+@options.plot_option
 def irf(model: Model, shock: str, size: float | None, periods: int, **output: Any) -> None:
     """Print the response of MODEL to one shock.
 
@@ -40,11 +34,11 @@ def irf(model: Model, shock: str, size: float | None, periods: int, **output: An
 
 
 @click.command()
-@model_argument
-@periods_option
-@variables_option
-@csv_option
-@plot_option
+@options.model_argument
+@options.periods_option
+@options.variables_option
+@options.csv_option
+@options.plot_option
 def baseline(model: Model, periods: int, **output: Any) -> None:
     """Print the path of MODEL without shocks.
 
@@ -54,12 +48,12 @@ def baseline(model: Model, periods: int, **output: Any) -> None:
 
 
 @click.command()
-@model_argument
+@options.model_argument
 @click.argument("name", required=False)
-@periods_option
-@variables_option
-@csv_option
-@plot_option
+@options.periods_option
+@options.variables_option
+@options.csv_option
+@options.plot_option
 def scenario(model: Model, name: str | None, periods: int, **output: Any) -> None:
     """Run the scenario NAME of MODEL, or list its scenarios."""
     if name is None:

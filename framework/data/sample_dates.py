@@ -1,12 +1,11 @@
 """The first and last period of a sample, as users write them."""
 
 import re
-import warnings
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from ..support import Kind, ModelError, ModelWarning
+from ..support import Kind, ModelError, warn
 from .reading.grids import MOST_PERIODS
 from .reading.labels import read_label
 
@@ -65,9 +64,7 @@ def check_sample_dates(first: Any, last: Any, calendar: pd.Index) -> None:
             hint="choose start and end within the data, in that order.",
         )
     if first < calendar[0] or last > calendar[-1]:
-        warnings.warn(
+        warn(
             f"The sample from {first} to {last} reaches beyond the data, which run from {span}. "
-            "The other periods count as missing.",
-            ModelWarning,
-            stacklevel=3,
+            "The other periods count as missing."
         )

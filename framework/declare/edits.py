@@ -1,6 +1,6 @@
 """Changes to a declaration other than renaming. Each returns a new declaration."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Container, Iterable, Mapping
 from functools import partial
 
 from attrs import evolve, frozen
@@ -19,6 +19,7 @@ from .records import (
     Record,
     Requirement,
     Variable,
+    defined_by,
     names_of,
 )
 
@@ -106,13 +107,8 @@ def _unless_about(orphans: set[str], record: Record, _: Declaration) -> list[Rec
 
 
 def _in_use(declaration: Declaration) -> set[str]:
-    used: set[str] = set()
-    for record in (record for _, block in declaration.walk() for record in block.records):
-        if not isinstance(record, Invariant | Requirement):
-            defined = record.names if isinstance(record, Derived) else ()
-            defined = (record.name,) if isinstance(record, Parameter) else defined
-            used |= {*names_of(record)}.difference(defined)
-    return used
+    users = (r for r in declaration.every_record() if not isinstance(r, Invariant | Requirement))
+    return {name for record in users for name in {*names_of(record)} - {*defined_by(record)}}
 
 
 def set_closed_forms(declaration: Declaration, values: Mapping[str, Expression]) -> Declaration:
@@ -227,3 +223,20 @@ def with_values(block: Declaration, values: Mapping[str, float]) -> Declaration:
         return [record]
 
     return map_records(block, change)
+
+
+def definitions(
+    names: Iterable[str], blocks: Iterable[Declaration], but: Container[str] = ()
+) -> list[Record]:
+    """What `blocks` say of the parameters among `names` and of their sources, `but` for some."""
+    offered: dict[str, list[Record]] = {}
+    for record in (record for block in blocks for record in block.every_record()):
+        for name in defined_by(record):
+            offered.setdefault(name, []).append(record)
+    found: list[Record] = []
+    waiting = list(names)
+    while waiting:
+        for record in () if (name := waiting.pop()) in but else offered.pop(name, ()):
+            found.append(record)
+            waiting += names_of(record)
+    return list(dict.fromkeys(found))

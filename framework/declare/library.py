@@ -5,8 +5,8 @@ from functools import cache
 from importlib import metadata
 from types import ModuleType
 
-from ..support import ModelError, unknown
-from ..support.plugins import BLOCKS, by_unique_name, left_out, load_entry, warn
+from ..support import ModelError, unknown, warn
+from ..support.plugins import BLOCKS, by_unique_name, left_out, load_entry
 from .block import Block, declaration_of
 
 Offer = Block | type[Block]

@@ -13,7 +13,7 @@ from attrs import field, frozen
 
 from ..expressions.printing import to_text
 from ..expressions.tree import PROBES, Expression, Operation, is_operation, names_in, nodes
-from ..support import ModelError, counted, listing
+from ..support import ModelError, counted, listing, unique
 from .intervals import ANY, Interval
 
 
@@ -246,6 +246,9 @@ class Declaration:
         """Its records of one kind, with those of its parts."""
         return [record for _, block in self.walk() for record in block.own(kind)]
 
+    def every_record(self) -> Iterator[Record]:
+        return (record for _, block in self.walk() for record in block.records)
+
     def walk(self, prefix: str = "") -> Iterator[tuple[str, Declaration]]:
         """Itself and all its parts, each with its path: `sector`, `sector.pricing`, ..."""
         path = prefix + self.name
@@ -272,8 +275,7 @@ class Declaration:
     @cached_property
     def names(self) -> tuple[str, ...]:
         """Every name that it declares or uses."""
-        records = (record for _, block in self.walk() for record in block.records)
-        return tuple(dict.fromkeys(name for record in records for name in names_of(record)))
+        return unique(name for record in self.every_record() for name in names_of(record))
 
 
 def names_of(record: Any) -> Iterator[str]:
@@ -289,6 +291,18 @@ def names_of(record: Any) -> Iterator[str]:
                 yield from names_in(item)
 
 
+def defined_by(record: Record) -> tuple[str, ...]:
+    """The parameters that a record defines."""
+    if isinstance(record, Derived):
+        return record.names
+    return (record.name,) if isinstance(record, Parameter) else ()
+
+
 def std_parameter(innovation: str) -> str:
     """The parameter that holds an innovation's standard deviation: `sigma_i` for `eps_i`."""
     return f"sigma_{innovation.removeprefix('eps_')}"
+
+
+def by_path(blocks: Iterable[Declaration]) -> dict[str, Declaration]:
+    """The blocks and all their parts."""
+    return dict(pair for block in blocks for pair in block.walk())

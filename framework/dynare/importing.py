@@ -2,7 +2,6 @@
 
 import math
 import os
-import warnings
 from collections.abc import Mapping
 
 from attrs import evolve
@@ -11,7 +10,7 @@ from ..assemble.estimable import estimable
 from ..assemble.system import assemble
 from ..declare.fields import Value
 from ..solve.calibrated import Calibrated
-from ..support import FilePath, Kind, ModelError, ModelWarning, as_number, as_path, together
+from ..support import FilePath, Kind, ModelError, as_number, as_path, together, warn
 from .building import Builder
 from .priors import Estimation
 from .reading import ModFile
@@ -45,7 +44,7 @@ def import_model(
             model, estimation=model.estimation.replaced(model.system, estimation.observed, priors)
         )
     if file.notices:
-        warnings.warn(str(file.notices), ModelWarning, stacklevel=3)
+        warn(str(file.notices))
     return model, {k: v for k, v in parameters.items() if k not in file.workspace.used}
 
 

@@ -8,11 +8,12 @@ from pathlib import Path
 
 from attrs import define, field
 
+from ..expressions.parser import syntax
 from ..support import Kind, ModelError, past_limit, shortened
 from .limits import MOST_BYTES
 from .macro_expressions import Evaluator
 from .macro_values import as_text, from_python
-from .source import Line, Notices, Place, at, read_lines, syntax, unsupported
+from .source import Line, Notices, Place, at, read_lines, unsupported
 
 _DIRECTIVE = re.compile(r"\s*@#\s*(\w*)(.*)", re.DOTALL)
 _CONTINUED = re.compile(r"\\\\\s*(//.*)?$")

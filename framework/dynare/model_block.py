@@ -6,30 +6,18 @@ from attrs import evolve
 
 from ..declare.reading import labelled
 from ..declare.records import Equation, Role
-from ..expressions import limits
+from ..expressions import limits, tree
 from ..expressions.linearity import nonlinear_part
+from ..expressions.parser import syntax
 from ..expressions.printing import to_text
 from ..expressions.rewriting import settle_dates
-from ..expressions.tree import (
-    FUNCTIONS,
-    Dated,
-    Expression,
-    Name,
-    Number,
-    Operation,
-    constant,
-    dated_names,
-    difference,
-    names_in,
-    nodes,
-    number,
-)
+from ..expressions.tree import FUNCTIONS, Dated, Expression, Name, Number, Operation, nodes, number
 from ..support import Kind, ModelError, counted, listing, raise_all, shortened, suggestion
 from .definitions import Definition, Namer, function_call
 from .grammar import CALL, EXPECTATION, Entry, Local, parse
 from .limits import MOST_NODES_IN_MODEL
 from .reading import ModFile
-from .source import Place, syntax, unsupported
+from .source import Place, unsupported
 from .statements import Statement
 
 _MOST_PROBLEMS = 20
@@ -101,7 +89,7 @@ class ModelBlock:
                 variables=[name],
             )
         value = self._whole(local.value)
-        if self._moving.isdisjoint(names_in(value)):
+        if self._moving.isdisjoint(tree.names_in(value)):
             parameter = self._namer(name)
             self.definitions[parameter] = Definition(value, self._place)
             self._locals[name] = (Name(parameter), 1)
@@ -157,10 +145,10 @@ class ModelBlock:
             raise syntax(f"two brackets follow `{word[:-2]}`.", "write `*` between factors.")
         if word == "diff" and len(arguments) == 1:
             operand = self._whole(arguments[0])
-            return difference(operand, self._moved(operand, -1))
+            return tree.difference(operand, self._moved(operand, -1))
         if word in FUNCTIONS:
             return function_call(word, tuple(map(self._resolved, arguments)))
-        if len(arguments) == 1 and constant(arguments[0]) is not None:
+        if len(arguments) == 1 and tree.constant(arguments[0]) is not None:
             raise self._unknown(name)
         raise unsupported(f"the function `{name}`", "write it out, or check its spelling.")
 
@@ -189,14 +177,14 @@ class ModelBlock:
         )
 
     def _require_linear(self, equation: Equation) -> None:
-        residual = difference(equation.left, equation.right)
+        residual = tree.difference(equation.left, equation.right)
         part = nonlinear_part(residual, self._moving)
         if part is not None and self._is_curved(residual):
             raise ModelError(
                 f"the model is declared `linear`, but `{shortened(to_text(part))}` is not.",
                 kind=Kind.NOT_LINEAR,
                 hint="linearise it, or write `model;` and give the steady state.",
-                variables=[name for name in names_in(part) if name in self._moving],
+                variables=[name for name in tree.names_in(part) if name in self._moving],
             )
 
     def _is_curved(self, residual: Expression) -> bool:
@@ -209,7 +197,7 @@ class ModelBlock:
             return se.Symbol(to_text(name))
 
         whole = to_symbolic(residual, symbol, lambda name: se.Symbol(f"{name.name}@steady"))
-        moving = {symbol(name) for name in dated_names(residual) if name.name in self._moving}
+        moving = {symbol(name) for name in tree.dated_names(residual) if name.name in self._moving}
         return any(whole.diff(each).free_symbols & moving for each in moving)
 
     def _check_counts(self) -> None:
@@ -221,7 +209,7 @@ class ModelBlock:
         variables = self._file.names("variable")
         count = len(roles) - roles.count("static") - len(self.forecasts)
         if count != len(variables):
-            used = set(names_in(*(side for e in self.equations for side in (e.left, e.right))))
+            used = set(tree.names_in(*(side for e in self.equations for side in (e.left, e.right))))
             unused = [name for name in variables if name not in used]
             error = ModelError(
                 f"the model has {counted(count, 'equation')} for "
@@ -236,7 +224,7 @@ class ModelBlock:
 
 
 def _date(name: str, arguments: tuple[Expression, ...]) -> int:
-    shift = constant(arguments[0])
+    shift = tree.constant(arguments[0])
     if len(arguments) > 1 or shift is None or not shift.is_integer():
         raise syntax(
             f"the date of `{name}` is not a whole number.",

@@ -9,11 +9,12 @@ from typing import NamedTuple
 from attrs import define, field
 
 from ..declare.priors import Prior
+from ..expressions.parser import syntax
 from ..expressions.tree import Expression, Name
 from ..support import ModelError, shortened
 from .grammar import parse
 from .reading import ModFile
-from .source import Place, syntax, unsupported
+from .source import Place, unsupported
 from .statements import Statement
 from .values import Unknown, calculate
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ..expressions.limits import MOST_VARIABLES
+from ..expressions.parser import syntax
 from ..expressions.tree import Expression
 from ..support import Kind, ModelError, past_limit, shortened, unknown
 from . import keywords
@@ -13,7 +14,7 @@ from .grammar import Pairs, parse
 from .limits import MOST_STEADY_COMMANDS
 from .matlab import ESTIMATION_SETTING, Matlab
 from .shocks import Sizes
-from .source import Line, Notices, Place, at, read_lines, syntax, unsupported
+from .source import Line, Notices, Place, at, read_lines, unsupported
 from .statements import ASSIGNMENT, MATLAB, Scanner, Statement
 from .values import Unknown, Value, Workspace, calculate, finite
 

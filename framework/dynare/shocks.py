@@ -6,10 +6,11 @@ from collections.abc import Callable, Mapping
 
 from attrs import define, field
 
+from ..expressions.parser import syntax
 from ..expressions.tree import Expression, Name, Number, Operation
 from ..support import shortened, unknown
 from .grammar import parse
-from .source import Notices, Place, at, syntax, unsupported
+from .source import Notices, Place, at, unsupported
 from .statements import Statement
 from .values import Unknown, Value, finite
 

@@ -47,10 +47,6 @@ def at(place: Place) -> Iterator[None]:
         raise place.locate(error) from None
 
 
-def syntax(message: str, hint: str) -> ModelError:
-    return ModelError(message, kind=Kind.SYNTAX, hint=hint)
-
-
 def unsupported(what: str, hint: str) -> ModelError:
     return ModelError(f"{what} is not supported.", kind=Kind.UNSUPPORTED, hint=hint)
 

@@ -7,16 +7,8 @@ from collections.abc import Collection, Iterable
 from functools import cache
 from pathlib import Path
 
-from ..expressions.tree import (
-    FUNCTIONS,
-    ONE,
-    Expression,
-    Number,
-    Operation,
-    apply,
-    negative,
-    rebuilt,
-)
+from ..expressions import tree
+from ..expressions.tree import FUNCTIONS, ONE, Expression, Number, Operation
 from .keywords import BLOCKS, COMMANDS
 
 WIDTH = 100
@@ -79,21 +71,25 @@ def _in_ascii(name: str) -> str:
 
 def in_dynare_functions(node: Expression) -> Expression:
     """Dynare 5 has no `erfc` and no hyperbolic functions."""
-    node = rebuilt(node, in_dynare_functions)
+    node = tree.rebuilt(node, in_dynare_functions)
     if not isinstance(node, Operation):
         return node
     x = node.operands[0]
-    up, down, half = apply("exp", x), apply("exp", negative(x)), apply("inv", Number(2.0))
-    odd, even = apply("+", up, negative(down)), apply("+", up, down)
+    up, down, half = (
+        tree.apply("exp", x),
+        tree.apply("exp", tree.negative(x)),
+        tree.apply("inv", Number(2.0)),
+    )
+    odd, even = tree.apply("+", up, tree.negative(down)), tree.apply("+", up, down)
     match node.operator:
         case "erfc":
-            return apply("+", ONE, negative(apply("erf", x)))
+            return tree.apply("+", ONE, tree.negative(tree.apply("erf", x)))
         case "sinh":
-            return apply("*", odd, half)
+            return tree.apply("*", odd, half)
         case "cosh":
-            return apply("*", even, half)
+            return tree.apply("*", even, half)
         case "tanh":
-            return apply("*", odd, apply("inv", even))
+            return tree.apply("*", odd, tree.apply("inv", even))
     return node
 
 

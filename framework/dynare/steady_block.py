@@ -6,23 +6,15 @@ So the steady state follows later changes of parameters, as it does in Dynare.
 import re
 from typing import NamedTuple
 
-from ..expressions.tree import (
-    FUNCTIONS,
-    STEADY_STATE,
-    Expression,
-    Name,
-    Number,
-    Operation,
-    names_in,
-    number,
-    rebuilt,
-)
+from ..expressions import tree
+from ..expressions.parser import syntax
+from ..expressions.tree import FUNCTIONS, STEADY_STATE, Expression, Name, Number, Operation, number
 from ..support import Kind, ModelError, shortened, suggestion
 from .definitions import Definition, Namer, function_call
 from .grammar import CALL, parse
 from .matlab_functions import SCALAR_FUNCTIONS
 from .reading import ModFile
-from .source import Place, at, syntax
+from .source import Place, at
 from .statements import Statement
 from .values import BEYOND_SCALARS, Unknown, Value
 
@@ -124,7 +116,7 @@ class SteadyBlock:
         found = set(keys)
         for key, step in reversed(self._steps.items()):
             if key in found and not isinstance(step.value, Unknown):
-                found.update(name for name in names_in(step.value) if name in self._steps)
+                found.update(name for name in tree.names_in(step.value) if name in self._steps)
         return found
 
     def _name_steps(self) -> None:
@@ -138,7 +130,7 @@ class SteadyBlock:
 
         def renamed(node: Expression) -> Expression:
             if not isinstance(node, Name):
-                return rebuilt(node, renamed)
+                return tree.rebuilt(node, renamed)
             if node.name in self._steps:
                 return Name(names[node.name])
             if node.name in self._latest:

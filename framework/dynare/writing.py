@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from pathlib import Path
@@ -14,7 +13,7 @@ from ..expressions.printing import number_text, to_text
 from ..expressions.symbolic import evaluate
 from ..expressions.tree import Expression, Name, names_in, rebuilt
 from ..solve.calibrated import Calibrated
-from ..support import FilePath, ModelWarning, listing, whole_file
+from ..support import FilePath, listing, warn, whole_file
 from .building import UNIT
 from .priors import SHAPES
 from .spelling import block, comment, dynare_names, quoted, statement
@@ -30,11 +29,9 @@ def write_mod(model: Calibrated, path: FilePath) -> None:
     with whole_file(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="\n")
     if Path(path).is_file() and not re.fullmatch(r"[A-Za-z]\w*\.(mod|dyn)", Path(path).name, re.A):
-        warnings.warn(
+        warn(
             f"Dynare will not run a file called `{Path(path).name}`. Name it with a letter, then "
-            "letters, digits and `_`, and end it in `.mod`.",
-            ModelWarning,
-            stacklevel=3,
+            "letters, digits and `_`, and end it in `.mod`."
         )
 
 

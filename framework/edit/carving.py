@@ -12,7 +12,6 @@ from ..declare.records import (
     ClosedForm,
     Correlation,
     Declaration,
-    Derived,
     Equation,
     Innovation,
     Input,
@@ -22,6 +21,8 @@ from ..declare.records import (
     Requirement,
     Target,
     Variable,
+    by_path,
+    defined_by,
     names_of,
 )
 from ..declare.renaming import STEADY_SUFFIX
@@ -132,7 +133,7 @@ def carve(
 ) -> Calibrated:
     """The model with `equations` and `variables` in the new block `name`."""
     blocks = model.declarations
-    paths = dict(pair for block in blocks for pair in block.walk())
+    paths = by_path(blocks)
     records = {(path, n): r for path, block in paths.items() for n, r in enumerate(block.records)}
     moved = _equation_keys(records, equations)
     moved |= {
@@ -173,9 +174,7 @@ def _equation_keys(records: Mapping[Key, Record], equations: Sequence[WiredEquat
 
 
 def _defined(record: Record) -> tuple[str, ...]:
-    if isinstance(record, Derived):
-        return record.names
-    return (record.name,) if isinstance(record, Parameter | Innovation) else ()
+    return (record.name,) if isinstance(record, Innovation) else defined_by(record)
 
 
 def _with_private_names(records: Mapping[Key, Record], moved: set[Key]) -> set[Key]:

@@ -7,7 +7,7 @@ from ..assemble.estimable import not_settable, unknown_parameter
 from ..assemble.system import System
 from ..declare.edits import set_parameters
 from ..declare.fields import inadmissible
-from ..declare.records import Declaration, Parameter
+from ..declare.records import Declaration, Parameter, by_path
 from ..solve.calibrated import Calibrated
 from ..support import Array, as_number, raise_all
 
@@ -60,7 +60,7 @@ def set_values(blocks: Sequence[Declaration], changes: Mapping[str, object]) -> 
     """The blocks with each parameter set wherever it is declared."""
     owners = {
         record.name: (path,)
-        for path, block in (pair for top in blocks for pair in top.walk())
+        for path, block in by_path(blocks).items()
         for record in block.own(Parameter)
     }
     changes = {_spelt(name, owners): value for name, value in changes.items()}

@@ -1,19 +1,17 @@
 """What a block takes over from the one that it replaces: names, units and steady states."""
 
-from collections.abc import Callable, Container, Iterable, Mapping
+from collections.abc import Callable, Container, Mapping
 
 from attrs import evolve
 
 from ..declare.block import declaration_of
-from ..declare.edits import Release, map_records, set_variables
+from ..declare.edits import Release, definitions, map_records, set_variables
 from ..declare.library import default_blocks
 from ..declare.records import (
     ClosedForm,
     Declaration,
-    Derived,
     Equation,
     Innovation,
-    Parameter,
     Record,
     Variable,
     names_of,
@@ -108,22 +106,10 @@ def _with_steady_state_of(
     new = set_variables(
         new, {v.name: {"guess": v.guess or (ONE if v.log else ZERO)} for v in guessed}
     )
-    needed = _definitions(old, [*carried, *guessed], set(new.parameters))
+    needed = definitions(
+        (n for r in (*carried, *guessed) for n in names_of(r)), [old], new.parameters
+    )
     return evolve(new, records=(*new.records, *carried, *needed))
-
-
-def _definitions(old: Declaration, users: Iterable[Record], declared: set[str]) -> list[Record]:
-    """The old block's parameters that `users` need, directly or through each other."""
-    defining: dict[str, Record] = {record.name: record for record in old.every(Parameter)}
-    defining |= {name: record for record in old.every(Derived) for name in record.names}
-    needed: list[Record] = []
-    waiting = list(users)
-    while waiting:
-        for name in names_of(waiting.pop()):
-            if name in defining and name not in declared and defining[name] not in needed:
-                needed.append(defining[name])
-                waiting.append(defining[name])
-    return needed
 
 
 def _require_zero(names: set[str], levels: Mapping[str, float], block: str, gone: set[str]) -> None:

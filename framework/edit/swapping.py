@@ -7,7 +7,7 @@ from attrs import evolve
 from ..assemble.system import System, assemble
 from ..declare.block import check_block_name
 from ..declare.edits import check_part_names, set_by_user, with_values
-from ..declare.records import Declaration, Derived, Parameter
+from ..declare.records import Declaration, Derived, Parameter, by_path
 from ..declare.renaming import renaming
 from ..expressions.tree import Expression
 from ..solve.calibrated import Calibrated
@@ -17,7 +17,7 @@ from .replacement import blocks_that_fit, fit_into_place
 
 def find_block(blocks: Iterable[Declaration], name: str) -> tuple[str, Declaration]:
     """By its path, such as `sector.pricing`, or by the end of its path if only one has that."""
-    paths = dict(pair for block in blocks for pair in block.walk())
+    paths = by_path(blocks)
     ending = [path for path in paths if path.endswith(f".{name}")]
     if not isinstance(name, str) or (name not in paths and len(ending) != 1):
         raise unknown("block", name, ending or paths)
@@ -26,16 +26,19 @@ def find_block(blocks: Iterable[Declaration], name: str) -> tuple[str, Declarati
 
 
 def replace_blocks(
-    blocks: Iterable[Declaration], new: Mapping[str, Declaration | None], prefix: str = ""
+    blocks: Iterable[Declaration],
+    new: Mapping[str, Declaration | None],
+    names: Mapping[str, str] | None = None,
+    prefix: str = "",
 ) -> tuple[Declaration, ...]:
-    """Put each of `new` at its path. None removes the block."""
-    replaced = (
-        new[path]
-        if (path := prefix + block.name) in new
-        else evolve(block, parts=replace_blocks(block.parts, new, f"{path}."))
-        for block in blocks
-    )
-    return tuple(block for block in replaced if block is not None)
+    """Put each of `new` at its path, where None removes the block, or give it one of `names`."""
+    replaced = []
+    for block in blocks:
+        path = prefix + block.name
+        parts = replace_blocks(block.parts, new, names, f"{path}.")
+        name = (names or {}).get(path, block.name)
+        replaced.append(new[path] if path in new else evolve(block, name=name, parts=parts))
+    return tuple(filter(None, replaced))
 
 
 def change_blocks(
@@ -61,27 +64,15 @@ def change_blocks(
     placed = {path: new and with_values(new, kept) for path, new in incoming.items()}
     changed = [*replace_blocks(blocks, placed), *(with_values(new, kept) for new in additions)]
     renamed = {find_block(changed, old)[0]: new for old, new in new_names.items()}
+    changed = list(replace_blocks(changed, {}, renamed))
+    for path, group in by_path(changed).items() if renamed else ():
+        check_part_names(group.parts, f"the group `{path}`")
     try:
-        system = assemble(_rename_blocks(changed, renamed))
+        system = assemble(changed)
     except ModelError as error:
         taken = {name for block in staying for name in block.provides}
         raise together([_blame(p, changes, taken) for p in error.problems]) from None
     return model.with_system(system)
-
-
-def _rename_blocks(
-    blocks: Iterable[Declaration], names: Mapping[str, str], prefix: str = ""
-) -> tuple[Declaration, ...]:
-    renamed = tuple(
-        evolve(
-            block,
-            name=names.get(prefix + block.name, block.name),
-            parts=_rename_blocks(block.parts, names, f"{prefix}{block.name}."),
-        )
-        for block in blocks
-    )
-    check_part_names(renamed, f"the group `{prefix[:-1]}`" if prefix else "the model")
-    return renamed
 
 
 def _refuse_nested(paths: Sequence[str]) -> None:
@@ -112,7 +103,7 @@ def _overwritten(
 ) -> list[ModelError]:
     """A new block may not change, in passing, a parameter that other blocks share."""
     sharers: dict[str, list[str]] = {}
-    for path, block in (pair for top in staying for pair in top.walk()):
+    for path, block in by_path(staying).items():
         for record in block.own(Parameter):
             sharers.setdefault(record.name, []).append(path)
     return [

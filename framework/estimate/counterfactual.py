@@ -1,14 +1,12 @@
 """Counterfactual history: the shocks and the start that one model found, run through another."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ..expressions.tree import Name
 from ..solve.solved import Solved
-from ..support import ModelError, ModelWarning, listing
+from ..support import ModelError, listing, warn
 from .history import FilteredSample, ReportedUnits
 from .measurement import ExtendedSolution, extend
 
@@ -84,10 +82,10 @@ def _tell_what_is_lost(
             variables=ours.shocks,
         )
     if lost := [shock for shock in ours.shocks if shock not in other.shocks]:
-        _notice(f"The other model has no {listing(lost)}, so the replay goes without.")
+        warn(f"The other model has no {listing(lost)}, so the replay goes without.")
     if new_states:
         names = listing(state.name for state in new_states)
-        _notice(f"The history has no start for {names}, so the replay takes the steady state.")
+        warn(f"The history has no start for {names}, so the replay takes the steady state.")
 
 
 def _tell_of_open_levels(
@@ -109,11 +107,7 @@ def _tell_of_open_levels(
             names = [
                 held.name for held, load in zip(_held(past.model), direction, strict=True) if load
             ]
-            _notice(
+            warn(
                 f"The data leave the level of {listing(names)} open, yet the other model depends "
                 "on it. The replay starts its unit root from zero."
             )
-
-
-def _notice(message: str) -> None:
-    warnings.warn(message, ModelWarning, stacklevel=5)

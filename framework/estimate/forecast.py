@@ -1,6 +1,5 @@
 """Forecasts from the end of a sample, with or without events, and the uncertainty around them."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from statistics import NormalDist
@@ -14,7 +13,7 @@ from ..analyse.events import MOST_PLANNED_PERIODS, Event, Hold, LowerBound
 from ..analyse.paths import Trajectory
 from ..analyse.plans import Plan, horizon, input_name
 from ..analyse.responses import MOST_CELLS, checked_periods, run_events, square_root
-from ..support import Array, Kind, ModelError, ModelWarning, finite_number, past_limit, whole_number
+from ..support import Array, Kind, ModelError, finite_number, past_limit, warn, whole_number
 from .history import FilteredSample
 from .kalman import factors
 
@@ -210,11 +209,9 @@ def _warn_of_implausible_holds(past: FilteredSample, plan: Plan) -> None:
             told.add(position)
             name, way = report.names[position], past.sample.transformed
             unit = f", which is: {way.units[name]}" if way and name in way.units else ""
-            warnings.warn(
+            warn(
                 f"`{name}` is held at {held:.4g} in {free.periods[aim.period]}, where its forecast "
-                f"is {value:.4g} with a standard deviation of {std:.2g}. Check the unit{unit}.",
-                ModelWarning,
-                stacklevel=4,
+                f"is {value:.4g} with a standard deviation of {std:.2g}. Check the unit{unit}."
             )
 
 
@@ -271,11 +268,9 @@ def _draw_paths(projection: Projection, state_root: Array) -> Array:
                     f"in over {MOST_FAILURES:.0%} of the draws for the bands"
                 ) from None
     if failures:
-        warnings.warn(
+        warn(
             f"{failures} of {projection.draws} draws have no solution at the bound and are left "
-            "out, so the bands are too narrow on that side.",
-            ModelWarning,
-            stacklevel=2,
+            "out, so the bands are too narrow on that side."
         )
     return np.array(paths)
 

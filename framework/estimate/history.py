@@ -85,7 +85,7 @@ class FilteredSample:
     def loglik(self) -> float:
         """Its errors show whether the data fit at all. It also takes a look at their means."""
         loglik = log_likelihood(self._problem)
-        warn_of_far_means(self._problem, stacklevel=6)
+        warn_of_far_means(self._problem)
         return loglik
 
     @cached_property

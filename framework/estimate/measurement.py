@@ -15,19 +15,12 @@ from ..analyse.paths import simulate
 from ..analyse.plans import Plan
 from ..analyse.stationary import StateSpace
 from ..assemble.system import System
+from ..expressions import tree
 from ..expressions.linearity import nonlinear_part
 from ..expressions.parser import parse_expression
 from ..expressions.rewriting import settle_dates, write_out
 from ..expressions.symbolic import evaluate, to_symbolic
-from ..expressions.tree import (
-    STEADY_STATE,
-    Expression,
-    Name,
-    dated_names,
-    is_operation,
-    names_in,
-    nodes,
-)
+from ..expressions.tree import STEADY_STATE, Expression, Name
 from ..solve.solved import Solved
 from ..support import Array, Kind, ModelError, raise_all, shortened, unknown
 
@@ -53,21 +46,21 @@ def define(name: str, text: str, system: System) -> Definition:
     if name in system.variables:
         raise refuse("defines a variable that the model has.", "drop `equals`, or rename it.")
     expression = parse_expression(text)
-    strangers = [used for used in names_in(expression) if used not in system.variables]
+    strangers = [used for used in tree.names_in(expression) if used not in system.variables]
     if any(used in system.providers or used in system.parameters.owners for used in strangers):
         raise refuse("may hold only variables and numbers.")
     raise_all([unknown("variable", used, system.variables) for used in strangers])
 
     def count(bound: Expression) -> float:
-        if names_in(bound):
+        if tree.names_in(bound):
             raise refuse("has a date or a limit that is no number.")
         return evaluate(bound)
 
     expression = write_out(settle_dates(expression, system.variables), count)
-    levels = any(is_operation(node, STEADY_STATE) for node in nodes(expression))
+    levels = any(tree.is_operation(node, STEADY_STATE) for node in tree.nodes(expression))
     if levels or nonlinear_part(expression, system.variables) is not None:
         raise refuse("is not a weighted sum of variables.")
-    symbols = {term: se.Symbol(f"x{n}") for n, term in enumerate(dated_names(expression))}
+    symbols = {term: se.Symbol(f"x{n}") for n, term in enumerate(tree.dated_names(expression))}
     if not symbols or not all(-LONGEST_LAG <= term.shift <= 0 for term in symbols):
         raise refuse(f"must hold variables of today, or of up to {LONGEST_LAG} periods ago.")
     line = to_symbolic(expression, symbols.__getitem__)

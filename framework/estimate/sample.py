@@ -28,6 +28,7 @@ from ..support import (
     near_matches,
     raise_all,
     unknown,
+    warn,
 )
 from .kalman import Observations, log_likelihood
 from .kalman.problem import Problem, lay_out
@@ -124,12 +125,10 @@ def _with_days_checked(sample: Sample) -> Sample:
     """The reader fills in weekends and the days between weekly dates without a word."""
     is_daily = isinstance(getattr(sample.periods, "freq", None), pd.offsets.Day)
     if is_daily and (empty := int(np.isnan(sample.values).all(axis=1).sum())):
-        warnings.warn(
+        warn(
             f"The data count as daily, so a period of the model is one calendar day, and {empty:,} "
             f"of {len(sample.periods):,} have no value. Declare the step `quarterly_mean`, or drop "
-            "the dates to make each row a period.",
-            ModelWarning,
-            stacklevel=5,
+            "the dates to make each row a period."
         )
     return sample
 
@@ -227,11 +226,9 @@ def _narrowed(columns: list[str], observed: Sequence[str]) -> list[str]:
     if absent := [name for name in observed if name not in columns]:
         remarks.append(f"but the data lack {listing(absent)}")
     if remarks:
-        warnings.warn(
+        warn(
             f"The model observes {listing(observed)}, {', '.join(remarks)}. Declare the "
-            "observables to choose the series.",
-            ModelWarning,
-            stacklevel=5,
+            "observables to choose the series."
         )
     return kept
 
@@ -265,7 +262,7 @@ def _declared_sample(
     )
 
 
-def warn_of_far_means(problem: Problem, stacklevel: int) -> None:
+def warn_of_far_means(problem: Problem) -> None:
     """A series far from the model's mean is usually in other units, or was not demeaned."""
     observations = problem.observations
     assert observations.means is not None
@@ -282,11 +279,9 @@ def warn_of_far_means(problem: Problem, stacklevel: int) -> None:
         noise = _variance_of_mean(problem, rows[series], present[series])
         noise += problem.error_variances[series] / counts[series]
         if gap**2 > FAR**2 * noise:
-            warnings.warn(
+            warn(
                 f"`{observations.names[series]}` has a mean of {mean + gap:.4g} in the data, but "
-                f"of {mean + 0.0:.4g} in the model. Check its unit, or declare the step `demean`.",
-                ModelWarning,
-                stacklevel=stacklevel,
+                f"of {mean + 0.0:.4g} in the model. Check its unit, or declare the step `demean`."
             )
 
 

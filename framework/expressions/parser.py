@@ -62,7 +62,7 @@ class TreeBuilder(Transformer[Token, Any]):
     def number(self, digits: Token) -> Expression:
         value = float(digits.lower().replace("d", "e"))
         if math.isinf(value):
-            raise _syntax(f"the number `{shortened(digits)}` is too large.", "rescale it.")
+            raise syntax(f"the number `{shortened(digits)}` is too large.", "rescale it.")
         return Number(value)
 
     def name(self, name: Token) -> Expression:
@@ -74,11 +74,11 @@ class TreeBuilder(Transformer[Token, Any]):
             return apply(str(name), *arguments)
         if name in FUNCTIONS:
             takes = " or ".join(map(str, FUNCTIONS[name]))
-            raise _syntax(
+            raise syntax(
                 f"`{name}` takes {takes} argument(s), not {len(arguments)}.", "count the commas."
             )
         if len(arguments) > 1:
-            raise _syntax(f"there is no function `{name}`.", suggestion(name, FUNCTIONS))
+            raise syntax(f"there is no function `{name}`.", suggestion(name, FUNCTIONS))
         shift = constant(arguments[0])
         if shift is None or not shift.is_integer():
             return Dated(Name(str(name)), arguments[0])
@@ -89,7 +89,7 @@ class TreeBuilder(Transformer[Token, Any]):
         self, name: Token, term: Expression, index: Token, first: Expression, last: Expression
     ) -> Expression:
         if name != "sum":
-            raise _syntax(f"`{name}` cannot run over an index.", "write `sum(... for j in 1..T)`.")
+            raise syntax(f"`{name}` cannot run over an index.", "write `sum(... for j in 1..T)`.")
         return Sum(term, str(index), first, last)
 
 
@@ -131,7 +131,7 @@ def _parse(text: str, start: str, probes: bool = False) -> tuple[Expression, ...
 def parse_expression(text: str) -> Expression:
     expression, *others = parse_list(text)
     if others:
-        raise _syntax(f"`{shortened(text)}` is a list.", "use `.` as the decimal mark.")
+        raise syntax(f"`{shortened(text)}` is a list.", "use `.` as the decimal mark.")
     return expression
 
 
@@ -144,7 +144,7 @@ def parse_equation(text: str) -> tuple[Expression, Expression]:
     """The left and the right side."""
     left, *right = _parse(text, "equation")
     if not right:
-        raise _syntax(f"`{shortened(text)}` has no `=`.", "write it as `left = right`.")
+        raise syntax(f"`{shortened(text)}` has no `=`.", "write it as `left = right`.")
     return left, right[0]
 
 
@@ -153,7 +153,7 @@ def parse_claim(text: str, *, probes: bool = False) -> Operation:
     sides = _parse(text, "equation", probes)
     claim = Operation("==", sides) if len(sides) == 2 else sides[0]
     if not isinstance(claim, Operation) or claim.operator not in ("==", "<", "<=", ">", ">="):
-        raise _syntax(f"`{shortened(text)}` claims nothing.", "compare two sides with = < or >.")
+        raise syntax(f"`{shortened(text)}` claims nothing.", "compare two sides with = < or >.")
     return claim
 
 
@@ -238,14 +238,14 @@ def unreadable(text: str, error: UnexpectedInput) -> ModelError:
         hint = "write equations as in `y = rho*y(-1) + log(x(+1))^2`."
     where = "it ends too soon" if at_end else f"it goes wrong at `{shortened(rest, 24)}`"
     shown = shortened(text[max(0, position - 120) :])
-    return _syntax(f"cannot read `{shown}`: {where}.", hint)
+    return syntax(f"cannot read `{shown}`: {where}.", hint)
 
 
 def _refuse_probes(expression: Expression) -> None:
     for node in nodes(expression):
         if isinstance(node, Operation) and node.operator in PROBES:
-            raise _syntax(f"only an invariant can use `{node.operator}`.", "write the effect out.")
+            raise syntax(f"only an invariant can use `{node.operator}`.", "write the effect out.")
 
 
-def _syntax(message: str, hint: str) -> ModelError:
+def syntax(message: str, hint: str) -> ModelError:
     return ModelError(message, kind=Kind.SYNTAX, hint=hint)

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping
 
+import pandas as pd
+
 from ..declare.records import Variable
 from ..support import ModelError, raise_all, unknown
 
@@ -28,3 +30,22 @@ def chosen(
 def caption(variable: Variable) -> str:
     words = ", ".join(filter(None, [variable.meaning, variable.unit]))
     return f"{variable.name}: {words}" if words else variable.name
+
+
+def numeric_tables(paths: pd.DataFrame | Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    given = dict(paths) if isinstance(paths, Mapping) else {"": paths}
+    tables = {
+        label: table.infer_objects().select_dtypes("number")
+        for label, table in given.items()
+        if isinstance(table, pd.DataFrame)
+    }
+    if not given or len(tables) < len(given) or any(table.empty for table in tables.values()):
+        raise ModelError(
+            "there is no table of numbers to show.", hint="give a response, or a dict of them."
+        )
+    if any(table.index.nlevels > 1 for table in tables.values()):
+        raise ModelError(
+            "the table has several paths stacked in it.",
+            hint="show a comparison's table with `comparison.plot` or `comparison.to_text`.",
+        )
+    return tables

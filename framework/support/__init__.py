@@ -1,4 +1,4 @@
-"""What every step needs. Workers, progress, plug-ins and stored formats have their own modules."""
+"""What every step needs. Workers, plug-ins and stored formats have their own modules."""
 
 from .arguments import as_mapping, as_names, as_number, finite_number, whole_number
 from .arrays import Array, Indices, all_finite, indices
@@ -10,6 +10,7 @@ from .errors import (
     raise_all,
     together,
     unknown,
+    warn,
 )
 from .files import FilePath, as_path, make_folder, read_bounded, whole_file
 from .kinds import MISUSES, Kind

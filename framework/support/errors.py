@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import inspect
+import traceback
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -93,6 +96,16 @@ class ModelWarning(UserWarning):
     """Something that did not stop the work, but that the user should know."""
 
 
+def warn(message: object) -> None:
+    """Give a `ModelWarning`, at the line of the user's own code that led to it."""
+    modules = (
+        frame.f_globals.get("__name__", "")
+        for frame, _ in traceback.walk_stack(inspect.currentframe())
+    )
+    ours = [name.startswith(("macroblocks.", "functools", "contextlib")) for name in modules]
+    warnings.warn(str(message), ModelWarning, stacklevel=[*ours, False].index(False) + 1)
+
+
 MOST_PROBLEMS_SHOWN = 20
 
 
@@ -110,14 +123,17 @@ def together(problems: Sequence[ModelError], heading: str = "") -> ModelError:
         "\n".join(lines),
         kind=kinds[0] if len(kinds) == 1 else Kind.SEVERAL,
         hint=problems[0].hint,
-        blocks=(name for problem in problems for name in problem.blocks),
-        equations=(name for problem in problems for name in problem.equations),
-        variables=(name for problem in problems for name in problem.variables),
-        parameters=(name for problem in problems for name in problem.parameters),
+        **names_among(problems),
         values={k: v for problem in reversed(problems) for k, v in problem.values.items()},
     )
     error._several = tuple(problems)  # noqa: SLF001
     return error
+
+
+def names_among(problems: Sequence[ModelError]) -> dict[str, Any]:
+    """The blocks, equations, variables and parameters of `problems`, for an error about them."""
+    fields = ("blocks", "equations", "variables", "parameters")
+    return {field: [name for each in problems for name in getattr(each, field)] for field in fields}
 
 
 def raise_all(problems: Sequence[ModelError]) -> None:

@@ -1,12 +1,11 @@
 """Finding blocks, models and scenarios by name, through entry points. Ours register as any do."""
 
-import warnings
 from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
 from typing import Any, TypeVar
 
-from .errors import ModelError, ModelWarning, unknown
+from .errors import ModelError, unknown, warn
 from .kinds import Kind
 from .wording import listing
 
@@ -66,10 +65,6 @@ def left_out(entry: metadata.EntryPoint, error: BaseException, name: str = "") -
         kind=Kind.BROKEN_PLUG_IN,
         hint=f"mend or uninstall `{_package(entry)}`.",
     )
-
-
-def warn(error: ModelError) -> None:
-    warnings.warn(str(error), ModelWarning, stacklevel=3)
 
 
 def by_unique_name(

@@ -2,6 +2,7 @@
 
 import hashlib
 import pickle
+import sys
 import tempfile
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -15,7 +16,6 @@ from attrs import frozen
 from .arguments import whole_number
 from .errors import ModelError
 from .kinds import Kind
-from .progress import progress_bar
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -166,3 +166,25 @@ def _lost_worker() -> ModelError:
         kind=Kind.LOST_WORKER,
         hint="it may have run out of memory: use fewer `workers`.",
     )
+
+
+@contextmanager
+def progress_bar(
+    total: int, description: str, *, shown: bool, done: int = 0
+) -> Iterator[Callable[[int], object]]:
+    """Yield a function that counts finished work.
+
+    Work that ends within a second shows no bar, and nor does work whose messages go to a file.
+    """
+    if not shown or not _is_watched():
+        yield lambda count: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=total, initial=done, desc=description, delay=1, leave=False) as bar:
+        yield bar.update
+
+
+def _is_watched() -> bool:
+    """Whether stderr is a terminal or a notebook."""
+    return "ipykernel" in sys.modules or (hasattr(sys.stderr, "isatty") and sys.stderr.isatty())

@@ -5,12 +5,11 @@ takes only results that still apply, in whatever grid they turn up.
 """
 
 import json
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from ..support import FilePath, Kind, ModelError, ModelWarning, as_path, counted, whole_file
+from ..support import FilePath, Kind, ModelError, as_path, counted, warn, whole_file
 from ..support.fingerprint import fingerprint
 from ..support.stored import check_header
 from .points import Design
@@ -34,11 +33,9 @@ class Journal:
             return {}
         stored = self._read()
         if stored and not {study for study, _ in stored} & set(self._studies):
-            warnings.warn(
+            warn(
                 f"`{self._path}` holds {counted(len(stored), 'point')} of another model or "
-                "function. They stay in the file, and are not used.",
-                ModelWarning,
-                stacklevel=4,
+                "function. They stay in the file, and are not used."
             )
         keys = (_key(*self._filed(number)) for number in range(len(self._points)))
         return {number: stored[key] for number, key in enumerate(keys) if key in stored}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import closing
 from functools import partial
@@ -15,7 +14,7 @@ from attrs import frozen
 
 from ..api.model import Model, calibrated_of
 from ..present.text.tables import frame_text
-from ..support import Array, Kind, ModelError, ModelWarning, finite_number, listing, whole_number
+from ..support import Array, Kind, ModelError, finite_number, listing, warn, whole_number
 from ..support.workers import Workers, completed, started
 from .losses import Loss, loss_function
 from .points import MOST_POINTS, design
@@ -144,10 +143,7 @@ def optimal_rule(
         table = run(surface.evaluator.function, design(model, sample), pool, progress)
         (least, shares, settled), stopped = _search(surface, table, pool, progress)
     if stopped:
-        message = (
-            "The search was stopped. This is the best rule so far, and may not be the optimum."
-        )
-        warnings.warn(message, ModelWarning, stacklevel=2)
+        warn("The search was stopped. This is the best rule so far, and may not be the optimum.")
     else:
         _warn_of_limits(surface, shares, settled)
     best = pd.Series(surface.values(shares), names, name="value")
@@ -275,7 +271,6 @@ def _warn_of_limits(surface: _Surface, shares: Array, settled: bool) -> None:
     ]
     if on_edge:
         message = f"The best rule lies on an edge: a small change in {listing(on_edge)} leaves"
-        warnings.warn(f"{message} no unique solution, or no loss.", ModelWarning, stacklevel=3)
+        warn(f"{message} no unique solution, or no loss.")
     if not settled:
-        message = "The loss was still falling when the search ended. Narrow the ranges."
-        warnings.warn(message, ModelWarning, stacklevel=3)
+        warn("The loss was still falling when the search ended. Narrow the ranges.")

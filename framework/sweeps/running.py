@@ -1,15 +1,13 @@
 """`sweep`: one function over many points, into one tidy table."""
 
-import warnings
 from collections.abc import Mapping
 from contextlib import closing
 
 import numpy as np
 import pandas as pd
 
-from ..support import FilePath, ModelError, ModelWarning
-from ..support.progress import progress_bar
-from ..support.workers import Workers, completed, started
+from ..support import FilePath, ModelError, warn
+from ..support.workers import Workers, completed, progress_bar, started
 from .journal import Journal
 from .points import Design, Models, Points, check_free, design
 from .results import Evaluator, Function, PointResult
@@ -59,11 +57,7 @@ def sweep(
 
 
 def run(
-    function: Function,
-    plan: Design,
-    workers: Workers,
-    progress: bool,
-    path: FilePath | None = None,
+    function: Function, plan: Design, workers: Workers, progress: bool, path: FilePath | None = None
 ) -> pd.DataFrame:
     check_free([STATUS, REASON], plan.labels)
     outcomes: dict[int, PointResult] = {}
@@ -74,11 +68,9 @@ def run(
         try:
             _work(Evaluator(function, plan.variants), plan, outcomes, pool, progress, journal)
         except KeyboardInterrupt:
-            warnings.warn(
+            warn(
                 f"The sweep was stopped after {len(outcomes):,} of {len(plan.points):,} points. "
-                f"The others have the status `{INTERRUPTED}`.",
-                ModelWarning,
-                stacklevel=3,
+                f"The others have the status `{INTERRUPTED}`."
             )
         except Exception as error:
             error.finished = _table(plan, outcomes)  # type: ignore[attr-defined]

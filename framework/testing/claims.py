@@ -10,24 +10,11 @@ from ..assemble.system import System
 from ..assemble.wiring import Resolver
 from ..declare.records import Equation, Invariant
 from ..declare.renaming import STEADY_SUFFIX
+from ..expressions import tree
 from ..expressions.linearity import nonlinear_part
 from ..expressions.printing import to_text
 from ..expressions.symbolic import evaluate
-from ..expressions.tree import (
-    PROBES,
-    STEADY_STATE,
-    ZERO,
-    Expression,
-    Name,
-    Number,
-    Operation,
-    apply,
-    dated_names,
-    is_operation,
-    names_in,
-    nodes,
-    rebuilt,
-)
+from ..expressions.tree import PROBES, STEADY_STATE, ZERO, Expression, Name, Number, Operation
 from ..solve.compile.coefficients import Coefficients
 from ..solve.compile.slots import Formulas, Slots
 from ..support import Array, ModelError, listing, raise_all, shortened, unknown
@@ -54,7 +41,7 @@ class Scope:
         raise_all(
             [
                 unknown("name", name, known, "the block")
-                for name in names_in(*expressions)
+                for name in tree.names_in(*expressions)
                 if name not in known and name.removesuffix(STEADY_SUFFIX) not in self.names
             ]
         )
@@ -64,7 +51,7 @@ class Scope:
         return resolved
 
     def moving(self, *expressions: Expression) -> tuple[Name, ...]:
-        return tuple(t for t in dated_names(*expressions) if t.name in self.system.providers)
+        return tuple(t for t in tree.dated_names(*expressions) if t.name in self.system.providers)
 
 
 class Claim(Protocol):
@@ -175,10 +162,10 @@ class Identity:
 
     def _resting(self, node: Expression) -> Expression:
         if not self._scope.linear:
-            return apply(STEADY_STATE, node)
+            return tree.apply(STEADY_STATE, node)
         if isinstance(node, Name) and node.name in self._scope.system.providers:
             return ZERO
-        return node if is_operation(node, STEADY_STATE) else rebuilt(node, self._resting)
+        return node if tree.is_operation(node, STEADY_STATE) else tree.rebuilt(node, self._resting)
 
 
 def rows_of(coefficients: Coefficients, values: Array) -> list[Row]:
@@ -189,14 +176,14 @@ def rows_of(coefficients: Coefficients, values: Array) -> list[Row]:
 
 
 def _probes(*sides: Expression) -> list[Operation]:
-    found = (node for side in sides for node in nodes(side) if isinstance(node, Operation))
+    found = (node for side in sides for node in tree.nodes(side) if isinstance(node, Operation))
     return list(dict.fromkeys(node for node in found if node.operator in PROBES))
 
 
 def _measured(node: Expression, effect: Callable[[Operation], float]) -> Expression:
     if isinstance(node, Operation) and node.operator in PROBES:
         return Number(effect(node))
-    return rebuilt(node, lambda child: _measured(child, effect))
+    return tree.rebuilt(node, lambda child: _measured(child, effect))
 
 
 def _check_probe(probe: Operation, scope: Scope) -> None:
@@ -230,7 +217,7 @@ def _compared(
     text: str, operator: str, sides: Sequence[Expression], slots: Slots, values: Array
 ) -> str | None:
     place = slots.parameter | slots.level
-    known = {name: float(values[place[name]]) for name in names_in(*sides)}
+    known = {name: float(values[place[name]]) for name in tree.names_in(*sides)}
     terms = [[evaluate(term, known) for term in _terms(side)] for side in sides]
     left, right = map(sum, terms)
     # Rounding error is in proportion to the terms, however much of them cancels.

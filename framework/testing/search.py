@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from attrs import define, field, frozen
 
 from ..support import Kind, ModelError
+from ..support.errors import names_among
 from .ranges import Range
 
 if TYPE_CHECKING:
@@ -143,10 +144,7 @@ def _failure(
         hint=problems[0].hint
         or "correct the equation or the claim"
         + (", or narrow the parameter's range." if moved else "."),
-        blocks=[name for problem in problems for name in problem.blocks],
-        equations=[name for problem in problems for name in problem.equations],
-        variables=[name for problem in problems for name in problem.variables],
-        parameters=moved,
+        **names_among(problems) | {"parameters": moved},
         values=moved,
     )
 

@@ -6,18 +6,7 @@ from attrs import evolve
 
 from ..assemble.system import System, assemble
 from ..declare.edits import map_records
-from ..declare.records import (
-    Declaration,
-    Derived,
-    Equation,
-    Input,
-    Invariant,
-    Parameter,
-    Record,
-    Target,
-    Variable,
-    names_of,
-)
+from ..declare.records import Declaration, Equation, Input, Invariant, Record, Target, Variable
 from ..declare.renaming import STEADY_SUFFIX
 from ..expressions.tree import ONE, ZERO, Name, constant
 
@@ -26,24 +15,6 @@ STAND_INS = "(its surroundings)"  # no block can have this name
 
 def without(block: Declaration, *kinds: type) -> Declaration:
     return map_records(block, lambda record, _: [] if isinstance(record, kinds) else [record])
-
-
-def borrowed_parameters(block: Declaration, others: Iterable[Declaration]) -> list[Record]:
-    """What other blocks say of the parameters that `block` uses, and of their sources."""
-    offered: dict[str, list[Record]] = {}
-    for other in others:
-        for parameter in other.every(Parameter):
-            offered.setdefault(parameter.name, []).append(parameter)
-        for formula in other.every(Derived):
-            for name in formula.names:
-                offered.setdefault(name, []).append(formula)
-    borrowed: list[Record] = []
-    waiting = list(block.names)
-    while waiting:
-        for record in offered.pop(waiting.pop(), ()):
-            borrowed.append(record)
-            waiting += names_of(record)
-    return list(dict.fromkeys(borrowed))
 
 
 def surroundings(

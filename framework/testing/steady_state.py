@@ -85,10 +85,9 @@ class BlockSteadyState:
         return not self._failing(group, values)
 
     def _failing(self, group: Group, values: Array) -> list[int]:
-        statics, sizes = self._statics, step_sizes(values[self._slots.levels], self._logs)
-        allowed = _TOLERANCE * statics.scales(statics.slopes(values), sizes) + statics.tolerances
-        holds = np.abs(statics.residuals(values)) <= allowed
-        return [row for row in group.equations if not holds[row]]
+        sizes = step_sizes(values[self._slots.levels], self._logs)
+        failing = self._statics.failing(values, sizes, _TOLERANCE)
+        return [row for row in group.equations if failing[row]]
 
     def _failure(self, group: Group, values: Array, *, forms: bool) -> ModelError:
         statics, residuals = self._statics, self._statics.residuals(values)

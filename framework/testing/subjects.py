@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 
 from ..api.model import Model, calibrated_of
 from ..declare.block import Block, declaration_of
-from ..declare.edits import check_known, map_records, set_parameters, set_variables
+from ..declare.edits import check_known, definitions, map_records, set_parameters, set_variables
 from ..declare.fields import Value, with_value
 from ..declare.records import ClosedForm, Declaration, Invariant, Parameter, Record, Variable
 from ..edit.parameters import with_parameters
@@ -20,7 +20,7 @@ from ..support import Kind, ModelError, shortened
 from .bench import Bench
 from .ranges import Range, check_drawable, middle, ranges_of
 from .search import Settings, TrialResult
-from .stand_ins import borrowed_parameters, surroundings, without
+from .stand_ins import surroundings, without
 
 _RESIDUAL = 1e-7
 
@@ -159,7 +159,7 @@ def _blocks_of(model: Calibrated, ranges: Mapping[str, Range]) -> Iterator[Subje
     }
     known |= {name: Variable(name, guess=number(0)) for name in model.system.innovations}
     for block in (block for block in blocks if block.every(Invariant)):
-        borrowed = borrowed_parameters(block, [other for other in blocks if other is not block])
+        borrowed = definitions(block.names, [other for other in blocks if other is not block])
         starts = {name: {"guess": guesses[name], "start": None} for name in block.provides}
         alone = set_variables(without(block, ClosedForm), starts)
         bench = Bench(alone, surroundings(alone, borrowed, known), spare=False)

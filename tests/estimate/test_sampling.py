@@ -27,7 +27,7 @@ from macroblocks.framework.estimate.posterior.chains import (
     run_segment,
 )
 from macroblocks.framework.estimate.posterior.density import Density
-from toys import refusal, text_block
+from toys import refusal, text_block, toy
 
 VERSION_1 = Path(__file__).parent / "posterior_version_1.npz"
 SHORT = {"chains": 2, "burn_in": 60, "seed": 7}
@@ -271,3 +271,20 @@ def test_without_arviz_only_the_diagnostics_are_missing(found, stored, monkeypat
     refusal(
         lambda: found.report(tmp_path / "x", posterior=read_posterior(VERSION_1)), "different run"
     )
+
+
+def test_a_run_continues_under_a_model_that_is_only_written_anew(stored, copy):
+    model, data = noisy_mean()
+    wider = model.add(text_block("double = 2*y", "double", name="extra"))
+    same(wider.estimate(data).sample(70, path=copy, **SHORT), stored[0])
+
+
+def test_a_run_is_not_continued_when_only_the_region_of_solutions_has_moved(tmp_path):
+    def estimate(k):
+        model = toy("x = rho*x(-1) + e; q = k*rho*q(+1)", "x q", {"rho": 0.5, "k": k}, linear=True)
+        data = model.solve().simulate(40, seed=1)[["x"]]
+        return model.estimate(data, priors={"rho": Prior("beta", 0.5, 0.2)})
+
+    path = tmp_path / "run.npz"
+    estimate(1.7).sample(100, path=path, **SHORT)
+    refusal(lambda: estimate(0.5).sample(110, path=path, **SHORT), "different run", "other draws")

@@ -126,6 +126,16 @@ def test_the_clock_decides_no_steady_state(monkeypatch):
 
 
 def test_a_search_that_runs_out_of_steps_says_so(monkeypatch):
-    monkeypatch.setattr(StepBudget, "for_size", lambda size: StepBudget(2))
+    monkeypatch.setattr(StepBudget, "for_size", lambda size, least=0: StepBudget(2))
     error = refusal(Model([growth(1)]).steady_state, "no steady state", "limit of 2 Newton steps")
     assert error.values["out_of_steps"]
+
+
+def test_a_target_beside_the_edge_of_the_steady_state_is_met():
+    model = Model([Block.from_text("b", "x^2 = 1 - a", "x", {"a": 0.1}).with_guess(x=2)])
+    assert model.with_targets(a="x = 0.01").parameters["a"] == pytest.approx(0.9999)
+
+
+def test_many_drifting_variables_are_a_drift():
+    walks = [Block.from_text("b", "x = x(-1) + 0.1", "x").suffixed(str(n)) for n in range(60)]
+    refusal(Model(walks).steady_state, "drift")

@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 import pytest
-from macroblocks.framework import ModelError, sweep
+from macroblocks.framework import ModelError, ModelWarning, sweep
 from macroblocks.framework.support import Kind
 from toys import toy
 
@@ -52,3 +52,9 @@ def test_a_sweep_stops_at_a_misuse_and_records_any_other_kind():
     assert failing("unknown to the catalogue")["status"].tolist() == ["unknown to the catalogue"]
     with pytest.raises(ModelError, match="Missing file"):
         failing(Kind.MISSING_FILE)
+
+
+def test_a_warning_points_to_the_users_own_line():
+    with pytest.warns(ModelWarning, match="deviation of zero") as caught:
+        toy("y = e", "y").with_parameters(sigma_e=0).solve().irf("e")
+    assert caught[0].filename == __file__

@@ -8,7 +8,7 @@ import types
 from pathlib import Path
 
 import pytest
-from macroblocks.framework.support.progress import progress_bar
+from macroblocks.framework.support.workers import progress_bar
 
 
 @pytest.mark.parametrize("route", ["local", "dask"])

@@ -16,10 +16,7 @@ _MISSING = frozenset(
     | {"n.a", "nan", "nat", "<na>", "null", "none", "nd", "n.d.", "missing", "(na)", "\\n"}
     | {"#n/a", "#na", "#n/a n/a", "#nv", "#hiányzik"}
 )
-_SIGNS = str.maketrans(
-    "\u2212\u2013\uff0d\uff0e\uff0c\xa0\u202f\u2009\u2019",
-    "---.,   '",
-)
+_SIGNS = str.maketrans("\u2212\u2013\uff0d\uff0e\uff0c\xa0\u202f\u2009\u2019", "---.,   '")
 _FLAGS = re.compile(r"(?<=[\d:]) +[bcdefimnprsuz]{1,4}$")
 
 

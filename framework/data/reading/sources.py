@@ -1,7 +1,6 @@
 """The two ways in: `read_data` for a file, and `as_data` for whatever a user passes as data."""
 
 import os
-import warnings
 from collections.abc import Iterable
 from functools import partial
 from typing import TypeAlias
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
-from ...support import Kind, ModelError, ModelWarning, listing, read_bounded, whole_number
+from ...support import Kind, ModelError, listing, read_bounded, warn, whole_number
 from .axis import Axis, find_axis, names_periods
 from .frame import build_frame
 from .grids import MOST_BYTES, Cell, Grid, NameCheck, RawSeries, Reading, Table, as_text, shown
@@ -152,7 +151,7 @@ def _with_notices(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     if len(notices) > _MOST_NOTICES:
         notices = [*notices[: _MOST_NOTICES - 1], " ".join(notices[_MOST_NOTICES - 1 :])[:2000]]
     for notice in notices:
-        warnings.warn(notice, ModelWarning, stacklevel=3)
+        warn(notice)
     return frame
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from attrs import frozen
 
 from ...declare.priors import Prior
-from ...support import Kind, ModelError, ModelWarning, listing
+from ...support import Kind, ModelError, listing, warn
 from .chains import harmonic_mean_density, tuned_scale
 from .storage import Run
 
@@ -89,12 +89,10 @@ class DrawTables:
         table = pd.DataFrame(rows, list(self.priors), columns).rename_axis("parameter")
         sound = (table["r_hat"] <= HIGHEST_R_HAT) & (table["ess_bulk"] >= FEWEST_EFFECTIVE_DRAWS)
         if not sound.all():
-            warnings.warn(
+            warn(
                 f"The chains have not converged for {listing(table.index[~sound])}: R-hat is above "
                 f"{HIGHEST_R_HAT}, or they are worth fewer than {FEWEST_EFFECTIVE_DRAWS} "
-                "independent draws. Make more draws.",
-                ModelWarning,
-                stacklevel=2,
+                "independent draws. Make more draws."
             )
         return table
 

@@ -1,7 +1,6 @@
 """From a model, a sample and priors to the posterior mode."""
 
 import math
-import warnings
 from functools import partial
 
 import numpy as np
@@ -13,8 +12,8 @@ from ...declare.priors import Prior
 from ...edit.parameters import with_parameters
 from ...solve.calibrated import Calibrated
 from ...solve.solved import Solved
-from ...support import Array, Kind, ModelError, ModelWarning, together
-from ...support.progress import progress_bar
+from ...support import Array, Kind, ModelError, together, warn
+from ...support.workers import progress_bar
 from ..measurement import extend
 from ..sample import Sample, sample_loglik, warn_of_far_means
 from .density import Density, box, trends_of
@@ -92,9 +91,9 @@ def find_mode(model: Calibrated, sample: Sample, priors: object, progress: bool)
         found = fit(density, watched, starts)
     result = Estimated(with_parameters(model, density.named(found.mode)), density, found)
     at_mode = extend(result.model.solve(), sample.definitions)
-    warn_of_far_means(sample.problem(at_mode), stacklevel=5)
+    warn_of_far_means(sample.problem(at_mode))
     for doubt in doubts(found, density):
-        warnings.warn(doubt, ModelWarning, stacklevel=4)
+        warn(doubt)
     return result
 
 

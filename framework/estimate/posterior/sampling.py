@@ -3,15 +3,15 @@
 import hashlib
 import json
 import math
-import warnings
 from pathlib import Path
 
 import numpy as np
+from attrs import evolve
 
-from ...support import Kind, ModelError, ModelWarning, as_number, listing, past_limit, whole_number
-from ...support.fingerprint import fingerprint
-from ...support.progress import progress_bar
-from ...support.workers import Workers
+from ...assemble.parameters import formula_text
+from ...expressions.printing import to_text
+from ...support import Kind, ModelError, as_number, listing, past_limit, warn, whole_number
+from ...support.workers import Workers, progress_bar
 from ..sample import Sample
 from .chains import Sampler
 from .estimation import Estimated
@@ -23,12 +23,7 @@ _CHECKED_DRAWS = 8  # of each stored chain
 
 
 def sample(
-    found: Estimated,
-    draws: int,
-    run: Run,
-    workers: Workers,
-    path: Path | None,
-    progress: bool,
+    found: Estimated, draws: int, run: Run, workers: Workers, path: Path | None, progress: bool
 ) -> Run:
     """`run` is from `new_run`. If there is one at `path` already, that is continued."""
     length = run.sampler.burn_in + whole_number(draws, "draws", most=MOST_VALUES)
@@ -37,18 +32,16 @@ def sample(
     if path is not None and path.exists():
         stored = read_run(path)
         _check_same(stored, run, found, path)
-        run = stored if stored.length else run
+        run = evolve(stored, digests=run.digests) if stored.length else run
     done, total = run.chains * min(run.length, length), run.chains * length
     with progress_bar(total, "Sampling", shown=progress, done=done) as advance:
         run = extended(run, found.density, length, workers=workers, path=path, advance=advance)
     rates = run.after_burn_in(run.steps.accepted).mean(axis=1)
     if run.kept.shape[1] >= 200 and not ((rates >= 0.1) & (rates <= 0.6)).all():
-        warnings.warn(
+        warn(
             f"The chains accepted {', '.join(f'{rate:.0%}' for rate in rates)} of their "
             "proposals, where 20% to 40% is efficient. Leave out `scale`, or lengthen the "
-            "burn-in in which it is tuned.",
-            ModelWarning,
-            stacklevel=3,
+            "burn-in in which it is tuned."
         )
     return run
 
@@ -69,7 +62,7 @@ def new_run(found: Estimated, chains: int, seed: int, burn_in: int, scale: float
     burn_in = whole_number(burn_in, "burn_in", 0, MOST_VALUES)
     return Run(
         model=found.model.name,
-        digests={"model": fingerprint(found.model), "data": _data_digest(density.sample)},
+        digests={"model": _model_digest(found), "data": _data_digest(density.sample)},
         priors=found.stated_priors,
         sampler=Sampler(found.fit.mode, found.fit.root, seed, burn_in, scale),
         steps=no_steps(chains, len(density.priors)),
@@ -79,7 +72,7 @@ def new_run(found: Estimated, chains: int, seed: int, burn_in: int, scale: float
 def posterior_differences(stored: Run, found: Estimated) -> list[str]:
     """In what the posterior that `stored` was drawn from differs from that of `found`.
 
-    The density judges the model, and not its fingerprint: the same model may be written anew.
+    The same model may be written anew. Then the chains are run again, and must come out the same.
     """
     differences = ["data"] * (stored.digests["data"] != _data_digest(found.density.sample))
     if stored.priors != found.stated_priors:
@@ -91,7 +84,16 @@ def posterior_differences(stored: Run, found: Estimated) -> list[str]:
         heights = np.apply_along_axis(found.density, 2, stored.steps.draws[:, steps])
         if not np.allclose(heights, stored.steps.log_posterior[:, steps], rtol=1e-7, atol=1e-6):
             differences.append("model. This one gives the stored draws another density")
+        elif stored.digests["model"] != _model_digest(found) and not _repeats(stored, found):
+            differences.append("model. This one gives other draws")
     return differences
+
+
+def _repeats(stored: Run, found: Estimated) -> bool:
+    anew = evolve(stored, steps=no_steps(stored.chains, len(stored.priors)))
+    with progress_bar(stored.chains * stored.length, "Checking the run", shown=True) as advance:
+        anew = extended(anew, found.density, stored.length, workers=1, path=None, advance=advance)
+    return np.allclose(anew.steps.draws, stored.steps.draws)
 
 
 def _check_same(stored: Run, asked: Run, found: Estimated, path: Path) -> None:
@@ -115,12 +117,25 @@ def _check_same(stored: Run, asked: Run, found: Estimated, path: Path) -> None:
         )
 
 
+def _digest(*parts: object) -> str:
+    """Stored runs hold it, so what goes into it is part of their format."""
+    return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
+
+
+def _model_digest(found: Estimated) -> str:
+    system, priors = found.model.system, found.density.priors
+    return _digest(
+        sorted(f"{to_text(each.left)} = {to_text(each.right)}" for each in system.all_equations),
+        sorted((name, formula_text(each)) for name, each in system.parameters.formulas.items()),
+        sorted(pair for pair in found.model.settable.items() if pair[0] not in priors),
+        found.density.trends,
+    )
+
+
 def _data_digest(data: Sample) -> str:
-    """Stored runs hold it, so the recipe is part of their format."""
     columns = zip(data.names, data.values.T, data.error_variances.tolist(), strict=True)
-    parts = [
+    return _digest(
         sorted((name, [f"{x:.12g}" for x in column], error) for name, column, error in columns),
         sorted(data.centred),
         sorted((each.name, each.text) for each in data.definitions),
-    ]
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+    )

@@ -6,18 +6,9 @@ from collections.abc import Container, Iterator, Sequence
 from attrs import evolve, frozen
 
 from ...declare.records import Declaration, Equation, Innovation
+from ...expressions import tree
 from ...expressions.printing import ATOM, MULTIPLYING, number_text, to_text
-from ...expressions.tree import (
-    STEADY_STATE,
-    Dated,
-    Expression,
-    Name,
-    Number,
-    Operation,
-    Sum,
-    children,
-    is_operation,
-)
+from ...expressions.tree import STEADY_STATE, Dated, Expression, Name, Number, Operation, Sum
 from ..sections import first_line, in_deviations
 from .notation import GREEK, Pieces, Typesetter, ends_in_sum, name_parts
 
@@ -142,7 +133,7 @@ class _Writer(Typesetter):
 
     def write(self, expression: Expression) -> Pieces:
         """An expectation goes as far inside as linearity allows."""
-        linear = isinstance(expression, Sum) or is_operation(expression, "+", "neg", "*")
+        linear = isinstance(expression, Sum) or tree.is_operation(expression, "+", "neg", "*")
         if not linear and self._looks_ahead(expression):
             return self._expectation(expression)
         match expression:
@@ -165,14 +156,14 @@ class _Writer(Typesetter):
         return " ".join(self.write(expression))
 
     def _looks_ahead(self, expression: Expression) -> bool:
-        if self.expected or is_operation(expression, STEADY_STATE):
+        if self.expected or tree.is_operation(expression, STEADY_STATE):
             return False
         match expression:
             case Name(name, shift):
                 return shift > 0 and name in self.dated
             case Dated(_, when) if not to_text(when).startswith("-"):
                 return True
-        return any(map(self._looks_ahead, children(expression)))
+        return any(map(self._looks_ahead, tree.children(expression)))
 
     def _expectation(self, expression: Expression) -> Pieces:
         inner = evolve(self, expected=True).write(expression)
@@ -199,10 +190,10 @@ class _Writer(Typesetter):
     def product(self, factors: Sequence[Expression]) -> Pieces:
         """One expectation covers all the factors that look ahead."""
         ahead = [number for number, factor in enumerate(factors) if self._looks_ahead(factor)]
-        if not ahead or (len(ahead) == 1 and not is_operation(factors[ahead[0]], "inv")):
+        if not ahead or (len(ahead) == 1 and not tree.is_operation(factors[ahead[0]], "inv")):
             return super().product(factors)
         first = ahead[0]
-        while first and is_operation(factors[first], "inv"):
+        while first and tree.is_operation(factors[first], "inv"):
             first -= 1
         known = self.product(factors[:first]) if first else []
         if first and ends_in_sum(factors[first - 1]):

@@ -10,8 +10,8 @@ from matplotlib.lines import Line2D
 
 from ...analyse.variants import Variants
 from ...declare.records import Variable
-from ...support import ModelError, unique
-from ..units import chosen, display_factor
+from ...support import unique
+from ..units import chosen, display_factor, numeric_tables
 from .figures import COLOURS, GREY, VisibleTicks, add_legend, grid, label_bottom, label_panel
 
 _DASHES = ("-", "--", "-.", ":")
@@ -28,7 +28,7 @@ def plot_paths(
 
     Without `names`, it shows those of the `headline` that the tables have, or else all.
     """
-    tables = _numeric_tables(paths)
+    tables = numeric_tables(paths)
     available = unique(name for table in tables.values() for name in table)
     if names is None:
         names = [name for name in headline if name in available] or available
@@ -63,25 +63,6 @@ def plot_variants(
 ) -> Figure:
     tables = variants.split(paths)
     return plot_paths(tables, variants.records, variants.shown(names, paths.columns), title)
-
-
-def _numeric_tables(paths: pd.DataFrame | Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    given = dict(paths) if isinstance(paths, Mapping) else {"": paths}
-    tables = {
-        label: table.infer_objects().select_dtypes("number")
-        for label, table in given.items()
-        if isinstance(table, pd.DataFrame)
-    }
-    if not given or len(tables) < len(given) or any(table.empty for table in tables.values()):
-        raise ModelError(
-            "there is no table of numbers to plot.", hint="give a response, or a dict of them."
-        )
-    if any(table.index.nlevels > 1 for table in tables.values()):
-        raise ModelError(
-            "the table has several paths stacked in it.",
-            hint="plot a comparison's table with `comparison.plot`, or give a dict of tables.",
-        )
-    return tables
 
 
 def line_style(number: int) -> dict:

@@ -74,12 +74,7 @@ def report_model(
 
 
 def report_variants(
-    variants: Variants,
-    path: FilePath,
-    shocks: Names,
-    variables: Names,
-    periods: int,
-    explain: bool,
+    variants: Variants, path: FilePath, shocks: Names, variables: Names, periods: int, explain: bool
 ) -> None:
     models, records = variants.models, variants.records
     (label, base), *_ = models.items()
@@ -109,10 +104,7 @@ def report_variants(
             ("Moments", [f"{_MOMENTS} {frozen}", moments]),
             (f"Blocks of {label}", parts.graph_part(block_graph(base.system), label)),
             (f"Equations of {label}", parts.equations_part(base.system)),
-            (
-                f"Parameters of {label}",
-                parts.parameters_part(base.system, base.parameters),
-            ),
+            (f"Parameters of {label}", parts.parameters_part(base.system, base.parameters)),
         ],
     )
 

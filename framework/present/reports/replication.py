@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ...analyse.replication import Claim, Claims, Illustration, ReplicatedPaper, Table, tally
-from ...support.progress import progress_bar
+from ...support.workers import progress_bar
 from ..text.tables import WIDTH, frame_text, write_csv
 
 PAGE = "index.html"

@@ -8,20 +8,11 @@ import symengine as se
 
 from ...assemble.equations import WiredEquation, about
 from ...assemble.system import System
+from ...expressions import tree
 from ...expressions.linearity import has_constant_term
 from ...expressions.printing import to_text
 from ...expressions.symbolic import Symbolic, to_symbolic
-from ...expressions.tree import (
-    COMPARISONS,
-    ZERO,
-    Expression,
-    Name,
-    Operation,
-    dated_names,
-    difference,
-    names_in,
-    nodes,
-)
+from ...expressions.tree import COMPARISONS, ZERO, Expression, Name, Operation
 from ...support import Array, Kind, ModelError, all_finite, indices, raise_all
 from .calibration import settings
 from .slots import Formulas, Slots
@@ -48,7 +39,7 @@ class Coefficients:
         self._resting = [row for row, e in enumerate(equations) if self._may_not_rest(e, checked)]
         self._residuals = Formulas([self._residual(equations[r]) for r in self._resting], slots)
         self._kinks = [(e, node) for e in equations if not e.linear for node in self._kinks_in(e)]
-        gaps = [difference(*(*node.operands, ZERO)[:2]) for _, node in self._kinks]
+        gaps = [tree.difference(*(*node.operands, ZERO)[:2]) for _, node in self._kinks]
         self._gaps = Formulas([slots.at_rest(gap) for gap in gaps], slots)
 
     def __call__(self, values: Array) -> Array:
@@ -82,7 +73,7 @@ class Coefficients:
         if equation.linear:
             return has_constant_term(equation.residual, self._system.providers)
         moving = self._system.state_dependent
-        return checked or bool(moving and not moving.isdisjoint(names_in(equation.residual)))
+        return checked or bool(moving and not moving.isdisjoint(tree.names_in(equation.residual)))
 
     def _residual(self, equation: WiredEquation) -> Symbolic:
         if not equation.linear:
@@ -97,12 +88,12 @@ class Coefficients:
     def _kinks_in(self, equation: WiredEquation) -> list[Operation]:
         return [
             node
-            for node in nodes(equation.residual)
+            for node in tree.nodes(equation.residual)
             if isinstance(node, Operation) and node.operator in _KINKED and self._moving(node)
         ]
 
     def _moving(self, expression: Expression) -> list[str]:
-        return [n.name for n in dated_names(expression) if n.name in self._system.providers]
+        return [n.name for n in tree.dated_names(expression) if n.name in self._system.providers]
 
     def _check_residuals(self, values: Array, slopes: Array) -> None:
         sizes = np.ones(len(slopes))

@@ -1,6 +1,7 @@
 """Compiled expressions. They all read one vector of values, in which each name has a slot."""
 
 from collections.abc import Container, Sequence
+from contextlib import suppress
 
 import numpy as np
 import symengine as se
@@ -101,18 +102,10 @@ class Formulas:
 
 
 def _compile(symbols: list[Symbolic], expressions: list[Symbolic]) -> Symbolic:
-    try:
-        return se.Lambdify(symbols, expressions, backend="lambda")
-    except (RuntimeError, NotImplementedError):
-        # A part that simplified to a complex number or to 1/0. The caller reports the NaN.
-        return se.Lambdify(
-            symbols, [_real_or_nan(symbols, e) for e in expressions], backend="lambda"
-        )
+    def attempt(batch: list[Symbolic]) -> Symbolic | None:
+        with suppress(RuntimeError, NotImplementedError):
+            return se.Lambdify(symbols, batch, backend="lambda")
+        return None
 
-
-def _real_or_nan(symbols: list[Symbolic], expression: Symbolic) -> Symbolic:
-    try:
-        se.Lambdify(symbols, [expression], backend="lambda")
-    except (RuntimeError, NotImplementedError):
-        return NAN
-    return expression
+    # A part may have simplified to a complex number or to 1/0. The caller reports the NaN.
+    return attempt(expressions) or attempt([e if attempt([e]) else NAN for e in expressions])

@@ -47,9 +47,9 @@ class StepBudget:
     taken: int = 0
 
     @classmethod
-    def for_size(cls, unknowns: int) -> StepBudget:
+    def for_size(cls, unknowns: int, least: int = _MOST_STEPS) -> StepBudget:
         """A step's work grows with the cube of the size, so a large group gets fewer."""
-        return cls(min(3_000, max(40, 10**10 // max(unknowns, 1) ** 3)))
+        return cls(min(3_000, max(least, 10**10 // max(unknowns, 1) ** 3)))
 
     @property
     def spent(self) -> bool:

@@ -16,7 +16,7 @@ from .statics import StaticSystem
 
 _TOLERANCE = 1e-8  # of a residual, relative to its equation's scale
 _RANDOM_STARTS = 12
-_MOST_FAILED_GROUPS, _STEPS_AFTER_THEM = 3, 15  # the rest then only sharpen the message
+_MOST_FAILED_GROUPS, _STEPS_AFTER_THEM = 50, 15  # the rest then only sharpen the message
 _MOST_SHOWN = 6
 
 
@@ -31,10 +31,11 @@ class SteadyState:
         guesses = [v.guess or (ONE if v.log else ZERO) for v in variables]
         self._guesses = Formulas([slots.at_rest(guess) for guess in guesses], slots)
 
-    def find(self, values: Array, near: Array | None = None) -> None:
+    def find(self, values: Array, near: Array | None = None, *, retry: bool = True) -> None:
         """Write the steady state into `values`, whose parameters are complete.
 
-        The search starts from the levels `near`, or else from the blocks' guesses.
+        The search starts from the levels `near`, or else from the blocks' guesses. Without
+        `retry` it tries no other start.
         """
         statics, levels = self._statics, values[self._slots.levels]
         if statics.unknown:
@@ -45,7 +46,7 @@ class SteadyState:
             np.count_nonzero(statics.open_residuals(values)) or self._at_pole(values)
         ):
             with np.errstate(all="ignore"):
-                self._search_and_check(values)
+                self._search_and_check(values, retry)
         if not all_finite(levels) or (self._has_logs and (levels[self._logs] <= 0).any()):
             raise_all(self._unusable_levels(levels))
 
@@ -53,7 +54,7 @@ class SteadyState:
         """Zero often solves a nonlinear model, but at a pole that nobody means."""
         return bool(self._statics.unknown) and not np.isfinite(self._statics.slopes(values)).all()
 
-    def _search_and_check(self, values: Array) -> None:
+    def _search_and_check(self, values: Array, retry: bool) -> None:
         statics, levels = self._statics, values[self._slots.levels]
         failures: list[StepBudget] = []
         if statics.unknown and (self._failing(values, ROUNDING).any() or self._at_pole(values)):
@@ -61,27 +62,29 @@ class SteadyState:
             for group in statics.groups:
                 hopeless = len(failures) >= _MOST_FAILED_GROUPS
                 steps = StepBudget(_STEPS_AFTER_THEM) if hopeless else _steps_for(group)
-                if not self._solve(group, values, guesses, steps):
+                if not self._solve(group, values, guesses, steps, retry=retry):
                     failures.append(steps)
             # A group that is singular at these values can leave the wrong value to the next.
-            if self._failing(values).any() and statics.groups != [statics.whole]:
-                by_groups, steps = levels.copy(), _steps_for(statics.whole)
+            if retry and self._failing(values).any() and statics.groups != [statics.whole]:
+                by_groups, steps = (
+                    levels.copy(),
+                    StepBudget.for_size(len(statics.unknown), least=30),
+                )
                 if not self._solve(statics.whole, values, guesses, steps, by_groups):
                     levels[:] = by_groups
                     failures.append(steps)
         if (failing := self._failing(values)).any():
             limit = max((steps.allowed for steps in failures if steps.spent), default=0)
-            drift = None if limit else self._drift(values, failing)
-            raise drift or self._not_found(values, failing, limit)
+            raise self._drift(values, failing, bool(limit)) or self._not_found(
+                values, failing, limit
+            )
 
     def _sizes(self, values: Array) -> Array:
         levels = values[self._slots.levels]
         return step_sizes(levels, self._logs & (levels > 0))
 
     def _failing(self, values: Array, tolerance: float = _TOLERANCE) -> NDArray[np.bool_]:
-        statics = self._statics
-        scales = statics.scales(statics.slopes(values), self._sizes(values))
-        return ~(np.abs(statics.residuals(values)) <= tolerance * scales + statics.tolerances)
+        return self._statics.failing(values, self._sizes(values), tolerance)
 
     def _solve(
         self,
@@ -90,6 +93,7 @@ class SteadyState:
         guesses: Array,
         steps: StepBudget,
         first: Array | None = None,
+        retry: bool = True,
     ) -> bool:
         """Try one start after another, and leave the best point in `values`."""
         members = indices(group.variables)
@@ -101,7 +105,7 @@ class SteadyState:
             point, error = find_root(equations, start, in_logs & (start > 0), steps)
             if error < least:
                 best, least = np.where(logs & ~in_logs & (abs(point) < 1e-12), 0.0, point), error
-            if least == 0 or steps.spent:
+            if least == 0 or steps.spent or not retry:
                 break
         values[self._slots.levels][members] = best
         return least == 0
@@ -132,7 +136,9 @@ class SteadyState:
             )
         return problems
 
-    def _drift(self, values: Array, failing: NDArray[np.bool_]) -> ModelError | None:
+    def _drift(
+        self, values: Array, failing: NDArray[np.bool_], cut_short: bool
+    ) -> ModelError | None:
         """If all else can rest, a variable whose dates cancel in a failing equation never does."""
         statics, values = self._statics, values.copy()
         cancelling = statics.cancelling(values)
@@ -150,6 +156,9 @@ class SteadyState:
             return None
         row = still_failing[0]
         equation, name = statics.equations[row], cancelling[row]
+        searched = {statics.variables[number] for number in statics.unknown} - {name}
+        if cut_short and not searched.isdisjoint(names_in(equation.residual)):
+            return None  # a longer search might have moved the constant to zero
         residual = float(statics.residuals(values)[row])
         constant = -residual if name in names_in(equation.left) else residual
         error = ModelError(

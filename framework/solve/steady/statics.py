@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...assemble.definitions import Placed
 from ...assemble.equations import WiredEquation
@@ -71,6 +72,10 @@ class StaticSystem:
         scale = np.zeros(len(self.equations))
         np.maximum.at(scale, self.rows, np.abs(slopes) * sizes[self.columns])
         return np.where((scale > 0) & (scale < np.inf), scale, 1.0)
+
+    def failing(self, values: Array, sizes: Array, tolerance: float) -> NDArray[np.bool_]:
+        allowed = tolerance * self.scales(self.slopes(values), sizes) + self.tolerances
+        return ~(np.abs(self.residuals(values)) <= allowed)
 
     def cancelling(self, values: Array) -> dict[int, str]:
         """The equations in which the dates of a variable cancel, each with such a variable."""

@@ -12,7 +12,7 @@ from .search import SteadyState
 
 _NUDGE = 1e-7
 _MOST_STEPS = 300
-_MOST_FAILURES = 40  # trials without a steady state, each of which costs a whole search
+_MOST_RETRIED = 10  # after so many trials without a steady state, each gets only one start
 
 
 def with_steady_state(compiled: Compiled, values: Array) -> Array:
@@ -49,9 +49,9 @@ class Targets:
         def misses(point: Array) -> Array:
             nonlocal failures
             ranges, trial = self._system.parameters.within, zip(self._names, point, strict=True)
-            if failures < _MOST_FAILURES and all(value in ranges[name] for name, value in trial):
+            if all(value in ranges[name] for name, value in trial):
                 try:
-                    self._settle(values, point, near)
+                    self._settle(values, point, near, failures < _MOST_RETRIED)
                     return self._left(values) - self._right(values)
                 except ModelError as error:
                     failures += error.kind == Kind.NO_STEADY_STATE
@@ -78,13 +78,13 @@ class Targets:
             )
         self._settle(values, point, near)
         if error:
-            raise self._missed(values, steps.spent or failures >= _MOST_FAILURES)
+            raise self._missed(values, steps.spent)
 
-    def _settle(self, values: Array, point: Array, near: Array) -> None:
+    def _settle(self, values: Array, point: Array, near: Array, retry: bool = True) -> None:
         """`near` holds the last steady state found, which is where the next search starts."""
         values[self._places] = point
         self._calibration.complete(values)
-        self._steady_state.find(values, near)
+        self._steady_state.find(values, near, retry=retry)
         near[:] = values[self._slots.levels]
 
     def _missed(self, values: Array, out_of_steps: bool) -> ModelError:
