@@ -1,16 +1,24 @@
-from .aggregate_demand import ISCurve
+from .aggregate_demand import ISCurve, NonSeparableHousehold
 from .autoregression import VAR
 from .demand import Basket, ExportDemand, NationalAccounts
 from .exchange_rate import MUIP, UIP, InfiniteMUIP
 from .finance import ExogenousPremium, FinancialAccelerator, ReturnOnCapital
 from .firm_pricing import FirmSpecificPricing, FixedCapitalPricing
 from .firms import CapitalDemand, CobbDouglas, GoodsMarket, LabourDemand
+from .fiscal import FiscalRule, ResourceConstraint
 from .foreign import ForeignEconomy, ForeignVAR, OilPrice, WorldPrices
 from .households import BufferStockHousehold, HandToMouth
 from .incomes import HouseholdIncomes, HouseholdRates
-from .investment import AdaptiveInvestment, AdjustmentCostInvestment, CapitalAccumulation
+from .investment import (
+    AdaptiveInvestment,
+    AdjustmentCostInvestment,
+    CapitalAccumulation,
+    CapitalAdjustmentCosts,
+    CapitalUtilisation,
+)
 from .labour import AdaptiveLabourMarket
 from .measurement import ObservedRates
+from .mixed_households import MixedHouseholds
 from .money import FisherEquation, Inflation, MoneyDemand, MoneyMarket
 from .open_economy import (
     ExchangeRateRule,
@@ -21,18 +29,22 @@ from .open_economy import (
     RiskSharingHousehold,
 )
 from .optimising_households import CapitalArbitrage, ConsumptionEuler, HouseholdBudget, LabourSupply
-from .policy import FixedRate, TaylorRule
+from .policy import FixedRate, Peg, StrictTarget, TaylorRule, TaylorRuleInLevels
+from .potential import FlexiblePriceTwin
 from .price_adjustment import FlexiblePricing, RotembergPricing, RotembergResources
-from .pricing import CalvoPricing, NonCorePrices, RelativePrices, YearOnYear
-from .processes import AR1
+from .price_indices import NonCorePrices, RelativePrices, YearOnYear
+from .pricing import CalvoPricing, CalvoPricingInLevels, KimballPricing, PredeterminedPricing
+from .processes import AR1, ARMA
 from .production import ImportedInputProduction
 from .sectors import FirmSpecificCapital, FixedCapital, Sector, SectorProduction
+from .semi_structural import GapDemand, GapPhillipsCurve, OkunsLaw
 from .tradables import ThreeSectorAccounts, TradableDemand, TradablePrices, TwoSectorAccounts
 from .trade import DebtElasticPremium, ImportPrices, TradeBalance
-from .wages import CalvoWages, FlexibleWages
+from .wages import CalvoWages, FlexibleWages, KimballWages
 
 __all__ = [
     "AR1",
+    "ARMA",
     "MUIP",
     "UIP",
     "VAR",
@@ -42,10 +54,13 @@ __all__ = [
     "Basket",
     "BufferStockHousehold",
     "CalvoPricing",
+    "CalvoPricingInLevels",
     "CalvoWages",
     "CapitalAccumulation",
+    "CapitalAdjustmentCosts",
     "CapitalArbitrage",
     "CapitalDemand",
+    "CapitalUtilisation",
     "CobbDouglas",
     "ConsumptionEuler",
     "DebtElasticPremium",
@@ -56,14 +71,18 @@ __all__ = [
     "FinancialAccelerator",
     "FirmSpecificCapital",
     "FirmSpecificPricing",
+    "FiscalRule",
     "FisherEquation",
     "FixedCapital",
     "FixedCapitalPricing",
     "FixedRate",
+    "FlexiblePriceTwin",
     "FlexiblePricing",
     "FlexibleWages",
     "ForeignEconomy",
     "ForeignVAR",
+    "GapDemand",
+    "GapPhillipsCurve",
     "GoodsMarket",
     "HandToMouth",
     "HouseholdBudget",
@@ -74,25 +93,35 @@ __all__ = [
     "ImportedInputProduction",
     "InfiniteMUIP",
     "Inflation",
+    "KimballPricing",
+    "KimballWages",
     "LabourDemand",
     "LabourSupply",
     "LocalCurrencyExports",
+    "MixedHouseholds",
     "MoneyDemand",
     "MoneyMarket",
     "NationalAccounts",
     "NonCorePrices",
+    "NonSeparableHousehold",
     "ObservedRates",
     "OilPrice",
+    "OkunsLaw",
     "OnePriceExports",
+    "Peg",
+    "PredeterminedPricing",
     "ProducerCurrencyExports",
     "RelativePrices",
+    "ResourceConstraint",
     "ReturnOnCapital",
     "RiskSharingHousehold",
     "RotembergPricing",
     "RotembergResources",
     "Sector",
     "SectorProduction",
+    "StrictTarget",
     "TaylorRule",
+    "TaylorRuleInLevels",
     "ThreeSectorAccounts",
     "TradableDemand",
     "TradablePrices",

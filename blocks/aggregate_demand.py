@@ -2,8 +2,19 @@
 
 from attrs import frozen
 
-from ..framework import Block, equation, innovation, invariant, parameter, provides, reads
-from .optimising_households import CURVATURE
+from ..framework import (
+    Block,
+    derived,
+    equation,
+    innovation,
+    invariant,
+    parameter,
+    provides,
+    quantities,
+    reads,
+)
+from .finance import BOND_PREMIUM
+from .optimising_households import CURVATURE, TREND_GROWTH
 from .units import RATE
 
 
@@ -11,18 +22,22 @@ from .units import RATE
 class ISCurve(Block):
     """The linear Euler equation, with an external habit: a high real rate postpones spending.
 
-    In an economy where not all output is consumed at home, rename `gdp` to consumption.
+    Its variable is consumption. That is also output, unless another block provides output.
     """
 
     linear = True
+    role = "household"
 
     sigma: float = CURVATURE
-    habit: float = parameter(0, "external habit", "[0, 1)", typical=(0, 0.8), own=True)
+    habit: float = parameter(
+        0, "external habit", "[0, 1)", typical=(0, 0.8), own=True, quantity="habit"
+    )
 
-    gdp = provides("output gap")
-    i = reads("policy rate", RATE)
-    pi_c = reads("CPI inflation", RATE)
-    eps_demand = innovation(0.005, "demand shock")
+    gdp = provides("output gap", quantity="consumption")
+    i = reads("policy rate", RATE, quantity="policy_rate")
+    pi_c = reads("CPI inflation", RATE, quantity="inflation")
+    eps_demand = innovation(0.005, "demand shock", quantity="demand_shock")
+    meanings = quantities(output="gdp", marginal_utility="-sigma/(1 - habit)*(gdp - habit*gdp(-1))")
 
     euler = equation(
         "(1 + habit)*gdp = gdp(+1) + habit*gdp(-1) - (1 - habit)/sigma*(i - pi_c(+1))"
@@ -36,4 +51,47 @@ class ISCurve(Block):
     smoothing = invariant(
         "impact(gdp, gdp(+1)) + impact(gdp, gdp(-1)) = 1",
         "at a neutral real rate, it is an average of its past and its expected future",
+    )
+
+
+@frozen
+class NonSeparableHousehold(Block):
+    """The Euler equation with a habit, where work raises the marginal utility of consumption.
+
+    The habit is a share of last period's consumption, which trend growth makes count for less.
+    """
+
+    linear = True
+    role = "household"
+
+    sigma: float = CURVATURE
+    habit: float = parameter(
+        0.7, "external habit", "[0, 1)", typical=(0, 0.8), own=True, quantity="habit"
+    )
+    wage_ratio: float = parameter(
+        0.8, "labour income before its markup, over consumption", "(0, inf)", typical=(0.5, 1)
+    )
+    G: float = TREND_GROWTH
+    h_bar = derived("habit/G", "habit, against consumption on its trend", "[0, 1)")
+
+    c = provides("consumption", quantity="consumption")
+    l = reads("hours", quantity="hours")
+    r = reads("real rate", RATE, quantity="real_rate")
+    b = BOND_PREMIUM
+    meanings = quantities(marginal_utility="-(c - h_bar*c(-1))/(1 - h_bar)")
+
+    euler = equation(
+        "(1 + h_bar)*c = c(+1) + h_bar*c(-1) + (sigma - 1)*wage_ratio/sigma*(l - l(+1)) - (1 - h_bar)/sigma*(r + b)"
+    )
+
+    real_rate = invariant(
+        "impact(c, r) < 0; impact(c, b) = impact(c, r)",
+        "a higher return on bonds postpones spending",
+    )
+    smoothing = invariant(
+        "impact(c, c(+1)) + impact(c, c(-1)) = 1; impact(c, l) + impact(c, l(+1)) = 0",
+        "with steady hours and a neutral rate, consumption is an average of its past and its future",
+    )
+    separable = invariant(
+        "impact(c, l) = 0", "with log utility, hours do not matter", when={"sigma": 1}
     )

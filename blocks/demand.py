@@ -39,9 +39,9 @@ class ExportDemand(Block):
     theta_2: float = parameter(0.75, "response of exports to foreign output", "[0, inf)")
     theta_3: float = parameter(0.19, "response of exports to the real exchange rate", "[0, inf)")
 
-    x = provides("exports")
-    y_star = reads("foreign output")
-    qx = reads("real exchange rate for exports")
+    x = provides("exports", quantity="exports")
+    y_star = reads("foreign output", quantity="foreign_output")
+    qx = reads("real exchange rate for exports", quantity="terms_of_trade")
 
     demand = equation("x = theta_1*x(-1) + theta_2*y_star + theta_3*qx")
 
@@ -66,15 +66,15 @@ class NationalAccounts(SpendingShares):
     y1 = provides("core output")
     y2 = provides("non-core output")
     m2 = provides("imports for non-core output")
-    gdp = provides("GDP")
+    gdp = provides("GDP", quantity="output")
     y1_c = reads("core goods for consumption")
     y1_i = reads("core goods for investment")
     y1_g = reads("core goods for government")
     y2_c = reads("non-core goods for consumption")
     y2_i = reads("non-core goods for investment")
     y2_g = reads("non-core goods for government")
-    x = reads("exports")
-    m = reads("imported inputs")
+    x = reads("exports", quantity="exports")
+    m = reads("imported inputs", quantity="imports")
 
     core = equation("y1_share*y1 = chi_c*c_share*y1_c + chi_i*i_share*y1_i + chi_g*g_share*y1_g")
     non_core = equation(

@@ -13,13 +13,14 @@ class InterestDifferential(Block):
     """What holding the home currency pays beyond the foreign rate and the country premium."""
 
     linear = True
+    role = "exchange_rate"
 
     di = provides("interest differential", RATE)
-    de = provides("nominal depreciation", RATE)
-    i = reads("policy rate", RATE)
-    i_star = reads("foreign policy rate", RATE)
-    prem = reads("country premium", RATE)
-    eps_de = innovation(0.03, "exchange-rate shock")
+    de = provides("nominal depreciation", RATE, quantity="currency_depreciation")
+    i = reads("policy rate", RATE, quantity="policy_rate")
+    i_star = reads("foreign policy rate", RATE, quantity="foreign_rate", fallback=0)
+    prem = reads("country premium", RATE, quantity="country_premium", fallback=0)
+    eps_de = innovation(0.03, "exchange-rate shock", quantity="exchange_rate_shock")
 
     differential = equation("di = i - i_star - prem")
 
@@ -37,7 +38,9 @@ class MUIP(InterestDifferential):
     `T_e` quarters make it appreciate gradually instead of jumping.
     """
 
-    eta: float = parameter(0.44, _ETA, "[0, 1)", typical=(0.1, 0.6))
+    eta: float = parameter(
+        0.44, _ETA, "[0, 1)", typical=(0.1, 0.6), quantity="exchange_rate_anchor"
+    )
     T_e: int = parameter(
         4, "horizon of the currency market, in quarters", "[1, 200]", whole=True, typical=(1, 8)
     )
@@ -64,7 +67,7 @@ class MUIP(InterestDifferential):
 class InfiniteMUIP(InterestDifferential):
     """Modified uncovered interest parity with no horizon: the limit of `MUIP` for a large `T_e`."""
 
-    eta: float = parameter(0.44, _ETA, "[0, 0.5)")
+    eta: float = parameter(0.44, _ETA, "[0, 0.5)", quantity="exchange_rate_anchor")
     eta_bar = derived("eta/(1 - eta)", "discount on later differentials")
 
     parity = equation("de = eta_bar*(de(+1) - di) + eps_de")

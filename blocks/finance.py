@@ -5,9 +5,31 @@ from attrs import frozen
 from ..framework import Block, derived, equation, invariant, parameter, provides, reads
 from .units import RATE
 
-DEPRECIATION = parameter(0.025, "depreciation rate", "(0, 1]", typical=(0.01, 0.1))
-_REAL_RATE = parameter(0.005, "steady-state risk-free real rate", "(-1, inf)", typical=(0, 0.01))
-_PREMIUM = parameter(1.005, "steady-state gross finance premium", "[1, inf)", typical=(1, 1.02))
+DEPRECIATION = parameter(
+    0.025, "depreciation rate", "(0, 1]", typical=(0.01, 0.1), quantity="depreciation_rate"
+)
+_REAL_RATE = parameter(
+    0.005,
+    "steady-state risk-free real rate",
+    "(-1, inf)",
+    typical=(0, 0.01),
+    quantity="steady_real_rate",
+)
+_PREMIUM = parameter(
+    1.005,
+    "steady-state gross finance premium",
+    "[1, inf)",
+    typical=(1, 1.02),
+    quantity="steady_premium",
+)
+INSTALLATION_SAVING = reads(
+    "installation costs that one more unit of capital saves",
+    "pp",
+    guess=0,
+    quantity="installation_saving",
+    optional=True,
+)
+BOND_PREMIUM = reads("value of holding safe bonds", RATE, quantity="bond_premium", optional=True)
 
 
 @frozen(slots=False)
@@ -27,16 +49,18 @@ class ReturnOnCapital(RequiredReturn):
 
     linear = True
 
-    rk = provides("realised return on capital", RATE)
-    Q = provides("price of capital")
-    r = provides("real rate", RATE)
-    z = reads("rental rate of capital")
-    s = reads("finance premium", RATE)
-    i = reads("policy rate", RATE)
-    pi_c = reads("CPI inflation", RATE)
+    rk = provides("realised return on capital", RATE, quantity="return_on_capital")
+    Q = provides("price of capital", quantity="capital_price")
+    r = provides("real rate", RATE, quantity="real_rate")
+    z = reads("rental rate of capital", quantity="rental_rate")
+    s = reads("finance premium", RATE, quantity="finance_premium", fallback=0)
+    i = reads("policy rate", RATE, quantity="policy_rate")
+    pi_c = reads("CPI inflation", RATE, quantity="inflation")
+    saved = INSTALLATION_SAVING
+    b = BOND_PREMIUM
 
-    realised = equation("rk = (z_ss*z + (1 - delta)*Q)/rk_ss - Q(-1)")
-    arbitrage = equation("rk(+1) = r + s")
+    realised = equation("rk = (z_ss*z + (1 - delta)*Q + saved)/rk_ss - Q(-1)")
+    arbitrage = equation("rk(+1) = r + s + b")
     fisher = equation("r = i - pi_c(+1)")
 
     present_value = invariant(
@@ -61,6 +85,7 @@ class FinancialAccelerator(Block):
     """
 
     linear = True
+    role = "finance"
 
     kappa: float = parameter(
         0.05, "elasticity of the premium to leverage; 0 turns it off", "[0, inf)", typical=(0, 0.1)
@@ -71,21 +96,27 @@ class FinancialAccelerator(Block):
     survival: float = parameter(
         0.97, "probability that an entrepreneur stays", "(0, 1)", typical=(0.9, 0.98)
     )
+    own_wage: float = parameter(
+        0, "entrepreneurs' wage over their net worth", "[0, 1)", typical=(0, 0.01), optional=True
+    )
     r_ss: float = _REAL_RATE
     s_ss: float = _PREMIUM
 
-    s = provides("finance premium", RATE)
-    nw = provides("entrepreneurs' net worth")
-    k = reads("capital")
-    Q = reads("price of capital")
-    rk = reads("realised return on capital", RATE)
-    r = reads("real rate", RATE)
-    u_s = reads("finance-premium shock", RATE)
+    s = provides("finance premium", RATE, quantity="finance_premium")
+    nw = provides("entrepreneurs' net worth", quantity="net_worth")
+    k = reads("capital", quantity="capital")
+    Q = reads("price of capital", quantity="capital_price", fallback=0)
+    rk = reads("realised return on capital", RATE, quantity="return_on_capital")
+    r = reads("real rate", RATE, quantity="real_rate")
+    u_s = reads("finance-premium shock", RATE, quantity="premium_disturbance", fallback=0)
+    y = reads("output", quantity="output", optional=True)
+    mc = reads("real marginal cost", quantity="marginal_cost", optional=True)
 
     premium = equation("s = -kappa*(nw - k - Q) + u_s")
     net_worth = equation(
         "nw = survival*(1 + r_ss)"
         "*(leverage*(s_ss*rk - r(-1) + (s_ss - 1)*(Q(-1) + k(-1))) + r(-1) + nw(-1))"
+        " + own_wage*(y + mc)"
     )
 
     off = invariant(
@@ -115,6 +146,10 @@ class FinancialAccelerator(Block):
         "impact(nw, r(-1)) = -(leverage - 1)*impact(nw, nw(-1))",
         "interest lowers net worth in proportion to debt",
     )
+    labour_income = invariant(
+        "impact(nw, y) = own_wage; impact(nw, mc) = own_wage",
+        "their wage moves with what firms pay for inputs",
+    )
     no_debt = invariant(
         "impact(nw, r(-1)) = 0", "without debt the rate does not matter", when={"leverage": 1}
     )
@@ -125,9 +160,10 @@ class ExogenousPremium(Block):
     """No financial accelerator: the premium follows its own shock."""
 
     linear = True
+    role = "finance"
 
-    s = provides("finance premium", RATE)
-    u_s = reads("finance-premium shock", RATE)
+    s = provides("finance premium", RATE, quantity="finance_premium")
+    u_s = reads("finance-premium shock", RATE, quantity="premium_disturbance", fallback=0)
 
     premium = equation("s = u_s")
 

@@ -12,13 +12,30 @@ from .shares import DISCOUNT_FACTOR
 from .units import RATE
 
 CAPITAL_ELASTICITY = parameter(
-    0.2083, "capital elasticity of gross output", "(0, 1)", typical=(0.15, 0.3)
+    0.2083,
+    "capital elasticity of gross output",
+    "(0, 1)",
+    typical=(0.15, 0.3),
+    quantity="capital_share",
 )
-ADJUSTMENT_COST = parameter(3, "cost of changing capital", "[0, inf)", typical=(0.5, 10), own=True)
+ADJUSTMENT_COST = parameter(
+    3,
+    "cost of changing capital",
+    "[0, inf)",
+    typical=(0.5, 10),
+    own=True,
+    quantity="capital_adjustment_cost",
+)
 ALPHA_BAR = derived("1/(1 - alpha)", "elasticity of variable inputs to output")
 ALPHA_HAT = derived("alpha/(1 - alpha)", "elasticity of marginal cost to output")
 RENTAL_SHARE = derived("1 - beta*(1 - delta)", "share of next period's rental in capital's value")
-_VARIETIES = parameter(6, "elasticity between varieties of goods", "(0, inf)", typical=(3, 11))
+_VARIETIES = parameter(
+    6,
+    "elasticity between varieties of goods",
+    "(0, inf)",
+    typical=(3, 11),
+    quantity="variety_elasticity",
+)
 
 
 @frozen
@@ -31,6 +48,7 @@ class FirmSpecificPricing(Block):
     """
 
     linear = True
+    role = "pricing"
 
     beta: float = DISCOUNT_FACTOR
     delta: float = DEPRECIATION
@@ -43,9 +61,15 @@ class FirmSpecificPricing(Block):
         "(0, 1)",
         typical=(0.4, 0.9),
         own=True,
+        quantity="price_stickiness",
     )
     ind: float = parameter(
-        0.365, "indexation to past inflation", "[0, 1]", typical=(0, 0.9), own=True
+        0.365,
+        "indexation to past inflation",
+        "[0, 1]",
+        typical=(0, 0.9),
+        own=True,
+        quantity="price_indexation",
     )
     bracket_fix: int = parameter(
         1, "1: the curve as derived; 0: as Világi (2004) computed it", "[0, 1]", whole=True
@@ -74,10 +98,10 @@ class FirmSpecificPricing(Block):
     psi1 = derived("beta + f - xi0*G", "weight of inflation next period")
     psi2 = derived("beta*f", "weight of inflation two periods ahead")
 
-    pi = provides("inflation", RATE)
+    pi = provides("inflation", RATE, quantity="producer_inflation")
     pibar = provides("inflation beyond indexation", RATE)
-    mc = reads("average real marginal cost", own=True)
-    eps_pi = innovation(0.004, "cost-push shock")
+    mc = reads("average real marginal cost", own=True, quantity="marginal_cost")
+    eps_pi = innovation(0.004, "cost-push shock", quantity="cost_push_shock")
 
     indexation = equation("pibar = pi - ind*pi(-1)")
     phillips_curve = equation(

@@ -8,8 +8,29 @@ from attrs import frozen
 from ..framework import Block, equation, invariant, parameter, provides, reads
 from .optimising_households import TREND_GROWTH
 
-_CAPITAL_SHARE = parameter(0.36, "capital share", "(0, 1)", typical=(0.2, 0.5))
-_MARGINAL_COST = reads("real marginal cost; 1 under perfect competition", guess=1, own=True)
+_CAPITAL_SHARE = parameter(
+    0.36, "capital share", "[0, 1)", typical=(0.2, 0.5), quantity="capital_share"
+)
+_MARGINAL_COST = reads(
+    "real marginal cost; 1 under perfect competition",
+    guess=1,
+    own=True,
+    quantity="marginal_cost",
+    fallback=1,
+)
+_FIXED_COST = parameter(
+    0, "fixed cost over output", "[0, inf)", typical=(0, 0.6), quantity="fixed_cost", optional=True
+)
+_HOUSEHOLD_WEIGHT = parameter(
+    1,
+    "households' share of labour, against entrepreneurs'",
+    "(0, 1]",
+    typical=(0.9, 1),
+    quantity="household_labour_weight",
+    optional=True,
+)
+_UTILISATION = reads("utilisation of capital", guess=1, quantity="utilisation", optional=True)
+_GROSS_OUTPUT = "(y + fixed*steady_state(y))"
 
 
 @frozen
@@ -18,19 +39,25 @@ class CobbDouglas(Block):
 
     alpha: float = _CAPITAL_SHARE
     G: float = TREND_GROWTH
+    fixed: float = _FIXED_COST
+    omega: float = _HOUSEHOLD_WEIGHT
 
-    y = provides("output", log=True, guess=3)
-    A = reads("technology", guess=1, own=True)
-    k = reads("capital", guess="G*3^(1/alpha)", own=True)
-    l = reads("hours", guess=1, own=True)
+    y = provides("output", log=True, guess=3, quantity="output")
+    A = reads("technology", guess=1, own=True, quantity="technology", fallback=1)
+    k = reads("capital", guess="G*3^(1/alpha)", own=True, quantity="capital", fallback=1)
+    l = reads("hours", guess=1, own=True, quantity="hours")
+    u = _UTILISATION
+    spread = reads("dispersion of prices", guess=1, quantity="price_dispersion", optional=True)
 
-    technology = equation("y = A*(k(-1)/G)^alpha*l^(1 - alpha)")
+    technology = equation(f"{_GROSS_OUTPUT} = A*(u*k(-1)/G)^alpha*(l^omega/spread)^(1 - alpha)")
 
     constant_returns = invariant(
-        "long_run(y, k) + long_run(y, l) = 1", "twice the inputs make twice the output"
+        "long_run(y, k) + long_run(y, l) = 1",
+        "twice the inputs make twice the output",
+        when={"fixed": 0, "omega": 1},
     )
     time_to_build = invariant(
-        "impact(y, k(-1)) = alpha; impact(y, A) = 1",
+        "impact(y, k(-1)) = alpha*impact(y, A); impact(y, A) = 1 + fixed",
         "capital works from the period after it is built, and technology at once",
     )
 
@@ -41,16 +68,19 @@ class CapitalDemand(Block):
 
     alpha: float = _CAPITAL_SHARE
     G: float = TREND_GROWTH
+    fixed: float = _FIXED_COST
 
-    h = provides("rental rate of capital", log=True, guess=0.04)
-    y = reads("output", guess=3, own=True)
-    k = reads("capital", guess="75*alpha*G", own=True)
+    h = provides("rental rate of capital", log=True, guess=0.04, quantity="rental_rate")
+    y = reads("output", guess=3, own=True, quantity="output")
+    k = reads("capital", guess="75*alpha*G", own=True, quantity="capital")
     mc = _MARGINAL_COST
+    u = _UTILISATION
 
-    demand = equation("h = alpha*mc*y/(k(-1)/G)")
+    demand = equation(f"h = alpha*mc*{_GROSS_OUTPUT}/(u*k(-1)/G)")
 
     constant_share = invariant(
-        "impact(h, y) = 1; impact(h, k(-1)) = -1", "capital's share of output does not vary"
+        "(1 + fixed)*impact(h, y) = 1; impact(h, k(-1)) = -1",
+        "capital's share of output does not vary",
     )
     markup = invariant("impact(h, mc) = 1", "a higher markup comes out of the rental")
 
@@ -60,16 +90,20 @@ class LabourDemand(Block):
     """A Cobb-Douglas firm hires until the wage is the cost that one more hour saves."""
 
     alpha: float = _CAPITAL_SHARE
+    fixed: float = _FIXED_COST
+    omega: float = _HOUSEHOLD_WEIGHT
 
-    w = provides("real wage", log=True, guess=2)
-    y = reads("output", guess="2/(1 - alpha)", own=True)
-    l = reads("hours", guess=1, own=True)
+    w = provides("real wage", log=True, guess=2, quantity="real_wage")
+    y = reads("output", guess="2/(1 - alpha)", own=True, quantity="output")
+    l = reads("hours", guess=1, own=True, quantity="hours")
     mc = _MARGINAL_COST
+    p = reads("price of output over the CPI", guess=1, quantity="producer_price", optional=True)
+    spread = reads("dispersion of prices", guess=1, quantity="price_dispersion", optional=True)
 
-    demand = equation("w = (1 - alpha)*mc*y/l")
+    demand = equation(f"w = (1 - alpha)*omega*mc*p*spread*{_GROSS_OUTPUT}/l")
 
     constant_share = invariant(
-        "impact(w, y) = 1; impact(w, l) = -1", "labour's share of output does not vary"
+        "(1 + fixed)*impact(w, y) = 1; impact(w, l) = -1", "labour's share of output does not vary"
     )
     markup = invariant("impact(w, mc) = 1", "a higher markup comes out of the wage")
 
@@ -78,9 +112,9 @@ class LabourDemand(Block):
 class GoodsMarket(Block):
     """In a closed economy without government, the output that is not consumed is invested."""
 
-    invest = provides("investment", log=True, guess=0.5)
-    y = reads("output", guess=3)
-    c = reads("consumption", guess=2.5)
+    invest = provides("investment", log=True, guess=0.5, quantity="investment")
+    y = reads("output", guess=3, quantity="output")
+    c = reads("consumption", guess=2.5, quantity="consumption")
 
     clearing = equation("y = c + invest")
 

@@ -30,6 +30,11 @@ _FOREIGN = {
     "y_star": ("foreign output", "%"),
     "i_star": ("foreign policy rate", RATE),
 }
+_QUANTITIES = {
+    "pi_u": "foreign_core_inflation",
+    "y_star": "foreign_output",
+    "i_star": "foreign_rate",
+}
 
 
 @frozen(slots=False)
@@ -37,6 +42,7 @@ class ForeignParameters(Block):
     """What the structural foreign economy and its VAR have in common."""
 
     linear = True
+    role = "foreign"
 
     phi_1: float = parameter(
         0.55, "forward weight in the foreign Phillips curve", "[0, 1]", typical=(0.52, 0.7)
@@ -54,16 +60,16 @@ class ForeignParameters(Block):
     )
     phi_7: float = parameter(0.25, "foreign response to the output gap", typical=(0.1, 0.5))
 
-    pi_u = provides(*_FOREIGN["pi_u"])
-    y_star = provides(*_FOREIGN["y_star"])
-    eps_y_star = innovation(0.003, "foreign demand shock")
+    pi_u = provides(*_FOREIGN["pi_u"], quantity="foreign_core_inflation")
+    y_star = provides(*_FOREIGN["y_star"], quantity="foreign_output")
+    eps_y_star = innovation(0.003, "foreign demand shock", quantity="foreign_demand_shock")
 
 
 @frozen
 class ForeignEconomy(ForeignParameters):
     """A three-equation New Keynesian economy, with lags in inflation and in demand."""
 
-    pi_star = reads("foreign CPI inflation", RATE)
+    pi_star = reads("foreign CPI inflation", RATE, quantity="foreign_inflation")
 
     phillips_curve = equation("pi_u = phi_1*pi_u(+1) + (1 - phi_1)*pi_u(-1) + phi_2*y_star")
     demand = equation(
@@ -72,11 +78,18 @@ class ForeignEconomy(ForeignParameters):
     )
     central_bank = (
         TaylorRule()
-        .substitute(eps_i=0, T_pi=4, lead_pi=1)
+        .with_parameters(r_growth=0)
+        .substitute(eps_i=0, T_pi=4, lead_pi=1, r_growth=0)
         .rename(
             i="i_star", pi_c="pi_star", gdp="y_star", rho_i="phi_5", r_pi="phi_6", r_gdp="phi_7"
         )
         .with_meanings(i_star=_FOREIGN["i_star"])
+        .with_quantities(
+            foreign_rate="i_star", foreign_inflation="pi_star", foreign_output="y_star"
+        )
+        .with_quantities(monetary_shock=None, rate_smoothing=None)
+        .with_quantities(inflation_response=None, output_response=None)
+        .with_role("foreign")
     )
 
     natural_rate = invariant(
@@ -111,9 +124,9 @@ class WorldPrices(Block):
 
     pi_oil = provides("oil inflation, in foreign currency", RATE)
     pi_agri = provides("farm-goods inflation, in foreign currency", RATE)
-    pi_star = provides("foreign CPI inflation", RATE)
-    pi_u = reads(*_FOREIGN["pi_u"])
-    oil = reads("real oil price")
+    pi_star = provides("foreign CPI inflation", RATE, quantity="foreign_inflation")
+    pi_u = reads(*_FOREIGN["pi_u"], quantity="foreign_core_inflation")
+    oil = reads("real oil price", quantity="oil_price")
     food = reads("real price of farm goods")
 
     oil_price = equation("pi_oil = pi_u + oil - oil(-1)")
@@ -147,12 +160,14 @@ class OilPrice(Block):
             eps_oil="oil-price shock",
             sigma_oil="standard deviation of oil-price shock",
         )
+        .with_quantities(oil_price_growth="u_oil")
     )
     level = (
         AR1()
         .substitute(eps_z="u_oil")
         .rename(z="oil", rho="rho_oil_level")
         .with_meanings(oil="real oil price")
+        .with_quantities(oil_price="oil")
     )
 
     hump = invariant(
@@ -203,9 +218,9 @@ class SolvedForeignEconomy(ForeignParameters):
     rho_oil: float = _OIL_GROWTH
     rho_oil_level: float = _OIL_LEVEL
 
-    i_star = provides(*_FOREIGN["i_star"])
-    oil = reads("real oil price")
-    u_oil = reads("growth of the real oil price")
+    i_star = provides(*_FOREIGN["i_star"], quantity="foreign_rate")
+    oil = reads("real oil price", quantity="oil_price", fallback=0)
+    u_oil = reads("growth of the real oil price", quantity="oil_price_growth", fallback=0)
 
     coefficients = computed(
         _reduced_form,
@@ -245,13 +260,17 @@ class ForeignVAR(VAR):
     `ForeignVAR.fit(data)` estimates one.
     """
 
+    role = "foreign"
+
     variables: tuple[str, ...] = field(default=tuple(_FOREIGN), converter=variable_names)
 
     def declare(self) -> dict[str, Any]:
         if self.lags is not None:
             members = super().declare()
             meanings = {name: _FOREIGN[name] for name in self.variables if name in _FOREIGN}
-            return members | {"equations": members["equations"].with_meanings(**meanings)}
+            equations = members["equations"].with_meanings(**meanings)
+            tags = {_QUANTITIES[name]: name for name in meanings}
+            return members | {"equations": equations.with_quantities(**tags)}
         if self != ForeignVAR(name=self.name):
             raise ModelError(
                 f"block `{self.name}` has settings of its own, but no `lags`.",

@@ -126,6 +126,7 @@ class BufferStockHousehold(TargetWealth):
     """
 
     linear = True
+    role = "household"
 
     g_n: float = parameter(0.4, "learning gain for cash on hand", "(0, 1]")
     g_d: float = parameter(0.45, "learning gain for income", "(0, 1]")
@@ -137,16 +138,16 @@ class BufferStockHousehold(TargetWealth):
     )
     solvent = requires("a0 > -benefit/r_h", "initial wealth is above the debt limit")
 
-    c = provides("consumption")
+    c = provides("consumption", quantity="consumption")
     a = provides("net wealth", _WEALTH, start="a0 - a_star")
     cash = provides("cash on hand", _WEALTH)
     n = provides("perceived cash on hand", _WEALTH, start="(1 + r_h)*(a0 - a_star)")
     d = provides("perceived income")
-    inc = reads("disposable income", own=True)
-    u_c = reads("consumption shock", own=True)
-    rh = reads("perceived real rate", RATE)
-    rh_paid = reads("real rate paid on wealth", RATE)
-    risk = reads("perceived probability of job loss", "pp")
+    inc = reads("disposable income", own=True, quantity="disposable_income")
+    u_c = reads("consumption shock", own=True, quantity="consumption_disturbance", fallback=0)
+    rh = reads("perceived real rate", RATE, quantity="perceived_real_rate")
+    rh_paid = reads("real rate paid on wealth", RATE, quantity="real_rate_paid")
+    risk = reads("perceived probability of job loss", "pp", quantity="job_risk", fallback=0)
 
     slopes = computed(
         _consumption_slopes,
@@ -208,10 +209,11 @@ class HandToMouth(Block):
     """A household that spends its income as it comes."""
 
     linear = True
+    role = "household"
 
-    c = provides("consumption")
-    inc = reads("disposable income", own=True)
-    u_c = reads("consumption shock", own=True)
+    c = provides("consumption", quantity="consumption")
+    inc = reads("disposable income", own=True, quantity="disposable_income")
+    u_c = reads("consumption shock", own=True, quantity="consumption_disturbance", fallback=0)
 
     consumption = equation("c = inc + u_c")
 

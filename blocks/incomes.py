@@ -2,7 +2,7 @@
 
 from attrs import frozen
 
-from ..framework import Block, derived, equation, invariant, parameter, provides, reads
+from ..framework import Block, derived, equation, invariant, parameter, provides, quantities, reads
 from .households import TargetWealth
 from .shares import DISCOUNT_FACTOR, CostShares
 from .units import RATE
@@ -41,7 +41,7 @@ class HouseholdIncomes(CostShares, TargetWealth):
     income_2 = derived("c_share/c_star - income_1", "income of the indebted over GDP")
     weight_1 = derived("income_1/(income_1 + income_2)", "savers' share of consumption", "(0, 1)")
 
-    c = provides("consumption")
+    c = provides("consumption", quantity="consumption")
     pro = provides("profits")
     div = provides("dividends")
     earn = provides("labour income net of taxes", "% of GDP")
@@ -50,14 +50,16 @@ class HouseholdIncomes(CostShares, TargetWealth):
     c_1 = reads("consumption of savers")
     c_2 = reads("consumption of the indebted")
     y1 = reads("core output")
-    x = reads("exports")
-    m = reads("imported inputs")
-    w = reads("real wage")
-    emp = reads("employment")
-    g = reads("government spending")
+    x = reads("exports", quantity="exports")
+    m = reads("imported inputs", quantity="imports")
+    w = reads("real wage", quantity="real_wage")
+    emp = reads("employment", quantity="employment")
+    g = reads("government spending", quantity="government_spending")
     p21 = reads("non-core over core prices")
     p1x = reads("core over export prices")
     q1 = reads("real exchange rate for imported inputs")
+    # Wealth does not make these households work less.
+    meanings = quantities(net_labour_income="earn/net_wages", marginal_utility=0)
 
     total_consumption = equation("c = weight_1*c_1 + (1 - weight_1)*c_2")
     firms_surplus = equation(
@@ -118,11 +120,11 @@ class HouseholdRates(Block):
     slope_i = derived("(1 - xi_i)*(1 - beta*xi_i)/xi_i", "speed of interest-rate pass-through")
 
     ih = provides("deposit rate", RATE)
-    pi_e = provides("households' expected inflation", RATE)
-    rh = provides("perceived real rate", RATE)
-    rh_paid = provides("real rate paid on wealth", RATE)
-    i = reads("policy rate", RATE)
-    pi_c = reads("CPI inflation", RATE)
+    pi_e = provides("households' expected inflation", RATE, quantity="expected_inflation")
+    rh = provides("perceived real rate", RATE, quantity="perceived_real_rate")
+    rh_paid = provides("real rate paid on wealth", RATE, quantity="real_rate_paid")
+    i = reads("policy rate", RATE, quantity="policy_rate")
+    pi_c = reads("CPI inflation", RATE, quantity="inflation")
 
     pass_through = equation("ih - ih(-1) = beta*(ih(+1) - ih) + slope_i*(i(-2) - ih(-2))")
     expectations = equation("pi_e = g_pi*pi_c + (1 - g_pi)*pi_e(-1)")

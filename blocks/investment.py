@@ -10,6 +10,7 @@ from ..framework import (
     invariant,
     parameter,
     provides,
+    quantities,
     reads,
     requires,
 )
@@ -25,15 +26,22 @@ class CapitalAccumulation(Block):
     With `G` above 1, both are divided by a trend that grows by that factor.
     """
 
+    role = "investment"
+
     delta: float = DEPRECIATION
-    G: float = parameter(1, "gross growth of the trend", "(0, inf)", typical=(1, 1.02))
+    G: float = parameter(
+        1, "gross growth of the trend", "(0, inf)", typical=(1, 1.02), quantity="trend_growth"
+    )
     rests = requires("G > 1 - delta", "the trend does not shrink faster than capital wears out")
 
-    k = provides("capital", log=True, guess=10)
-    invest = reads("investment", guess=0.25, own=True)
+    k = provides("capital", log=True, guess=10, quantity="capital")
+    invest = reads("investment", guess=0.25, own=True, quantity="investment")
+    efficiency = reads(
+        "efficiency of investment", guess=1, quantity="investment_efficiency", optional=True
+    )
 
-    accumulation = equation("k = (1 - delta)/G*k(-1) + invest")
-    at_rest = closed_form(k="invest/(1 - (1 - delta)/G)")
+    accumulation = equation("k = (1 - delta)/G*k(-1) + efficiency*invest")
+    at_rest = closed_form(k="efficiency*invest/(1 - (1 - delta)/G)")
 
     in_proportion = invariant("long_run(k, invest) = 1", "capital is in proportion to investment")
     slow = invariant(
@@ -42,6 +50,15 @@ class CapitalAccumulation(Block):
 
 
 LINEAR_CAPITAL = CapitalAccumulation().substitute(G=1).linearised(k=1, invest="delta")
+_GROWING_CAPITAL = CapitalAccumulation().linearised(k=1, invest="1 - (1 - delta)/G")
+_GROWTH = parameter(
+    1,
+    "gross growth of the trend",
+    "(0, inf)",
+    typical=(1, 1.02),
+    quantity="trend_growth",
+    optional=True,
+)
 
 
 @frozen
@@ -49,24 +66,97 @@ class AdjustmentCostInvestment(Block):
     """Optimising capital producers, for whom it is costly to change the rate of investment."""
 
     linear = True
+    role = "investment"
 
     beta: float = DISCOUNT_FACTOR
     delta: float = DEPRECIATION
-    adj: float = parameter(5, "cost of changing investment", "(0, inf)", typical=(0.5, 10))
+    adj: float = parameter(
+        5,
+        "cost of changing investment",
+        "(0, inf)",
+        typical=(0.5, 10),
+        quantity="investment_adjustment_cost",
+    )
+    G: float = _GROWTH
 
-    invest = provides("investment")
-    Q = reads("price of capital")
+    invest = provides("investment", quantity="investment")
+    Q = reads("price of capital", quantity="capital_price")
+    u_i = reads("disturbance to investment", quantity="investment_disturbance", optional=True)
 
-    q_theory = equation("(1 + beta)*invest = invest(-1) + beta*invest(+1) + Q/adj")
-    capital = LINEAR_CAPITAL
+    q_theory = equation(
+        "(1 + beta)*invest = invest(-1) + beta*invest(+1) + Q/(adj*G^2) + (1 + beta)*u_i"
+    )
+    capital = _GROWING_CAPITAL
 
     follows_q = invariant("impact(invest, Q) > 0", "a higher price of capital raises investment")
     only_changes_cost = invariant(
-        "Q = adj*(invest - invest(-1)) - beta*adj*(invest(+1) - invest)",
+        "Q = adj*G^2*(invest - invest(-1) - beta*(invest(+1) - invest) - (1 + beta)*u_i)",
         "the price of capital is the marginal cost of changing investment, net of what it saves",
     )
     capital_follows = invariant(
-        "k - k(-1) = delta*(invest - k(-1))", "capital grows when investment exceeds wear"
+        "impact(k, Q) = (1 - (1 - delta)/G)*impact(invest, Q); impact(k, k(-1)) = (1 - delta)/G",
+        "capital grows when investment exceeds wear and growth",
+    )
+
+
+@frozen
+class CapitalAdjustmentCosts(Block):
+    """Installing capital costs more, the higher investment is against the capital in place.
+
+    More capital then lowers later installation costs. `saving = 0` leaves that out of its return,
+    as where capital producers take the stock as given.
+    """
+
+    linear = True
+    role = "investment"
+
+    delta: float = DEPRECIATION
+    q_slope: float = parameter(
+        0.25,
+        "elasticity of the price of capital to the investment rate",
+        "(0, inf)",
+        typical=(0.1, 2),
+    )
+    saving: int = parameter(
+        1, "1 counts lower installation costs in the return", "[0, 1]", whole=True
+    )
+    G: float = _GROWTH
+
+    invest = provides("investment", quantity="investment")
+    Q = reads("price of capital", quantity="capital_price")
+    meanings = quantities(installation_saving="saving*(G - 1 + delta)*Q")
+
+    q_theory = equation("Q = q_slope*(invest - k(-1))")
+    capital = _GROWING_CAPITAL
+
+    follows_q = invariant(
+        "q_slope*impact(invest, Q) = 1; impact(invest, k(-1)) = 1",
+        "the price of capital sets investment in proportion to the capital in place",
+    )
+
+
+@frozen
+class CapitalUtilisation(Block):
+    """Owners work their capital harder when its rental is high, which uses up goods."""
+
+    linear = True
+
+    u_cost: float = parameter(
+        0.5,
+        "how costly it is to change utilisation; near 1 it is fixed",
+        "(0, 1]",
+        typical=(0.2, 0.9),
+    )
+    rental_share: float = parameter(0.3, "rentals over output", "(0, 1)", typical=(0.15, 0.4))
+
+    u = provides("utilisation of capital", quantity="utilisation")
+    z = reads("rental rate of capital", quantity="rental_rate")
+    meanings = quantities(utilisation_cost="rental_share*u")
+
+    margin = equation("u_cost*u = (1 - u_cost)*z")
+
+    follows_rental = invariant(
+        "u_cost*(1 + impact(u, z)) = 1", "a higher rental pays for harder use"
     )
 
 
@@ -75,6 +165,7 @@ class AdaptiveInvestment(RequiredReturn):
     """Investment follows the market price of capital, a valuation from past returns, and GDP."""
 
     linear = True
+    role = "investment"
 
     omega_i: float = parameter(0.7, "weight of investment's own lag", "[0, 1)")
     omega_q: float = parameter(0.22, "weight of the market price of capital", "[0, inf)")
@@ -94,18 +185,18 @@ class AdaptiveInvestment(RequiredReturn):
         "sum(j*z_ss*(1 - delta)^(j - 1)/rk_ss^j for j in 1..T_q)", "the same, weighted by date"
     )
 
-    invest = provides("investment")
+    invest = provides("investment", quantity="investment")
     Q_star = provides("adaptive valuation of capital")
     z_star = provides("return measure in the valuation")
     z_e = provides("adaptive forecast of that return")
     rk_e = provides("adaptive forecast of the required return", RATE)
-    Q = reads("price of capital")
-    gdp = reads("GDP")
-    z = reads("rental rate of capital")
-    mc_ci = reads("real price of the composite input")
-    ci = reads("composite input")
-    r = reads("real rate", RATE)
-    s = reads("finance premium", RATE)
+    Q = reads("price of capital", quantity="capital_price")
+    gdp = reads("GDP", quantity="output")
+    z = reads("rental rate of capital", quantity="rental_rate")
+    mc_ci = reads("real price of the composite input", quantity="composite_price")
+    ci = reads("composite input", quantity="composite_input")
+    r = reads("real rate", RATE, quantity="real_rate")
+    s = reads("finance premium", RATE, quantity="finance_premium", fallback=0)
 
     demand = equation("invest = omega_i*invest(-1) + omega_q*Q + omega_qs*Q_star + omega_gdp*gdp")
     valuation = equation("Q_star = W0*z_e - W1*rk_e")

@@ -15,23 +15,36 @@ class AdaptiveLabourMarket(Block):
     """
 
     linear = True
+    role = "wages"
 
     beta: float = DISCOUNT_FACTOR
-    xi_w: float = parameter(0.75, "probability that a wage is not reset", "(0, 1)")
-    ind_w: float = parameter(0.5, "wage indexation to past CPI inflation", "[0, 1]")
-    theta_w: float = parameter(3, "elasticity between labour types", "(0, inf)", typical=(1.5, 10))
-    sigma_l: float = parameter(0.7, "inverse Frisch elasticity", "[0, inf)")
+    xi_w: float = parameter(
+        0.75, "probability that a wage is not reset", "(0, 1)", quantity="wage_stickiness"
+    )
+    ind_w: float = parameter(
+        0.5, "wage indexation to past CPI inflation", "[0, 1]", quantity="wage_indexation"
+    )
+    theta_w: float = parameter(
+        3,
+        "elasticity between labour types",
+        "(0, inf)",
+        typical=(1.5, 10),
+        quantity="labour_elasticity",
+    )
+    sigma_l: float = parameter(
+        0.7, "inverse Frisch elasticity", "[0, inf)", quantity="inverse_frisch"
+    )
     g_emp: float = parameter(0.4, "speed at which employment follows hours", "(0, 1]")
     slope_w = derived(
         "(1 - xi_w)*(1 - beta*xi_w)/(xi_w*(1 + theta_w*sigma_l))", "slope of the wage curve"
     )
 
-    w = provides("real wage")
-    emp = provides("employment")
-    l = reads("hours")
-    pi_c = reads("CPI inflation", RATE)
-    pi_e = reads("households' expected inflation", RATE)
-    eps_w = innovation(0.003, "wage shock")
+    w = provides("real wage", quantity="real_wage")
+    emp = provides("employment", quantity="employment")
+    l = reads("hours", quantity="hours")
+    pi_c = reads("CPI inflation", RATE, quantity="inflation")
+    pi_e = reads("households' expected inflation", RATE, quantity="expected_inflation")
+    eps_w = innovation(0.003, "wage shock", quantity="wage_shock")
 
     wage_curve = equation(
         "(1 + beta)*w = beta*w(+1) + w(-1) + beta*pi_e - (1 + beta*ind_w)*pi_c + ind_w*pi_c(-1)"

@@ -18,10 +18,15 @@ class ObservedRates(Block):
     YGR = provides("output growth", "percent a quarter", guess="100*log(G)")
     INFL = provides("inflation", "percent a year", guess=0)
     INT = provides("nominal rate", "percent a year", guess=0)
-    y = reads("output", guess=1)
-    z = reads("gross growth of technology, over its trend", guess=1)
-    pi = reads("gross inflation", guess=1)
-    R = reads("gross nominal rate", guess=1)
+    y = reads("output", guess=1, quantity="output")
+    z = reads(
+        "gross growth of technology, over its trend",
+        guess=1,
+        quantity="technology_growth",
+        fallback=1,
+    )
+    pi = reads("gross inflation", guess=1, quantity="inflation")
+    R = reads("gross nominal rate", guess=1, quantity="policy_rate")
 
     growth = equation("YGR = 100*log(G*z*y/y(-1))")
     inflation = equation("INFL = 400*log(pi)")

@@ -13,10 +13,10 @@ class FisherEquation(Block):
 
     sigma: float = CURVATURE
 
-    R = provides("gross nominal rate", RATE, log=True, guess=1.01)
-    r = reads("gross real rate", guess=1.01)
-    pi = reads("gross inflation", guess=1)
-    c = reads("consumption", guess=2.5)
+    R = provides("gross nominal rate", RATE, log=True, guess=1.01, quantity="policy_rate")
+    r = reads("gross real rate", guess=1.01, quantity="real_rate")
+    pi = reads("gross inflation", guess=1, quantity="inflation")
+    c = reads("consumption", guess=2.5, quantity="consumption")
 
     portfolio = equation("c(+1)^(-sigma)*(R/pi(+1) - r) = 0")
     at_rest = closed_form(R="r*pi")
@@ -35,9 +35,11 @@ class MoneyDemand(Block):
     sigma: float = CURVATURE
     nu: float = parameter(2, "curvature of utility in real balances", "(0, inf)", typical=(1, 10))
 
-    m = provides("real balances", log=True, guess="(101*2.5^sigma)^(1/nu)")
-    c = reads("consumption", guess=2.5)
-    R = reads("gross nominal rate", guess=1.01)
+    m = provides(
+        "real balances", log=True, guess="(101*2.5^sigma)^(1/nu)", quantity="real_balances"
+    )
+    c = reads("consumption", guess=2.5, quantity="consumption")
+    R = reads("gross nominal rate", guess=1.01, quantity="policy_rate")
 
     demand = equation("m^nu = R/(R - 1)*c^sigma")
 
@@ -49,9 +51,9 @@ class MoneyDemand(Block):
 class MoneyMarket(Block):
     """The price level makes the money stock worth the real balances that are wanted."""
 
-    P = provides("price level", log=True, guess=0.1)
-    M = reads("money stock", guess=1)
-    m = reads("real balances", guess=10)
+    P = provides("price level", log=True, guess=0.1, quantity="price_level")
+    M = reads("money stock", guess=1, quantity="money_stock")
+    m = reads("real balances", guess=10, quantity="real_balances")
 
     clearing = equation("P = M/m")
 
@@ -64,8 +66,8 @@ class MoneyMarket(Block):
 class Inflation(Block):
     """Inflation is the growth of a price level that has no trend."""
 
-    pi = provides("gross inflation", RATE, log=True, guess=1)
-    P = reads("price level", guess=0.1, own=True)
+    pi = provides("gross inflation", RATE, log=True, guess=1, quantity="inflation")
+    P = reads("price level", guess=0.1, own=True, quantity="price_level")
 
     growth = equation("pi = P/P(-1)")
     at_rest = closed_form(pi=1)

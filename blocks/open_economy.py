@@ -2,11 +2,11 @@
 
 from attrs import frozen
 
-from ..framework import Block, equation, invariant, parameter, provides, reads
-from .tradables import EXPORT_SHARE
+from ..framework import Block, equation, invariant, parameter, provides, quantities, reads
+from .tradables import EXPORT_SHARE, FOREIGN_INFLATION
 from .units import RATE
 
-_EXPORT_PRICE = provides("export price in foreign currency")
+_EXPORT_PRICE = provides("export price in foreign currency", quantity="export_price")
 
 
 @frozen
@@ -14,14 +14,18 @@ class RiskSharingHousehold(Block):
     """A household with an external habit, insured abroad through complete asset markets."""
 
     linear = True
+    role = "household"
 
-    sigma: float = parameter(1.607, "curvature of utility", "(0, inf)", typical=(1, 4))
-    h: float = parameter(0.541, "external habit", "[0, 1)", typical=(0, 0.8))
+    sigma: float = parameter(
+        1.607, "curvature of utility", "(0, inf)", typical=(1, 4), quantity="risk_aversion"
+    )
+    h: float = parameter(0.541, "external habit", "[0, 1)", typical=(0, 0.8), quantity="habit")
 
-    c = provides("consumption")
-    mu = provides("marginal utility of consumption")
-    q = reads("real exchange rate")
-    cstar = reads("foreign consumption, net of its habit")
+    c = provides("consumption", quantity="consumption")
+    mu = provides("marginal utility of consumption", quantity="marginal_utility")
+    q = reads("real exchange rate", quantity="real_exchange_rate")
+    cstar = reads("foreign consumption, net of its habit", quantity="foreign_consumption")
+    meanings = quantities(real_rate="mu - mu(+1)")
 
     risk_sharing = equation("c = h*c(-1) + (1 - h)/sigma*q + cstar")
     marginal_utility = equation("mu = -sigma/(1 - h)*(c - h*c(-1))")
@@ -41,13 +45,14 @@ class ExchangeRateRule(Block):
     """The central bank steers the currency in response to inflation."""
 
     linear = True
+    role = "policy"
 
     zeta: float = parameter(-2.5, "response of depreciation to inflation", typical=(-3, 0))
     policy_lag: float = parameter(1, "weight of last period's inflation, against today's", "[0, 1]")
 
-    de = provides("nominal depreciation", RATE)
-    pi_c = reads("CPI inflation", RATE)
-    s_de = reads("shock to depreciation", RATE)
+    de = provides("nominal depreciation", RATE, quantity="currency_depreciation")
+    pi_c = reads("CPI inflation", RATE, quantity="inflation")
+    s_de = reads("shock to depreciation", RATE, quantity="exchange_rate_disturbance", fallback=0)
 
     rule = equation("de = zeta*(policy_lag*pi_c(-1) + (1 - policy_lag)*pi_c) + s_de")
 
@@ -84,7 +89,7 @@ class ExportSectorPrice(Block):
     px = _EXPORT_PRICE
     rp_X = provides("export prices over the CPI")
     pi_X = reads("export-price inflation, in the currency in which it is sticky", RATE)
-    q = reads("real exchange rate")
+    q = reads("real exchange rate", quantity="real_exchange_rate")
 
     relative_price = equation("rp_X = q + px")
 
@@ -93,7 +98,9 @@ class ExportSectorPrice(Block):
 class LocalCurrencyExports(ExportSectorPrice):
     """The export price is sticky in the buyers' currency."""
 
-    price_level = equation("px = px(-1) + pi_X")
+    pi_star = FOREIGN_INFLATION
+
+    price_level = equation("px = px(-1) + pi_X - pi_star")
 
     no_pass_through = invariant(
         "impact(px, q) = 0; impact(rp_X, q) = 1",
@@ -105,9 +112,10 @@ class LocalCurrencyExports(ExportSectorPrice):
 class ProducerCurrencyExports(ExportSectorPrice):
     """The export price is sticky in the home currency."""
 
-    de = reads("nominal depreciation", RATE)
+    de = reads("nominal depreciation", RATE, quantity="currency_depreciation")
+    pi_star = FOREIGN_INFLATION
 
-    price_level = equation("px = px(-1) + pi_X - de")
+    price_level = equation("px = px(-1) + pi_X - de - pi_star")
 
     pass_through = invariant(
         "impact(px, de) = -1; impact(rp_X, de) + impact(rp_X, q) = 0",
@@ -126,15 +134,16 @@ class ExternalIndicators(Block):
     dq = provides("real depreciation", RATE)
     dq_T = provides("external real depreciation", RATE)
     pi_R = provides("non-tradable less tradable inflation", RATE)
-    tb = provides("trade balance", "% of GDP")
-    q = reads("real exchange rate")
+    tb = provides("trade balance", "% of GDP", quantity="trade_balance")
+    q = reads("real exchange rate", quantity="real_exchange_rate")
     q_T = reads("external real exchange rate")
     pi_T = reads("tradable inflation", RATE)
     pi_N = reads("non-tradable inflation", RATE)
-    x = reads("exports")
-    m = reads("imports")
-    px = reads("export price in foreign currency")
-    pm = reads("import price in foreign currency")
+    x = reads("exports", quantity="exports")
+    m = reads("imports", quantity="imports")
+    px = reads("export price in foreign currency", quantity="export_price")
+    pm = reads("import price in foreign currency", quantity="import_price", fallback=0)
+    meanings = quantities(net_exports="s_x*(x - m)")
 
     real_depreciation = equation("dq = q - q(-1)")
     external_depreciation = equation("dq_T = q_T - q_T(-1)")

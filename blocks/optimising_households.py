@@ -5,15 +5,30 @@ Its utility in a period is ``c^(1-sigma)/(1-sigma) - chi*l^(1+phi)/(1+phi)``. Ra
 
 from attrs import frozen
 
-from ..framework import Block, closed_form, equation, invariant, parameter, provides, reads
-from .finance import DEPRECIATION
+from ..framework import (
+    Block,
+    closed_form,
+    equation,
+    invariant,
+    parameter,
+    provides,
+    quantities,
+    reads,
+)
+from .finance import DEPRECIATION, INSTALLATION_SAVING
 from .shares import DISCOUNT_FACTOR
 from .units import RATE
 
 CURVATURE = parameter(
-    1, "inverse elasticity of intertemporal substitution", "(0, inf)", typical=(0.5, 4)
+    1,
+    "inverse elasticity of intertemporal substitution",
+    "(0, inf)",
+    typical=(0.5, 4),
+    quantity="risk_aversion",
 )
-TREND_GROWTH = parameter(1, "gross growth of the trend", "(0, inf)", typical=(1, 1.02))
+TREND_GROWTH = parameter(
+    1, "gross growth of the trend", "(0, inf)", typical=(1, 1.02), quantity="trend_growth"
+)
 
 
 @frozen
@@ -24,14 +39,18 @@ class ConsumptionEuler(Block):
     utility, or utility from consumption relative to the trend.
     """
 
+    role = "household"
+
     sigma: float = CURVATURE
     beta: float = DISCOUNT_FACTOR
     G: float = TREND_GROWTH
 
-    c = provides("consumption", log=True, guess=2.5)
-    r = reads("gross real rate, from this period to the next", guess="G/beta")
+    c = provides("consumption", log=True, guess=2.5, quantity="consumption")
+    r = reads("gross real rate, from this period to the next", guess="G/beta", quantity="real_rate")
+    taste = reads("weight on today's utility", guess=1, quantity="impatience", optional=True)
+    meanings = quantities(marginal_utility="log(c^(-sigma))", steady_real_rate="G/beta - 1")
 
-    euler = equation("c^(-sigma) = beta/G*r*c(+1)^(-sigma)")
+    euler = equation("taste*c^(-sigma) = beta/G*r*taste(+1)*c(+1)^(-sigma)")
     at_rest = closed_form(r="G/beta")
 
     substitution = invariant("impact(c, r) = -1/sigma", "a higher real rate postpones consumption")
@@ -45,12 +64,16 @@ class CapitalArbitrage(Block):
     sigma: float = CURVATURE
     delta: float = DEPRECIATION
 
-    r = provides("gross real rate", RATE, log=True, guess=1.01)
-    h = reads("rental rate of capital", guess="0.01 + delta")
-    c = reads("consumption", guess=2.5)
+    r = provides("gross real rate", RATE, log=True, guess=1.01, quantity="real_rate")
+    h = reads("rental rate of capital", guess="0.01 + delta", quantity="rental_rate")
+    c = reads("consumption", guess=2.5, quantity="consumption")
+    Q = reads("price of capital", guess=1, quantity="capital_price", optional=True)
+    s = reads("gross finance premium", guess=1, quantity="finance_premium", optional=True)
+    saved = INSTALLATION_SAVING
+    meanings = quantities(return_on_capital="log((h + (1 - delta)*Q + saved)/Q(-1))")
 
-    portfolio = equation("c(+1)^(-sigma)*(h(+1) + 1 - delta - r) = 0")
-    at_rest = closed_form(h="r - 1 + delta")
+    portfolio = equation("c(+1)^(-sigma)*((h(+1) + (1 - delta)*Q(+1) + saved(+1))/Q - r*s) = 0")
+    at_rest = closed_form(h="r*s*Q - (1 - delta)*Q - saved")
 
     looks_ahead = invariant(
         "impact(r, h(+1)) = steady_state(h)/steady_state(r)",
@@ -63,13 +86,17 @@ class CapitalArbitrage(Block):
 class LabourSupply(Block):
     """The household works until the wage just pays for the disutility of another hour."""
 
+    role = "wages"
+
     sigma: float = CURVATURE
-    phi: float = parameter(1.5, "inverse Frisch elasticity", "[0, inf)", typical=(0.3, 4))
+    phi: float = parameter(
+        1.5, "inverse Frisch elasticity", "[0, inf)", typical=(0.3, 4), quantity="inverse_frisch"
+    )
     chi: float = parameter(1, "weight on the disutility of work", "(0, inf)", typical=(0.5, 20))
 
-    l = provides("hours", log=True, guess=1)
-    w = reads("real wage", guess="chi*2.5^sigma")
-    c = reads("consumption", guess=2.5)
+    l = provides("hours", log=True, guess=1, quantity="hours")
+    w = reads("real wage", guess="chi*2.5^sigma", quantity="real_wage")
+    c = reads("consumption", guess=2.5, quantity="consumption")
 
     supply = equation("w = chi*c^sigma*l^phi")
 
@@ -91,14 +118,14 @@ class HouseholdBudget(Block):
 
     G: float = TREND_GROWTH
 
-    c = reads("consumption", guess=2.5)
-    invest = reads("investment", guess=0.5)
-    w = reads("real wage", guess=2)
-    l = reads("hours", guess=1)
-    h = reads("rental rate of capital", guess=0.04)
-    k = reads("capital", guess="25*G")
-    y = reads("output", guess=3)
-    mc = reads("real marginal cost", guess=1)
+    c = reads("consumption", guess=2.5, quantity="consumption")
+    invest = reads("investment", guess=0.5, quantity="investment")
+    w = reads("real wage", guess=2, quantity="real_wage")
+    l = reads("hours", guess=1, quantity="hours")
+    h = reads("rental rate of capital", guess=0.04, quantity="rental_rate")
+    k = reads("capital", guess="25*G", quantity="capital")
+    y = reads("output", guess=3, quantity="output")
+    mc = reads("real marginal cost", guess=1, quantity="marginal_cost", fallback=1)
 
     walras_law = equation("c + invest = w*l + h*k(-1)/G + (1 - mc)*y", spare=True)
 

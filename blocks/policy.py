@@ -1,8 +1,20 @@
 """Monetary policy."""
 
+from typing import Any
+
 from attrs import frozen
 
-from ..framework import Block, equation, innovation, invariant, parameter, provides, reads
+from ..framework import (
+    Block,
+    closed_form,
+    equation,
+    innovation,
+    invariant,
+    parameter,
+    provides,
+    reads,
+)
+from .shares import DISCOUNT_FACTOR
 from .units import RATE
 
 
@@ -16,10 +28,25 @@ class TaylorRule(Block):
     """
 
     linear = True
+    role = "policy"
 
-    rho_i: float = parameter(0.84, "interest-rate smoothing", "[0, 1)", own=True)
-    r_pi: float = parameter(3, "response to inflation", "[0, inf)", typical=(1.2, 4), own=True)
-    r_gdp: float = parameter(0.6, "response to the output gap", typical=(0, 1), own=True)
+    rho_i: float = parameter(
+        0.84, "interest-rate smoothing", "[0, 1)", own=True, quantity="rate_smoothing"
+    )
+    r_pi: float = parameter(
+        3,
+        "response to inflation",
+        "[0, inf)",
+        typical=(1.2, 4),
+        own=True,
+        quantity="inflation_response",
+    )
+    r_gdp: float = parameter(
+        0.6, "response to the output gap", typical=(0, 1), own=True, quantity="output_response"
+    )
+    r_growth: float = parameter(
+        0, "response to the change in the gap", typical=(0, 0.5), optional=True
+    )
     T_pi: int = parameter(
         4, "periods over which inflation is summed", "[1, 100]", whole=True, typical=(1, 8)
     )
@@ -27,14 +54,16 @@ class TaylorRule(Block):
         1, "periods ahead that the sum starts", "[-100, 100]", whole=True, typical=(0, 2)
     )
 
-    i = provides("policy rate", RATE)
-    pi_c = reads("CPI inflation", RATE, own=True)
-    gdp = reads("output gap", own=True)
-    eps_i = innovation(0.0018, "monetary policy shock")
+    i = provides("policy rate", RATE, quantity="policy_rate")
+    pi_c = reads("CPI inflation", RATE, own=True, quantity="inflation")
+    gdp = reads("output gap", own=True, quantity="output_gap")
+    r_neutral = reads("neutral real rate", RATE, quantity="neutral_rate", optional=True)
+    eps_i = innovation(0.0018, "monetary policy shock", quantity="monetary_shock")
 
     rule = equation(
         "i = rho_i*i(-1) + (1 - rho_i)/T_pi"
-        "*(r_pi*sum(pi_c(+j) for j in lead_pi..lead_pi + T_pi - 1) + r_gdp*gdp) + eps_i"
+        "*(r_pi*sum(pi_c(+j) for j in lead_pi..lead_pi + T_pi - 1) + r_gdp*gdp)"
+        " + (1 - rho_i)*r_neutral + r_growth*(gdp - gdp(-1)) + eps_i"
     )
 
     taylor_principle = invariant(
@@ -52,12 +81,88 @@ class FixedRate(Block):
     """The policy rate answers to nothing. Something else must then anchor inflation."""
 
     linear = True
+    role = "policy"
 
-    i = provides("policy rate", RATE)
-    eps_i = innovation(0.0018, "monetary policy shock")
+    i = provides("policy rate", RATE, quantity="policy_rate")
+    eps_i = innovation(0.0018, "monetary policy shock", quantity="monetary_shock")
 
     rule = equation("i = eps_i")
 
     no_memory = invariant(
         "impact(i, eps_i) = 1; long_run(i, eps_i) = 1", "a shock lasts one period"
     )
+
+
+@frozen
+class TaylorRuleInLevels(Block):
+    """The gross rate answers to today's inflation and output, each against its steady state."""
+
+    role = "policy"
+
+    beta: float = DISCOUNT_FACTOR
+    r_pi: float = parameter(
+        1.5,
+        "response to inflation",
+        "[0, inf)",
+        typical=(1.2, 4),
+        own=True,
+        quantity="inflation_response",
+    )
+    r_gdp: float = parameter(
+        0.125, "response to output", typical=(0, 1), own=True, quantity="output_response"
+    )
+    G: float = parameter(
+        1,
+        "gross growth of the trend",
+        "(0, inf)",
+        typical=(1, 1.02),
+        quantity="trend_growth",
+        optional=True,
+    )
+    pi_ss: float = parameter(
+        1,
+        "gross inflation target",
+        "(0, inf)",
+        typical=(1, 1.02),
+        quantity="trend_inflation",
+        optional=True,
+    )
+
+    R = provides("gross nominal rate", RATE, log=True, guess="G*pi_ss/beta", quantity="policy_rate")
+    pi = reads("gross inflation", guess="pi_ss", quantity="inflation")
+    y = reads("output", guess=1, quantity="output")
+    eps_i = innovation(0.0025, "monetary policy shock", quantity="monetary_shock")
+
+    rule = equation("R = G*pi_ss/beta*(pi/pi_ss)^r_pi*(y/steady_state(y))^r_gdp*exp(eps_i)")
+    at_rest = closed_form(R="G*pi_ss/beta*(pi/pi_ss)^r_pi")
+
+    responses = invariant(
+        "impact(R, pi) = r_pi; impact(R, y) = r_gdp; impact(R, eps_i) = 1",
+        "the responses are elasticities",
+    )
+
+
+@frozen
+class StrictTarget(Block):
+    """The central bank sets whatever rate keeps the quantity `target` at its steady state."""
+
+    linear = True
+    role = "policy"
+
+    target: str = "inflation"
+
+    i = provides("policy rate", RATE, quantity="policy_rate")
+
+    held = equation("goal = 0")
+
+    no_trade_off = invariant("goal(+1) = goal", "no shock moves the target")
+
+    def declare(self) -> dict[str, Any]:
+        return {"goal": reads("what the central bank targets", quantity=self.target)}
+
+
+@frozen
+class Peg(StrictTarget):
+    """The central bank sets whatever rate keeps the currency where it is."""
+
+    target: str = "currency_depreciation"

@@ -16,9 +16,10 @@ class FlexiblePricing(Block):
     """
 
     linear = True
+    role = "pricing"
 
-    pi = provides("inflation", RATE)
-    mc = reads("real marginal cost", own=True)
+    pi = provides("inflation", RATE, quantity="producer_inflation")
+    mc = reads("real marginal cost", own=True, quantity="marginal_cost")
 
     constant_markup = equation("mc = 0")
 
@@ -29,9 +30,19 @@ class FlexiblePricing(Block):
 class PriceAdjustmentCost(Block):
     """Changing prices uses up the share ``phi/2*(pi - pi_ss)^2`` of output."""
 
-    phi: float = parameter(50, "cost of changing prices", "(0, inf)", typical=(10, 200))
+    phi: float = parameter(
+        50,
+        "cost of changing prices",
+        "(0, inf)",
+        typical=(10, 200),
+        quantity="price_adjustment_cost",
+    )
     pi_ss: float = parameter(
-        1.008, "gross inflation that costs nothing", "(0, inf)", typical=(1, 1.02)
+        1.008,
+        "gross inflation that costs nothing",
+        "(0, inf)",
+        typical=(1, 1.02),
+        quantity="trend_inflation",
     )
 
 
@@ -39,29 +50,36 @@ class PriceAdjustmentCost(Block):
 class RotembergPricing(PriceAdjustmentCost):
     """Firms weigh the cost of changing their price against the profit that a wrong one loses.
 
-    Output and the disutility of work are linear in hours, so real marginal cost is ``c^sigma``.
+    In a model without a marginal cost, output and the disutility of work are taken to be linear in
+    hours, so that it is ``c^sigma``.
     """
+
+    role = "pricing"
 
     sigma: float = CURVATURE
     beta: float = DISCOUNT_FACTOR
-    nu: float = parameter(0.1, "inverse elasticity of demand", "(0, 1)", typical=(0.05, 0.3))
+    nu: float = parameter(
+        0.1,
+        "inverse elasticity of demand",
+        "(0, 1)",
+        typical=(0.05, 0.3),
+        quantity="inverse_demand_elasticity",
+    )
 
-    pi = provides("gross inflation", RATE, log=True, guess="pi_ss")
-    c = reads("consumption", guess="(1 - nu)^(1/sigma)")
-    y = reads("output", guess=1)
+    pi = provides("gross inflation", RATE, log=True, guess="pi_ss", quantity="producer_inflation")
+    c = reads("consumption", guess="(1 - nu)^(1/sigma)", quantity="consumption")
+    y = reads("output", guess=1, quantity="output")
+    mc = reads("real marginal cost", guess="1 - nu", quantity="marginal_cost", fallback="c^sigma")
 
     price_setting = equation(
-        "1 = (1 - c^sigma)/nu + phi*(pi - pi_ss)*((1 - 1/(2*nu))*pi + pi_ss/(2*nu))"
+        "1 = (1 - mc)/nu + phi*(pi - pi_ss)*((1 - 1/(2*nu))*pi + pi_ss/(2*nu))"
         " - phi*beta*(c(+1)/c)^(-sigma)*y(+1)/y*(pi(+1) - pi_ss)*pi(+1)"
     )
-    at_rest = closed_form(
-        c="(1 - nu + phi*(pi - pi_ss)*(nu*(1 - beta)*pi - (pi - pi_ss)/2))^(1/sigma)"
-    )
+    at_rest = closed_form(mc="1 - nu + phi*(pi - pi_ss)*(nu*(1 - beta)*pi - (pi - pi_ss)/2)")
 
     phillips_curve = invariant(
-        "beta*(impact(pi, c) + impact(pi, c(+1)))"
-        " = sigma/(nu*phi)*steady_state(c^sigma/(pi*(2*pi - pi_ss)))*impact(pi, pi(+1))",
-        "the higher the cost of changing prices, the less demand counts against expected inflation",
+        "beta*impact(pi, mc) = 1/(nu*phi)*steady_state(mc/(pi*(2*pi - pi_ss)))*impact(pi, pi(+1))",
+        "the higher the cost of changing prices, the less costs count against expected inflation",
     )
     scale_free = invariant(
         "impact(pi, y) + impact(pi, y(+1)) = 0", "the size of the firm does not move its price"
@@ -72,10 +90,10 @@ class RotembergPricing(PriceAdjustmentCost):
 class RotembergResources(PriceAdjustmentCost):
     """Output goes to households, to changing prices, and by the share ``1 - 1/g`` to government."""
 
-    y = provides("output", log=True, guess=1.2)
-    c = reads("consumption", guess=1)
-    g = reads("output over what government leaves of it", guess=1.2)
-    pi = reads("gross inflation", guess="pi_ss")
+    y = provides("output", log=True, guess=1.2, quantity="output")
+    c = reads("consumption", guess=1, quantity="consumption")
+    g = reads("output over what government leaves of it", guess=1.2, quantity="government_wedge")
+    pi = reads("gross inflation", guess="pi_ss", quantity="inflation")
 
     clearing = equation("c/y = 1/g - phi/2*(pi - pi_ss)^2")
     at_rest = closed_form(y="c/(1/g - phi/2*(pi - pi_ss)^2)")

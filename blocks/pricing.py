@@ -1,9 +1,10 @@
-"""How firms set prices, and how prices add up to indices."""
+"""How firms set prices when they cannot do so every period (Calvo, 1983)."""
 
 from attrs import frozen
 
 from ..framework import (
     Block,
+    closed_form,
     derived,
     equation,
     innovation,
@@ -11,10 +12,14 @@ from ..framework import (
     parameter,
     provides,
     reads,
-    requires,
 )
-from .shares import CORE_WEIGHT, DISCOUNT_FACTOR, GENERAL_GOODS_WEIGHT
+from .optimising_households import CURVATURE
+from .shares import DISCOUNT_FACTOR
 from .units import RATE
+
+STICKINESS = parameter(
+    0.75, "probability that a price is not reset", "(0, 1)", own=True, quantity="price_stickiness"
+)
 
 
 @frozen
@@ -22,17 +27,29 @@ class CalvoPricing(Block):
     """The hybrid New Keynesian Phillips curve: some firms reset their price, the rest index it."""
 
     linear = True
+    role = "pricing"
 
     beta: float = DISCOUNT_FACTOR
-    xi: float = parameter(0.75, "probability that a price is not reset", "(0, 1)", own=True)
+    xi: float = parameter(
+        0.75,
+        "probability that a price is not reset",
+        "(0, 1)",
+        own=True,
+        quantity="price_stickiness",
+    )
     ind: float = parameter(
-        0.5, "indexation to past inflation", "[0, 1]", typical=(0, 0.9), own=True
+        0.5,
+        "indexation to past inflation",
+        "[0, 1]",
+        typical=(0, 0.9),
+        own=True,
+        quantity="price_indexation",
     )
     slope = derived("(1 - xi)*(1 - beta*xi)/xi", "slope of the Phillips curve", "(0, inf)")
 
-    pi = provides("inflation", RATE)
-    mc = reads("real marginal cost", own=True)
-    eps_pi = innovation(0.004, "cost-push shock")
+    pi = provides("inflation", RATE, quantity="producer_inflation")
+    mc = reads("real marginal cost", own=True, quantity="marginal_cost")
+    eps_pi = innovation(0.004, "cost-push shock", quantity="cost_push_shock")
 
     phillips_curve = equation(
         "(1 + beta*ind)*pi = beta*pi(+1) + ind*pi(-1) + slope*mc + (1 + beta*ind)*eps_pi"
@@ -54,113 +71,104 @@ class CalvoPricing(Block):
 
 
 @frozen
-class NonCorePrices(Block):
-    """Energy and food follow world prices, regulated prices follow shocks; with core, the CPI."""
+class KimballPricing(CalvoPricing):
+    """Calvo pricing where demand for a good grows more elastic as its price rises."""
+
+    markup: float = parameter(1.6, "gross price markup", "[1, inf)", typical=(1.1, 1.7))
+    curvature: float = parameter(
+        10, "curvature of the Kimball aggregator", "[0, inf)", typical=(0, 20)
+    )
+    slope = derived(
+        "(1 - xi)*(1 - beta*xi)/(xi*(1 + (markup - 1)*curvature))",
+        "slope of the Phillips curve",
+        "(0, inf)",
+    )
+
+    flatter = invariant("slope <= (1 - xi)*(1 - beta*xi)/xi", "firms keep close to each other")
+
+
+@frozen
+class PredeterminedPricing(Block):
+    """Calvo pricing in which a new price takes effect only in the next period."""
 
     linear = True
+    role = "pricing"
 
-    chi_c: float = CORE_WEIGHT
-    w_energy: float = parameter(
-        0.25, "weight of market energy in non-core prices", "[0, 1]", typical=(0.1, 0.3)
-    )
-    w_food: float = parameter(0.2, "weight of unprocessed food", "[0, 1]", typical=(0.1, 0.3))
-    w_reg_energy: float = parameter(0.2, "weight of regulated energy", "[0, 1]", typical=(0.1, 0.3))
-    pass_energy: float = parameter(0.35, "pass-through to market energy prices", "[0, 1]")
-    pass_food: float = parameter(0.2, "pass-through to unprocessed food", "[0, 1]")
-    room = requires(
-        "w_energy + w_food + w_reg_energy <= 1 + 1e-12", "the weights add up to at most 1"
-    )
+    beta: float = DISCOUNT_FACTOR
+    xi: float = STICKINESS
+    slope = derived("(1 - xi)*(1 - beta*xi)/xi", "slope of the Phillips curve", "(0, inf)")
 
-    pi_energy = provides("market energy inflation", RATE)
-    pi_food = provides("unprocessed food inflation", RATE)
-    pi_2 = provides("non-core inflation", RATE)
-    pi_c = provides("CPI inflation", RATE)
-    pi_1 = reads("core inflation", RATE)
-    de = reads("nominal depreciation", RATE)
-    pi_oil = reads("oil inflation, in foreign currency", RATE)
-    pi_agri = reads("farm-goods inflation, in foreign currency", RATE)
-    eps_reg_energy = innovation(0.02, "regulated energy prices")
-    eps_reg = innovation(0.045, "other regulated prices")
+    pi = provides("inflation", RATE, quantity="producer_inflation")
+    pi_next = provides("inflation that is set for the next period", RATE)
+    mc = reads("real marginal cost", own=True, quantity="marginal_cost")
 
-    energy = equation("pi_energy = pass_energy*(de + pi_oil)")
-    food = equation("pi_food = pass_food*(de + pi_agri)")
-    non_core = equation(
-        "pi_2 = w_energy*pi_energy + w_food*pi_food + w_reg_energy*eps_reg_energy"
-        " + (1 - w_energy - w_food - w_reg_energy)*eps_reg"
-    )
-    cpi = equation("pi_c = chi_c*pi_1 + (1 - chi_c)*pi_2")
+    phillips_curve = equation("pi_next = slope*mc(+1) + beta*pi_next(+1)")
+    delay = equation("pi = pi_next(-1)")
 
-    homogeneity = invariant(
-        "impact(pi_c, pi_1) + impact(pi_c, de) + impact(pi_c, eps_reg_energy)"
-        " + impact(pi_c, eps_reg) = 1",
-        "if every price rises by 1%, so does the CPI",
-        when={"pass_energy": 1, "pass_food": 1},
+    sluggish = invariant(
+        "impact(pi, mc) = 0; impact(pi, pi_next(-1)) = 1", "no news moves today's inflation"
     )
-    one_price = invariant(
-        "impact(pi_c, de) = impact(pi_c, pi_oil) + impact(pi_c, pi_agri)",
-        "only world prices in home currency matter",
+    outlook = invariant(
+        "impact(pi_next, mc(+1)) = slope; impact(pi_next, pi_next(+1)) = beta",
+        "firms price for the costs that they expect",
     )
 
 
 @frozen
-class RelativePrices(Block):
-    """Relative prices and real exchange rates cumulate differences in inflation."""
+class CalvoPricingInLevels(Block):
+    """The firms' own conditions, with the dispersion of prices, around zero inflation.
 
-    linear = True
+    A firm's capital is fixed, so to first order this is `FixedCapitalPricing` with no indexation.
+    """
 
-    b_core: float = parameter(
-        0.94, "weight of general goods, against oil, in imported inputs", "[0, 1]"
+    role = "pricing"
+
+    sigma: float = CURVATURE
+    beta: float = DISCOUNT_FACTOR
+    xi: float = STICKINESS
+    alpha: float = parameter(
+        0.25, "capital share", "[0, 1)", typical=(0, 0.4), quantity="capital_share"
     )
-    b_star: float = GENERAL_GOODS_WEIGHT
-
-    p21 = provides("non-core over core prices")
-    p1x = provides("core over export prices")
-    q1 = provides("real exchange rate for imported inputs")
-    qx = provides("real exchange rate for exports")
-    pi_1 = reads("core inflation", RATE)
-    pi_2 = reads("non-core inflation", RATE)
-    pi_x = reads("export-price inflation, in home currency", RATE)
-    de = reads("nominal depreciation", RATE)
-    pi_u = reads("foreign core inflation", RATE)
-    pi_oil = reads("oil inflation, in foreign currency", RATE)
-    oil = reads("real oil price")
-
-    non_core = equation("p21 = p21(-1) + pi_2 - pi_1")
-    exports = equation("p1x = p1x(-1) + pi_1 - pi_x")
-    import_competitiveness = equation("q1 = q1(-1) + de + b_core*pi_u + (1 - b_core)*pi_oil - pi_1")
-    export_competitiveness = equation("qx = q1 + p1x - (b_star - b_core)*oil")
-
-    neutrality = invariant(
-        "impact(p21, pi_1) + impact(p21, pi_2) = 0; impact(qx, de) + impact(qx, pi_x) = 0;"
-        "impact(q1, de) + impact(q1, pi_1) = 0; impact(qx, pi_1) = 0",
-        "home inflation matched by depreciation moves no relative price",
-    )
-    levels = invariant(
-        "impact(p21, p21(-1)) = 1; impact(p1x, p1x(-1)) = 1; impact(q1, q1(-1)) = 1",
-        "a relative price stays where inflation has left it",
-    )
-    competitiveness = invariant(
-        "impact(qx, de) = 1; impact(qx, oil) + impact(qx, pi_oil) = 1 - b_star",
-        "exporters gain from depreciation, and from dearer oil by its weight in foreign prices",
-    )
-    foreign_neutrality = invariant(
-        "impact(q1, pi_u) + impact(q1, pi_oil) = impact(q1, de)",
-        "foreign inflation acts as depreciation does",
+    theta: float = parameter(
+        9,
+        "elasticity between varieties of goods",
+        "(1, inf)",
+        typical=(3, 11),
+        quantity="variety_elasticity",
     )
 
+    pi = provides("gross inflation", RATE, log=True, guess=1, quantity="producer_inflation")
+    reset = provides("new prices over the average", log=True, guess=1)
+    spread = provides("dispersion of prices", log=True, guess=1, quantity="price_dispersion")
+    costs = provides("present value of costs", log=True, guess="(1 - 1/theta)/(1 - beta*xi)")
+    sales = provides("present value of sales", log=True, guess="1/(1 - beta*xi)")
+    mc = reads("real marginal cost", guess="1 - 1/theta", own=True, quantity="marginal_cost")
+    c = reads("consumption", guess=1, quantity="consumption")
+    y = reads("output", guess=1, quantity="output")
+    taste = reads("weight on today's utility", guess=1, quantity="impatience", optional=True)
 
-@frozen
-class YearOnYear(Block):
-    """Inflation over the last four quarters."""
+    price_index = equation("1 = xi*pi^(theta - 1) + (1 - xi)*reset^(1 - theta)")
+    best_price = equation("reset^(1 + theta*alpha/(1 - alpha)) = theta/(theta - 1)*costs/sales")
+    expected_costs = equation(
+        "costs = taste*c^(-sigma)*y*mc + beta*xi*pi(+1)^(theta/(1 - alpha))*costs(+1)"
+    )
+    expected_sales = equation("sales = taste*c^(-sigma)*y + beta*xi*pi(+1)^(theta - 1)*sales(+1)")
+    dispersion = equation(
+        "spread = (1 - xi)*reset^(-theta/(1 - alpha)) + xi*pi^(theta/(1 - alpha))*spread(-1)"
+    )
+    at_rest = closed_form(
+        pi=1,
+        reset=1,
+        spread=1,
+        mc="1 - 1/theta",
+        sales="taste*c^(-sigma)*y/(1 - beta*xi)",
+        costs="mc*sales",
+    )
 
-    linear = True
-
-    pi_yoy = provides("CPI inflation, year on year", "pp")
-    pi_c = reads("CPI inflation", RATE, own=True)
-
-    four_quarters = equation("pi_yoy = pi_c + pi_c(-1) + pi_c(-2) + pi_c(-3)")
-
-    base_effect = invariant(
-        "pi_yoy - pi_yoy(-1) = pi_c - pi_c(-4); long_run(pi_yoy, pi_c) = 4",
-        "a quarter drops out after a year",
+    phillips_curve = invariant(
+        "impact(pi, mc) = (1 - xi)*(1 - beta*xi)/xi*(1 - alpha)/(1 - alpha + alpha*theta)",
+        "costs move inflation by the slope of the linear Phillips curve",
+    )
+    second_order = invariant(
+        "impact(spread, mc) = 0", "around zero inflation, dispersion is of second order"
     )

@@ -38,17 +38,17 @@ class SectorProduction(Block):
 
     wz = provides("real price of the bundle")
     z = provides("bundle of labour and imports")
-    lab = provides("labour")
-    m = provides("imports")
-    mc = provides("real marginal cost")
-    rk = provides("shadow rental of capital")
+    lab = provides("labour", quantity="hours")
+    m = provides("imports", quantity="imports")
+    mc = provides("real marginal cost", quantity="marginal_cost")
+    rk = provides("shadow rental of capital", quantity="rental_rate")
     y = reads("output", own=True)
     rp = reads("price of output over the CPI", own=True)
-    A = reads("productivity", own=True)
-    k = reads("capital", own=True)
-    w = reads("real wage")
-    q = reads("real exchange rate")
-    pm = reads("import price in foreign currency")
+    A = reads("productivity", own=True, quantity="technology")
+    k = reads("capital", own=True, quantity="capital")
+    w = reads("real wage", quantity="real_wage")
+    q = reads("real exchange rate", quantity="real_exchange_rate")
+    pm = reads("import price in foreign currency", quantity="import_price", fallback=0)
 
     bundle_price = equation("wz = n*w + (1 - n)*(pm + q)")
     bundle_demand = equation("z = alpha_bar*(y - A) - alpha_hat*k(-1)")
@@ -75,15 +75,16 @@ class FirmSpecificCapital(Block):
     """Firms invest until the cost of one more unit of capital equals its discounted return."""
 
     linear = True
+    role = "investment"
 
     beta: float = DISCOUNT_FACTOR
     delta: float = DEPRECIATION
     adj: float = ADJUSTMENT_COST
     Delta = RENTAL_SHARE
 
-    k = provides("capital")
-    mu = reads("marginal utility of consumption")
-    rk = reads("shadow rental of capital", own=True)
+    k = provides("capital", quantity="capital")
+    mu = reads("marginal utility of consumption", quantity="marginal_utility")
+    rk = reads("shadow rental of capital", own=True, quantity="rental_rate")
 
     euler = equation("mu - mu(+1) + adj*(k - k(-1)) = Delta*rk(+1) + beta*adj*(k(+1) - k)")
     accumulation = _INVESTMENT_NEEDED
@@ -108,9 +109,10 @@ class FixedCapital(Block):
     """Capital cannot change: the limit of an infinite adjustment cost."""
 
     linear = True
+    role = "investment"
 
-    k = provides("capital")
-    invest = provides("investment")
+    k = provides("capital", quantity="capital")
+    invest = provides("investment", quantity="investment")
 
     constant = equation("k = 0")
     replacement = equation("invest = 0")

@@ -4,9 +4,13 @@ from attrs import frozen
 
 from ..framework import Block, derived, parameter
 
-DISCOUNT_FACTOR = parameter(0.995, "discount factor", "(0, 1]", typical=(0.95, 0.999))
+DISCOUNT_FACTOR = parameter(
+    0.995, "discount factor", "(0, 1]", typical=(0.95, 0.999), quantity="discount_factor"
+)
 CORE_WEIGHT = parameter(0.68, "weight of core goods in consumption", "(0, 1)", typical=(0.6, 0.8))
-FIXED_COST = parameter(0.2, "fixed cost over output; also the net markup", "[0, inf)")
+FIXED_COST = parameter(
+    0.2, "fixed cost over output; also the net markup", "[0, inf)", quantity="fixed_cost"
+)
 GENERAL_GOODS_WEIGHT = parameter(
     0.97, "weight of general goods, against oil, in foreign prices", "[0, 1]", typical=(0.9, 1)
 )
@@ -45,7 +49,11 @@ class CostShares(SpendingShares):
     """The markup just covers the fixed cost, so profits are the return to capital."""
 
     alpha: float = parameter(
-        0.35, "capital share in the domestic composite input", "(0, 1)", typical=(0.3, 0.4)
+        0.35,
+        "capital share in the domestic composite input",
+        "(0, 1)",
+        typical=(0.3, 0.4),
+        quantity="capital_share",
     )
     value_added = derived(
         "y1_share + x_share - m_share", "the composite input over GDP", "(0, inf)"

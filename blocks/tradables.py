@@ -4,13 +4,14 @@ from typing import Any, ClassVar
 
 from attrs import frozen
 
-from ..framework import Block, derived, equation, invariant, parameter, provides, reads
+from ..framework import Block, derived, equation, invariant, parameter, provides, quantities, reads
 from .finance import DEPRECIATION
 from .firm_pricing import CAPITAL_ELASTICITY
 from .shares import DISCOUNT_FACTOR
 from .units import RATE
 
 EXPORT_SHARE = parameter(0.6, "exports over GDP, equal to imports", "(0, inf)", typical=(0.3, 0.7))
+FOREIGN_INFLATION = reads("foreign inflation", RATE, quantity="foreign_inflation", optional=True)
 
 
 @frozen(slots=False)
@@ -27,20 +28,21 @@ class TradableWeights(Block):
 class TradablePrices(TradableWeights):
     """The CPI, and the real exchange rate with its external and its internal part.
 
-    Foreign prices are constant. A rise in `q` or `q_T` is a depreciation.
+    A rise in `q` or `q_T` is a depreciation.
     """
 
     q_T = provides("external real exchange rate")
     p_R = provides("non-tradable over tradable prices")
-    q = provides("real exchange rate")
-    pi_c = provides("CPI inflation", RATE)
+    q = provides("real exchange rate", quantity="real_exchange_rate")
+    pi_c = provides("CPI inflation", RATE, quantity="inflation")
     rp_T = provides("tradable prices over the CPI")
     rp_N = provides("non-tradable prices over the CPI")
-    de = reads("nominal depreciation", RATE)
+    de = reads("nominal depreciation", RATE, quantity="currency_depreciation")
     pi_T = reads("tradable inflation", RATE)
     pi_N = reads("non-tradable inflation", RATE)
+    pi_star = FOREIGN_INFLATION
 
-    external_rate = equation("q_T = q_T(-1) + de - pi_T")
+    external_rate = equation("q_T = q_T(-1) + de + pi_star - pi_T")
     internal_rate = equation("p_R = p_R(-1) + pi_N - pi_T")
     real_rate = equation("q = q_T - a_N*p_R")
     cpi = equation("pi_c = a_T*pi_T + a_N*pi_N")
@@ -48,7 +50,8 @@ class TradablePrices(TradableWeights):
     non_tradables = equation("rp_N = a_T*p_R")
 
     purchasing_power = invariant(
-        "q - q(-1) = de - pi_c", "real depreciation is nominal depreciation less inflation"
+        "q - q(-1) = de + pi_star - pi_c",
+        "real depreciation is nominal depreciation less the gap in inflation",
     )
     price_index = invariant(
         "a_T*rp_T + a_N*rp_N = 0; rp_N - rp_T = p_R", "the CPI is the average of the two prices"
@@ -72,11 +75,12 @@ class TradableDemand(TradableWeights):
 
     d_T = provides("home demand for tradables")
     d_N = provides("home demand for non-tradables")
-    c = reads("consumption")
-    invest = reads("investment")
+    c = reads("consumption", quantity="consumption")
+    invest = reads("investment", quantity="investment")
     rp_T = reads("tradable prices over the CPI")
     rp_N = reads("non-tradable prices over the CPI")
     chi_N = reads("shift of demand towards non-tradables")
+    meanings = quantities(domestic_demand="c_share*c + i_share*invest")
 
     tradables = equation("d_T = c_share*c + i_share*invest - eta*rp_T - a_N/a_T*chi_N")
     non_tradables = equation("d_N = c_share*c + i_share*invest - eta*rp_N + chi_N")
@@ -115,12 +119,12 @@ class SectorAccounts(TradableWeights):
 
     y_T = provides("output of tradables")
     y_N = provides("output of non-tradables")
-    invest = provides("investment")
-    lab = provides("labour")
-    m = provides("imports")
+    invest = provides("investment", quantity="investment")
+    lab = provides("labour", quantity="hours")
+    m = provides("imports", quantity="imports")
     d_T = reads("home demand for tradables")
     d_N = reads("home demand for non-tradables")
-    x = reads("exports")
+    x = reads("exports", quantity="exports")
 
     non_tradables = equation("y_N = d_N")
 

@@ -5,7 +5,7 @@ In the steady state trade is balanced, and net foreign assets are zero.
 
 from attrs import frozen
 
-from ..framework import Block, equation, invariant, parameter, provides, reads
+from ..framework import Block, equation, invariant, parameter, provides, quantities, reads
 from .shares import DISCOUNT_FACTOR
 from .units import RATE
 
@@ -20,11 +20,12 @@ class ImportPrices(Block):
 
     openness: float = _OPENNESS
 
-    qx = provides("foreign over home prices, in one currency")
-    pi_c = provides("CPI inflation", RATE)
-    pi = reads("inflation of home goods", RATE)
-    pi_star = reads("foreign inflation", RATE)
-    de = reads("nominal depreciation", RATE)
+    qx = provides("foreign over home prices, in one currency", quantity="terms_of_trade")
+    pi_c = provides("CPI inflation", RATE, quantity="inflation")
+    pi = reads("inflation of home goods", RATE, quantity="producer_inflation")
+    pi_star = reads("foreign inflation", RATE, quantity="foreign_inflation", fallback=0)
+    de = reads("nominal depreciation", RATE, quantity="currency_depreciation")
+    meanings = quantities(producer_price="-openness*qx", real_exchange_rate="(1 - openness)*qx")
 
     relative_price = equation("qx = qx(-1) + de + pi_star - pi")
     cpi = equation("pi_c = (1 - openness)*pi + openness*(de + pi_star)")
@@ -49,12 +50,12 @@ class TradeBalance(Block):
         1.5, "elasticity between home goods and imports", "[0, inf)", typical=(0.5, 3)
     )
 
-    gdp = provides("GDP")
-    m = provides("imports")
-    tb = provides("trade balance", "% of GDP")
-    c = reads("consumption")
-    x = reads("exports")
-    qx = reads("foreign over home prices, in one currency")
+    gdp = provides("GDP", quantity="output")
+    m = provides("imports", quantity="imports")
+    tb = provides("trade balance", "% of GDP", quantity="trade_balance")
+    c = reads("consumption", quantity="consumption")
+    x = reads("exports", quantity="exports")
+    qx = reads("foreign over home prices, in one currency", quantity="terms_of_trade")
 
     imports = equation("m = c - subs_m*(1 - openness)*qx")
     output = equation("gdp = c + openness*(x - m)")
@@ -83,8 +84,8 @@ class DebtElasticPremium(Block):
     )
 
     nfa = provides("net foreign assets", "% of a quarter's GDP")
-    prem = provides("country premium", RATE)
-    tb = reads("trade balance", "% of GDP")
+    prem = provides("country premium", RATE, quantity="country_premium")
+    tb = reads("trade balance", "% of GDP", quantity="trade_balance")
 
     current_account = equation("nfa = nfa(-1)/beta + tb")
     premium = equation("prem = -prem_slope*nfa")

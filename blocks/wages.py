@@ -12,22 +12,25 @@ class WageSetting(Block):
     """The wage that unions want is a markup on the marginal rate of substitution."""
 
     linear = True
+    role = "wages"
 
-    varphi: float = parameter(0.755, "inverse Frisch elasticity", "[0, inf)", typical=(0.3, 3))
+    varphi: float = parameter(
+        0.755, "inverse Frisch elasticity", "[0, inf)", typical=(0.3, 3), quantity="inverse_frisch"
+    )
 
-    pi_w = provides("wage inflation", RATE)
-    w = provides("real wage")
-    lab = reads("labour")
-    mu = reads("marginal utility of consumption")
-    pi_c = reads("CPI inflation", RATE)
-    tau_w = reads("shock to the wage markup")
+    pi_w = provides("wage inflation", RATE, quantity="wage_inflation")
+    w = provides("real wage", quantity="real_wage")
+    lab = reads("labour", quantity="hours")
+    mu = reads("marginal utility of consumption", quantity="marginal_utility")
+    pi_c = reads("CPI inflation", RATE, quantity="inflation")
+    tau_w = reads("shock to the wage markup", quantity="wage_markup", fallback=0)
 
     real_wage = equation("w = w(-1) + pi_w - pi_c")
 
 
-@frozen
-class CalvoWages(WageSetting):
-    """Some unions reset their wage; the rest index it to last period's CPI inflation."""
+@frozen(slots=False)
+class StaggeredWages(WageSetting):
+    """The wage curve, but for its slope `xi_w`."""
 
     beta: float = DISCOUNT_FACTOR
     gamma_w: float = parameter(
@@ -35,11 +38,10 @@ class CalvoWages(WageSetting):
         "probability that a wage is not reset; for 0, swap in `FlexibleWages`",
         "(0, 1)",
         typical=(0.4, 0.9),
+        quantity="wage_stickiness",
     )
-    ind_w: float = parameter(0.656, "wage indexation to past CPI inflation", "[0, 1]")
-    theta_w: float = parameter(3, "elasticity between labour types", "(0, inf)", typical=(1.5, 10))
-    xi_w = derived(
-        "(1 - gamma_w)*(1 - beta*gamma_w)/(gamma_w*(1 + varphi*theta_w))", "slope of the wage curve"
+    ind_w: float = parameter(
+        0.656, "wage indexation to past CPI inflation", "[0, 1]", quantity="wage_indexation"
     )
 
     wage_curve = equation(
@@ -59,8 +61,44 @@ class CalvoWages(WageSetting):
 
 
 @frozen
+class CalvoWages(StaggeredWages):
+    """Some unions reset their wage; the rest index it to last period's CPI inflation."""
+
+    theta_w: float = parameter(
+        3,
+        "elasticity between labour types",
+        "(0, inf)",
+        typical=(1.5, 10),
+        quantity="labour_elasticity",
+    )
+    xi_w = derived(
+        "(1 - gamma_w)*(1 - beta*gamma_w)/(gamma_w*(1 + varphi*theta_w))", "slope of the wage curve"
+    )
+
+
+@frozen
+class KimballWages(StaggeredWages):
+    """Calvo wages where demand for a union's labour grows more elastic as its wage rises."""
+
+    markup_w: float = parameter(1.5, "gross wage markup", "[1, inf)", typical=(1.1, 1.6))
+    curvature_w: float = parameter(
+        10, "curvature of the Kimball aggregator", "[0, inf)", typical=(0, 20)
+    )
+    xi_w = derived(
+        "(1 - gamma_w)*(1 - beta*gamma_w)/(gamma_w*(1 + (markup_w - 1)*curvature_w))",
+        "slope of the wage curve",
+    )
+
+    flatter = invariant(
+        "xi_w <= (1 - gamma_w)*(1 - beta*gamma_w)/gamma_w", "unions keep close to each other"
+    )
+
+
+@frozen
 class FlexibleWages(WageSetting):
     """Every union resets its wage each period."""
+
+    pi_c = reads("CPI inflation", RATE, quantity="inflation", fallback=0)
 
     wage_curve = equation("w = varphi*lab - mu + tau_w")
 

@@ -7,7 +7,7 @@ from .api.solution import Solution
 from .data.hp import hp_filter
 from .data.observables import Observable
 from .data.reading import as_data, read_data
-from .declare.block import Block
+from .declare.block import Block, twin
 from .declare.fields import (
     closed_form,
     computed,
@@ -17,10 +17,12 @@ from .declare.fields import (
     invariant,
     parameter,
     provides,
+    quantities,
     reads,
     requires,
 )
 from .declare.priors import Prior
+from .declare.quantities import Quantity
 from .support import ModelError, ModelWarning
 from .sweeps.determinacy import determinacy_map
 from .sweeps.optimal import optimal_rule
@@ -35,6 +37,7 @@ __all__ = [
     "ModelWarning",
     "Observable",
     "Prior",
+    "Quantity",
     "Scenario",
     "Shock",
     "Solution",
@@ -51,10 +54,12 @@ __all__ = [
     "optimal_rule",
     "parameter",
     "provides",
+    "quantities",
     "read_data",
     "read_mod",
     "read_posterior",
     "reads",
     "requires",
     "sweep",
+    "twin",
 ]

@@ -58,25 +58,28 @@ def sticky_price(*, flexible: int = 0, **parameters: float) -> Model:
     return _flexible_price().with_parameters(**kept)
 
 
-def real_blocks(*, competitive: bool) -> list[Block]:
-    """Households, firms and technology. Unless firms are `competitive`, they read `mc`."""
-    incomes: list[Block] = [CapitalDemand(), LabourDemand(), HouseholdBudget(name="budget")]
+def real_blocks() -> list[Block]:
+    """Households, firms and technology. Firms are competitive until a pricing block is added."""
     return [
         ConsumptionEuler(name="euler"),
         CapitalArbitrage(name="capital_return"),
         LabourSupply(),
         CobbDouglas(name="production"),
-        *(block.substitute(mc=1) if competitive else block for block in incomes),
+        CapitalDemand(),
+        LabourDemand(),
+        HouseholdBudget(name="budget"),
         CapitalAccumulation(name="capital"),
         GoodsMarket(),
-        AR1.of("A", "technology", rho=0.95, std=0.007).in_logs().named("technology"),
+        AR1.of("A", "technology", rho=0.95, std=0.007, quantity="technology")
+        .in_logs()
+        .named("technology"),
     ]
 
 
 @cache
 def _rbc() -> Model:
     return Model(
-        real_blocks(competitive=True),
+        real_blocks(),
         parameters=_PREFERENCES,
         name="rbc",
         summary="Horváth's real business cycle model, in our calibration.",
@@ -96,13 +99,16 @@ def _sticky_price() -> Model:
         .in_logs()
     )
     blocks = [
-        *real_blocks(competitive=False),
+        *real_blocks(),
         FisherEquation(name="fisher"),
         MoneyDemand(),
         MoneyMarket(),
-        Inflation(),
+        Inflation().with_quantities(trend_inflation=1),
         pricing,
-        AR1.of("M", "money stock", rho=0.95, std=0.005).in_logs().named("money_supply"),
+        AR1.of("M", "money stock", rho=0.95, std=0.005, quantity="money_stock")
+        .in_logs()
+        .named("money_supply")
+        .with_role("policy"),
     ]
     return Model(
         blocks,

@@ -16,7 +16,7 @@ from ...blocks import (
     TaylorRule,
 )
 from ...blocks.units import RATE
-from ...framework import Block, Model, Prior, derived, parameter
+from ...framework import Block, Model, Prior, derived, parameter, quantities, reads
 
 _PRIORS = {
     "tau": Prior("gamma", 2, 0.5),
@@ -59,16 +59,43 @@ class Calibration(Block):
     pi_A: float = parameter(3.2, "inflation target, in percent a year", typical=(0, 8))
     gamma_Q: float = parameter(0.55, "trend growth, in percent a quarter", typical=(0, 1))
     kappa: float = parameter(0.33, "slope of the Phillips curve", "(0, inf)", typical=(0.05, 1))
-    tau: float = parameter(2, "risk aversion", "(0, inf)", typical=(1, 4))
-    nu: float = parameter(0.1, "inverse elasticity of demand", "(0, 1)", typical=(0.05, 0.3))
+    tau: float = parameter(2, "risk aversion", "(0, inf)", typical=(1, 4), quantity="risk_aversion")
+    nu: float = parameter(
+        0.1,
+        "inverse elasticity of demand",
+        "(0, 1)",
+        typical=(0.05, 0.3),
+        quantity="inverse_demand_elasticity",
+    )
     g_bar: float = parameter(
         1.2, "output over private spending, in the steady state", "[1, inf)", typical=(1.1, 1.5)
     )
 
-    beta = derived("exp(-r_A/400)", "discount factor")
-    gamma = derived("exp(gamma_Q/100)", "gross growth of the trend")
-    pi_ss = derived("exp(pi_A/400)", "gross inflation target")
-    phi = derived("tau*(1 - nu)/(nu*pi_ss^2*kappa)", "cost of changing prices")
+    beta = derived("exp(-r_A/400)", "discount factor", quantity="discount_factor")
+    gamma = derived("exp(gamma_Q/100)", "gross growth of the trend", quantity="trend_growth")
+    pi_ss = derived("exp(pi_A/400)", "gross inflation target", quantity="trend_inflation")
+    phi = derived(
+        "tau*(1 - nu)/(nu*pi_ss^2*kappa)",
+        "cost of changing prices",
+        quantity="price_adjustment_cost",
+    )
+
+    # Output is linear in hours, and work has a linear disutility.
+    y = reads("output", quantity="output")
+    c = reads("consumption", quantity="consumption")
+    g = reads("output over private spending", quantity="government_wedge")
+    R = reads("gross nominal rate", quantity="policy_rate")
+    pi = reads("gross inflation", quantity="inflation")
+    w = reads("real wage", quantity="real_wage", optional=True, fallback="c^tau")
+    meanings = quantities(
+        hours="y",
+        output_gap="log(y/g)",
+        real_wage="log(c^tau)",
+        marginal_cost="log(w)",
+        inverse_frisch=0,
+        real_rate="log(R/pi(+1))",
+        net_labour_income="log(y*(w - 1 + 1/g))",
+    )
 
 
 def _policy(gap: str) -> Block:
@@ -91,8 +118,12 @@ def _gap_model() -> Model:
         .substitute(r="R/(z(+1)*pi(+1))")
         .with_steady_state(pi="beta*R/(gamma*z)")
     )
-    spending = AR1.of("g", "government spending", rho=0.95, std=0.006).in_logs()
-    growth = AR1.of("z", "technology growth", rho=0.9, std=0.003).in_logs()
+    spending = AR1.of(
+        "g", "government spending", rho=0.95, std=0.006, quantity="government_wedge"
+    ).in_logs()
+    growth = AR1.of(
+        "z", "technology growth", rho=0.9, std=0.003, quantity="technology_growth"
+    ).in_logs()
     blocks = [
         euler,
         RotembergPricing().rename(sigma="tau"),

@@ -142,22 +142,30 @@ def _exports() -> Block:
 
 def _processes() -> Block:
     lasting = {
-        "cstar": "foreign cycle",
-        "pm": "import price in foreign currency",
-        "tau_w": "wage markup",
-        "tau_N": "markup of non-tradables",
-        "A_T": "productivity of tradables",
-        "A_N": "productivity of non-tradables",
-        "xstar": "export demand",
-        "chi_N": "shift of demand towards non-tradables",
+        "cstar": ("foreign cycle", "foreign_consumption"),
+        "pm": ("import price in foreign currency", "import_price"),
+        "tau_w": ("wage markup", "wage_markup"),
+        "tau_N": ("markup of non-tradables", ""),
+        "A_T": ("productivity of tradables", "technology"),
+        "A_N": ("productivity of non-tradables", ""),
+        "xstar": ("export demand", "foreign_output"),
+        "chi_N": ("shift of demand towards non-tradables", ""),
     }
-    return Block.group(
-        "processes",
-        [
-            AR1.of("s_de", "depreciation shock", RATE, rho=0, std=1, tag="de"),
-            *(AR1.of(name, meaning, rho=0.95, std=1) for name, meaning in lasting.items()),
-        ],
+    processes = {
+        name: AR1.of(name, meaning, rho=0.95, std=1, quantity=quantity)
+        for name, (meaning, quantity) in lasting.items()
+    }
+    processes["xstar"] = processes["xstar"].with_role("foreign")
+    depreciation = AR1.of(
+        "s_de",
+        "depreciation shock",
+        RATE,
+        rho=0,
+        std=1,
+        tag="de",
+        quantity="exchange_rate_disturbance",
     )
+    return Block.group("processes", [depreciation, *processes.values()])
 
 
 def with_settings(model: Model, /, **parameters: float) -> Model:

@@ -12,6 +12,7 @@ from ..expressions.tree import Name
 from ..solve.first_order.uhlig import dated_parts
 from ..solve.solved import Solved
 from ..support import Array, Kind, ModelError, past_limit, shortened, unknown
+from .by_quantity import in_own_names
 from .events import MOST_PLANNED_PERIODS, Event, Hold, LowerBound, Shock
 
 LOOKAHEAD = 100  # periods past the last, in which a bound is still watched
@@ -79,6 +80,7 @@ def horizon(events: Iterable[Event], periods: int) -> int:
 
 def plan_events(solved: Solved, events: Sequence[Event], reference: Array) -> Plan:
     """`reference` is the path that holds are measured from, over the events' `horizon`."""
+    events = [in_own_names(solved, event) for event in events]
     wedges: list[tuple[int, float]] = []
 
     def wedge_input(variable: str, equation: str | None = None) -> int:

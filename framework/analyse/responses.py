@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from attrs import frozen
 
+from ..solve.calibrated import Calibrated
 from ..solve.solved import Solved
 from ..support import Array, Kind, ModelError, finite_number, listing, unknown, warn, whole_number
+from .by_quantity import own_name
 from .events import Event, Hold, LowerBound, Shock
 from .paths import Trajectory, simulate, state_from
 from .plans import Plan, horizon, input_name, plan_events
@@ -106,6 +108,10 @@ def impulse_response(solved: Solved, shock: str, size: float | None, periods: in
     # With fixed coefficients the baseline drops out exactly, so it is not computed.
     start = state_from(solved, declared_start(solved) if solved.state_dependent else {})
     events: list[Event] = []
+    if own := own_name(Calibrated(solved.compiled, solved.values), shock):
+        if size is None and own[0] in solved.shocks:
+            size = solved.covariance.diagonal()[solved.column(own[0])] ** 0.5 / abs(own[1]) or None
+        shock, size = own[0], size and size * own[1]
     if shock in solved.shocks:
         column = solved.column(shock)
         if size is None and not solved.covariance[column, column]:

@@ -6,11 +6,21 @@ from typing import Any, TypeVar
 import pandas as pd
 from attrs import field, fields, frozen
 
+from ..declare.quantities import entry, vocabulary
 from ..declare.records import Variable
 from ..edit.differences import DifferenceTables, difference
 from ..solve.calibrated import Calibrated
 from ..solve.solved import Solved
 from ..support import ModelError, as_names, listing, raise_all, unique, unknown, warn, whole_number
+from .by_quantity import (
+    by_quantity,
+    described,
+    furthest_lead,
+    own_name,
+    quantity_records,
+    spellings,
+    with_columns,
+)
 from .events import Event
 from .explaining import Experiment, ShapleyGame, SplitGap
 from .moment_tables import main_moments
@@ -49,9 +59,24 @@ class Variants:
         having = self.having(shock)
         if lacking := [label for label in self.models if label not in having]:
             warn(f"{listing(lacking)} cannot respond to `{shock}`, which only the others have.")
-        tables = self.each(lambda v: response_table(self.solved(v), shock, size, periods), having)
-        self._warn_of_measures(having)
-        return _stacked(tables)
+        if any(shock in model.system.providers for model in self.models.values()):
+            tables = self.each(
+                lambda v: response_table(self.solved(v), shock, size, periods), having
+            )
+            self._warn_of_measures(having)
+            return _stacked(tables)
+        return _stacked(self.each(lambda v: self._by_quantity(v, shock, size, periods), having))
+
+    def _by_quantity(
+        self, label: str, shock: str, size: float | None, periods: int
+    ) -> pd.DataFrame:
+        """The quantities, and then the variables whose names no quantity has."""
+        model = self.models[label]
+        paths = response_table(
+            self.solved(label), shock, size, periods + furthest_lead(model.system)
+        )
+        common = by_quantity(model, paths, is_response=True)
+        return common.join(paths.drop(columns=common.columns, errors="ignore")).iloc[:periods]
 
     def run(self, events: Sequence[Event], periods: int) -> Outcome:
         whole_number(periods, "periods")
@@ -94,24 +119,53 @@ class Variants:
     def records(self) -> dict[str, Variable]:
         """Each variable as the first variant that has it describes it."""
         systems = [model.system for model in reversed(list(self.models.values()))]
-        return {name: record for system in systems for name, record in system.variables.items()}
+        own = {name: record for system in systems for name, record in system.variables.items()}
+        return described(systems[0]) | own
+
+    def records_of(self, paths: pd.DataFrame) -> dict[str, Variable]:
+        """In a table by quantity, a variable gives way to the quantity that has its name."""
+        is_common = {*paths.columns} & vocabulary().keys() - {
+            n for m in self.models.values() for n in m.system.variables
+        }
+        return self.records | (quantity_records() if is_common else {})
 
     def shown(self, variables: Iterable[str] | None, available: Iterable[str]) -> Sequence[str]:
         """By default, the headline of any variant that has one."""
         if variables is not None:
             return as_names(variables, "variables")
         available = list(available)
+        if common := self._common(available):
+            return common
         headline = unique(name for model in self.models.values() for name in model.headline)
         return [name for name in headline if name in available] or available
 
-    def split(self, paths: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    def _common(self, available: Sequence[str]) -> list[str]:
+        """In a table by quantity, those that all variants have, less any that only repeat one."""
+        systems = [model.system for model in self.models.values()]
+        names = [
+            q
+            for q in available
+            if entry(q).is_common and all(q not in s.variables for s in systems)
+        ]
+        spelt = [spellings(system) for system in systems] if names else []
+        rows = {q: tuple(each.get(q) for each in spelt) for q in available if entry(q).is_common}
+        first = {row: q for q, row in reversed(rows.items()) if row and None not in row}
+        return [q for q in rows if q in first.values()]
+
+    def split(
+        self, paths: pd.DataFrame, names: Iterable[str] | None = None
+    ) -> dict[str, pd.DataFrame]:
         if not isinstance(paths, pd.DataFrame) or paths.index.names != ["variant", "period"]:
             raise ModelError(
                 "these are not paths by variant and period.",
                 hint="give what `irf` returns, or the `.response` of `run`.",
             )
         labels = paths.index.unique("variant")
-        return {label: paths.loc[label].dropna(axis=1, how="all") for label in labels}
+        tables = {label: paths.loc[label].dropna(axis=1, how="all") for label in labels}
+        return {
+            v: with_columns(self.models[v], t, names) if v in self.models else t
+            for v, t in tables.items()
+        }
 
     def each(self, work: Callable[[str], T], labels: Iterable[str] | None = None) -> dict[str, T]:
         """`work` for each label. Every variant that fails is named."""
@@ -135,7 +189,11 @@ class Variants:
         return results
 
     def having(self, shock: str) -> list[str]:
-        having = [v for v, model in self.models.items() if shock in model.system.providers]
+        having = [
+            v
+            for v, model in self.models.items()
+            if shock in model.system.providers or own_name(model, shock)
+        ]
         if not having:
             raise unknown("innovation", shock, self.shocks, "the comparison")
         return having

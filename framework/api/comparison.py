@@ -85,7 +85,8 @@ class Comparison:
     def irf(self, shock: str, size: float | None = None, periods: int = 20) -> pd.DataFrame:
         """As `Solution.irf`. By default, each variant takes its own standard deviation.
 
-        A variant that lacks `shock` is left out, with a warning.
+        A variant that lacks `shock` is left out, with a warning. If `shock` is a quantity, the
+        table has a column for each quantity too, in fractions for one period.
         """
         return self._variants.irf(shock, size, periods)
 

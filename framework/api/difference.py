@@ -25,6 +25,8 @@ class Difference(DifferenceTables):
         The values of the parameters that are set, and of those that follow from them.
     other
         Formulas, closed forms, targets, correlations, logs, and whether the model is frozen.
+    bindings
+        What the ports of blocks were bound to, by their quantities.
     """
 
     def __bool__(self) -> bool:

@@ -10,9 +10,14 @@ import networkx as nx
 import pandas as pd
 from attrs import astuple, evolve
 
+from ..analyse.by_quantity import by_quantity, described, spellings, with_columns
 from ..analyse.forms import FirstOrderForm, first_order_form
 from ..assemble import networks
-from ..assemble.system import System, assemble
+from ..assemble.binding.arrivals import extracted
+from ..assemble.binding.glossary import Glossary
+from ..assemble.binding.refusals import no_role
+from ..assemble.binding.roles import find_block, players, roles_of, together_as_one
+from ..assemble.system import System
 from ..declare import edits
 from ..declare.block import Block, block_of, check_block_name, declaration_of, declarations_of
 from ..declare.fields import Value
@@ -20,8 +25,10 @@ from ..declare.priors import Prior
 from ..declare.records import Declaration
 from ..edit import settings, swapping
 from ..edit.differences import difference
-from ..edit.parameters import set_values, with_parameters
-from ..edit.swapping import find_block
+from ..edit.implied_roles import implied_roles, with_role_carved
+from ..edit.parameters import assembled, with_parameters
+from ..expressions.parser import as_expression
+from ..expressions.printing import to_text
 from ..solve.calibrated import Calibrated
 from ..solve.first_order import matrices
 from ..support import (
@@ -48,7 +55,7 @@ if TYPE_CHECKING:
 
 
 class Model:
-    """A list of blocks, wired by name. No method changes a model: each returns a new one.
+    """A list of blocks, wired by quantity or by name. Each method returns a new model.
 
     Parameters
     ----------
@@ -73,9 +80,9 @@ class Model:
         summary: str = "",
         headline: Iterable[str] = (),
     ) -> None:
-        declarations = set_values(declarations_of(blocks), as_mapping(parameters, "parameters"))
+        system = assembled(declarations_of(blocks), as_mapping(parameters, "parameters"))
         shown = as_names(headline, "headline")
-        calibrated = Calibrated.of(assemble(declarations), False, name, summary, shown)
+        calibrated = Calibrated.of(system, False, name, summary, shown)
         vars(self)["_calibrated"] = calibrated
         raise_all(
             [unknown("variable", v, self.variables) for v in shown if v not in self.variables]
@@ -126,13 +133,30 @@ class Model:
     @property
     def blocks(self) -> Mapping[str, Block]:
         """By name, with the model's parameter values in them."""
-        return MappingProxyType(
-            {block.name: block_of(block) for block in self._calibrated.declarations}
-        )
+        return self._taken_out({block.name: block for block in self._calibrated.declarations})
+
+    @property
+    def quantities(self) -> Mapping[str, str]:
+        """Each quantity that the model has, as an expression in the model's own deviations."""
+        return MappingProxyType({q: to_text(v) for q, v in spellings(self._system).items()})
+
+    @property
+    def roles(self) -> Mapping[str, tuple[str, ...]]:
+        """The blocks that play each role."""
+        roles = roles_of(self._system.sources)
+        roles |= {role: (role,) for role in implied_roles(self._calibrated)}
+        return MappingProxyType(dict(sorted(roles.items())))
+
+    def role(self, role: str) -> Block:
+        """The block that plays `role`, or the group of those that do."""
+        blocks = with_role_carved(self._calibrated, role).declarations
+        if not (playing := players(blocks, role)):
+            raise no_role(role, blocks)
+        return self._taken_out({role: together_as_one(list(playing.values()), role)})[role]
 
     def block(self, name: str) -> Block:
         """One block, also a part of a group: ``"sector.pricing"``."""
-        return block_of(find_block(self._calibrated.declarations, name)[1])
+        return self._taken_out({name: find_block(self._calibrated.declarations, name)[1]})[name]
 
     def block_graph(self) -> nx.DiGraph:
         """An edge leads from each block to those that read it, and has the `variables` read."""
@@ -166,6 +190,15 @@ class Model:
     def steady_state(self) -> pd.Series:
         """The level of each variable. In a model in deviations, they are zero."""
         return pd.Series(self._calibrated.steady_state, name="steady_state")
+
+    def by_quantity(self, paths: pd.DataFrame) -> pd.DataFrame:
+        """A table of the model's variables as one of its quantities, in fractions for one period.
+
+        A quantity that needs another period, or a column that `paths` lack, is left out.
+        """
+        if not isinstance(paths, pd.DataFrame):
+            raise ModelError("that is not a table of paths.", hint="give what `irf` returns.")
+        return by_quantity(self._calibrated, paths)
 
     def solve(self, *, states: Iterable[str] | None = None) -> Solution:
         """The unique stable solution, or a `ModelError` that says why there is none.
@@ -205,10 +238,11 @@ class Model:
         return model_of(with_parameters(self._calibrated, values))
 
     def swap(self, name: str, block: Block) -> Model:
-        """Put `block` in the place of the block `name`, whose name it takes.
+        """Put `block` in the place of the block `name`, or of those that play the role `name`.
 
-        A parameter that `block` leaves at its default keeps the model's value. A library block
-        in its own names is renamed as the old one was, if it fits only so.
+        It takes the old block's name, and is fitted to the model by its quantities. A parameter
+        that it leaves at its default keeps the model's value. A class with no tags, or of the old
+        block's own kind, is adapted as the old one was, if it fits only so.
         """
         return self.change(swap={name: block})
 
@@ -273,6 +307,14 @@ class Model:
         """
         return self._with_blocks(settings.with_targets(self._calibrated.declarations, targets))
 
+    def with_quantities(self, /, **quantities: Value | None) -> Model:
+        """Say which quantities the model's names are: ``policy_rate="r/400"``.
+
+        Each value gives the quantity as a fraction for one period. None takes such a word back.
+        """
+        values = {q: None if v is None else as_expression(v) for q, v in quantities.items()}
+        return self._with_blocks(settings.with_stated(self._calibrated, values))
+
     def with_correlation(self, first: str, second: str, correlation: Value) -> Model:
         """Correlate two innovations. The value is a parameter: `corr_a_b` for `eps_a`, `eps_b`."""
         return self._with_blocks(
@@ -306,7 +348,13 @@ class Model:
         from ..present.plots.paths import plot_paths
 
         names = None if variables is None else as_names(variables, "variables")
-        return plot_paths(paths, self._system.variables, names, title, self.headline)
+        return plot_paths(
+            with_columns(self._calibrated, paths, names),
+            described(self._system),
+            names,
+            title,
+            self.headline,
+        )
 
     def to_text(self, paths: pd.DataFrame, *, variables: Iterable[str] | None = None) -> str:
         """Paths as the command line prints them: in display units, with a key to the variables."""
@@ -317,7 +365,9 @@ class Model:
         names = self._calibrated.shown(variables)
         if variables is None:
             names = tuple(name for name in names if name in table) or tuple(table)
-        return path_table(table, self._system.variables, names)
+        return path_table(
+            with_columns(self._calibrated, table, names), described(self._system), names
+        )
 
     def draw(self) -> Figure:
         """The graph of blocks."""
@@ -393,6 +443,10 @@ class Model:
     @property
     def _matrix(self) -> Array:
         return self._calibrated.compiled.matrix(self._calibrated.point)
+
+    def _taken_out(self, blocks: Mapping[str, Declaration]) -> Mapping[str, Block]:
+        glossary = Glossary(self._system.sources)
+        return MappingProxyType({n: block_of(extracted(b, glossary)) for n, b in blocks.items()})
 
     def _with_blocks(self, declarations: Iterable[Declaration]) -> Model:
         return model_of(self._calibrated.with_blocks(declarations))

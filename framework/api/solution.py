@@ -76,8 +76,9 @@ class Solution:
     def irf(self, shock: str, size: float | None = None, periods: int = 20) -> pd.DataFrame:
         """The response to one innovation in period 0, by default of one standard deviation.
 
-        `shock` may also name a state, to displace it by `size`, by default 0.01: an exogenous
-        process in period 0, or an endogenous state in the period before.
+        `shock` may be a quantity, such as ``"monetary_shock"``, and `size` is then a fraction for
+        one period. It may also name a state, to displace it by `size`, by default 0.01: an
+        exogenous process in period 0, or an endogenous state in the period before.
         """
         return responses.response_table(self._solved, shock, size, periods)
 

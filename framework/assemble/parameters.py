@@ -6,9 +6,9 @@ from functools import reduce
 import networkx as nx
 from attrs import frozen
 
-from ..declare.fields import inadmissible
 from ..declare.intervals import ANY, Interval
-from ..declare.records import Declaration, Derived, Parameter, defined_by
+from ..declare.records import Declaration, Derived, Parameter, defined_by, meaning_of
+from ..declare.values import inadmissible
 from ..expressions.printing import to_text
 from ..expressions.tree import Expression, names_in
 from ..support import Kind, ModelError, listing, unique
@@ -50,7 +50,7 @@ def tabulate(blocks: Sequence[tuple[str, Declaration]]) -> tuple[ParameterTable,
     for name, claims in sorted(declared.items()):
         claims.sort(key=lambda claim: -_strength(claim[1]))
         owners[name] = unique(path for path, _ in claims)
-        meanings[name] = next(filter(None, (_meaning(name, record) for _, record in claims)), "")
+        meanings[name] = next(filter(None, (meaning_of(name, record) for _, record in claims)), "")
         within[name] = reduce(Interval.__and__, (record.within for _, record in claims), ANY)
         try:
             value = _agreed_value(name, claims)
@@ -84,12 +84,6 @@ def _strength(record: Parameter | Derived) -> int:
     if isinstance(record, Derived):
         return 2
     return 0 if record.value is None else 1 if record.is_default else 2
-
-
-def _meaning(name: str, record: Parameter | Derived) -> str:
-    if isinstance(record, Parameter):
-        return record.meaning
-    return dict(zip(record.names, record.meanings, strict=False)).get(name, "")
 
 
 def _value(record: Parameter | Derived) -> float | Derived | None:

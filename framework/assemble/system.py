@@ -18,6 +18,7 @@ from ..declare.records import (
 )
 from ..support import Kind, ModelError, raise_all
 from . import definitions
+from .binding.twins import completed
 from .definitions import Placed
 from .equations import WiredEquation, check_linearity, match_equations, wire
 from .graph import Decomposition
@@ -32,6 +33,7 @@ Named = TypeVar("Named", Variable, Innovation)
 class System:
     """The structure of a model. Parameters can change without it, except those in `horizons`."""
 
+    sources: tuple[Declaration, ...]  # as they are changed: with open ports, and no twin made
     blocks: tuple[Declaration, ...]
     variables: Mapping[str, Variable]
     innovations: Mapping[str, Innovation]
@@ -60,8 +62,9 @@ class System:
 
 
 def assemble(declarations: Iterable[Declaration]) -> System:
-    top = tuple(sorted(declarations, key=lambda block: block.name))
-    check_part_names(top, "the model")
+    sources = tuple(sorted(declarations, key=lambda block: block.name))
+    check_part_names(sources, "the model")
+    top = completed(sources)
     blocks = [pair for block in top for pair in block.walk()]
 
     parameters, problems = tabulate(blocks)
@@ -93,6 +96,7 @@ def assemble(declarations: Iterable[Declaration]) -> System:
     state = [name for name in variables if name in parameters.graph]
     downstream = {name for layer in nx.bfs_layers(parameters.graph, state) for name in layer}
     return System(
+        sources=sources,
         blocks=top,
         variables=variables,
         innovations=innovations,

@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 import networkx as nx
 from attrs import define, field
 
-from ..declare.records import Declaration, Innovation, Variable
-from ..declare.renaming import STEADY_SUFFIX
+from ..declare.records import STEADY_SUFFIX, Declaration, Innovation, Variable
 from ..expressions import limits
 from ..expressions.printing import to_text
 from ..expressions.rewriting import settle_dates, substitute, write_out

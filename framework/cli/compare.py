@@ -14,7 +14,15 @@ from ..declare.library import block_classes
 from ..present.text.tables import write_csv
 from ..support import ModelError
 from . import options
-from .loading import assignments, has_parameter, is_block_of, load_model, load_scenario
+from .loading import (
+    assignments,
+    file_of,
+    has_parameter,
+    is_block_of,
+    load_model,
+    load_scenario,
+    showing,
+)
 from .options import refuse_overwriting, save, spelt_out, wrote
 
 Variants = Sequence[tuple[str, str]]
@@ -45,12 +53,13 @@ def load_variants(
     variants: Variants,
     settings: Sequence[str] = (),
     swaps: Sequence[str] = (),
+    quantities: Sequence[str] = (),
 ) -> dict[str, Model]:
     """Each model, and then each variant of the first. `settings` and `swaps` apply to all."""
     refuse_overwriting(sources)
     models: dict[str, Model] = {}
     for source in sources:
-        model = load_model(source, settings, swaps)
+        model = load_model(source, settings, swaps, _said_of(source, sources, quantities))
         models[label_among(model, models)] = model
     base = next(iter(models.values()))
     for label, text in variants:
@@ -59,11 +68,28 @@ def load_variants(
         try:
             own_settings, own_swaps = _changes(text, base)
             models[label] = load_model(
-                sources[0], _over(settings, own_settings), _over(swaps, own_swaps)
+                sources[0],
+                _over(settings, own_settings),
+                _over(swaps, own_swaps),
+                _said_of(sources[0], sources, quantities),
             )
         except ModelError as error:
             raise error.about(f"in variant `{label}`") from None
     return models
+
+
+def _said_of(source: str, sources: Sequence[str], quantities: Sequence[str]) -> list[str]:
+    """Each is `MODEL:NAME=VALUE`, where `MODEL:` may be left out if one MODEL is a file."""
+    files, said = [each for each in sources if file_of(each)], []
+    for text in quantities:
+        model, _, assignment = text.rpartition(":")
+        if (model not in sources) if model else len(files) != 1:
+            hint = "write it as MODEL:NAME=VALUE, with MODEL as it is given to the command."
+            raise ModelError(
+                f"`--quantity {text}` does not say which model it is about.", hint=hint
+            )
+        said += [assignment] if source == (model or files[0]) else []
+    return said
 
 
 def _changes(text: str, base: Model) -> tuple[list[str], list[str]]:
@@ -90,6 +116,13 @@ def _over(common: Sequence[str], own: Sequence[str]) -> list[str]:
 @options.set_option("Set a parameter in a variant of the first MODEL.")
 @options.swap_option("Swap a block in that same variant.")
 @variant_option
+@click.option(
+    "--quantity",
+    "quantities",
+    multiple=True,
+    metavar="[MODEL:]NAME=VALUE",
+    help="Say what an imported name is, as in: sw.mod:policy_rate=r/100.",
+)
 @click.option("--shock", metavar="NAME", help="Compare the responses to this shock.")
 @click.option("--size", type=float, help="By default, one standard deviation.")
 @click.option("--scenario", metavar="NAME", help="Compare a scenario of the first MODEL.")
@@ -112,6 +145,7 @@ def compare(
     settings: Sequence[str],
     swaps: Sequence[str],
     variants: Variants,
+    quantities: Sequence[str],
     **asked: Any,
 ) -> None:
     """Set models side by side, with the first MODEL as the base.
@@ -119,14 +153,16 @@ def compare(
     Without --shock, --scenario or --moments, print what differs.
     """
     _check_options(**asked)
-    models = load_variants(sources, variants)
+    models = load_variants(sources, variants, quantities=quantities)
     if settings or swaps:
-        changed = load_model(sources[0], settings, swaps)
+        changed = load_model(sources[0], settings, swaps, _said_of(sources[0], sources, quantities))
         models[label_among(changed, models)] = changed
     if len(models) < 2:
         hint = "name a second MODEL, or make a variant with --swap, --set or --variant."
         raise ModelError("there is only one model.", hint=hint)
-    comparison = compare_models(models)
+    comparison = compare_models(
+        {v: showing(model, asked["variables"]) for v, model in models.items()}
+    )
     given = SimpleNamespace(**asked)
     if given.moments:
         _show_moments(comparison, given)

@@ -1,13 +1,18 @@
 """Commands that list, describe and draw models and blocks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import click
 
-from ..api.model import Model
+from ..api.model import Model, calibrated_of
+from ..assemble.binding.roles import find_block
 from ..declare.block import declaration_of
+from ..declare.edits import with_values
 from ..declare.library import default_blocks
+from ..declare.quantities import spelt_out
+from ..declare.records import Declaration
+from ..edit.fitting import fitting
 from ..present.sections import first_line
 from ..present.text.catalogue import catalogue
 from ..present.text.describing import describe_block
@@ -35,9 +40,16 @@ def models() -> None:
 
 @click.command()
 @click.option("--markdown", is_flag=True, help="Print the whole catalogue, in Markdown.")
-def blocks(markdown: bool) -> None:
+@click.option("--for", "source", metavar="MODEL", help="List, by role, the blocks that fit MODEL.")
+def blocks(markdown: bool, source: str | None) -> None:
     """List the registered blocks."""
     declared = {name: declaration_of(block) for name, block in default_blocks()}
+    if source is not None:
+        if markdown:
+            raise click.UsageError("Give only one of --for and --markdown.")
+        click.echo(_fitting_text(load_model(source), declared))
+        return
+    declared = {name: spelt_out(block) for name, block in declared.items()}
     if not markdown:
         click.echo(aligned([[name, first_line(b.summary)] for name, b in declared.items()], ""))
         return
@@ -46,6 +58,15 @@ def blocks(markdown: bool) -> None:
         for kind in {part.kind for _, part in parts_of(model)}:
             users.setdefault(kind, []).append(name)
     click.echo(catalogue(declared, users), nl=False)
+
+
+def _fitting_text(model: Model, offers: Mapping[str, Declaration]) -> str:
+    lines = []
+    for role, names in fitting(calibrated_of(model), offers).items():
+        rows = aligned([name, first_line(offers[name].summary)] for name in names)
+        lines.append(f"{role} (now: {', '.join(model.roles.get(role, ['none']))})\n{rows}")
+    nothing = "No block fits. A model says what its names are with `.with_quantities(...)`."
+    return "\n\n".join(lines) or nothing
 
 
 @click.command()
@@ -62,7 +83,10 @@ def describe(source: str, block: str | None, settings: Sequence[str], swaps: Seq
     if block is None:
         click.echo(str(model))
     else:
-        click.echo(describe_block(declaration_of(model.block(block)), model.parameters.to_dict()))
+        calibrated = calibrated_of(model)
+        blocks = (with_values(each, calibrated.settable) for each in calibrated.system.blocks)
+        wired = find_block(blocks, block)
+        click.echo(describe_block(wired[1], model.parameters.to_dict()))
 
 
 @click.command()

@@ -12,7 +12,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ..api.model import Model, model_of
+from ..analyse.by_quantity import with_reported
+from ..api.model import Model, calibrated_of, model_of
 from ..api.scenario import Scenario
 from ..declare.block import Block, declaration_of
 from ..declare.fields import Value
@@ -60,10 +61,17 @@ def parameter_values(texts: Sequence[str], option: str = "--set") -> dict[str, V
     return values
 
 
-def load_model(source: str, settings: Sequence[str] = (), swaps: Sequence[str] = ()) -> Model:
+def load_model(
+    source: str,
+    settings: Sequence[str] = (),
+    swaps: Sequence[str] = (),
+    quantities: Sequence[str] = (),
+) -> Model:
     """A registered name, `file.py:name` or a .mod file, with blocks swapped, then values set."""
     values = parameter_values(settings)
     model, values = _base_model(source, values)
+    if said := assignments(quantities, "--quantity"):
+        model = model.with_quantities(**said)
     if swaps:
         blocks = {name: load_block(text) for name, text in assignments(swaps, "--swap").items()}
         model = model.change(swap=blocks)
@@ -78,8 +86,15 @@ def load_model(source: str, settings: Sequence[str] = (), swaps: Sequence[str] =
     return model.with_parameters(**values)
 
 
+def showing(model: Model, variables: Sequence[str] | None) -> Model:
+    """With a variable for each quantity among those that a command is to show."""
+    return model_of(with_reported(calibrated_of(model), variables or ()))
+
+
 def is_block_of(model: Model, name: str) -> bool:
-    return any(f".{path}".endswith(f".{name}") for path, _ in parts_of(model))
+    return name in model.roles or any(
+        f".{path}".endswith(f".{name}") for path, _ in parts_of(model)
+    )
 
 
 def has_parameter(model: Model, name: str) -> bool:

@@ -14,7 +14,7 @@ import pandas as pd
 from ..api.model import Model
 from ..present.text.tables import write_csv
 from ..support import Kind, ModelError, as_names
-from .loading import file_of, load_model
+from .loading import file_of, load_model, showing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,7 +51,8 @@ def model_argument(command: Command) -> Command:
     @functools.wraps(command)
     def with_model(source: str, settings: Sequence[str], swaps: Sequence[str], **rest: Any) -> Any:
         refuse_overwriting([source])
-        return command(model=load_model(source, settings, swaps), **rest)
+        model = showing(load_model(source, settings, swaps), rest.get("variables"))
+        return command(model=model, **rest)
 
     return with_model
 

@@ -28,7 +28,11 @@ def irf(model: Model, shock: str, size: float | None, periods: int, **output: An
     MODEL is a registered name, FILE.py:NAME or a .mod file.
     """
     response = model.solve().irf(shock, size=size, periods=periods)
-    usual = "one standard deviation of" if shock in model.shocks else "a displacement of 0.01 in"
+    usual = (
+        "one standard deviation of"
+        if model.quantities.get(shock, shock) not in model.variables
+        else "a displacement of 0.01 in"
+    )
     what = f"{usual} {shock}" if size is None else f"{shock} = {size:g}"
     show_paths(model, response, f"{model.name}: response to {what}", **output)
 

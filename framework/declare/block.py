@@ -8,13 +8,25 @@ from typing import Any, ClassVar, Self
 
 import attrs
 
-from ..expressions.parser import as_expression
-from ..support import Kind, ModelError, as_mapping, as_names, shortened, unknown
+from ..expressions.parser import as_expression, check_name
+from ..expressions.tree import names_in
+from ..support import Kind, ModelError, as_mapping, as_names, shortened, unique, unknown
 from . import edits
 from .fields import Item, Value
-from .linearising import linearise
+from .linearising import Linearisation
+from .quantities import port_name, spelt_out, with_tags
 from .reading import read_class, read_text
-from .records import Declaration, Invariant, Parameter
+from .records import (
+    STEADY_SUFFIX,
+    Declaration,
+    Invariant,
+    Parameter,
+    Plays,
+    Rank,
+    Tag,
+    Twin,
+    is_open,
+)
 from .renaming import Substitution, renaming, suffixing
 
 _BLOCK_NAME = re.compile(r"\w[\w -]*")
@@ -40,12 +52,14 @@ class Block:
 
     Subclass it under ``@attrs.frozen``, or use `from_text`. A class attribute that is itself a
     block is a part of this one. Set ``linear = True`` in a class whose equations are in
-    deviations from the steady state; otherwise they are in levels.
+    deviations from the steady state; otherwise they are in levels. `role` names the part of the
+    economy that it plays, such as ``"policy"``.
 
     No method changes a block: each returns a new one.
     """
 
     linear: ClassVar[bool] = False
+    role: ClassVar[str] = ""
     name: str = attrs.field(
         default=attrs.Factory(lambda block: _snake_case(type(block)), takes_self=True),
         kw_only=True,
@@ -157,7 +171,7 @@ class Block:
         A derived parameter that is set stops being derived, and its sources go if nothing else
         uses them.
         """
-        declaration = edits.Release(tuple(values)).apply(self._declaration())
+        declaration = edits.Release(tuple(values)).apply(spelt_out(self._declaration(), values))
         known = [record.name for record in declaration.every(Parameter)]
         edits.check_known("parameter", values, known, self.name)
         return block_of(edits.set_parameters(declaration, values))
@@ -178,6 +192,37 @@ class Block:
         declaration = self._declaration()
         edits.check_known("name", meanings, declaration.names, self.name)
         return block_of(edits.set_meanings(declaration, meanings))
+
+    def with_quantities(self, /, **quantities: Value | None) -> Block:
+        """Say which quantities the block's names are: ``policy_rate="rate/400"``.
+
+        Each value gives the quantity as a fraction for one period. In a block in levels, a bare
+        name is a positive level or a gross rate. Text that is linear and has no constant is taken
+        to be in deviations. None removes a tag.
+        """
+        declaration = self._declaration()
+        values = {q: None if v is None else as_expression(v) for q, v in quantities.items()}
+        used = (
+            n.removesuffix(STEADY_SUFFIX) if n not in declaration.names else n
+            for n in names_in(*filter(None, values.values()))
+        )
+        edits.check_known("name", used, declaration.names, self.name)
+        return block_of(with_tags(declaration, values))
+
+    def with_role(self, role: str) -> Block:
+        """The block as the one that plays `role`, or no role if that is empty."""
+        plain = edits.without(self._declaration(), Plays)
+        return block_of(plain.with_records(Plays(check_name(role, "a role"))) if role else plain)
+
+    def variables_of(self, quantity: str) -> tuple[str, ...]:
+        """The variables, provided or read, that the block says are `quantity`."""
+        declaration = self._declaration()
+        ports = (
+            port_name(t)
+            for t in declaration.every(Tag)
+            if t.quantity == quantity and t.rank == Rank.PORT
+        )
+        return unique(name for name in ports if name and not is_open(name))
 
     def with_invariants(self, /, **invariants: Item) -> Block:
         """Add or replace invariants, by name: ``sign=invariant("impact(y, r) < 0", "...")``."""
@@ -203,7 +248,7 @@ class Block:
         declaration = self._declaration()
         edits.check_known("variable", levels, declaration.names, self.name)
         point = {name: as_expression(level) for name, level in levels.items()}
-        return block_of(linearise(declaration, point))
+        return block_of(Linearisation(tuple(point.items())).apply(declaration))
 
     def _with_variables(self, changes: Mapping[str, Mapping[str, Any]]) -> Block:
         return block_of(edits.set_variables(self._declaration(), changes))
@@ -226,18 +271,18 @@ class Block:
     def __str__(self) -> str:
         from ..present.text.describing import describe_block
 
-        return describe_block(self._declaration())
+        return describe_block(spelt_out(self._declaration()))
 
     def _repr_html_(self) -> str:
         from ..present.html.notebook import block_html
 
-        return block_html(self._declaration())
+        return block_html(spelt_out(self._declaration()))
 
     def to_latex(self) -> str:
         """The equations, to put in a document that uses amsmath."""
         from ..present.math.latex import block_latex
 
-        return block_latex(self._declaration())
+        return block_latex(spelt_out(self._declaration()))
 
 
 @attrs.frozen(repr=False)
@@ -274,3 +319,33 @@ def declarations_of(blocks: object) -> list[Declaration]:
     if isinstance(blocks, str) or not isinstance(blocks, Iterable):
         return [declaration_of(blocks)]
     return [declaration_of(block) for block in blocks]
+
+
+def twin(
+    suffix: str,
+    *,
+    swap: Mapping[str, Block],
+    at_once: Mapping[str, str] | None = None,
+    without: Iterable[str] = (),
+) -> Item:
+    """A copy of the rest of the model, which is made anew after every change to the model.
+
+    The copy shares the model's parameters and processes, and its variables end in ``_suffix``. The
+    block reads them as, for example, ``quantity="twin.output"``.
+
+    Parameters
+    ----------
+    swap
+        The blocks that the copy has in these roles. The model must have the first role.
+    at_once
+        For a role, a quantity that adjusts at once: in that role's blocks, it and their own
+        variables lose their leads and lags.
+    without
+        Quantities that stay at zero.
+    """
+
+    def records(_: str) -> list[Twin]:
+        swaps = tuple((role, declaration_of(block)) for role, block in swap.items())
+        return [Twin(suffix, swaps, tuple(without), tuple((at_once or {}).items()))]
+
+    return Item(records)

@@ -5,23 +5,28 @@ from functools import partial
 
 from attrs import evolve, frozen
 
-from ..expressions.tree import Expression
-from ..support import Kind, ModelError, raise_all, unknown
-from .fields import with_value
+from ..expressions.tree import Expression, names_in
+from ..support import Kind, ModelError, listing, raise_all, unknown
 from .records import (
     ClosedForm,
     Declaration,
     Derived,
+    Dropped,
     Innovation,
     Input,
     Invariant,
+    Origin,
     Parameter,
+    Rank,
     Record,
     Requirement,
+    Tag,
     Variable,
     defined_by,
     names_of,
+    symbol_of,
 )
+from .values import with_value
 
 _Described = Variable | Input | Parameter | Innovation
 
@@ -101,14 +106,21 @@ def _unless_about(orphans: set[str], record: Record, _: Declaration) -> list[Rec
             return []
         case Derived(names) if orphans.issuperset(names):
             return []
-        case Invariant() | Requirement() if not orphans.isdisjoint(names_of(record)):
+        case Invariant(label) if lost := orphans.intersection(names_of(record)):
+            return [
+                Dropped(label, f"the block no longer has {listing(map(symbol_of, sorted(lost)))}")
+            ]
+        case Requirement() | Tag() if not orphans.isdisjoint(names_of(record)):
             return []
     return [record]
 
 
 def _in_use(declaration: Declaration) -> set[str]:
-    users = (r for r in declaration.every_record() if not isinstance(r, Invariant | Requirement))
-    return {name for record in users for name in {*names_of(record)} - {*defined_by(record)}}
+    tags = declaration.every(Tag)
+    said = [tag.value if tag.rank == Rank.ASIDE else tag.fallback for tag in tags]
+    guesses = [value for v in declaration.every(Variable) for value in (v.guess, v.start)]
+    guesses += [record.guess for record in declaration.every(Input)]
+    return {*declaration.used, *names_in(*filter(None, [*said, *guesses]))}
 
 
 def set_closed_forms(declaration: Declaration, values: Mapping[str, Expression]) -> Declaration:
@@ -182,12 +194,7 @@ class Provision:
             return declaration
         old = provided[self.old]
         new = next((r for r in declaration.own(Input) if r.name == self.new), Input(self.new))
-        # An invariant about effects on `old` has no meaning once the block no longer sets it.
-        kept = [
-            record
-            for record in declaration.records
-            if record not in (old, new) and not _measures_effects(record)
-        ]
+        kept = [record for record in with_origin(declaration).records if record not in (old, new)]
         exchanged = (
             Variable(new.name, new.meaning, new.unit, old.log, new.guess),
             Input(old.name, old.meaning, old.unit, old.guess, own=True),
@@ -197,8 +204,11 @@ class Provision:
     repeat = apply
 
 
-def _measures_effects(record: Record) -> bool:
-    return isinstance(record, Invariant) and bool(record.probed)
+def with_origin(block: Declaration) -> Declaration:
+    """Before it provides other variables, note those that its invariants measure effects on."""
+    if block.own(Origin) or not any(invariant.probed for invariant in block.own(Invariant)):
+        return block
+    return block.with_records(Origin(tuple(variable.name for variable in block.own(Variable))))
 
 
 def check_part_names(blocks: Iterable[Declaration], where: str) -> None:
@@ -240,3 +250,7 @@ def definitions(
             found.append(record)
             waiting += names_of(record)
     return list(dict.fromkeys(found))
+
+
+def without(block: Declaration, *kinds: type) -> Declaration:
+    return map_records(block, lambda record, _: [] if isinstance(record, kinds) else [record])

@@ -18,9 +18,10 @@ from ..expressions.parser import (
     parse_expression,
     parse_list,
 )
-from ..expressions.tree import Expression, Name, constant
-from ..support import Kind, ModelError, as_number, shortened
+from ..expressions.tree import Expression, Name
+from ..support import ModelError
 from .intervals import ANY, Interval
+from .quantities import IN_TWIN, check_quantity, port_tag
 from .records import (
     ClosedForm,
     Correlation,
@@ -30,12 +31,15 @@ from .records import (
     Input,
     Invariant,
     Parameter,
+    Rank,
     Record,
     Requirement,
     Setting,
+    Tag,
     Variable,
     std_parameter,
 )
+from .values import Default, with_value
 
 Value = float | str  # a number, or the text of an expression
 NOT_NEGATIVE = Interval(0.0, includes_low=True)
@@ -47,12 +51,7 @@ class Item:
     """A class attribute that becomes records once it is told its name."""
 
     records: Callable[[str], Iterable[Record]]
-
-
-class Default(float):
-    """A value that the user did not set, and that so gives way to the model's."""
-
-    __slots__ = ()
+    is_optional: bool = False
 
 
 def parameter(
@@ -63,12 +62,17 @@ def parameter(
     whole: bool = False,
     typical: tuple[float, float] | None = None,
     own: bool = False,
+    quantity: str = "",
+    optional: bool = False,
 ) -> Any:
     """A parameter, as an attrs field. Blocks that use the same name share one value.
 
     `within` is the admissible range, such as ``"[0, 1)"``, and `typical` a narrower one for
     property tests to draw from. With `own`, `Block.suffixed` gives each copy its own value.
     A `default` of None leaves the value to the user or to another block.
+
+    With a `quantity` it is the model's parameter of that meaning, whatever its name. An `optional`
+    one drops out of the equations at its default, unless it is set or the model has its quantity.
     """
     template = Parameter("", None, meaning, Interval.from_text(within, whole=whole), typical)
     template = attrs.evolve(template, own=own, default=default)
@@ -81,47 +85,18 @@ def parameter(
         default=None if default is None else Default(default),
         kw_only=True,
         validator=validate,
-        metadata={Parameter: template},
+        metadata={Parameter: template, Tag: (quantity, optional)},
     )
 
 
-def with_value(record: Parameter, value: object, block: str) -> Parameter:
-    """`record` set to a number in its range, or to an expression."""
-    if isinstance(value, str | Expression):
-        try:
-            value = as_expression(value)
-        except ModelError as error:
-            place = f"for parameter `{record.name}` of block `{block}`"
-            raise error.about(place, blocks=[block], parameters=[record.name]) from None
-        if constant(value) is None:
-            return attrs.evolve(record, value=value, is_default=False)
-        value = constant(value)
-    number = as_number(value)
-    if number is None or number not in record.within:
-        raise inadmissible(record.name, value, record.within, [block], record.meaning)
-    return attrs.evolve(record, value=number, is_default=isinstance(value, Default))
-
-
-def inadmissible(
-    name: str, value: object, within: Interval, blocks: Sequence[str], meaning: str
-) -> ModelError:
-    number = as_number(value)
-    shown = shortened(repr(value), 40) if number is None else f"{number:.12g}"
-    return ModelError(
-        f"`{name}`{f' ({meaning})' if meaning else ''} of block `{blocks[0]}` is {shown}.",
-        kind=Kind.INADMISSIBLE_PARAMETER,
-        hint=f"set `{name}` to {within.in_words}.",
-        blocks=blocks,
-        parameters=[name],
-        values={name: value},
-    )
-
-
-def derived(formula: str, meaning: str, within: str = "(-inf, inf)") -> Item:
+def derived(formula: str, meaning: str, within: str = "(-inf, inf)", *, quantity: str = "") -> Item:
     """A parameter that follows others. If it reads a lagged variable, it depends on the state."""
     interval = Interval.from_text(within)
     return Item(
-        lambda name: [Derived((name,), (parse_expression(formula),), None, (meaning,), interval)]
+        lambda name: [
+            Derived((name,), (parse_expression(formula),), None, (meaning,), interval),
+            *_tags(name, quantity),
+        ]
     )
 
 
@@ -148,30 +123,77 @@ def provides(
     log: bool = False,
     guess: Value | None = None,
     start: Value | None = None,
+    quantity: str = "",
 ) -> Item:
     """A variable that the block determines.
 
     A unit that starts with ``%`` or ``pp`` is held as a fraction and shown times 100. With `log`
     the variable is a positive level whose responses are log deviations. `guess` starts the search
-    for its steady state. `start` is its deviation before period 0 of the baseline.
+    for its steady state. `start` is its deviation before period 0 of the baseline. `quantity`
+    says which economic quantity it is, so that other blocks find it under any name.
     """
     return Item(
-        lambda name: [Variable(name, meaning, unit, log, _optional(guess), _optional(start))]
+        lambda name: [
+            Variable(name, meaning, unit, log, _optional(guess), _optional(start)),
+            *_tags(name, quantity),
+        ]
     )
 
 
-def reads(meaning: str, unit: str = "%", *, guess: Value | None = None, own: bool = False) -> Item:
+def reads(
+    meaning: str,
+    unit: str = "%",
+    *,
+    guess: Value | None = None,
+    own: bool = False,
+    quantity: str = "",
+    fallback: Value | None = None,
+    optional: bool = False,
+) -> Item:
     """A variable that another block provides.
 
     `guess` is a plausible steady state, for testing the block alone. With `own`,
     `Block.suffixed` makes each copy read a variable of its own.
+
+    With a `quantity` it is the model's variable of that meaning, whatever its name and unit.
+    `fallback`, a number or an expression in the block's other names, serves in a model that has
+    none. An `optional` one is never found by its name, and by default falls back on no effect: 0
+    in deviations and 1 in levels.
     """
-    return Item(lambda name: [Input(name, meaning, unit, _optional(guess), own)])
+    if (optional or fallback is not None) and not quantity:
+        raise ModelError(f"the input for {meaning} has no `quantity`.", hint="give it one.")
+    return Item(
+        lambda name: [
+            Input(name, meaning, unit, _optional(guess), own),
+            *_tags(name, quantity, _optional(fallback)),
+        ],
+        optional or quantity.startswith(IN_TWIN),
+    )
 
 
-def innovation(std: float, meaning: str) -> Item:
-    """An innovation `eps_x`. Its standard deviation is the parameter `sigma_x`."""
-    return Item(lambda name: innovation_records(name, Default(std), meaning, std_parameter(name)))
+def innovation(std: float, meaning: str, unit: str = "%", *, quantity: str = "") -> Item:
+    """An innovation `eps_x`. Its standard deviation is the parameter `sigma_x`.
+
+    `unit` matters only with a `quantity`. If the model has a process for that quantity, the process
+    takes the innovation's place.
+    """
+
+    def records(name: str) -> list[Record]:
+        tags = [port_tag(Input(name, unit=unit), tag, linear=True) for tag in _tags(name, quantity)]
+        return [*innovation_records(name, Default(std), meaning, std_parameter(name)), *tags]
+
+    return Item(records)
+
+
+def quantities(**values: Value) -> Item:
+    """Quantities that are no variable of the block, but follow from those that it has."""
+    return Item(
+        lambda _: [Tag(q, as_expression(value), rank=Rank.ASIDE) for q, value in values.items()]
+    )
+
+
+def _tags(name: str, quantity: str, fallback: Expression | None = None) -> list[Tag]:
+    return [Tag(check_quantity(quantity), Name(name), fallback=fallback)] if quantity else []
 
 
 def innovation_records(

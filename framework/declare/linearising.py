@@ -1,127 +1,176 @@
 """Turning a block in levels into the linear block that a paper in deviations would print."""
 
-import math
-from collections.abc import Mapping
+from __future__ import annotations
 
-import symengine as se
-from attrs import evolve
+from collections.abc import Container, Mapping, Sequence
+from functools import cached_property
 
-from ..expressions.parser import parse_expression
-from ..expressions.rewriting import settle_dates, substitute
-from ..expressions.symbolic import Symbolic, to_symbolic
+from attrs import evolve, frozen
+
+from ..expressions.derivatives import as_symbolic, as_tree, slopes_at, weighted_sum
+from ..expressions.rewriting import substitute
+from ..expressions.symbolic import Symbolic
 from ..expressions.tree import (
-    Dated,
+    PROBES,
+    STEADY_STATE,
+    ZERO,
     Expression,
     Name,
     Number,
     Operation,
-    Sum,
     apply,
+    constant,
     dated_names,
     difference,
-    names_in,
+    is_operation,
     nodes,
-    product,
-    total,
+    rebuilt,
 )
 from ..support import ModelError, listing
 from .edits import map_records
+from .quantities import marked, open_tags
 from .records import (
+    STEADY_SUFFIX,
     ClosedForm,
     Declaration,
     Equation,
-    Innovation,
     Input,
     Invariant,
     Record,
     Requirement,
+    Tag,
     Variable,
 )
 
 _ROUNDING = 1e-9
+Terms = dict[Name, Symbolic]
 
 
-def linearise(declaration: Declaration, levels: Mapping[str, Expression]) -> Declaration:
-    """The block in log deviations around `levels`, which must be a steady state of it."""
-    point = {name: to_symbolic(level, _symbol) for name, level in levels.items()}
-    innovations = {innovation.name for innovation in declaration.every(Innovation)}
-    variables = [*declaration.provides, *(record.name for record in declaration.every(Input))]
-    if missing := [name for name in variables if name not in levels]:
-        raise ModelError(
-            f"to linearise block `{declaration.name}`, {listing(missing)} must have a level too.",
-            hint="give the steady state of every variable, up to a common scale.",
-            blocks=[declaration.name],
-            variables=missing,
+@frozen
+class Linearisation:
+    """Log deviations around `levels`, which must be a steady state of the block."""
+
+    levels: tuple[tuple[str, Expression], ...]
+
+    def apply(self, block: Declaration) -> Declaration:
+        point = {**resting_ports(block), **dict(self.levels)}
+        variables = [*block.provides, *(record.name for record in block.every(Input))]
+        if missing := [name for name in variables if name not in point]:
+            raise ModelError(
+                f"to linearise block `{block.name}`, {listing(missing)} must have a level too.",
+                hint="give the steady state of every variable, up to a common scale.",
+                blocks=[block.name],
+                variables=missing,
+            )
+        return marked(Expansion(block, point).linearised(), self)
+
+    def repeat(self, block: Declaration) -> Declaration:
+        return block if all(part.linear for _, part in block.walk()) else self.apply(block)
+
+
+def resting_ports(block: Declaration) -> dict[str, Expression]:
+    """An optional input is taken to rest where it has no effect."""
+    tags = open_tags(block).items()
+    return {
+        n: t.fallback
+        for n, t in tags
+        if t.in_levels and t.fallback and constant(t.fallback) is not None
+    }
+
+
+@frozen(slots=False)
+class Expansion:
+    """To first order around `point`, in log deviations but for the variables that are `plain`."""
+
+    block: Declaration
+    point: Mapping[str, Expression]
+    plain: Container[str] = ()
+
+    def linearised(self) -> Declaration:
+        return _marked_linear(map_records(self.block, self._linear_records))
+
+    def sides(self, left: Expression, right: Expression) -> tuple[Terms, Terms, list[Symbolic]]:
+        """The coefficients of both sides, and their levels."""
+        (first, at_left), (second, at_right) = self.terms(left), self.terms(right)
+        return first, second, [at_left, at_right]
+
+    def terms(self, side: Expression) -> tuple[Terms, Symbolic]:
+        slopes, level = slopes_at(side, self._moving, self._levels)
+        for term in slopes:
+            if term.name in self.point and term.name not in self.plain:
+                slopes[term] *= as_symbolic(self.point[term.name], self._moving)
+        return slopes, level
+
+    def written(self, terms: Terms) -> Expression:
+        return weighted_sum(
+            {term: self.number(slope) for term, slope in terms.items() if slope != 0}
         )
 
-    def change(record: Record, block: Declaration) -> list[Record]:
-        if block.linear:
-            return [record]
-        if isinstance(record, Equation):
-            return _linear_equation(record, point, innovations)
-        if isinstance(record, Variable):
-            return [evolve(record, log=False, guess=None)]
-        if isinstance(record, Input):
-            return [evolve(record, guess=None)]
-        if isinstance(record, Requirement):
-            return [evolve(record, implied=True)]
-        # Closed forms and invariants speak of levels, which are gone.
-        return [] if isinstance(record, ClosedForm | Invariant) else [record]
+    def conditions(self, equation: Equation, levels: Sequence[Symbolic]) -> list[Record]:
+        gap = apply("abs", difference(*map(as_tree, levels)))
+        meaning = f"`{equation}` holds at the levels that it is linearised around"
+        return [Requirement(Operation("<=", (gap, Number(_ROUNDING))), meaning, True)]
 
-    return _marked_linear(map_records(declaration, change))
+    @cached_property
+    def _levels(self) -> dict[str, Expression]:
+        return {**dict.fromkeys(self.block.innovations, ZERO), **self.point}
+
+    @cached_property
+    def _moving(self) -> set[str]:
+        return set(self._levels)
+
+    def _linear_records(self, record: Record, part: Declaration) -> list[Record]:
+        match record:
+            case _ if part.linear:
+                return [record]
+            case Equation():
+                left, right, levels = self.sides(
+                    *map(self._without_suffixes, (record.left, record.right))
+                )
+                linear = evolve(record, left=self.written(left), right=self.written(right))
+                return [linear, *self.conditions(record, levels)]
+            case Variable():
+                return [evolve(record, log=False, guess=None)]
+            case Input():
+                return [evolve(record, guess=None)]
+            case Requirement():
+                return [evolve(record, implied=True)]
+            case Tag() if record.in_levels:
+                return [self._tag(record)]
+            case Invariant():
+                return [self._invariant(record)]
+        return [] if isinstance(record, ClosedForm) else [record]
+
+    def _without_suffixes(self, side: Expression) -> Expression:
+        levels = {n + STEADY_SUFFIX: apply(STEADY_STATE, Name(n)) for n in self.point}
+        return substitute(side, {n: v for n, v in levels.items() if n not in self.block.parameters})
+
+    def _tag(self, tag: Tag) -> Tag:
+        is_log = is_operation(tag.value, "log")
+        fallback = tag.fallback and (apply("log", tag.fallback) if is_log else tag.fallback)
+        value, fallback = (v and self.written(self.terms(v)[0]) for v in (tag.value, fallback))
+        return evolve(tag, value=value or ZERO, fallback=fallback, in_levels=False)
+
+    def _invariant(self, invariant: Invariant) -> Invariant:
+        """Effects were in log deviations already. Identities are linearised as equations are."""
+        claims = []
+        for claim in invariant.claims:
+            sides = [self._at_point(self._without_suffixes(side)) for side in claim.operands]
+            is_probe = any(is_operation(node, *PROBES) for node in nodes(claim))
+            if not is_probe and not self._moving.isdisjoint(t.name for t in dated_names(claim)):
+                sides = [self.written(terms) for terms in self.sides(*sides)[:2]]
+            claims.append(Operation(claim.operator, tuple(sides)))
+        arguments = tuple(map(self._at_point, invariant.arguments))
+        return evolve(invariant, claims=tuple(claims), arguments=arguments)
+
+    def _at_point(self, node: Expression) -> Expression:
+        if isinstance(node, Operation) and node.operator == STEADY_STATE:
+            return self.number(slopes_at(node.operands[0], self._moving, self._levels)[1])
+        return rebuilt(node, self._at_point)
+
+    def number(self, value: Symbolic) -> Expression:
+        return as_tree(value)
 
 
 def _marked_linear(block: Declaration) -> Declaration:
     return evolve(block, linear=True, parts=tuple(map(_marked_linear, block.parts)))
-
-
-def _linear_equation(
-    equation: Equation, point: Mapping[str, Symbolic], innovations: set[str]
-) -> list[Record]:
-    moving = {*point, *innovations}
-    sides = [settle_dates(side, moving) for side in (equation.left, equation.right)]
-    if any(isinstance(node, Sum | Dated) for side in sides for node in nodes(side)):
-        raise ModelError(
-            f"`{equation}` has a horizon, so it cannot be linearised on its own.",
-            hint="use the block in levels, or write its linear form.",
-        )
-    (left, left_level), (right, right_level) = (_first_order(s, point, moving) for s in sides)
-    gap = apply("abs", difference(left_level, right_level))
-    at_rest = Operation("<=", (gap, Number(_ROUNDING)))
-    return [
-        evolve(equation, left=left, right=right),
-        Requirement(
-            at_rest, f"`{equation}` holds at the levels that it is linearised around", True
-        ),
-    ]
-
-
-def _first_order(
-    side: Expression, point: Mapping[str, Symbolic], moving: set[str]
-) -> tuple[Expression, Expression]:
-    """The linear terms of one side, and its level."""
-    dated = [name for name in dated_names(side) if name.name in moving]
-    symbolic = to_symbolic(side, _symbol, lambda name: point.get(name.name, _symbol(name)))
-    at_point = {_symbol(name): point.get(name.name, 0) for name in dated}
-    terms = []
-    for name in dated:
-        slope = symbolic.diff(_symbol(name)).subs(at_point) * point.get(name.name, 1)
-        terms.append(product([_expression(slope), name]))
-    return total(terms), _expression(symbolic.subs(at_point))
-
-
-def _symbol(name: Name) -> Symbolic:
-    return se.Symbol(f"_{name.name}_{name.shift + 1000}")
-
-
-def _expression(symbolic: Symbolic) -> Expression:
-    """Back to our tree, by way of the text that symengine prints."""
-    printed = parse_expression(str(symbolic))
-    names = {
-        name: Name(name[1:].rpartition("_")[0]) if name[0] == "_" else _CONSTANTS[name]
-        for name in names_in(printed)
-    }
-    return substitute(printed, names)
-
-
-_CONSTANTS: dict[str, Expression] = {"E": Number(math.e), "pi": Number(math.pi)}

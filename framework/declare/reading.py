@@ -3,45 +3,54 @@
 import inspect
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeGuard
 
 import attrs
 
 from ..expressions.limits import MOST_CHARACTERS_IN_BLOCK, check_length
 from ..expressions.parser import check_name, parse_equation, split_equations
-from ..expressions.tree import Name
+from ..expressions.tree import ONE, ZERO, Name, is_operation, number
 from ..support import Kind, ModelError, raise_all, suggestion
 from .edits import map_records
-from .fields import Item, correlation_records, innovation_records, with_value
+from .fields import Item, correlation_records, innovation_records
+from .quantities import IN_TWIN, UNSHARED, check_quantity, port_tag, respelt, tag_in
 from .records import (
+    STEADY_SUFFIX,
     Declaration,
     Equation,
     Innovation,
     Input,
     Parameter,
+    Plays,
+    Rank,
     Record,
-    Role,
+    Tag,
+    Use,
     Variable,
+    open_name,
     std_parameter,
 )
-from .renaming import STEADY_SUFFIX
+from .values import Default, with_value
 
 
 def read_class(block: Any, members: Mapping[str, Item | Declaration]) -> Declaration:
     """The declaration of an instance of a block class, whose class attributes are `members`."""
     kind = type(block)
-    records: list[Record] = []
+    records: list[Record] = [Plays(kind.role)] if isinstance(kind.role, str) and kind.role else []
+    optional: dict[str, str] = {}
     for field in attrs.fields(kind):
         if template := field.metadata.get(Parameter):
             record, value = attrs.evolve(template, name=field.name), getattr(block, field.name)
             records.append(record if value is None else with_value(record, value, block.name))
+            quantity, is_optional = field.metadata[Tag]
+            records += _parameter_tags(record, value, quantity, is_optional, optional)
     parts = []
     for name, member in members.items():
         if isinstance(member, Declaration):
             parts.append(attrs.evolve(_deferring(member, records), name=name))
             continue
         try:
-            records += member.records(name)
+            records += _member_records(name, member, kind.linear, optional)
         except ModelError as error:
             raise error.about(f"in `{kind.__name__}.{name}`", blocks=[block.name]) from None
     summary = inspect.cleandoc(kind.__doc__ or "")
@@ -49,7 +58,39 @@ def read_class(block: Any, members: Mapping[str, Item | Declaration]) -> Declara
         block.name, tuple(records), kind.linear, kind.__name__, summary, tuple(parts)
     )
     _refuse_undeclared_names(declaration)
-    return declaration
+    if not kind.linear:
+        placed = (tag_in(declaration, r) if _is_aside(r) else r for r in records)
+        declaration = attrs.evolve(declaration, records=tuple(placed))
+    return respelt(declaration, {name: open_name(name, q) for name, q in optional.items()})
+
+
+def _is_aside(record: Record) -> TypeGuard[Tag]:
+    return isinstance(record, Tag) and record.rank == Rank.ASIDE
+
+
+def _parameter_tags(
+    record: Parameter, value: object, quantity: str, is_optional: bool, optional: dict[str, str]
+) -> list[Record]:
+    """An optional parameter needs no quantity: without one, it is there only if it is set."""
+    if not (is_optional and isinstance(value, Default)):
+        return [Tag(check_quantity(quantity), Name(record.name))] if quantity else []
+    optional[record.name] = quantity or UNSHARED
+    return [Tag(quantity or UNSHARED, Name(record.name), fallback=number(value))]
+
+
+def _member_records(name: str, item: Item, linear: bool, optional: dict[str, str]) -> list[Record]:
+    match list(item.records(name)):
+        case [Variable() | Input() as port, Tag() as tag]:
+            tag = port_tag(port, tag, linear)
+            if item.is_optional:
+                optional[name] = tag.quantity
+                if tag.fallback is None and not tag.quantity.startswith(IN_TWIN):
+                    tag = attrs.evolve(
+                        tag, fallback=ONE if is_operation(tag.value, "log") else ZERO
+                    )
+            return [port, tag]
+        case others:
+            return others
 
 
 def _deferring(part: Declaration, records: list[Record]) -> Declaration:
@@ -112,7 +153,7 @@ def read_text(
     return Declaration(name, tuple(records), linear)
 
 
-def _equations(block: str, texts: Mapping[Role, str | Iterable[str]]) -> list[Equation]:
+def _equations(block: str, texts: Mapping[Use, str | Iterable[str]]) -> list[Equation]:
     equations, problems = [], []
     for role, text in texts.items():
         for label, equation in split_equations(_one_text(text, block)):

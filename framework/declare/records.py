@@ -6,15 +6,19 @@ A record's `SYMBOLIC` lists the fields that can hold names, which renaming must 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from enum import Enum, IntEnum, auto
 from functools import cached_property
 from typing import Any, ClassVar, Literal, Protocol, TypeVar
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from ..expressions.printing import to_text
 from ..expressions.tree import PROBES, Expression, Operation, is_operation, names_in, nodes
 from ..support import ModelError, counted, listing, unique
 from .intervals import ANY, Interval
+
+STEADY_SUFFIX = "_ss"
+_OPEN = "__as_"
 
 
 @frozen
@@ -117,7 +121,7 @@ class Correlation:
 
 # `static` holds in the steady state only and `dynamic` everywhere else. A `spare` equation
 # determines nothing: the others should imply it, and every solution is checked against it.
-Role = Literal["model", "static", "dynamic", "spare"]
+Use = Literal["model", "static", "dynamic", "spare"]
 
 
 @frozen
@@ -128,7 +132,7 @@ class Equation:
     left: Expression
     right: Expression
     meaning: str = ""
-    role: Role = "model"
+    role: Use = "model"
     tolerance: float = 0.0  # a steady-state residual to accept, beyond rounding error
     tags: tuple[str, ...] = ()  # as `key=value`; a block can be carved out by them
     source: str = field(default="", eq=False)  # its file and line, if it was read from one
@@ -200,20 +204,107 @@ class Invariant:
         return names_in(*probes)
 
 
+class Rank(IntEnum):
+    """How much a tag's word counts when several name one quantity."""
+
+    ASIDE = 0  # the block says it in passing, as a household does of its marginal utility
+    PORT = 1  # it is one of the block's variables, innovations or parameters
+    STATED = 2  # it is said of a whole model
+
+
+@frozen
+class Tag:
+    """`value` is the `quantity`, in its common measure.
+
+    `in_levels` means that the variables of `value` are levels, so that it is the deviation of
+    `value` that counts. `fallback` takes the place of a port that the model has nothing for. A
+    port `is_borrowed` if another quantity serves for its own, and then tells nothing of the model.
+    """
+
+    SYMBOLIC: ClassVar = ("value", "fallback")
+
+    quantity: str
+    value: Expression
+    in_levels: bool = False
+    fallback: Expression | None = None
+    rank: Rank = Rank.PORT
+    is_borrowed: bool = False
+
+
+@frozen
+class Plays:
+    SYMBOLIC: ClassVar = ()
+
+    role: str
+
+
+@frozen
+class Binding:
+    """A note for the reader: the block's `port` became `value`, for the reason `why`."""
+
+    SYMBOLIC: ClassVar = ("value",)
+
+    port: str
+    quantity: str
+    value: Expression
+    why: str = ""
+
+
+@frozen
+class Dropped:
+    """A note for `check`: an invariant, or a claim of it, did not survive a change to the block."""
+
+    SYMBOLIC: ClassVar = ()
+
+    label: str
+    why: str
+
+
+@frozen
+class Origin:
+    """The variables that the block was written to provide, of which its invariants speak."""
+
+    SYMBOLIC: ClassVar = ("names",)
+
+    names: tuple[str, ...]
+
+
+@frozen
+class Twin:
+    """A copy of the rest of the model, with `swaps` by role and `without` some quantities."""
+
+    SYMBOLIC: ClassVar = ()
+
+    suffix: str
+    swaps: tuple[tuple[str, Declaration], ...]
+    without: tuple[str, ...]
+    at_once: tuple[tuple[str, str], ...]  # roles whose variables, and a quantity, lose their dates
+
+
+# These say something of the other records, and no number follows from them alone.
+Remark = Input | Invariant | Requirement | Tag | Plays | Binding | Dropped | Origin
 Record = (
     Parameter
     | Derived
     | Variable
-    | Input
     | Innovation
     | Correlation
     | Equation
     | ClosedForm
     | Target
-    | Requirement
-    | Invariant
+    | Twin
+    | Remark
 )
+Own = Parameter | Derived | Variable | Innovation  # what gives a name its value
 R = TypeVar("R", bound=Record)
+
+
+class Author(Enum):
+    """Who made an edit. A name that the user chose for a block wires as it is spelt."""
+
+    USER = auto()
+    MODEL = auto()  # a renaming throughout a model
+    BINDING = auto()
 
 
 class Edit(Protocol):
@@ -249,6 +340,23 @@ class Declaration:
     def every_record(self) -> Iterator[Record]:
         return (record for _, block in self.walk() for record in block.records)
 
+    def with_records(self, *records: Record) -> Declaration:
+        return evolve(self, records=(*self.records, *records))
+
+    @cached_property
+    def roles(self) -> tuple[str, ...]:
+        return unique(record.role for record in self.every(Plays))
+
+    @cached_property
+    def innovations(self) -> tuple[str, ...]:
+        return tuple(innovation.name for innovation in self.every(Innovation))
+
+    @cached_property
+    def used(self) -> frozenset[str]:
+        """The names that some number rests on."""
+        records = (r for r in self.every_record() if not isinstance(r, Remark | Variable))
+        return frozenset(n for r in records for n in {*names_of(r)} - {*defined_by(r)})
+
     def walk(self, prefix: str = "") -> Iterator[tuple[str, Declaration]]:
         """Itself and all its parts, each with its path: `sector`, `sector.pricing`, ..."""
         path = prefix + self.name
@@ -269,13 +377,14 @@ class Declaration:
     @cached_property
     def reads(self) -> tuple[str, ...]:
         """The names that it uses and that other blocks must supply."""
-        supplied = {*self.provides, *self.parameters, *(e.name for e in self.every(Innovation))}
+        supplied = {*self.provides, *self.parameters, *self.innovations}
         return tuple(name for name in self.names if name not in supplied)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
         """Every name that it declares or uses."""
-        return unique(name for record in self.every_record() for name in names_of(record))
+        records = (r for r in self.every_record() if not isinstance(r, Binding))
+        return unique(name for record in records for name in names_of(record))
 
 
 def names_of(record: Any) -> Iterator[str]:
@@ -306,3 +415,26 @@ def std_parameter(innovation: str) -> str:
 def by_path(blocks: Iterable[Declaration]) -> dict[str, Declaration]:
     """The blocks and all their parts."""
     return dict(pair for block in blocks for pair in block.walk())
+
+
+def open_name(symbol: str, quantity: str) -> str:
+    """The name of a port that is filled anew whenever the model changes. Nothing can capture it."""
+    return f"{symbol}{_OPEN}{quantity.replace('.', '_')}"
+
+
+def is_open(name: str) -> bool:
+    return _OPEN in name
+
+
+def symbol_of(name: str) -> str:
+    return name.partition(_OPEN)[0]
+
+
+def declared_by(record: Own | Input) -> tuple[str, ...]:
+    return record.names if isinstance(record, Derived) else (record.name,)
+
+
+def meaning_of(name: str, record: Own | Input) -> str:
+    if isinstance(record, Derived):
+        return dict(zip(record.names, record.meanings, strict=False)).get(name, "")
+    return record.meaning

@@ -3,15 +3,19 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
+from ..expressions.derivatives import ratio
 from ..expressions.parser import check_name
 from ..expressions.printing import to_text
 from ..expressions.rewriting import substitute
 from ..expressions.tree import STEADY_STATE, Expression, Name, apply, dated_names, names_in
 from ..support import Kind, ModelError, listing, raise_all, unknown
 from .edits import set_by_user, without_orphans
+from .invariants import Probes, in_logs, sole_variable
 from .records import (
+    STEADY_SUFFIX,
+    Author,
     ClosedForm,
     Correlation,
     Declaration,
@@ -19,16 +23,19 @@ from .records import (
     Innovation,
     Input,
     Invariant,
+    Origin,
     Parameter,
+    Rank,
     Record,
     Setting,
+    Tag,
     Target,
     Variable,
+    is_open,
     names_of,
     std_parameter,
 )
 
-STEADY_SUFFIX = "_ss"
 Replacements = Mapping[str, Expression]
 Named = Parameter | Variable | Input | Innovation | ClosedForm | Target
 
@@ -43,6 +50,7 @@ class Substitution:
     replacements: tuple[tuple[str, Expression], ...]
     renames: bool = False
     suffix: str = ""
+    by: Author = field(default=Author.USER, eq=False)
 
     def apply(self, declaration: Declaration) -> Declaration:
         replacements = dict(self.replacements)
@@ -69,7 +77,16 @@ class Substitution:
     def _rewrite(
         self, block: Declaration, replacements: Replacements, gone: set[str], parameters: set[str]
     ) -> Declaration:
-        records = (_replaced(record, replacements, gone, parameters) for record in block.records)
+        probes = Probes(block, replacements, gone, parameters)
+        records = (
+            new
+            for old in block.records
+            for new in (
+                probes.kept(old)
+                if isinstance(old, Invariant)
+                else [_replaced(old, replacements, gone, parameters, block)]
+            )
+        )
         return evolve(
             block,
             records=tuple(record for record in records if record is not None),
@@ -109,7 +126,7 @@ def own_names(
     names = {*declaration.provides, *own, *(e.name for e in declaration.every(Innovation))}
     names |= {record.name for record in declaration.every(Parameter) if record.own}
     names |= {record.name for record in declaration.every(Input) if record.own}
-    names -= set(shared)
+    names -= {*shared, *filter(is_open, names)}  # open ports go by meaning
     formulas = [(record.names, record.arguments) for record in declaration.every(Derived)]
     formulas += [
         ((record.name,), (record.value,))
@@ -161,7 +178,7 @@ def _followers(
             followers[std_parameter(innovation.name)] = Name(std_parameter(new))
     for name in declaration.reads:
         variable = name.removesuffix(STEADY_SUFFIX)
-        if variable != name and variable in replacements:
+        if variable != name and variable in replacements and variable not in declaration.parameters:
             followers[name] = apply(STEADY_STATE, replacements[variable])
     return followers
 
@@ -175,13 +192,25 @@ def _new_name(name: str, replacements: Replacements) -> str | None:
 
 
 def _replaced(
-    record: Record, replacements: Replacements, gone: set[str], parameters: set[str]
+    record: Record,
+    replacements: Replacements,
+    gone: set[str],
+    parameters: set[str],
+    block: Declaration,
 ) -> Record | None:
     """`record` after the substitution, or None if it no longer has anything to declare."""
-    if isinstance(record, Invariant):
-        if not gone.isdisjoint([*(setting.name for setting in record.when), *record.probed]):
-            return None
-    elif isinstance(record, Derived | Correlation) and not gone.isdisjoint(record.names):
+    if isinstance(record, Origin):
+        under = (sole_variable(replacements.get(n, Name(n)), parameters) for n in record.names)
+        return Origin(tuple(term.name for term, _ in filter(None, under)))
+    if (
+        isinstance(record, Tag)
+        and record.rank == Rank.PORT
+        and not gone.isdisjoint(names_in(record.value))
+    ):
+        if not dated_names(record.value) or dated_names(record.value)[0].name in parameters:
+            return None  # the parameter is no longer the block's
+        record = evolve(record, fallback=None)
+    if isinstance(record, Derived | Correlation) and not gone.isdisjoint(record.names):
         if isinstance(record, Derived) and not gone.issuperset(record.names):
             raise ModelError(
                 f"one function works out {listing(record.names)}, so they go together.",
@@ -190,10 +219,24 @@ def _replaced(
             )
         return None
     elif isinstance(record, Named) and record.name in gone:
+        if (
+            isinstance(record, Variable | Input)
+            and not block.linear
+            and (rescaled := _rescaled(record, replacements[record.name], parameters))
+        ):
+            return rescaled
         if isinstance(record, Variable):
             return _underlying_variable(record, replacements[record.name], parameters)
         return None
     return rewritten(record, replacements)
+
+
+def _rescaled(old: Variable | Input, expression: Expression, parameters: set[str]) -> Record | None:
+    """A multiple of a positive level is still one, with the same log deviation."""
+    found = sole_variable(expression, parameters)
+    if found is None or found[0].shift or not in_logs(old):
+        return None
+    return evolve(old, name=found[0].name, guess=old.guess and ratio(old.guess, found[1]))
 
 
 def _underlying_variable(old: Variable, expression: Expression, parameters: set[str]) -> Variable:

@@ -5,7 +5,7 @@ import re
 from attrs import evolve
 
 from ..declare.reading import labelled
-from ..declare.records import Equation, Role
+from ..declare.records import Equation, Use
 from ..expressions import limits, tree
 from ..expressions.linearity import nonlinear_part
 from ..expressions.parser import syntax
@@ -69,7 +69,7 @@ class ModelBlock:
             self._add(entry.tags, self._whole(entry.left), self._whole(entry.right))
 
     def _add(self, tags: dict[str, str], left: Expression, right: Expression) -> None:
-        role: Role = "static" if "static" in tags else "dynamic" if "dynamic" in tags else "model"
+        role: Use = "static" if "static" in tags else "dynamic" if "dynamic" in tags else "model"
         equation = Equation(tags.get("name", ""), left, right, role=role, source=str(self._place))
         if self._linear and role != "static":
             self._require_linear(equation)

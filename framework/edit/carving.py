@@ -7,8 +7,11 @@ from attrs import evolve
 
 from ..assemble.equations import WiredEquation, about, quoting
 from ..assemble.system import System
+from ..declare.edits import with_values
+from ..declare.quantities import port_name
 from ..declare.reading import labelled
 from ..declare.records import (
+    STEADY_SUFFIX,
     ClosedForm,
     Correlation,
     Declaration,
@@ -17,15 +20,17 @@ from ..declare.records import (
     Input,
     Invariant,
     Parameter,
+    Rank,
     Record,
+    Remark,
     Requirement,
+    Tag,
     Target,
     Variable,
     by_path,
     defined_by,
     names_of,
 )
-from ..declare.renaming import STEADY_SUFFIX
 from ..expressions.tree import dated_names, number
 from ..solve.calibrated import Calibrated
 from ..support import Array, Kind, ModelError, counted, raise_all, unknown
@@ -122,7 +127,7 @@ def _refuse_ties(system: System, costs: Array, matched: Mapping[int, int], least
             error = ModelError(
                 f"each of these could be the equation of `{name}`:{quoting(equations)}",
                 kind=Kind.AMBIGUOUS_EQUATION,
-                hint=f"choose by its label, as in `tags=[{equations[0].declared.label!r}]`.",
+                hint="read them, and choose one by its label, with `tags=[...]`.",
                 variables=[name],
             )
             raise about(error, equations)
@@ -132,7 +137,10 @@ def carve(
     model: Calibrated, name: str, equations: Sequence[WiredEquation], variables: Collection[str]
 ) -> Calibrated:
     """The model with `equations` and `variables` in the new block `name`."""
-    blocks = model.declarations
+    # The equations are matched as they are wired, so their blocks keep what fills their ports.
+    wired = {block.name: with_values(block, model.settable) for block in model.system.blocks}
+    cut = {equation.block.partition(".")[0] for equation in equations}
+    blocks = tuple(wired[b.name] if b.name in cut else b for b in model.declarations)
     paths = by_path(blocks)
     records = {(path, n): r for path, block in paths.items() for n, r in enumerate(block.records)}
     moved = _equation_keys(records, equations)
@@ -181,7 +189,7 @@ def _with_private_names(records: Mapping[Key, Record], moved: set[Key]) -> set[K
     """Add the parameters and innovations that only the moved records use."""
     users: dict[str, set[Key]] = {}
     for key, record in records.items():
-        if not isinstance(record, Invariant | Requirement | Correlation | Input):
+        if not isinstance(record, Remark | Correlation):
             own = () if isinstance(record, Target) else _defined(record)
             for name in {*names_of(record)}.difference(own):
                 users.setdefault(name, set()).add(key)
@@ -204,11 +212,19 @@ def _with_private_names(records: Mapping[Key, Record], moved: set[Key]) -> set[K
                 moved.add(key)
     gone = {name for key in moved for name in _defined(records[key])}
     claims = (key for key, record in records.items() if isinstance(record, Requirement))
-    return moved | {key for key in claims if not gone.isdisjoint(names_of(records[key]))}
+    moved |= {key for key in claims if not gone.isdisjoint(names_of(records[key]))}
+    gone |= {r.name for key in moved if isinstance(r := records[key], Variable)}
+    sources = {path for path, _ in moved}
+    tags = {k: r for k, r in records.items() if isinstance(r, Tag) and k[0] in sources}
+    return moved | {
+        k for k, tag in tags.items() if tag.rank == Rank.PORT and port_name(tag) in gone
+    }
 
 
 def _is_shared(record: Record, used: set[str]) -> bool:
     """Whether both the old block and the new one are to declare it."""
+    if isinstance(record, Tag):
+        return record.rank == Rank.PORT and port_name(record) in used
     if isinstance(record, Input):
         return record.name in used or record.name + STEADY_SUFFIX in used
     return isinstance(record, Parameter) and record.name in used
@@ -238,7 +254,7 @@ def _without(
         path = prefix + block.name
         records = tuple(r for n, r in enumerate(block.records) if (path, n) not in keys)
         parts = _without(block.parts, keys, f"{path}.")
-        if parts or not all(isinstance(record, Input) for record in records):
+        if parts or not all(isinstance(r, Remark) and not _is_stated(r) for r in records):
             kept.append(evolve(block, records=records, parts=parts))
     return tuple(kept)
 
@@ -260,3 +276,9 @@ def _block(
 def _distinct_labels(records: tuple[Record, ...]) -> tuple[Record, ...]:
     equations = iter(labelled([record for record in records if isinstance(record, Equation)]))
     return tuple(next(equations) if isinstance(r, Equation) else r for r in records)
+
+
+def _is_stated(record: Record) -> bool:
+    return isinstance(record, Requirement) or (
+        isinstance(record, Tag) and record.rank == Rank.STATED
+    )

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from attrs import frozen
 
+from ..assemble.binding.closing import bindings
 from ..assemble.equations import WiredEquation
 from ..assemble.parameters import formula_text
 from ..declare.records import Declaration, Equation, Variable
@@ -32,6 +33,7 @@ class DifferenceTables:
     parameters: pd.DataFrame
     derived: pd.DataFrame
     other: pd.DataFrame
+    bindings: pd.DataFrame
 
 
 def difference(old: Calibrated, new: Calibrated) -> DifferenceTables:
@@ -50,6 +52,7 @@ def difference(old: Calibrated, new: Calibrated) -> DifferenceTables:
         parameters=_table("parameter", _rows(old_set, new_set, math.nan)),
         derived=_table("parameter", _rows(old_derived, new_derived, math.nan, _nearly)),
         other=_table("what", _rows(_other(old, new), _other(new, old))),
+        bindings=_table("port", _rows(bindings(old.system.blocks), bindings(new.system.blocks))),
     )
 
 

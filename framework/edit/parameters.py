@@ -3,13 +3,15 @@
 import keyword
 from collections.abc import Collection, Mapping, Sequence
 
+from ..assemble.binding.entering import enter
 from ..assemble.estimable import not_settable, unknown_parameter
-from ..assemble.system import System
+from ..assemble.system import System, assemble
 from ..declare.edits import set_parameters
-from ..declare.fields import inadmissible
-from ..declare.records import Declaration, Parameter, by_path
+from ..declare.quantities import spelt_out
+from ..declare.records import Declaration, Parameter, by_path, is_open, symbol_of
+from ..declare.values import inadmissible
 from ..solve.calibrated import Calibrated
-from ..support import Array, as_number, raise_all
+from ..support import Array, as_number, raise_all, warn
 
 
 def with_parameters(model: Calibrated, changes: Mapping[str, object]) -> Calibrated:
@@ -36,7 +38,9 @@ def updated_values(
     for given, value in changes.items():
         name = given if given in table.values else _spelt(given, table.owners)
         number = value if type(value) is float else as_number(value)
-        if name not in table.values or (system.targets and name in system.targeted):
+        if name not in table.owners and name in optional_parameters(system.sources):
+            structural = True
+        elif name not in table.values or (system.targets and name in system.targeted):
             problems.append(not_settable(system, name))
         elif number is not None and number in table.within[name]:
             structural |= name in system.horizons and number != updated[slots[name]]
@@ -58,6 +62,9 @@ def check_settable(system: System, given: str) -> None:
 
 def set_values(blocks: Sequence[Declaration], changes: Mapping[str, object]) -> list[Declaration]:
     """The blocks with each parameter set wherever it is declared."""
+    declared = {name for block in blocks for name in block.parameters}
+    if asked := (changes.keys() - declared) & optional_parameters(blocks):
+        blocks = [spelt_out(block, asked) for block in blocks]
     owners = {
         record.name: (path,)
         for path, block in by_path(blocks).items()
@@ -66,3 +73,23 @@ def set_values(blocks: Sequence[Declaration], changes: Mapping[str, object]) -> 
     changes = {_spelt(name, owners): value for name, value in changes.items()}
     raise_all([unknown_parameter(name, owners) for name in changes if name not in owners])
     return [set_parameters(block, changes) for block in blocks] if changes else list(blocks)
+
+
+def optional_parameters(blocks: Sequence[Declaration]) -> set[str]:
+    """Those that are no part of the model until they are set."""
+    return {symbol_of(name) for block in blocks for name in block.parameters if is_open(name)}
+
+
+def assembled(blocks: Sequence[Declaration], values: Mapping[str, object]) -> System:
+    """New blocks, fitted to each other. A value is for the parameter that ends up with its name."""
+    entered = enter((), [(block, None) for block in blocks])
+    names = {name for block in entered.blocks for name in block.parameters}
+    if merged := {
+        name: value for name, value in values.items() if _spelt(name, names) not in names
+    }:
+        entered = enter((), [(block, None) for block in set_values(blocks, merged)])
+    rest = {name: value for name, value in values.items() if name not in merged}
+    system = assemble(set_values([*entered.blocks, *entered.extra], rest))
+    for remark in entered.remarks:
+        warn(remark)
+    return system

@@ -4,11 +4,28 @@ from collections.abc import Callable, Mapping, Sequence
 
 from attrs import evolve
 
+from ..assemble.binding.glossary import Glossary
 from ..declare.edits import map_records
 from ..declare.fields import correlation_records
-from ..declare.records import Correlation, Declaration, Innovation, Parameter, Record, Target
+from ..declare.quantities import check_quantity, vocabulary
+from ..declare.records import (
+    STEADY_SUFFIX,
+    Correlation,
+    Declaration,
+    Innovation,
+    Parameter,
+    Rank,
+    Record,
+    Tag,
+    Target,
+    by_path,
+)
+from ..expressions.linearity import nonlinear_part
 from ..expressions.parser import parse_equation
-from ..support import raise_all, unknown
+from ..expressions.rewriting import settle_dates
+from ..expressions.tree import Expression, Name, apply, names_in
+from ..solve.calibrated import Calibrated
+from ..support import near_matches, raise_all, unknown, warn
 
 STORE = "settings"
 
@@ -42,3 +59,55 @@ def _stored(
     store = next((block for block in blocks if block.name == STORE), Declaration(STORE))
     others = [block for block in blocks if block is not store]
     return [*others, evolve(store, records=(*store.records, *records))]
+
+
+def with_stated(model: Calibrated, values: Mapping[str, Expression | None]) -> list[Declaration]:
+    """With what the user says the model's quantities are. None takes such a word back."""
+    system = model.system
+    known = [*system.providers, *system.parameters.owners]
+    names = names_in(*filter(None, values.values()))
+    raise_all(
+        [
+            unknown("name", n, known)
+            for n in names
+            if n not in known and n.removesuffix(STEADY_SUFFIX) not in system.variables
+        ]
+    )
+    for quantity in values.keys() - vocabulary().keys() - Glossary(system.sources).tags.keys():
+        if near := near_matches(check_quantity(quantity), vocabulary()):
+            warn(f"`{quantity}` is taken as a new quantity. The library has `{near[0]}`.")
+    tags = [
+        _stated(model, quantity, value) for quantity, value in values.items() if value is not None
+    ]
+    return _stored(
+        model.declarations,
+        tags,
+        lambda old: isinstance(old, Tag) and old.rank == Rank.STATED and old.quantity in values,
+    )
+
+
+def _stated(model: Calibrated, quantity: str, value: Expression) -> Tag:
+    system = model.system
+    if isinstance(value, Name) and value.name in system.variables:
+        is_level = not by_path(system.blocks)[system.providers[value.name]].linear
+        if is_level and not system.variables[value.name].log and model.steady_state[value.name] > 0:
+            warn(
+                f"`{value.name}` has a steady state, so `{quantity}` is taken to be its log "
+                f"deviation. Write `log({value.name})` to say so, or `1*{value.name}` if "
+                f"`{value.name}` is a log or a net rate already."
+            )
+            value = apply("log", value)
+    value = settle_dates(value, system.providers)
+    return Tag(
+        quantity, value, nonlinear_part(value, system.providers) is not None, rank=Rank.STATED
+    )
+
+
+def without_stale_tags(blocks: Sequence[Declaration]) -> tuple[Declaration, ...]:
+    """What was said of a name goes when the name does."""
+    glossary = Glossary(tuple(blocks))
+
+    def change(record: Record, _: Declaration) -> list[Record]:
+        return [] if isinstance(record, Tag) and not glossary.is_usable(record) else [record]
+
+    return tuple(map_records(block, change) if block.name == STORE else block for block in blocks)

@@ -1,44 +1,23 @@
 """Swapping, adding and removing blocks, while the rest of the model stays as it was."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from attrs import evolve
 
+from ..assemble.binding.replacement import adapted_as
+from ..assemble.binding.roles import Swap, changed, find_block, players, replace_blocks, swaps_of
 from ..assemble.system import System, assemble
-from ..declare.block import check_block_name
+from ..declare.block import check_block_name, declaration_of
 from ..declare.edits import check_part_names, set_by_user, with_values
-from ..declare.records import Declaration, Derived, Parameter, by_path
+from ..declare.library import default_blocks
+from ..declare.records import Author, Declaration, Derived, Parameter, by_path, is_open
 from ..declare.renaming import renaming
 from ..expressions.tree import Expression
 from ..solve.calibrated import Calibrated
-from ..support import Kind, ModelError, listing, raise_all, together, unknown
-from .replacement import blocks_that_fit, fit_into_place
-
-
-def find_block(blocks: Iterable[Declaration], name: str) -> tuple[str, Declaration]:
-    """By its path, such as `sector.pricing`, or by the end of its path if only one has that."""
-    paths = by_path(blocks)
-    ending = [path for path in paths if path.endswith(f".{name}")]
-    if not isinstance(name, str) or (name not in paths and len(ending) != 1):
-        raise unknown("block", name, ending or paths)
-    path = name if name in paths else ending[0]
-    return path, paths[path]
-
-
-def replace_blocks(
-    blocks: Iterable[Declaration],
-    new: Mapping[str, Declaration | None],
-    names: Mapping[str, str] | None = None,
-    prefix: str = "",
-) -> tuple[Declaration, ...]:
-    """Put each of `new` at its path, where None removes the block, or give it one of `names`."""
-    replaced = []
-    for block in blocks:
-        path = prefix + block.name
-        parts = replace_blocks(block.parts, new, names, f"{path}.")
-        name = (names or {}).get(path, block.name)
-        replaced.append(new[path] if path in new else evolve(block, name=name, parts=parts))
-    return tuple(filter(None, replaced))
+from ..support import Kind, ModelError, listing, raise_all, together, unknown, warn
+from .implied_roles import with_role_carved
+from .settings import without_stale_tags
+from .side_effects import side_effects
 
 
 def change_blocks(
@@ -47,32 +26,46 @@ def change_blocks(
     additions: Sequence[Declaration],
     new_names: Mapping[str, str],
 ) -> Calibrated:
-    """A swap for None removes the block."""
+    """Each swap names a block or else a role. A swap for None removes the block."""
+    for name, _ in swaps:
+        model = with_role_carved(model, name)
     system, values, blocks = model.system, model.settable, model.declarations
-    changes = [(*find_block(blocks, name), new) for name, new in swaps]
-    _refuse_nested([path for path, _, _ in changes])
-    names = {*system.providers, *system.parameters.owners}
-    incoming = {
-        path: new and fit_into_place(new, old, names, lambda: model.steady_state)
-        for path, old, new in changes
-    }
-    staying = replace_blocks(blocks, dict.fromkeys(incoming))
-    arriving = [*filter(None, incoming.values()), *additions]
-    raise_all(_overwritten(staying, arriving, values) + _undefined(system, staying, arriving))
+    changes, added = [], list(additions)
+    for name, new in swaps:
+        found = _swaps(blocks, name, new)
+        changes += found
+        added += [evolve(new, name=name)] if new and not found else []
+    _refuse_nested([path for swap in changes for path in swap.paths])
 
-    kept = _kept_values(values, arriving)
-    placed = {path: new and with_values(new, kept) for path, new in incoming.items()}
-    changed = [*replace_blocks(blocks, placed), *(with_values(new, kept) for new in additions)]
-    renamed = {find_block(changed, old)[0]: new for old, new in new_names.items()}
-    changed = list(replace_blocks(changed, {}, renamed))
-    for path, group in by_path(changed).items() if renamed else ():
+    def with_kept_values(block: Declaration, arrived: Sequence[Declaration]) -> Declaration:
+        return with_values(block, _kept_values(values, arrived))
+
+    result = changed(blocks, changes, added, lambda: model.steady_state, with_kept_values)
+    staying, arrived = result.staying, result.arrived
+    raise_all(_overwritten(staying, arrived, values) + _undefined(system, staying, arrived))
+    renamed = {find_block(result.blocks, old)[0]: new for old, new in new_names.items()}
+    blocks = without_stale_tags(replace_blocks(result.blocks, {}, renamed))
+    for path, group in by_path(blocks).items() if renamed else ():
         check_part_names(group.parts, f"the group `{path}`")
     try:
-        system = assemble(changed)
+        after = assemble(blocks)
     except ModelError as error:
         taken = {name for block in staying for name in block.provides}
         raise together([_blame(p, changes, taken) for p in error.problems]) from None
-    return model.with_system(system)
+    for remark in (*result.remarks, *side_effects(system, after, changes, result)):
+        warn(remark)
+    return model.with_system(after)
+
+
+def _swaps(blocks: Sequence[Declaration], name: str, new: Declaration | None) -> list[Swap]:
+    """There are none for a role that no block plays yet, if `new` is made for it."""
+    playing = players(blocks, name) if isinstance(name, str) and name not in by_path(blocks) else {}
+    if playing:
+        return swaps_of(playing, new)
+    if new and name in new.roles and not any(p.split(".")[-1] == name for p in by_path(blocks)):
+        return []
+    path, old = find_block(blocks, name)
+    return [Swap((path,), old, new)]
 
 
 def _refuse_nested(paths: Sequence[str]) -> None:
@@ -147,14 +140,14 @@ def _undefined(
 
 def _blame(
     problem: ModelError,
-    changes: Sequence[tuple[str, Declaration, Declaration | None]],
+    changes: Sequence[Swap],
     taken: set[str],
 ) -> ModelError:
     """Trace a name that nobody provides to the block that used to."""
-    if problem.kind != Kind.UNKNOWN_NAME:
+    if problem.kind != Kind.UNKNOWN_NAME or len(problem.variables) != 1:
         return problem
     (name,) = problem.variables
-    for path, old, new in changes:
+    for path, old, new in ((swap.paths[0], swap.old, swap.new) for swap in changes):
         if name in old.names and name not in old.reads:
             went = "removed" if new is None else f"swapped for `{new.kind or new.name}`"
             fitting = blocks_that_fit(old, name, taken)
@@ -181,9 +174,28 @@ def rename(model: Calibrated, names: Mapping[str, str]) -> Calibrated:
     if blocks := {old: check_block_name(names[old]) for old in names if old not in whole.names}:
         others = {old: new for old, new in names.items() if old not in blocks}
         return rename(change_blocks(model, (), (), blocks), others)
-    renamed = renaming(names, whole.names, "the model").apply(whole)
+    renamed = evolve(renaming(names, whole.names, "the model"), by=Author.MODEL).apply(whole)
     return evolve(
         model.with_blocks(renamed.parts),
         headline=tuple(names.get(name, name) for name in model.headline),
         estimation=model.estimation.renamed(whole, renamed),
     )
+
+
+def blocks_that_fit(old: Declaration, wanted: str, taken: set[str]) -> list[str]:
+    """The library blocks that would provide `wanted` in the place of `old`, and none of `taken`."""
+    fitting = []
+    for name, block in default_blocks():
+        try:
+            new = adapted_as(declaration_of(block), old, taken | set(old.names))
+        except ModelError:
+            continue
+        # Many blocks call a variable `c` or `x`; one that fits also reads what the model has.
+        readable = taken | set(old.reads)
+        if (
+            wanted in new.provides
+            and taken.isdisjoint(new.provides)
+            and readable >= {n for n in new.reads if not is_open(n)}
+        ):
+            fitting.append(name)
+    return fitting

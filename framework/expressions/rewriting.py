@@ -6,6 +6,7 @@ from ..support import Kind, ModelError
 from . import limits
 from .printing import to_text
 from .tree import (
+    ONE,
     STEADY_STATE,
     Dated,
     Expression,
@@ -69,6 +70,8 @@ def _tidy(node: Expression) -> Expression:
             return product(factors)
         case Operation("neg", (operand,)):
             return negative(operand)
+        case Operation("^", (base, power)) if ONE in (base, power):
+            return base
         case Dated(inner, _) if constant(inner) is not None:
             return inner
         case Dated(Name() as name, date):

@@ -4,9 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from attrs import frozen
 
+from ..assemble.binding.closing import bindings
+from ..assemble.binding.roles import roles_of
 from ..assemble.parameters import formula_text
 from ..assemble.system import System
 from ..declare.intervals import ANY
+from ..declare.quantities import port_name
 from ..declare.records import (
     ClosedForm,
     Declaration,
@@ -16,7 +19,9 @@ from ..declare.records import (
     Input,
     Invariant,
     Parameter,
+    Rank,
     Requirement,
+    Tag,
     Variable,
 )
 from ..expressions.printing import to_text
@@ -38,13 +43,15 @@ def block_sections(block: Declaration, values: Mapping[str, float] | None = None
     """`values` are a model's, and are shown beside the formulas of derived parameters."""
     described = {record.name: record for record in block.every(Input)}
     reads = [described.get(name, Input(name)) for name in block.reads]
-    inputs = [(record.name, record.unit, record.meaning) for record in reads]
+    said = {port_name(t): t.quantity for t in block.every(Tag) if t.rank == Rank.PORT}
+    inputs = [(r.name, said.get(r.name, ""), r.unit, r.meaning) for r in reads]
+    provided = [(v.name, said.get(v.name, ""), *_variable(v)[1:]) for v in block.every(Variable)]
     shocks = [(e.name, to_text(e.std), e.meaning) for e in block.every(Innovation)]
     closed_forms = [(f"{f.name} = {to_text(f.value)}",) for f in block.every(ClosedForm)]
     form = "in deviations" if in_deviations(block) else "in levels"
     sections = [
-        _section("Provides", "Variable, Unit, Meaning", 1, map(_variable, block.every(Variable))),
-        _section("Reads", "Variable, Unit, Meaning", 1, inputs),
+        _section("Provides", "Variable, Quantity, Unit, Meaning", 2, provided),
+        _section("Reads", "Variable, Quantity, Unit, Meaning", 2, inputs),
         _section("Innovations", "Innovation, Size, Meaning", 2, shocks),
         _section("Parameters", "Parameter, Value, Range, Meaning", 3, _parameters(block)),
         _section("Derived parameters", "Definition, Meaning", 1, _derived(block, values or {})),
@@ -52,6 +59,7 @@ def block_sections(block: Declaration, values: Mapping[str, float] | None = None
         _section(f"Equations, {form}", "Name, Equation, Note", 2, _equations(block)),
         _section("Steady state", "Closed form", 1, closed_forms),
         _section("Invariants", "Claim, Meaning", 1, map(_invariant, block.every(Invariant))),
+        _section("Bindings", "Port, Bound to", 1, bindings([block]).items()),
     ]
     return [section for section in sections if section.rows]
 
@@ -137,6 +145,13 @@ def model_sections(system: System, values: Mapping[str, float]) -> list[Section]
         _section("Innovations", "Innovation, Block, Size, Meaning", 3, shocks),
         _section("Parameters", "Parameter, Value, Meaning", 2, (rows[n] for n in table.values)),
         _section("Derived parameters", "Parameter, Value, Meaning", 2, derived),
+        _section(
+            "Roles",
+            "Role, Blocks",
+            2,
+            ((r, ", ".join(p)) for r, p in roles_of(system.sources).items()),
+        ),
+        _section("Bindings", "Port, Bound to", 1, bindings(system.blocks).items()),
     ]
     return [section for section in sections if section.rows]
 

@@ -28,7 +28,8 @@ def chosen(
 
 
 def caption(variable: Variable) -> str:
-    words = ", ".join(filter(None, [variable.meaning, variable.unit]))
+    is_its_name = variable.meaning == variable.name.replace("_", " ")
+    words = ", ".join(filter(None, ["" if is_its_name else variable.meaning, variable.unit]))
     return f"{variable.name}: {words}" if words else variable.name
 
 

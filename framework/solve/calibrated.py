@@ -76,7 +76,7 @@ class Calibrated:
     def declarations(self) -> tuple[Declaration, ...]:
         """The blocks, with the present values in their parameters."""
         settable = self.settable
-        return tuple(with_values(block, settable) for block in self.system.blocks)
+        return tuple(with_values(block, settable) for block in self.system.sources)
 
     @cached_property
     def point(self) -> Array:

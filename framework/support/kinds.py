@@ -35,6 +35,8 @@ class Kind(StrEnum):
     UNKNOWN_BLOCK = "unknown block", _MISUSE
     UNKNOWN_MODEL = "unknown model", _MISUSE
     UNKNOWN_MODEL_OR_BLOCK = "unknown model or block", _MISUSE
+    UNKNOWN_QUANTITY = "unknown quantity", _MISUSE
+    UNKNOWN_ROLE = "unknown role", _MISUSE
     UNKNOWN_VARIANT = "unknown variant", _MISUSE
     UNKNOWN_CHANGE = "unknown change", _MISUSE
     UNKNOWN_SCENARIO = "unknown scenario", _MISUSE
@@ -56,6 +58,8 @@ class Kind(StrEnum):
     VARIABLE_USED_AS_A_PARAMETER = "variable used as a parameter"
     SWAP_LOSES_A_VARIABLE = "swap loses a variable"
     SWAP_LOSES_A_PARAMETER = "swap loses a parameter"
+    AMBIGUOUS_QUANTITY = "ambiguous quantity", _MISUSE
+    CONFLICTING_UNITS = "conflicting units"
     AMBIGUOUS_EQUATION = "ambiguous equation", _MISUSE
 
     # Parameters

@@ -10,6 +10,7 @@ from .kinds import Kind
 from .wording import listing
 
 BLOCKS, MODELS, SCENARIOS = "macroblocks.blocks", "macroblocks.models", "macroblocks.scenarios"
+QUANTITIES = "macroblocks.quantities"
 OBSERVABLES, REPLICATIONS = "macroblocks.observables", "macroblocks.replications"
 OURS = "macroblocks"
 

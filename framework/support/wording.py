@@ -2,9 +2,12 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import TypeVar
+
+_Item = TypeVar("_Item")
 
 
-def unique(names: Iterable[str]) -> tuple[str, ...]:
+def unique(names: Iterable[_Item]) -> tuple[_Item, ...]:
     return tuple(dict.fromkeys(names))
 
 

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 
 from ..assemble.equations import WiredEquation
 from ..assemble.wiring import Resolver
-from ..declare.edits import map_records, set_parameters
+from ..declare.edits import map_records, set_parameters, without
 from ..declare.records import Declaration, Derived, Invariant, Parameter, Record
 from ..edit.parameters import updated_values
 from ..expressions.tree import Operation, dated_names
@@ -21,7 +21,7 @@ from ..support import Array, Kind, ModelError, listing, unknown
 from .claims import Scope, claims_of, rows_of
 from .effects import FirstOrder
 from .search import TrialResult
-from .stand_ins import assemble_alone, without
+from .stand_ins import assemble_alone
 from .steady_state import BlockSteadyState
 
 Levels = Mapping[str, float]

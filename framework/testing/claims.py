@@ -8,8 +8,7 @@ from attrs import frozen
 from ..assemble.equations import WiredEquation
 from ..assemble.system import System
 from ..assemble.wiring import Resolver
-from ..declare.records import Equation, Invariant
-from ..declare.renaming import STEADY_SUFFIX
+from ..declare.records import STEADY_SUFFIX, Equation, Invariant
 from ..expressions import tree
 from ..expressions.linearity import nonlinear_part
 from ..expressions.printing import to_text

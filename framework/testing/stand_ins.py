@@ -5,16 +5,20 @@ from collections.abc import Collection, Iterable, Mapping
 from attrs import evolve
 
 from ..assemble.system import System, assemble
-from ..declare.edits import map_records
-from ..declare.records import Declaration, Equation, Input, Invariant, Record, Target, Variable
-from ..declare.renaming import STEADY_SUFFIX
+from ..declare.edits import map_records, without
+from ..declare.records import (
+    STEADY_SUFFIX,
+    Declaration,
+    Equation,
+    Input,
+    Invariant,
+    Record,
+    Target,
+    Variable,
+)
 from ..expressions.tree import ONE, ZERO, Name, constant
 
 STAND_INS = "(its surroundings)"  # no block can have this name
-
-
-def without(block: Declaration, *kinds: type) -> Declaration:
-    return map_records(block, lambda record, _: [] if isinstance(record, kinds) else [record])
 
 
 def surroundings(

@@ -8,9 +8,19 @@ from attrs import evolve, frozen
 
 from ..api.model import Model, calibrated_of
 from ..declare.block import Block, declaration_of
-from ..declare.edits import check_known, definitions, map_records, set_parameters, set_variables
-from ..declare.fields import Value, with_value
-from ..declare.records import ClosedForm, Declaration, Invariant, Parameter, Record, Variable
+from ..declare.edits import (
+    check_known,
+    definitions,
+    map_records,
+    set_parameters,
+    set_variables,
+    with_values,
+    without,
+)
+from ..declare.fields import Value
+from ..declare.quantities import spelt_out
+from ..declare.records import ClosedForm, Declaration, Invariant, Parameter, Record, Twin, Variable
+from ..declare.values import with_value
 from ..edit.parameters import with_parameters
 from ..expressions.tree import number
 from ..solve.calibrated import Calibrated
@@ -20,7 +30,7 @@ from ..support import Kind, ModelError, shortened
 from .bench import Bench
 from .ranges import Range, check_drawable, middle, ranges_of
 from .search import Settings, TrialResult
-from .stand_ins import surroundings, without
+from .stand_ins import surroundings
 
 _RESIDUAL = 1e-7
 
@@ -42,7 +52,7 @@ def subjects(
     if isinstance(thing, type) and issubclass(thing, Block):
         thing = thing()
     if isinstance(thing, Block):
-        yield _block(declaration_of(thing), parameters, ranges)
+        yield _block(spelt_out(declaration_of(thing)), parameters, ranges)
     elif isinstance(thing, Model):
         model = with_parameters(calibrated_of(thing), parameters)
         whole = _model(model, parameters, ranges)
@@ -65,7 +75,7 @@ def _block(
         for name, value in parameters.items()
         if name not in settable
     ]
-    block = _with_values(set_parameters(block, parameters))
+    block = _with_values(set_parameters(without(block, Twin), parameters))
     try:
         bench = Bench(block, surroundings(block, outside, {}), spare=True)
     except ModelError as error:
@@ -151,7 +161,9 @@ def _blocks_of(model: Calibrated, ranges: Mapping[str, Range]) -> Iterator[Subje
     """
     values, levels = model.parameters, model.steady_state
     targets = {name: values[name] for name in model.system.targeted}
-    blocks = [set_parameters(block, targets) for block in model.declarations]
+    blocks = [
+        set_parameters(with_values(block, model.settable), targets) for block in model.system.blocks
+    ]
     guesses = {name: number(level) for name, level in levels.items()}
     known = {
         name: evolve(v, guess=guesses[name], start=None)

@@ -99,7 +99,10 @@ def stack_bars(
 
 def label_panel(panel: Axes, variable: Variable) -> None:
     meaning = variable.meaning[:1].upper() + variable.meaning[1:]
-    caption = f"{meaning} ({variable.name})" if meaning else variable.name
+    is_its_name = variable.meaning == variable.name.replace("_", " ")
+    caption = (
+        f"{meaning} ({variable.name})" if meaning and not is_its_name else meaning or variable.name
+    )
     lines = textwrap.wrap(caption, 36, max_lines=2, placeholder="...")
     panel.set_title(literal("\n".join(lines)), size=9.5, y=1.0, pad=9)
     panel.set_ylabel(literal(variable.unit), size=8, color=GREY)

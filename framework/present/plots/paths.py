@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from ...analyse.variants import Variants
 from ...declare.records import Variable
-from ...support import unique
+from ...support import as_names, unique
 from ..units import chosen, display_factor, numeric_tables
 from .figures import COLOURS, GREY, VisibleTicks, add_legend, grid, label_bottom, label_panel
 
@@ -61,8 +61,10 @@ def plot_paths(
 def plot_variants(
     variants: Variants, paths: pd.DataFrame, names: Iterable[str] | None, title: str = ""
 ) -> Figure:
-    tables = variants.split(paths)
-    return plot_paths(tables, variants.records, variants.shown(names, paths.columns), title)
+    names = None if names is None else as_names(names, "variables")
+    tables = variants.split(paths, names)
+    shown = variants.shown(names, paths.columns)
+    return plot_paths(tables, variants.records_of(paths), shown, title)
 
 
 def line_style(number: int) -> dict:

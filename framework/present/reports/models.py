@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from functools import partial
 
+from ...analyse.by_quantity import own_name, with_reported
 from ...analyse.moment_tables import main_moments
 from ...analyse.responses import response_table
 from ...analyse.variants import Variants
@@ -48,6 +49,8 @@ Names = Iterable[str] | None
 def report_model(
     model: Calibrated, path: FilePath, shocks: Names, variables: Names, periods: int
 ) -> None:
+    variables = None if variables is None else as_names(variables, "variables")
+    model = with_reported(model, variables or ())
     plotted, shown, notes = _choice([model], shocks, variables, model.shown(), periods, 1)
     solved, system = model.solve(), model.system
     listed = [*shown, *system.variables]
@@ -76,6 +79,8 @@ def report_model(
 def report_variants(
     variants: Variants, path: FilePath, shocks: Names, variables: Names, periods: int, explain: bool
 ) -> None:
+    variables = None if variables is None else as_names(variables, "variables")
+    variants = Variants({v: with_reported(m, variables or ()) for v, m in variants.models.items()})
     models, records = variants.models, variants.records
     (label, base), *_ = models.items()
     everything = unique(name for model in models.values() for name in model.system.variables)
@@ -135,7 +140,11 @@ def _choice(
     plotted = pick(shocks, innovations, min(USUAL_SHOCKS, room), "shocks")
     raise_all(
         [unknown("variable", name, known) for name in shown if name not in known]
-        + [unknown("innovation", s, innovations) for s in plotted if s not in innovations + known]
+        + [
+            unknown("innovation", s, innovations)
+            for s in plotted
+            if s not in innovations + known and not any(own_name(model, s) for model in models)
+        ]
     )
     if (panels := figures * len(plotted) * len(shown)) > MOST_PANELS:
         hint = "name fewer `shocks` or `variables`."
@@ -145,10 +154,11 @@ def _choice(
 
 def _size(shock: str, solutions: Sequence[Solved]) -> tuple[float | None, str]:
     """One standard deviation, if the shock has one, and the same in words."""
-    stds = [
-        solved.covariance.diagonal()[solved.column(shock)] ** 0.5 if shock in solved.shocks else 0
-        for solved in solutions
-    ]
+    stds = []
+    for solved in solutions:
+        name, factor = own_name(Calibrated(solved.compiled, solved.values), shock) or (shock, 1.0)
+        variance = solved.covariance.diagonal()[solved.column(name)] if name in solved.shocks else 0
+        stds.append(variance**0.5 / abs(factor))
     if not all(stds):
         return _SIZE_IF_NONE, f"The shock has a size of {_SIZE_IF_NONE}."
     sizes = unique(f"{std:.4g}" for std in stds)

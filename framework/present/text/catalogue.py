@@ -10,7 +10,8 @@ _PREFACE = """\
 # Block catalogue
 
 `macroblocks blocks --markdown` writes this page from the blocks' declarations. A unit that starts
-with `%` or `pp` is a fraction in the equations: 0.01 is 1%."""
+with `%` or `pp` is a fraction in the equations: 0.01 is 1%. [Composing models](composition.md)
+explains roles and quantities."""
 
 
 def catalogue(blocks: Mapping[str, Declaration], users: Mapping[str, Sequence[str]]) -> str:
@@ -18,15 +19,17 @@ def catalogue(blocks: Mapping[str, Declaration], users: Mapping[str, Sequence[st
     used_by = {
         name: ", ".join(f"`{m}`" for m in users.get(b.kind, ())) for name, b in blocks.items()
     }
+    blocks = dict(sorted(blocks.items(), key=lambda pair: (not pair[1].roles, role_of(pair[1]))))
     index = [
         [
             f"[{name}](#{name.lower().replace('.', '')})",
+            role_of(block),
             _words(first_line(block.summary)),
             used_by[name],
         ]
         for name, block in blocks.items()
     ]
-    pages = [_PREFACE, _table(["Block", "What it says", "Used by"], index)]
+    pages = [_PREFACE, _table(["Block", "Role", "What it says", "Used by"], index)]
     for name, block in blocks.items():
         pages += [f"## {name}", _words(block.summary), *map(_section, block_sections(block))]
     return "\n\n".join(filter(None, pages)) + "\n"
@@ -51,3 +54,7 @@ def _words(text: str) -> str:
 def _table(columns: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     lines = [columns, ["---"] * len(columns), *rows]
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def role_of(block: Declaration) -> str:
+    return ", ".join(sorted(block.roles))

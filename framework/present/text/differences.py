@@ -23,6 +23,8 @@ def difference_text(found: DifferenceTables) -> str:
 def difference_sections(found: DifferenceTables) -> list[Section]:
     """The tables that are not empty, as text."""
     tables = {title: getattr(found, name) for name, title in _TITLES.items()}
+    if any(map(len, tables.values())):  # how a block came by its names is no difference in itself
+        tables["Bindings"] = found.bindings
     return [
         Section(
             title,

@@ -7,6 +7,7 @@ import pandas as pd
 from ...analyse.explaining import SplitGap
 from ...analyse.variants import Variants
 from ...declare.records import Variable
+from ...support import as_names
 from ..units import caption, chosen, display_factor
 from .tables import frame_text, path_table
 
@@ -16,8 +17,9 @@ def variants_text(variants: Variants, table: pd.DataFrame, names: Iterable[str] 
     if isinstance(table, pd.DataFrame) and table.columns.names == ["moment", "variant"]:
         shown = moments_to_show(table, variants.records, variants.shown(names, table.index))
         return frame_text(shown.rename_axis(None))
-    tables = list(variants.split(table).items())
-    return _panels(tables, variants.records, variants.shown(names, table.columns))
+    names = None if names is None else as_names(names, "variables")
+    tables = list(variants.split(table, names).items())
+    return _panels(tables, variants.records_of(table), variants.shown(names, table.columns))
 
 
 def gap_text(split: SplitGap, names: Iterable[str] | None) -> str:

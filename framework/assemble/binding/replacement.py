@@ -4,37 +4,70 @@ from collections.abc import Callable, Container, Mapping
 
 from attrs import evolve
 
-from ..declare.block import declaration_of
-from ..declare.edits import Release, definitions, map_records, set_variables
-from ..declare.library import default_blocks
-from ..declare.records import (
+from ...declare.edits import Release, definitions, map_records, set_variables
+from ...declare.quantities import (
+    Inheritance,
+    hand_picked,
+    is_tagged,
+    marked,
+    port_name,
+    suffix_of,
+    unit_scale,
+)
+from ...declare.records import (
+    Author,
+    Binding,
     ClosedForm,
     Declaration,
     Equation,
     Innovation,
+    Plays,
+    Rank,
     Record,
+    Tag,
     Variable,
     names_of,
 )
-from ..declare.renaming import rewritten
-from ..expressions.tree import ONE, ZERO
-from ..support import Kind, ModelError, listing
+from ...declare.renaming import Substitution, rewritten
+from ...expressions.tree import ONE, ZERO
+from ...support import Kind, ModelError, listing, unique
+from .closing import bound
+from .inputs import rescaled
 
 
-def fit_into_place(
-    new: Declaration,
-    old: Declaration,
-    in_model: Container[str],
-    steady_state: Callable[[], Mapping[str, float]],
+def in_place_of(
+    new: Declaration, old: Declaration, steady_state: Callable[[], Mapping[str, float]]
 ) -> Declaration:
-    new = evolve(in_names_of(new, old, in_model), name=old.name)
+    """With the old block's role, suffix and steady state."""
+    adapted = tuple(sorted(hand_picked(old) & {*new.names} - hand_picked(new)))
+    suffix = "" if suffix_of(new) else suffix_of(old)
+    new = new.with_records(*([] if new.roles else map(Plays, old.roles)))
+    new = marked(new, Inheritance(adapted, suffix)) if adapted or suffix else new
+    return _with_steady_state_of(new, old, steady_state)
+
+
+def measured_as(new: Declaration, old: Declaration, read: Container[str]) -> Declaration:
+    """`new` provides its variables in the model's names already. Other blocks read `read`."""
     before = {variable.name: variable for variable in old.every(Variable)}
+    tagged = {port_name(tag) for tag in new.every(Tag)} - hand_picked(new)
+    scales = {
+        v.name: (mine, theirs)
+        for v in new.every(Variable)
+        if v.name in before and v.unit != "%" and v.name not in tagged
+        for mine, theirs in [(unit_scale(v.unit), unit_scale(before[v.name].unit))]
+        if mine and theirs and mine != theirs
+    }
+    converted = {name: rescaled(name, *pair) for name, pair in scales.items() if name in read}
+    notes = [Binding(name, "", value, "in its unit") for name, value in converted.items()]
+    new = bound(new, converted, notes)
 
     def measured_as_before(record: Record, block: Declaration) -> list[Record]:
         if not isinstance(record, Variable) or record.name not in before:
             return [record]
         was = before[record.name]
-        if block.linear is False and block.kind and record.log != was.log:
+        if record.name in scales and record.name not in converted:
+            return [record]
+        if block.linear is False and block.kind and record.log != was.log and record.unit:
             return [record]  # a class in levels says for itself how it measures its variables
         guess = record.guess if block.linear else record.guess or was.guess
         return [
@@ -47,10 +80,30 @@ def fit_into_place(
             )
         ]
 
-    return _with_steady_state_of(map_records(new, measured_as_before), old, steady_state)
+    return _with_tags_of(map_records(new, measured_as_before), old, scales.keys() - converted)
+
+
+def _with_tags_of(new: Declaration, old: Declaration, other_unit: Container[str]) -> Declaration:
+    """What took over a variable took over its quantity."""
+    said = {port_name(tag) for tag in new.every(Tag) if tag.rank == Rank.PORT}
+    own = {*new.provides, *new.innovations} & {*old.provides, *old.innovations}
+    tags = unique(
+        tag
+        for tag in old.every(Tag)
+        if tag.rank == Rank.PORT
+        and (name := port_name(tag)) in own - said
+        and name not in other_unit
+    )
+    return new.with_records(*tags)
 
 
 def in_names_of(new: Declaration, old: Declaration, in_model: Container[str]) -> Declaration:
+    """Tags place a block of another class than the old one's."""
+    by_tags = is_tagged(new) and is_tagged(old) and new.kind != old.kind
+    return new if by_tags else adapted_as(new, old, in_model)
+
+
+def adapted_as(new: Declaration, old: Declaration, in_model: Container[str]) -> Declaration:
     """A block class that is still in its own names is adapted as the old block was.
 
     One that is written in the model's names is left alone.
@@ -61,7 +114,8 @@ def in_names_of(new: Declaration, old: Declaration, in_model: Container[str]) ->
     adapted = new
     try:
         for edit in old.edits:
-            adapted = edit.repeat(adapted)
+            is_binding = isinstance(edit, Substitution) and edit.by == Author.BINDING
+            adapted = adapted if is_binding and is_tagged(new) else edit.repeat(adapted)
     except ModelError:
         if provides_as_it_is and new.kind != old.kind:
             return new
@@ -84,6 +138,7 @@ def _with_steady_state_of(
 
     carried: list[Record] = [form for form in old.every(ClosedForm) if form.name in open_names]
     searched = open_names - {form.name for form in old.every(ClosedForm)}
+    searched -= {v.name for _, p in old.walk() if p.linear for v in p.own(Variable) if not v.guess}
     statics = [
         evolve(equation, role="static", label=f"{equation.label} (steady state)")
         if equation.role == "model"
@@ -95,6 +150,9 @@ def _with_steady_state_of(
     if searched and statics:
         carried += statics
     gone = set(old.provides) - set(new.provides)
+    forms = [form for form in old.every(ClosedForm) if gone.isdisjoint(names_of(form))]
+    if not searched:
+        carried = [form for form in forms if form.name not in given] if gone else carried
     if any(name in gone for record in carried for name in names_of(record)):
         _require_zero(open_names, steady_state(), new.name, gone)
         return new
@@ -109,7 +167,9 @@ def _with_steady_state_of(
     needed = definitions(
         (n for r in (*carried, *guessed) for n in names_of(r)), [old], new.parameters
     )
-    return evolve(new, records=(*new.records, *carried, *needed))
+    kept = (record for record in carried if isinstance(record, ClosedForm))
+    notes = [Binding(f.name, "", f.value, "its steady state, as in the old block") for f in kept]
+    return new.with_records(*carried, *needed, *notes)
 
 
 def _require_zero(names: set[str], levels: Mapping[str, float], block: str, gone: set[str]) -> None:
@@ -122,18 +182,3 @@ def _require_zero(names: set[str], levels: Mapping[str, float], block: str, gone
             blocks=[block],
             variables=lost,
         )
-
-
-def blocks_that_fit(old: Declaration, wanted: str, taken: set[str]) -> list[str]:
-    """The library blocks that would provide `wanted` in the place of `old`, and none of `taken`."""
-    fitting = []
-    for name, block in default_blocks():
-        try:
-            new = in_names_of(declaration_of(block), old, taken | set(old.names))
-        except ModelError:
-            continue
-        # Many blocks call a variable `c` or `x`; one that fits also reads what the model has.
-        readable = taken | set(old.reads)
-        if wanted in new.provides and taken.isdisjoint(new.provides) and readable >= set(new.reads):
-            fitting.append(name)
-    return fitting

@@ -1,0 +1,1 @@
+"""Larger models from journals and policy institutions, in their authors' calibrations."""

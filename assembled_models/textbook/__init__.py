@@ -1,0 +1,1 @@
+"""The New Keynesian models of Galí's textbook, closed and open."""

@@ -1,0 +1,1 @@
+"""Fitting blocks to each other by the quantities that they name, before they are wired."""

@@ -1,0 +1,126 @@
+"""A block in levels, linearised for a model that is in deviations."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Sequence
+
+import numpy as np
+import symengine as se
+from attrs import evolve, frozen
+
+from ...declare.linearising import Expansion, Terms, resting_ports
+from ...declare.quantities import entry, port_name
+from ...declare.records import (
+    ClosedForm,
+    Declaration,
+    Equation,
+    Input,
+    Rank,
+    Record,
+    Tag,
+    Variable,
+    symbol_of,
+)
+from ...expressions.derivatives import as_tree
+from ...expressions.printing import to_text
+from ...expressions.rewriting import substitute
+from ...expressions.symbolic import Symbolic
+from ...expressions.tree import Expression, Name, names_in
+from ...support import Kind, ModelError, listing
+from .arrivals import Arrival
+from .glossary import Glossary
+from .measures import is_gross
+
+_LEVEL = "__level"
+
+
+def in_deviations(arrival: Arrival, model: Glossary) -> Arrival:
+    """Around its own closed forms. It is refused if its coefficients need any other level."""
+    both = Glossary((*model.blocks, arrival.block), model.leaving)
+
+    def visit(block: Declaration) -> Declaration:
+        if block.linear or not block.own(Equation):
+            return evolve(block, parts=tuple(map(visit, block.parts)))
+        return _ScaleFree(block, _point(block, both), _plain(block)).linearised()
+
+    return arrival.becomes(visit(arrival.block))
+
+
+def _plain(block: Declaration) -> set[str]:
+    """The variables that are no positive levels, such as net rates."""
+    tags = {port_name(tag): tag for tag in block.every(Tag) if tag.rank == Rank.PORT}
+    unlogged = {v.name for v in block.every(Variable) if not v.log and v.name not in tags}
+    return unlogged | {name for name, tag in tags.items() if name and not is_gross(tag)}
+
+
+def _point(block: Declaration, model: Glossary) -> dict[str, Expression]:
+    variables = [*block.provides, *(r.name for r in block.every(Input))]
+    variables += [
+        name for name in block.reads if name in model.variables or name in Arrival(block).ports
+    ]
+    forms = {form.name: form.value for form in block.every(ClosedForm)}
+    point: dict[str, Expression] = {name: Name(name + _LEVEL) for name in variables}
+    point |= resting_ports(block)
+    own = Glossary((block,))
+    for name, tag in Arrival(block).ports.items():
+        formula = entry(tag.quantity).level
+        if name in point and formula and (value := own.written(formula, {})):
+            point[name] = value
+    for _ in forms:  # one may rest on another
+        point |= {name: substitute(value, point) for name, value in forms.items()}
+    return point
+
+
+@frozen(slots=False)
+class _ScaleFree(Expansion):
+    """Each side is divided by its own level, so that a common scale drops out."""
+
+    def sides(self, left: Expression, right: Expression) -> tuple[Terms, Terms, list[Symbolic]]:
+        first, second, levels = super().sides(left, right)
+        is_net = any(term.name in self.plain for term in first)
+        if not is_net and all(abs(_sample(each, 0)) > 1e-12 for each in levels):
+            first, second = (
+                {term: slope / at for term, slope in terms.items()}
+                for terms, at in zip((first, second), levels, strict=True)
+            )
+        self._refuse_unknown_weights(first, second, f"{to_text(left)} = {to_text(right)}")
+        return first, second, levels
+
+    def conditions(self, equation: Equation, levels: Sequence[Symbolic]) -> list[Record]:
+        return []
+
+    def _refuse_unknown_weights(self, first: Terms, second: Terms, text: str) -> None:
+        net = [first.get(term, 0) - second.get(term, 0) for term in {**first, **second}]
+        one, other = (np.array([_sample(slope, draw) for slope in net]) for draw in (0, 1))
+        if not np.allclose(np.outer(one, other), np.outer(other, one), rtol=1e-9, atol=1e-12):
+            free = (name for x in net for name in names_in(as_tree(x)) if name.endswith(_LEVEL))
+            names = sorted({symbol_of(name.removesuffix(_LEVEL)) for name in free})
+            raise ModelError(
+                f"block `{self.block.name}` is in levels, and this model is in deviations. The "
+                f"weights of `{text}` rest on the steady state of {listing(names)}.",
+                kind=Kind.LEVELS_OR_DEVIATIONS,
+                hint="give the block its steady state, with `.linearised(...)`.",
+                blocks=[self.block.name],
+            )
+
+    def number(self, value: Symbolic) -> Expression:
+        value = se.sympify(value)
+        levels = [symbol for symbol in value.free_symbols if _LEVEL in str(symbol)]
+        at_one = value.subs(dict.fromkeys(levels, 1))  # any level serves, where it is defined
+        is_defined = np.isfinite(_sample(at_one, 0)) and (
+            at_one != 0 or abs(_sample(value, 0)) < 1e-12
+        )
+        return as_tree(at_one if is_defined else value.subs({s: _arbitrary(s, 0) for s in levels}))
+
+
+def _sample(value: Symbolic, draw: int) -> complex:
+    value = se.sympify(value)
+    at_point = value.subs({symbol: _arbitrary(symbol, draw) for symbol in value.free_symbols})
+    return complex("nan") if at_point in (se.zoo, se.nan) else complex(at_point.n())
+
+
+def _arbitrary(symbol: Symbolic, draw: int) -> float:
+    """Between 0.3 and 0.8. Only that of an unknown level differs between the draws."""
+    seed = f"{symbol}{draw if _LEVEL in str(symbol) else ''}"
+    return 0.3 + zlib.crc32(seed.encode()) / 2**33
