@@ -52,6 +52,12 @@ class ISCurve(Block):
         "impact(gdp, gdp(+1)) + impact(gdp, gdp(-1)) = 1",
         "at a neutral real rate, it is an average of its past and its expected future",
     )
+    substitution = invariant(
+        "sigma*((gdp(+1) - habit*gdp) - (gdp - habit*gdp(-1)) + (1 + habit)*eps_demand) = (1 -"
+        " habit)*(i - pi_c(+1))",
+        "but for the shock, spending beyond the habit grows with the real rate, by `1/sigma`",
+    )
+    shock = invariant("impact(gdp, eps_demand) = 1", "a shock moves spending one for one")
 
 
 @frozen
@@ -81,7 +87,8 @@ class NonSeparableHousehold(Block):
     meanings = quantities(marginal_utility="-(c - h_bar*c(-1))/(1 - h_bar)")
 
     euler = equation(
-        "(1 + h_bar)*c = c(+1) + h_bar*c(-1) + (sigma - 1)*wage_ratio/sigma*(l - l(+1)) - (1 - h_bar)/sigma*(r + b)"
+        "(1 + h_bar)*c = c(+1) + h_bar*c(-1) + (sigma - 1)*wage_ratio/sigma*(l - l(+1))"
+        " - (1 - h_bar)/sigma*(r + b)"
     )
 
     real_rate = invariant(
@@ -90,7 +97,7 @@ class NonSeparableHousehold(Block):
     )
     smoothing = invariant(
         "impact(c, c(+1)) + impact(c, c(-1)) = 1; impact(c, l) + impact(c, l(+1)) = 0",
-        "with steady hours and a neutral rate, consumption is an average of its past and its future",
+        "with steady hours and a neutral rate, consumption averages its past and its future",
     )
     separable = invariant(
         "impact(c, l) = 0", "with log utility, hours do not matter", when={"sigma": 1}

@@ -28,6 +28,10 @@ class InterestDifferential(Block):
         "long_run(de, i) + long_run(de, i_star) = 0; long_run(de, prem) = long_run(de, i_star)",
         "only the excess return on the currency moves it",
     )
+    same_quarter = invariant(
+        "impact(di, i_star) = -impact(di, i); impact(di, prem) = -impact(di, i)",
+        "the foreign rate and the premium offset the home rate of the same quarter",
+    )
 
 
 @frozen

@@ -64,11 +64,12 @@ class ReturnOnCapital(RequiredReturn):
     fisher = equation("r = i - pi_c(+1)")
 
     present_value = invariant(
-        "long_run(Q, z) = 1; long_run(Q, s) < 0; long_run(Q, i) + long_run(Q, pi_c) = 0",
+        "rk_ss*(Q + i - pi_c(+1) + s + b) = z_ss*z(+1) + (1 - delta)*Q(+1) + saved(+1);"
+        "long_run(Q, s) < 0; long_run(Q, i) + long_run(Q, pi_c) = 0",
         "the price of capital is its rentals, discounted at the real rate plus the premium",
     )
     duration = invariant(
-        "long_run(Q, s) = -rk_ss/z_ss; long_run(Q, i) = long_run(Q, s)",
+        "long_run(Q, s) = -rk_ss/z_ss*long_run(Q, z); long_run(Q, i) = long_run(Q, s)",
         "a lasting rise in either lowers it by the duration of the rentals",
     )
     required_return = invariant(

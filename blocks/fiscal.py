@@ -49,7 +49,8 @@ class ResourceConstraint(Block):
     clearing = equation("y = c_share*c + i_share*invest + e_share*nw + g + wear")
 
     shares = invariant(
-        "impact(y, c) + impact(y, invest) + impact(y, nw) = 1 - g_share; impact(y, invest) = i_share",
+        "impact(y, c) + impact(y, invest) + impact(y, nw) = 1 - g_share;"
+        "impact(y, invest) = i_share",
         "each use counts by its share",
     )
     purchases = invariant(
@@ -59,7 +60,7 @@ class ResourceConstraint(Block):
 
 @frozen
 class FiscalRule(Block):
-    """Taxes answer to debt and to spending, and the deficit is borrowed. At rest there is no debt."""
+    """Taxes answer to debt and to spending, and the deficit is borrowed. Debt is 0 at rest."""
 
     linear = True
     role = "fiscal"

@@ -202,6 +202,11 @@ class BufferStockHousehold(TargetWealth):
     precaution = invariant(
         _saves_more_under_risk, "target wealth rises with job risk", given=_PROBLEM
     )
+    partial_learning = invariant(
+        "impact(n, inc) = g_n; impact(d, inc) = g_d; impact(n, n(-1)) = 1 - g_n;"
+        "impact(d, d(-1)) = 1 - g_d",
+        "perceptions close only the share `g_n` or `g_d` of their error in a quarter",
+    )
 
 
 @frozen

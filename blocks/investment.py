@@ -47,6 +47,10 @@ class CapitalAccumulation(Block):
     slow = invariant(
         "impact(k, invest) = 1 - (1 - delta)/G", "investment replaces wear and keeps up with growth"
     )
+    efficiency_units = invariant(
+        "impact(k, efficiency) = impact(k, invest)",
+        "better investment adds to capital as more investment does",
+    )
 
 
 LINEAR_CAPITAL = CapitalAccumulation().substitute(G=1).linearised(k=1, invest="delta")
@@ -239,4 +243,13 @@ class AdaptiveInvestment(RequiredReturn):
         "(1 - omega_i)*long_run(invest, z) = omega_qs*long_run(Q_star, z);"
         "(1 - omega_i)*long_run(invest, Q) = omega_q",
         "each valuation counts by its weight, which the lag multiplies in the long run",
+    )
+    first_quarter = invariant(
+        "impact(invest, Q) = omega_q; impact(invest, gdp) = omega_gdp;"
+        "impact(invest, z) = omega_qs*impact(Q_star, z)",
+        "each motive acts at once by its weight, before the lag builds on it",
+    )
+    partial_learning = invariant(
+        "impact(z_e, z) = g_q*a_z; impact(rk_e, r) = g_q",
+        "forecasts take in the share `g_q` of this quarter's news",
     )

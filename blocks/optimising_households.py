@@ -55,6 +55,10 @@ class ConsumptionEuler(Block):
 
     substitution = invariant("impact(c, r) = -1/sigma", "a higher real rate postpones consumption")
     smoothing = invariant("impact(c, c(+1)) = 1", "good news raises consumption at once, in full")
+    impatience = invariant(
+        "sigma*impact(c, taste) = 1; impact(c, taste) + impact(c, taste(+1)) = 0",
+        "more weight on today than on tomorrow brings spending forward, as a lower rate does",
+    )
 
 
 @frozen

@@ -74,6 +74,20 @@ class TaylorRule(Block):
         "impact(i, i(-1)) = rho_i; impact(i, eps_i) = 1",
         "a shock moves the rate at once, and fades",
     )
+    current_inflation = invariant(
+        "impact(i, pi_c) = (1 - rho_i)*r_pi",
+        "a rule on today's inflation makes the share `1 - rho_i` of its response at once",
+        when={"T_pi": 1, "lead_pi": 0},
+    )
+    neutral = invariant(
+        "long_run(i, r_neutral) = 1; impact(i, r_neutral) = 1 - rho_i",
+        "the rate follows the neutral rate in full, at its usual pace",
+    )
+    speed_limit = invariant(
+        "impact(i, gdp(-1)) = -r_growth",
+        "last period's gap matters only as the base from which growth is measured",
+        when={"r_growth": 0.5},
+    )
 
 
 @frozen

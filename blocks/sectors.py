@@ -100,7 +100,10 @@ class FirmSpecificCapital(Block):
         when={"adj": 0},
     )
     net_investment = invariant(
-        "k - k(-1) = delta*(invest - k(-1))", "capital grows when investment exceeds wear"
+        "impact(k, rk(+1)) = delta*impact(invest, rk(+1));"
+        "impact(k, k(-1)) - 1 = delta*(impact(invest, k(-1)) - 1)",
+        "capital grows when investment exceeds wear",
+        when={"adj": 3},
     )
 
 

@@ -30,21 +30,24 @@ class GapDemand(Block):
     eps_gap = innovation(0.0035, "demand shock", quantity="demand_shock")
 
     demand = equation(
-        "gap = gap_lag*gap(-1) + gap_lead*gap(+1) - 4*gap_rate*(r(-1) - r_neutral(-1)) - tight + eps_gap"
+        "gap = gap_lag*gap(-1) + gap_lead*gap(+1) - 4*gap_rate*(r(-1) - r_neutral(-1))"
+        " - tight + eps_gap"
     )
 
     delay = invariant(
-        "impact(gap, r) = 0; impact(gap, r(-1)) = -4*gap_rate; impact(gap, r_neutral(-1)) = 4*gap_rate",
+        "impact(gap, r) = 0; impact(gap, r(-1)) = -4*gap_rate",
         "a real rate above neutral lowers demand a quarter later",
     )
     momentum = invariant(
         "impact(gap, gap(-1)) = gap_lag; impact(gap, gap(+1)) = gap_lead",
         "a gap lasts, and is anticipated",
     )
-    shocks = invariant(
-        "impact(gap, eps_gap) = 1; impact(gap, tight) = -1",
-        "shocks and tight lending count in full",
+    shocks = invariant("impact(gap, eps_gap) = 1", "a shock counts in full")
+    neutral = invariant(
+        "impact(gap, r_neutral(-1)) = 4*gap_rate",
+        "only the gap between the real rate and the neutral rate counts",
     )
+    lending = invariant("impact(gap, tight) = -1", "tight lending counts in full")
 
 
 @frozen
@@ -66,11 +69,13 @@ class GapPhillipsCurve(Block):
     eps_pi = innovation(0.003, "cost-push shock", quantity="cost_push_shock")
 
     phillips_curve = equation(
-        "4*pi = sum(pi_lead*pi(+j) + (1 - pi_lead)*pi(-j) for j in 1..4) + pi_gap*gap(-1) + 4*eps_pi"
+        "4*pi = sum(pi_lead*pi(+j) + (1 - pi_lead)*pi(-j) for j in 1..4)"
+        " + pi_gap*gap(-1) + 4*eps_pi"
     )
 
     vertical = invariant(
-        "sum(impact(pi, pi(+j)) for j in 1..4) = pi_lead; sum(impact(pi, pi(-j)) for j in 1..4) = 1 - pi_lead",
+        "sum(impact(pi, pi(+j)) for j in 1..4) = pi_lead;"
+        "sum(impact(pi, pi(-j)) for j in 1..4) = 1 - pi_lead",
         "steady inflation needs no gap",
     )
     delay = invariant(
@@ -95,6 +100,7 @@ class OkunsLaw(Block):
     law = equation("u_gap = okun_lag*u_gap(-1) + okun*gap + eps_u")
 
     gradual = invariant(
-        "impact(u_gap, gap) = okun; (1 - okun_lag)*long_run(u_gap, gap) = okun; impact(u_gap, eps_u) = 1",
+        "impact(u_gap, gap) = okun; (1 - okun_lag)*long_run(u_gap, gap) = okun;"
+        "impact(u_gap, eps_u) = 1",
         "the effect of a gap builds up",
     )

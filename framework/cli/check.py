@@ -17,8 +17,13 @@ from .options import set_option, swap_option
 @swap_option()
 @click.option("--draws", default=50, show_default=True, help="How many calibrations to draw.")
 @click.option("--seed", default=0, show_default=True, help="The seed of the draws.")
+@click.option(
+    "--mutate",
+    is_flag=True,
+    help="Plant errors in a block, and list those that its invariants miss.",
+)
 def check(
-    source: str, settings: Sequence[str], swaps: Sequence[str], draws: int, seed: int
+    source: str, settings: Sequence[str], swaps: Sequence[str], draws: int, seed: int, mutate: bool
 ) -> None:
     """Run the property tests of a block or a model.
 
@@ -32,7 +37,7 @@ def check(
     if isinstance(subject, Model):  # its function may have taken settings that are not parameters
         values = {name: v for name, v in values.items() if name in subject.parameters}
     with users_code(source), _leaving_no_cache():
-        click.echo(testing.check(subject, draws=draws, seed=seed, parameters=values))
+        click.echo(testing.check(subject, draws=draws, seed=seed, parameters=values, mutate=mutate))
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 from ..assemble.equations import WiredEquation
 from ..assemble.wiring import Resolver
 from ..declare.edits import map_records, set_parameters, without
-from ..declare.records import Declaration, Derived, Invariant, Parameter, Record
+from ..declare.records import Declaration, Derived, Invariant, Parameter, Record, names_of
 from ..edit.parameters import updated_values
 from ..expressions.tree import Operation, dated_names
 from ..solve.compile.coefficients import Coefficients
@@ -19,7 +19,8 @@ from ..solve.compile.slots import Formulas
 from ..solve.compile.system import Compiled
 from ..support import Array, Kind, ModelError, listing, unknown
 from .claims import Scope, claims_of, rows_of
-from .effects import FirstOrder
+from .effects import FirstOrder, Row
+from .origins import determined
 from .search import TrialResult
 from .stand_ins import assemble_alone
 from .steady_state import BlockSteadyState
@@ -46,10 +47,16 @@ class StatedClaim:
 
 
 class Bench:
-    """`around` is from `alone.surroundings`. With `spare`, spare equations count as claims."""
+    """`around` is from `surroundings`. With `spare`, spare equations count as claims.
 
-    def __init__(self, block: Declaration, around: Declaration, *, spare: bool) -> None:
-        self._block, self._around = block, around
+    The inputs that are `held` stay at their guesses, whatever else must move for a steady state.
+    They move off it only for a claim that names them.
+    """
+
+    def __init__(
+        self, block: Declaration, around: Declaration, *, spare: bool, held: Collection[str] = ()
+    ) -> None:
+        self.block, self._around, self._spare, self._held = block, around, spare, held
         self.stated = [
             StatedClaim(f"invariant `{invariant.label}` of block `{path}`", path, invariant)
             for path, part in block.walk()
@@ -62,9 +69,18 @@ class Bench:
                 self.stated.append(_as_stated(equation, block.name))
             else:
                 self.left_to_models.append(equation)
-        self._first = _Structure(block, around, self.stated)
+        self._first = _Structure(block, around, self.stated, held)
         self._structures = {(self._first.horizons_at({}), frozenset[str]()): self._first}
         self.system = self._first.system
+        self.equations = [equation.name for equation in self._first.equations]
+
+    def with_block(self, block: Declaration) -> Bench:
+        return Bench(block, self._around, spare=self._spare, held=self._held)
+
+    def first_order(self, settings: Mapping[str, float]) -> list[Row]:
+        """The coefficients of each of `equations`."""
+        structure, values = self._calibrated(settings)
+        return structure.rows(values, {})
 
     def admits(self, settings: Mapping[str, float]) -> bool:
         try:
@@ -108,12 +124,12 @@ class Bench:
         key = (first.horizons_at(settings), freed)
         if key not in self._structures:
             shape = dict(key[0]) | {name: settings[name] for name in freed}
-            block, around = (_with_set(b, shape) for b in (self._block, self._around))
-            self._structures[key] = _Structure(block, around, self.stated)
+            block, around = (_with_set(b, shape) for b in (self.block, self._around))
+            self._structures[key] = _Structure(block, around, self.stated, self._held)
         structure = self._structures[key]
         if (values := structure.values_at(settings)) is None:  # a freed parameter is a horizon
-            block, around = (_with_set(b, settings) for b in (self._block, self._around))
-            structure = _Structure(block, around, self.stated)
+            block, around = (_with_set(b, settings) for b in (self.block, self._around))
+            structure = _Structure(block, around, self.stated, self._held)
             values = structure.values_at(settings)
         assert values is not None
         return structure, values
@@ -144,20 +160,37 @@ def _with_set(block: Declaration, values: Mapping[str, float]) -> Declaration:
     return set_parameters(map_records(block, freed), values)
 
 
+@frozen
+class _View:
+    """How a claim reads the equations of the part at `path`. Inputs that are `still` drop out."""
+
+    path: str
+    provides: tuple[str, ...]
+    still: frozenset[str]
+
+    def of(self, rows: Sequence[Row]) -> FirstOrder:
+        moving = [{t: c for t, c in row.items() if t.name not in self.still} for row in rows]
+        return FirstOrder(moving, self.provides)
+
+
 class _Structure:
     """The block and its claims, compiled for one choice of horizons."""
 
     def __init__(
-        self, block: Declaration, around: Declaration, stated: Sequence[StatedClaim]
+        self,
+        block: Declaration,
+        around: Declaration,
+        stated: Sequence[StatedClaim],
+        held: Collection[str],
     ) -> None:
         system = assemble_alone(block, around)
         self._compiled = Compiled(system)
-        self._provides, self._slots = block.provides, self._compiled.slots
+        self._provides, self._slots, self._held = block.provides, self._compiled.slots, held
         self._stating = [e for e in system.all_equations if e.declared.role in ("model", "dynamic")]
         self._premises = _premises(block, system.all_equations)
-        self._equations = self._stating + self._premises
+        self.equations = self._stating + self._premises
         resolver = Resolver(system.providers, system.parameters)
-        self._scopes = {
+        scopes = {
             path: Scope(
                 path,
                 part.provides,
@@ -169,9 +202,13 @@ class _Structure:
             )
             for path, part in without(block, Invariant).walk()
         }
-        self._claims, self._limits = {}, {}
+        parts = dict(block.walk())
+        self._claims, self._limits, self._views = {}, {}, {}
         for each in stated:
-            scope = self._scopes[each.path]
+            provides = determined(parts[each.path], each.invariant)
+            scope = evolve(scopes[each.path], provides=provides)
+            still = frozenset(held).difference(names_of(each.invariant))
+            self._views[each.title] = _View(each.path, provides, still)
             try:
                 self._claims[each.title] = list(claims_of(each.invariant, scope))
                 self._limits[each.title] = _compiled_limit(each.invariant, scope)
@@ -196,20 +233,24 @@ class _Structure:
         names = [setting.name for setting in stated.invariant.when]
         return tuple(sorted(zip(names, self._limits[stated.title](values).tolist(), strict=True)))
 
+    def rows(self, values: Array, levels: Levels) -> list[Row]:
+        """Around the steady state, which is written into `values`."""
+        self._rest.find(values, levels)
+        return rows_of(self._slopes, values)
+
     def problems(
         self, stated: Sequence[StatedClaim], values: Array, levels: Levels, case: str
     ) -> list[ModelError]:
         try:
-            self._rest.find(values, levels)
-            rows = dict(zip(map(id, self._equations), rows_of(self._slopes, values), strict=True))
+            rows = dict(zip(map(id, self.equations), self.rows(values, levels), strict=True))
             equations = {
-                path: FirstOrder(
-                    [rows[id(equation)] for equation in self._within(path)],
-                    self._scopes[path].provides,
-                )
-                for path in {each.path for each in stated}
+                view: view.of([rows[id(equation)] for equation in self._within(view.path)])
+                for view in {self._views[each.title] for each in stated}
             }
-            judged = [(s, list(self._objections(s, values, equations[s.path]))) for s in stated]
+            judged = [
+                (each, list(self._objections(each, values, equations[self._views[each.title]])))
+                for each in stated
+            ]
         except ModelError as error:
             return [problem.about(case.removesuffix(", ")) for problem in error.problems]
         return [each.error([case + line for line in lines]) for each, lines in judged if lines]
@@ -228,13 +269,14 @@ class _Structure:
 
     @cached_property
     def _slopes(self) -> Coefficients:
-        return Coefficients(self.system, self._slots, self._equations)
+        return Coefficients(self.system, self._slots, self.equations)
 
     @cached_property
     def _rest(self) -> BlockSteadyState:
         inputs = self.system.variables.keys() - set(self._provides)
         equations = (*self.system.all_equations, *self._premises)
-        return BlockSteadyState(evolve(self.system, all_equations=equations), self._slots, inputs)
+        system = evolve(self.system, all_equations=equations)
+        return BlockSteadyState(system, self._slots, inputs, self._held)
 
 
 def _premises(block: Declaration, equations: Sequence[WiredEquation]) -> list[WiredEquation]:

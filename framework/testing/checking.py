@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from ..api.model import Model
 from ..declare.block import Block
 from ..declare.fields import Value
 from ..support import ModelError, as_mapping, counted, whole_number
+from .mutation import mutations
 from .search import search, strategy
 from .subjects import subjects
 
@@ -22,7 +23,12 @@ DRAWS = 50
 
 @frozen
 class Checked:
-    """What a check that passed has covered. `unsolved` counts a model's draws by kind of error."""
+    """What a check that passed has covered.
+
+    `unsolved` counts a model's draws by kind of error. `notes` name what was not checked, such as
+    an invariant that a substitution dropped. With ``mutate=True``, `planted` counts the errors that
+    were tried and `uncaught` lists those that passed; otherwise `planted` is None.
+    """
 
     title: str
     invariants: int
@@ -30,6 +36,8 @@ class Checked:
     refused: int
     unsolved: Mapping[str, int]
     notes: tuple[str, ...]
+    planted: int | None = None
+    uncaught: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         lines = [
@@ -43,7 +51,11 @@ class Checked:
             lines.append(f"Without a unique stable solution: {kinds}.")
         if not self.invariants:
             lines.append("No invariant is declared, so a wrong sign or weight would pass too.")
-        return "\n  ".join([*lines, *self.notes])
+        lines += self.notes
+        if self.planted is not None:
+            outcome = f"{len(self.uncaught)} not caught:" if self.uncaught else "none uncaught."
+            lines.append(f"Planted {counted(self.planted, 'error')}, {outcome}")
+        return "\n  ".join([*lines, *(f"  {line}" for line in self.uncaught)])
 
 
 def check(
@@ -53,6 +65,7 @@ def check(
     seed: int = 0,
     parameters: Mapping[str, Value] | None = None,
     ranges: Mapping[str, tuple[float, float]] | None = None,
+    mutate: bool = False,
 ) -> Checked:
     """Test a block or a model at its own calibration and at drawn ones.
 
@@ -69,6 +82,10 @@ def check(
         Values to hold fixed, also of parameters that a block reads from other blocks.
     ranges
         The lowest and highest value to draw, in place of the declared ranges.
+    mutate
+        For a block that passes: plant a wrong sign, weight or date on each term of its equations,
+        one at a time, and list in `uncaught` those that pass too. An error that leaves the
+        first-order equations the same up to scale is not counted.
 
     Raises
     ------
@@ -79,6 +96,11 @@ def check(
     __tracebackhide__ = True  # pytest then shows the user's line and the message
     draws, seed = whole_number(draws, "draws"), whole_number(seed, "seed", least=0, most=2**64)
     given = as_mapping(parameters, "parameters"), as_mapping(ranges, "ranges")
+    if mutate and isinstance(subject, Model):
+        raise ModelError(
+            "errors can be planted in a block, but not in a whole model.",
+            hint="check each of its blocks with `mutate`, and the model without it.",
+        )
     try:
         done = [
             (each, search(each.title, each.trial, each.ranges, draws, seed))
@@ -88,9 +110,13 @@ def check(
         raise error.with_traceback(None) from None
     first, tally = done[0]
     invariants = sum(each.invariants for each, _ in done)
-    return Checked(
+    checked = Checked(
         first.title, invariants, tally.admissible, tally.refused, dict(tally.unsolved), first.notes
     )
+    if not mutate or first.bench is None:
+        return checked
+    found = mutations(first.bench, tally.passed)
+    return evolve(checked, planted=found.planted, uncaught=found.uncaught)
 
 
 def calibrations(

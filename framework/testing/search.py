@@ -39,11 +39,14 @@ class TrialResult:
 class Tally:
     admissible: int = 0
     refused: int = 0
+    passed: list[Settings] = field(factory=list)  # the defaults come first
     unsolved: Counter[str] = field(factory=Counter)  # by the kind of error
     skipped: Counter[str] = field(factory=Counter)
     reasons: dict[str, ModelError] = field(factory=dict)  # of one refusal for each thing skipped
 
-    def add(self, outcome: TrialResult) -> None:
+    def add(self, settings: Settings, outcome: TrialResult) -> None:
+        if not outcome.refusal and not outcome.problems:
+            self.passed.append(settings)
         self.admissible += outcome.refusal is None
         self.refused += outcome.refusal is not None
         self.unsolved.update([outcome.unsolved.kind] if outcome.unsolved else [])
@@ -81,7 +84,7 @@ def search(
         key = tuple(settings.values())
         if key not in seen:
             seen[key] = trial(settings)
-            tally.add(seen[key])
+            tally.add(settings, seen[key])
         if seen[key].problems:
             failing.append(settings)
         return seen[key]

@@ -20,11 +20,15 @@ _RANDOM_STARTS = 6
 class BlockSteadyState:
     """Inputs stay at their guesses if the equations allow it, and else move as little as will do.
 
+    Those that are `held` never move.
+
     A closed form must then hold at that point's values of the variables that it reads. Were these
     free to move too, a wrong form could pass at the one point where it happens to be right.
     """
 
-    def __init__(self, system: System, slots: Slots, inputs: Collection[str]) -> None:
+    def __init__(
+        self, system: System, slots: Slots, inputs: Collection[str], held: Collection[str]
+    ) -> None:
         self._slots, self._statics = slots, StaticSystem(system, slots)
         variables = system.variables.values()
         self._logs = np.array([variable.log for variable in variables])
@@ -37,7 +41,8 @@ class BlockSteadyState:
         read -= {form.left.name for form in forms if isinstance(form.left, Name)}
 
         def unknown_but(names: Collection[str]) -> tuple[int, ...]:
-            return tuple(n for n in statics.unknown if statics.variables[n] not in names)
+            fixed = {*names, *held}
+            return tuple(n for n in statics.unknown if statics.variables[n] not in fixed)
 
         self._attempts = [Group(rows, unknown_but(inputs)), Group(rows, unknown_but(()))]
         self._with_forms = Group(statics.whole.equations, unknown_but(read)) if forms else None

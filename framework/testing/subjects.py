@@ -1,6 +1,6 @@
 """From what the user hands to `check` to the trials that it takes."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from functools import partial
 
 import numpy as np
@@ -18,16 +18,26 @@ from ..declare.edits import (
     without,
 )
 from ..declare.fields import Value
-from ..declare.quantities import spelt_out
-from ..declare.records import ClosedForm, Declaration, Invariant, Parameter, Record, Twin, Variable
+from ..declare.records import (
+    ClosedForm,
+    Declaration,
+    Dropped,
+    Invariant,
+    Parameter,
+    Record,
+    Twin,
+    Variable,
+    by_path,
+)
 from ..declare.values import with_value
 from ..edit.parameters import with_parameters
 from ..expressions.tree import number
 from ..solve.calibrated import Calibrated
 from ..solve.first_order.stability import NoSolution
 from ..solve.solved import Solved
-from ..support import Kind, ModelError, shortened
+from ..support import Kind, ModelError, shortened, unique
 from .bench import Bench
+from .optional import settled
 from .ranges import Range, check_drawable, middle, ranges_of
 from .search import Settings, TrialResult
 from .stand_ins import surroundings
@@ -43,6 +53,7 @@ class Subject:
     trial: Callable[[Settings], TrialResult]
     invariants: int = 0
     notes: tuple[str, ...] = ()
+    bench: Bench | None = None  # of a block that is tested outside any model
 
 
 def subjects(
@@ -52,7 +63,7 @@ def subjects(
     if isinstance(thing, type) and issubclass(thing, Block):
         thing = thing()
     if isinstance(thing, Block):
-        yield _block(spelt_out(declaration_of(thing)), parameters, ranges)
+        yield _block(declaration_of(thing), parameters, ranges)
     elif isinstance(thing, Model):
         model = with_parameters(calibrated_of(thing), parameters)
         whole = _model(model, parameters, ranges)
@@ -68,6 +79,7 @@ def subjects(
 def _block(
     block: Declaration, parameters: Mapping[str, Value], ranges: Mapping[str, object]
 ) -> Subject:
+    block, optional = settled(block, {*parameters, *ranges})
     settable = [record.name for record in block.every(Parameter)]
     check_known("parameter", parameters, [*settable, *block.reads], block.name)
     outside = [
@@ -77,7 +89,7 @@ def _block(
     ]
     block = _with_values(set_parameters(without(block, Twin), parameters))
     try:
-        bench = Bench(block, surroundings(block, outside, {}), spare=True)
+        bench = Bench(block, surroundings(block, outside, {}), spare=True, held=optional)
     except ModelError as error:
         if block.reads and error.kind in (Kind.NOT_LINEAR, Kind.VARIABLE_USED_AS_A_PARAMETER):
             error.hint += " If the name is another block's parameter, give it in `parameters`."
@@ -87,7 +99,17 @@ def _block(
     notes = [f"{e} needs other blocks: check a model." for e in bench.left_to_models]
     drawn = ranges_of(bench.system, ranges, parameters, near=False)
     count = len(block.every(Invariant))
-    return Subject(title, drawn, bench.admits, bench.trial, count, tuple(notes))
+    return Subject(
+        title, drawn, bench.admits, bench.trial, count, (*notes, *_dropped([block])), bench
+    )
+
+
+def _dropped(blocks: Iterable[Declaration]) -> tuple[str, ...]:
+    return unique(
+        f"Dropped all or part of invariant `{record.label}` of block `{path}`: {record.why}."
+        for path, part in by_path(blocks).items()
+        for record in part.own(Dropped)
+    )
 
 
 def _with_values(block: Declaration) -> Declaration:
@@ -124,7 +146,7 @@ def _model(model: Calibrated, held: Mapping[str, Value], ranges: Mapping[str, ob
             return TrialResult(problems=error.problems)
 
     drawn = ranges_of(model.system, ranges, held, near=True)
-    return Subject(title, drawn, admits, trial)
+    return Subject(title, drawn, admits, trial, notes=_dropped(model.system.blocks))
 
 
 def _calibrated(model: Calibrated, settings: Settings) -> Calibrated | ModelError:
@@ -170,8 +192,10 @@ def _blocks_of(model: Calibrated, ranges: Mapping[str, Range]) -> Iterator[Subje
         for name, v in model.system.variables.items()
     }
     known |= {name: Variable(name, guess=number(0)) for name in model.system.innovations}
-    for block in (block for block in blocks if block.every(Invariant)):
-        borrowed = definitions(block.names, [other for other in blocks if other is not block])
+    written = by_path(model.system.sources)
+    for whole in (block for block in blocks if block.every(Invariant)):
+        block = _without_twins(whole, whole.name, written)
+        borrowed = definitions(block.names, [other for other in blocks if other is not whole])
         starts = {name: {"guess": guesses[name], "start": None} for name in block.provides}
         alone = set_variables(without(block, ClosedForm), starts)
         bench = Bench(alone, surroundings(alone, borrowed, known), spare=False)
@@ -181,6 +205,13 @@ def _blocks_of(model: Calibrated, ranges: Mapping[str, Range]) -> Iterator[Subje
             partial(_trial_within, model, bench) if any(levels.values()) or targets else bench.trial
         )
         yield Subject(title, drawn, bench.admits, trial, len(bench.stated))
+
+
+def _without_twins(block: Declaration, path: str, written: Container[str]) -> Declaration:
+    """A twin's copy of the model is an input to the block that asked for it, not a part of it."""
+    parts = {f"{path}.{part.name}": part for part in block.parts}
+    kept = (_without_twins(part, at, written) for at, part in parts.items() if at in written)
+    return evolve(block, parts=tuple(kept))
 
 
 def _trial_within(model: Calibrated, bench: Bench, settings: Settings) -> TrialResult:
