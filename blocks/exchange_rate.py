@@ -28,10 +28,6 @@ class InterestDifferential(Block):
         "long_run(de, i) + long_run(de, i_star) = 0; long_run(de, prem) = long_run(de, i_star)",
         "only the excess return on the currency moves it",
     )
-    same_quarter = invariant(
-        "impact(di, i_star) = -impact(di, i); impact(di, prem) = -impact(di, i)",
-        "the foreign rate and the premium offset the home rate of the same quarter",
-    )
 
 
 @frozen
@@ -65,6 +61,10 @@ class MUIP(InterestDifferential):
         "with a horizon of one quarter, only today counts",
         when={"T_e": 1},
     )
+    same_quarter = invariant(
+        "impact(de, i_star) = -impact(de, i); impact(de, prem) = -impact(de, i)",
+        "the foreign rate and the premium offset the home rate of the same quarter",
+    )
 
 
 @frozen
@@ -80,6 +80,10 @@ class InfiniteMUIP(InterestDifferential):
         "long_run(de, i) = -eta/(1 - 2*eta)", "a lasting differential counts at every horizon"
     )
     shock = invariant("impact(de, eps_de) = 1", "a shock weakens the currency one for one")
+    same_quarter = invariant(
+        "impact(de, i) = -eta_bar; impact(de, i_star) = eta_bar; impact(de, prem) = eta_bar",
+        "today's excess return strengthens the currency at once",
+    )
 
 
 @frozen
@@ -93,4 +97,8 @@ class UIP(InterestDifferential):
     )
     shock = invariant(
         "long_run(de, eps_de) = long_run(de, prem)", "a shock acts as a rise in the premium does"
+    )
+    equal_returns = invariant(
+        "i - de(+1) = i_star + prem + eps_de",
+        "in one currency, home bonds are expected to pay the foreign rate and the premium",
     )

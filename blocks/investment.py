@@ -51,6 +51,9 @@ class CapitalAccumulation(Block):
         "impact(k, efficiency) = impact(k, invest)",
         "better investment adds to capital as more investment does",
     )
+    wear = invariant(
+        "impact(k, k(-1)) = (1 - delta)/G", "what does not wear out is there a period later"
+    )
 
 
 LINEAR_CAPITAL = CapitalAccumulation().substitute(G=1).linearised(k=1, invest="delta")

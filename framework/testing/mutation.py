@@ -117,7 +117,10 @@ def _within(node: Expression, variables: Container[str]) -> Iterator[_Error]:
     """The errors in the dates of `node`, and in the terms of the brackets that it has."""
     match node:
         case Name(name, shift) if name in variables:
-            yield _Error("date", Name(name, shift + 1 if shift < 0 else shift - 1))
+            yield _Error("date", Name(name, _wrong_shift(shift)))
+        case Dated(inner, date) if (fixed := tree.constant(date)) is not None:
+            wrong = _wrong_shift(int(fixed))
+            yield _Error("date", Dated(inner, tree.number(wrong)) if wrong else inner)
         case Dated(inner, date):
             yield _Error("date", Dated(inner, tree.difference(date, tree.ONE)))
         case Sum(term):
@@ -135,6 +138,11 @@ def _within(node: Expression, variables: Container[str]) -> Iterator[_Error]:
                 for error in errors:
                     changed = (*operands[:place], error.result, *operands[place + 1 :])
                     yield evolve(error, result=Operation(operator, changed))
+
+
+def _wrong_shift(shift: int) -> int:
+    """The commonest slip is to forget a lag or a lead."""
+    return shift + 1 if shift < 0 else shift - 1
 
 
 def _are_equivalent(first: Sequence[Row], second: Sequence[Row]) -> bool:

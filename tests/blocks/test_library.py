@@ -6,6 +6,7 @@ from macroblocks import blocks
 from macroblocks.blocks.foreign import SolvedForeignEconomy
 from macroblocks.framework import Block, ModelError, equation
 from macroblocks.framework.declare.library import block_classes
+from macroblocks.framework.declare.quantities import spelt_out
 from macroblocks.framework.declare.records import Equation
 from macroblocks.framework.testing import check
 
@@ -27,12 +28,32 @@ def test_block_keeps_its_invariants(name):
     assert check(LIBRARY[name], draws=6).invariants > 0
 
 
+HEADLINE = [
+    "AdaptiveInvestment",
+    "AdjustmentCostInvestment",
+    "BufferStockHousehold",
+    "CalvoPricing",
+    "ConsumptionEuler",
+    "FinancialAccelerator",
+    "ForeignVAR",
+    "ISCurve",
+    "MUIP",
+    "TaylorRule",
+]
+
+
+@pytest.mark.parametrize("name", HEADLINE)
+def test_no_planted_error_gets_past_a_headline_block(name):
+    result = check(LIBRARY[name], draws=12, mutate=True)
+    assert result.planted > 15 and result.uncaught == ()
+
+
 # The block, its equation, a piece of that, and the piece with a wrong sign and a wrong weight.
 FAULTS = [
     (blocks.BufferStockHousehold, "consumption", "mpc*n", "-mpc*n", "c_star*mpc*n"),
     (blocks.BufferStockHousehold, "saving", "- c_star*c", "+ c_star*c", "- c"),
     (blocks.CalvoPricing, "phillips_curve", "+ slope*mc", "- slope*mc", "+ xi*slope*mc"),
-    (blocks.AdjustmentCostInvestment, "q_theory", "+ Q/adj", "- Q/adj", "+ beta*Q/adj"),
+    (blocks.AdjustmentCostInvestment, "q_theory", "+ Q/", "- Q/", "+ beta*Q/"),
     (blocks.AdaptiveInvestment, "valuation", "- W1*rk_e", "+ W1*rk_e", "- W1*rk_e/T_q"),
     (blocks.AdaptiveInvestment, "demand", "+ omega_q*Q", "- omega_q*Q", "+ omega_qs*Q"),
     (blocks.FinancialAccelerator, "premium", "- Q)", "+ Q)", "- Q/leverage)"),
@@ -45,7 +66,7 @@ FAULTS = [
 
 
 def with_fault(kind, label, right, wrong):
-    (true,) = [e for e in kind()._declaration().own(Equation) if e.label == label]
+    (true,) = [e for e in spelt_out(kind()._declaration()).own(Equation) if e.label == label]
     assert str(true).count(right) == 1
     planted = equation(str(true).replace(right, wrong), spare=true.role == "spare")
     faulty = attrs.frozen(type("Faulty", (kind,), {label: planted}))
