@@ -102,3 +102,8 @@ class NonSeparableHousehold(Block):
     separable = invariant(
         "impact(c, l) = 0", "with log utility, hours do not matter", when={"sigma": 1}
     )
+    substitution = invariant(
+        "sigma*((c(+1) - h_bar*c) - (c - h_bar*c(-1))) = (1 - h_bar)*(r + b) + (sigma -"
+        " 1)*wage_ratio*(l(+1) - l)",
+        "consumption beyond the habit grows with the return on bonds, and with hours",
+    )

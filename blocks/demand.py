@@ -53,6 +53,10 @@ class ExportDemand(Block):
         "(1 - theta_1)*long_run(x, qx) = theta_3; (1 - theta_1)*long_run(x, y_star) = theta_2",
         "the effects build up over time, by the multiplier of the lag",
     )
+    first_quarter = invariant(
+        "impact(x, y_star) = theta_2; impact(x, qx) = theta_3",
+        "foreign demand and prices act at once, before the lag builds on them",
+    )
 
 
 @frozen

@@ -127,6 +127,16 @@ class FirmSpecificPricing(Block):
         "if capital is free to change, the curve looks only one period ahead",
         when={"adj": 0},
     )
+    beyond_indexation = invariant(
+        "impact(pi, pi(-1)) = ind; impact(pibar, pi(-1)) = 0; impact(pi, eps_pi) = 1;"
+        "impact(pibar, eps_pi) = 1",
+        "past inflation counts only through indexation, and a shock in full",
+    )
+    discounting = invariant(
+        "impact(pi, mc(+1)) = -f*impact(pi, mc); impact(pi, pibar(+2)) = -beta*f;"
+        "impact(pi, pibar(+1)) = psi1",
+        "planning its capital makes a firm look a period further ahead, by the weight `f`",
+    )
 
 
 @frozen

@@ -60,6 +60,15 @@ class CobbDouglas(Block):
         "impact(y, k(-1)) = alpha*impact(y, A); impact(y, A) = 1 + fixed",
         "capital works from the period after it is built, and technology at once",
     )
+    services = invariant(
+        "impact(y, u) = impact(y, k(-1))", "harder use of capital yields what more capital does"
+    )
+    labour = invariant(
+        "impact(y, l) = (1 - alpha)*omega*impact(y, A)", "today's hours count by their share"
+    )
+    misallocation = invariant(
+        "impact(y, spread) = -(1 - alpha)*impact(y, A)", "dispersed prices waste labour"
+    )
 
 
 @frozen
@@ -83,6 +92,10 @@ class CapitalDemand(Block):
         "capital's share of output does not vary",
     )
     markup = invariant("impact(h, mc) = 1", "a higher markup comes out of the rental")
+    services = invariant(
+        "impact(h, u) = impact(h, k(-1))",
+        "firms rent the services of capital, whether from more of it or from harder use",
+    )
 
 
 @frozen
@@ -106,6 +119,12 @@ class LabourDemand(Block):
         "(1 + fixed)*impact(w, y) = 1; impact(w, l) = -1", "labour's share of output does not vary"
     )
     markup = invariant("impact(w, mc) = 1", "a higher markup comes out of the wage")
+    product_wage = invariant(
+        "impact(w, p) = 1", "firms compare the wage with their own price, not with the CPI"
+    )
+    misallocation = invariant(
+        "impact(w, spread) = 1", "dispersed prices take more hours for the same output"
+    )
 
 
 @frozen
@@ -123,4 +142,8 @@ class GoodsMarket(Block):
     )
     volatile = invariant(
         "impact(invest, y) > 1", "at given consumption, investment moves more than output"
+    )
+    crowding_out = invariant(
+        "impact(invest, c) = -steady_state(c/invest); steady_state(y - c) = steady_state(invest)",
+        "at given output, a unit consumed is a unit not invested",
     )

@@ -112,6 +112,12 @@ class ForeignEconomy(ForeignParameters):
         "higher rates lower demand, and demand raises inflation",
         when={"phi_7": "abs(phi_7)"},
     )
+    transmission = invariant(
+        "impact(pi_u, pi_u(+1)) = phi_1; impact(pi_u, eps_y_star) = phi_2;"
+        "impact(y_star, i_star(-1)) = -phi_4*phi_5",
+        "the rate moves demand, and demand moves inflation, within the quarter",
+        when={"phi_7": 0},
+    )
 
 
 @frozen
@@ -139,6 +145,10 @@ class WorldPrices(Block):
     level_effect = invariant(
         "impact(pi_star, oil) >= 0; long_run(pi_star, oil) = 0; long_run(pi_agri, food) = 0",
         "a lasting rise in a real price raises inflation only once",
+    )
+    pass_through = invariant(
+        "impact(pi_oil, oil) = 1; impact(pi_agri, food) = 1",
+        "a rise in a real price is that good's inflation in the same quarter",
     )
 
 

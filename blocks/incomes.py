@@ -104,6 +104,10 @@ class HouseholdIncomes(CostShares, TargetWealth):
         "long_run(div, y1) + long_run(div, x) + long_run(div, m) + long_run(div, emp) = 1",
         "dividends grow in step with sales and inputs",
     )
+    smoothed_dividends = invariant(
+        "impact(div, w) = g_div*impact(pro, w); profits*impact(pro, y1) = y1_share",
+        "sales raise profits at once, and dividends take up the share `g_div` of a change",
+    )
 
 
 @frozen
@@ -144,4 +148,13 @@ class HouseholdRates(Block):
         "long_run(rh, i) = 1; long_run(rh, pi_c) = -1",
         "households that learn at all come to see that real rate",
         when={"g_pi": "max(g_pi, 0.001)"},
+    )
+    surprise = invariant(
+        "impact(rh, pi_c) = -g_pi; impact(rh_paid, pi_c) = -1; impact(rh_paid, i(-2)) = 0",
+        "inflation erodes the rate agreed last quarter in full, but is perceived only in part",
+    )
+    sticky_rates = invariant(
+        "(1 + beta)*impact(rh, i(-2)) = slope_i; (1 + beta)*impact(rh, ih(-1)) = 1;"
+        "(1 + beta)*impact(rh, ih(+1)) = beta",
+        "banks set the deposit rate as Calvo firms set prices, and households see it at once",
     )

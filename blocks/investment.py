@@ -256,3 +256,8 @@ class AdaptiveInvestment(RequiredReturn):
         "impact(z_e, z) = g_q*a_z; impact(rk_e, r) = g_q",
         "forecasts take in the share `g_q` of this quarter's news",
     )
+    memory = invariant(
+        "impact(invest, invest(-1)) = omega_i; impact(z_e, z_e(-1)) = 1 - g_q;"
+        "impact(rk_e, rk_e(-1)) = 1 - g_q",
+        "investment and the forecasts start from where they were last quarter",
+    )

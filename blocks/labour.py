@@ -67,3 +67,12 @@ class AdaptiveLabourMarket(Block):
         "with full indexation, expected inflation leaves the real wage alone",
         when={"ind_w": 1},
     )
+    gradual_hiring = invariant(
+        "impact(emp, l) = g_emp",
+        "employment takes up the share `g_emp` of extra hours in a quarter",
+    )
+    nominal_wages = invariant(
+        "w - w(-1) + pi_c - ind_w*pi_c(-1) - (1 + beta)*eps_w = beta*(w(+1) - w + pi_e -"
+        " ind_w*pi_c) + slope_w*(sigma_l*emp(-1) - w)",
+        "wage inflation beyond indexation follows its forecast and last quarter's tightness",
+    )

@@ -39,3 +39,6 @@ class ObservedRates(Block):
     annualised = invariant(
         "impact(INFL, pi) = 400; impact(INT, R) = 400", "1% a quarter is 4 points a year"
     )
+    quarterly = invariant(
+        "impact(YGR, y) = 100; impact(YGR, z) = 100", "growth is this quarter's, in percent"
+    )

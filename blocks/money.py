@@ -45,6 +45,10 @@ class MoneyDemand(Block):
 
     liquidity_preference = invariant("impact(m, R) < 0", "a higher rate makes money dearer to hold")
     transactions = invariant("impact(m, c) = sigma/nu", "those who spend more hold more")
+    interest_elasticity = invariant(
+        "nu*impact(m, R) = -1/(steady_state(R) - 1)",
+        "money demand is the more elastic, the nearer the net rate is to zero",
+    )
 
 
 @frozen

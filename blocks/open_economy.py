@@ -64,6 +64,12 @@ class ExchangeRateRule(Block):
         "with the full lag, today's inflation moves nothing",
         when={"policy_lag": 1},
     )
+    shock = invariant("impact(de, s_de) = 1", "a shock weakens the currency one for one")
+    no_delay = invariant(
+        "impact(de, pi_c) = zeta",
+        "without the lag the whole response comes at once",
+        when={"policy_lag": 0},
+    )
 
 
 @frozen
@@ -92,6 +98,10 @@ class ExportSectorPrice(Block):
     q = reads("real exchange rate", quantity="real_exchange_rate")
 
     relative_price = equation("rp_X = q + px")
+    lasting = invariant(
+        "impact(px, pi_X) = 1; impact(px, px(-1)) = 1; impact(rp_X, pi_X) = 1",
+        "a rise in export prices counts in full, and stays in their level",
+    )
 
 
 @frozen
@@ -105,6 +115,9 @@ class LocalCurrencyExports(ExportSectorPrice):
     no_pass_through = invariant(
         "impact(px, q) = 0; impact(rp_X, q) = 1",
         "a depreciation goes to exporters' margins, not to their buyers",
+    )
+    real_price = invariant(
+        "impact(px, pi_star) = -1", "foreign inflation erodes a price that is not reset"
     )
 
 
@@ -120,6 +133,9 @@ class ProducerCurrencyExports(ExportSectorPrice):
     pass_through = invariant(
         "impact(px, de) = -1; impact(rp_X, de) + impact(rp_X, q) = 0",
         "a depreciation goes to the buyers, not to exporters' margins",
+    )
+    real_price = invariant(
+        "impact(px, pi_star) = -1", "foreign inflation erodes a price that is not reset"
     )
 
 
@@ -153,4 +169,15 @@ class ExternalIndicators(Block):
     balanced = invariant(
         "impact(tb, x) + impact(tb, m) = 0; impact(tb, px) + impact(tb, pm) = 0",
         "trade stays balanced if both volumes, or both prices, rise alike",
+    )
+    openness = invariant(
+        "impact(tb, x) = s_x; impact(tb, px) = s_x",
+        "exports count by their share of GDP, in volume as in price",
+    )
+    changes = invariant(
+        "q = q(-1) + dq; q_T = q_T(-1) + dq_T", "depreciations add up to the exchange rates"
+    )
+    relative = invariant(
+        "impact(pi_R, pi_N) = 1; impact(pi_R, pi_T) = -1",
+        "inflation that both sectors share is no dual inflation",
     )

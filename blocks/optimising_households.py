@@ -84,6 +84,17 @@ class CapitalArbitrage(Block):
         "the real rate follows next period's rental, by the rental's share in the return",
     )
     no_risk_premium = invariant("impact(r, c(+1)) = 0", "to first order, risk has no price")
+    capital_gain = invariant(
+        "impact(r, Q) = -1; impact(r, Q(+1)) = (1 - delta)/steady_state(r*s)",
+        "dear capital yields less, and a gain in price counts on what does not wear out",
+    )
+    wedge = invariant(
+        "impact(r, s) = -1", "of a given return on capital, the premium leaves less for savers"
+    )
+    installation = invariant(
+        "impact(r, saved(+1))*steady_state(h) = impact(r, h(+1))",
+        "installation costs saved count as rentals do",
+    )
 
 
 @frozen

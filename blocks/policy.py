@@ -84,8 +84,8 @@ class TaylorRule(Block):
         "the rate follows the neutral rate in full, at its usual pace",
     )
     speed_limit = invariant(
-        "impact(i, gdp(-1)) = -r_growth",
-        "last period's gap matters only as the base from which growth is measured",
+        "impact(i, gdp(-1)) = -r_growth; impact(i, gdp(+1)) = 0",
+        "the bank answers to the gap's growth up to today, and not to its forecast",
         when={"r_growth": 0.5},
     )
 

@@ -84,6 +84,10 @@ class RotembergPricing(PriceAdjustmentCost):
     scale_free = invariant(
         "impact(pi, y) + impact(pi, y(+1)) = 0", "the size of the firm does not move its price"
     )
+    discounting = invariant(
+        "impact(pi, pi(+1)) = beta",
+        "at the target, expected inflation counts by the discount factor",
+    )
 
 
 @frozen

@@ -172,3 +172,19 @@ class CalvoPricingInLevels(Block):
     second_order = invariant(
         "impact(spread, mc) = 0", "around zero inflation, dispersion is of second order"
     )
+    linear_curve = invariant(
+        "log(pi) = beta*log(pi(+1)) + (1 - xi)*(1 - beta*xi)/xi*(1 - alpha)/(1 - alpha +"
+        " alpha*theta)*log(mc/steady_state(mc))",
+        "to first order the firms' conditions are the New Keynesian Phillips curve",
+    )
+    inherited_dispersion = invariant(
+        "impact(spread, spread(-1)) = xi", "dispersion fades as prices are reset"
+    )
+    discounting = invariant(
+        "impact(pi, taste) = 0; impact(sales, taste) = 1 - beta*xi",
+        "the weight on today's utility values costs and sales alike, and so moves no price",
+    )
+    horizon = invariant(
+        "impact(sales, y) = 1 - beta*xi; impact(sales, c) = -sigma*impact(sales, y)",
+        "today's sales, valued at marginal utility, are the share `1 - beta*xi` of all expected",
+    )

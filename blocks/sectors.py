@@ -105,6 +105,12 @@ class FirmSpecificCapital(Block):
         "capital grows when investment exceeds wear",
         when={"adj": 3},
     )
+    only_changes_cost = invariant(
+        "(1 + beta)*impact(k, k(-1)) = 1; (1 + beta)*impact(k, k(+1)) = beta;"
+        "(1 + beta)*adj*impact(k, rk(+1)) = Delta",
+        "capital is an average of its past and its future, unless its return pays for a change",
+        when={"adj": 3},
+    )
 
 
 @frozen

@@ -93,6 +93,10 @@ class TradableDemand(TradableWeights):
         "impact(d_T, c) + impact(d_T, invest) = 1; impact(d_N, c) + impact(d_N, invest) = 1",
         "both demands grow in proportion to spending",
     )
+    substitution = invariant(
+        "impact(d_T, rp_T) = -eta; impact(d_N, rp_N) = -eta",
+        "demand for each good falls with its relative price, by the same elasticity",
+    )
 
 
 @frozen(slots=False)

@@ -67,6 +67,10 @@ class TradeBalance(Block):
     switching = invariant(
         "impact(m, qx) <= 0; impact(gdp, qx) >= 0", "dearer imports turn demand to home goods"
     )
+    import_demand = invariant(
+        "impact(m, c) = 1; impact(m, qx) = -subs_m*(1 - openness)",
+        "imports move with spending, and against their price relative to the CPI",
+    )
 
 
 @frozen
@@ -94,3 +98,7 @@ class DebtElasticPremium(Block):
         "impact(nfa, tb) = 1; impact(prem, tb) <= 0", "a deficit adds to debt, and to the premium"
     )
     interest = invariant("impact(nfa, nfa(-1)) >= 1", "debt that is not serviced does not shrink")
+    elasticity = invariant(
+        "impact(prem, tb) = -prem_slope",
+        "each unit borrowed raises the premium at once by `prem_slope`",
+    )

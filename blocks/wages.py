@@ -26,6 +26,9 @@ class WageSetting(Block):
     tau_w = reads("shock to the wage markup", quantity="wage_markup", fallback=0)
 
     real_wage = equation("w = w(-1) + pi_w - pi_c")
+    deflated = invariant(
+        "pi_w - pi_c = w - w(-1)", "the real wage grows by what wages gain on prices"
+    )
 
 
 @frozen(slots=False)
@@ -57,6 +60,11 @@ class StaggeredWages(WageSetting):
         "long_run(w, pi_c) = 0",
         "with full indexation, lasting inflation leaves the real wage alone",
         when={"ind_w": 1},
+    )
+    markup_gap = invariant(
+        "w - (varphi*lab - mu + tau_w) = (beta*(pi_w(+1) - ind_w*pi_c) - (pi_w -"
+        " ind_w*pi_c(-1)))/xi_w",
+        "the wage is above what unions want only while its growth beyond indexation is to pick up",
     )
 
 
@@ -104,4 +112,8 @@ class FlexibleWages(WageSetting):
 
     neutrality = invariant(
         "impact(w, pi_c) = 0; impact(pi_w, pi_c) = 1", "wages keep up with prices at once"
+    )
+    labour_supply = invariant(
+        "impact(w, lab) = varphi; impact(w, mu) = -1; impact(w, tau_w) = 1",
+        "the wage is on the supply curve at once, with its markup",
     )
