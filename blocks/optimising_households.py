@@ -80,7 +80,7 @@ class CapitalArbitrage(Block):
     at_rest = closed_form(h="r*s*Q - (1 - delta)*Q - saved")
 
     looks_ahead = invariant(
-        "impact(r, h(+1)) = steady_state(h)/steady_state(r)",
+        "impact(r, h(+1)) = steady_state(h)/steady_state(r*s)",
         "the real rate follows next period's rental, by the rental's share in the return",
     )
     no_risk_premium = invariant("impact(r, c(+1)) = 0", "to first order, risk has no price")

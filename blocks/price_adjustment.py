@@ -85,8 +85,8 @@ class RotembergPricing(PriceAdjustmentCost):
         "impact(pi, y) + impact(pi, y(+1)) = 0", "the size of the firm does not move its price"
     )
     discounting = invariant(
-        "impact(pi, pi(+1)) = beta",
-        "at the target, expected inflation counts by the discount factor",
+        "impact(pi, pi(+1)) = beta/(1 - steady_state((pi - pi_ss)/(nu*(2*pi - pi_ss))))",
+        "expected inflation counts by the discount factor, and by more above the target",
     )
 
 

@@ -20,7 +20,7 @@ from ..solve.compile.system import Compiled
 from ..support import Array, Kind, ModelError, listing, unknown
 from .claims import Scope, claims_of, rows_of
 from .effects import FirstOrder, Row
-from .origins import determined
+from .origins import as_written, determined
 from .search import TrialResult
 from .stand_ins import assemble_alone
 from .steady_state import BlockSteadyState
@@ -162,14 +162,15 @@ def _with_set(block: Declaration, values: Mapping[str, float]) -> Declaration:
 
 @frozen
 class _View:
-    """How a claim reads the equations of the part at `path`. Inputs that are `still` drop out."""
+    """The `equations` that a claim rests on, by `id`. Inputs that are `still` drop out of them."""
 
-    path: str
+    equations: tuple[int, ...]
     provides: tuple[str, ...]
     still: frozenset[str]
 
-    def of(self, rows: Sequence[Row]) -> FirstOrder:
-        moving = [{t: c for t, c in row.items() if t.name not in self.still} for row in rows]
+    def of(self, rows: Mapping[int, Row]) -> FirstOrder:
+        own = (rows[equation] for equation in self.equations)
+        moving = [{t: c for t, c in row.items() if t.name not in self.still} for row in own]
         return FirstOrder(moving, self.provides)
 
 
@@ -207,8 +208,11 @@ class _Structure:
         for each in stated:
             provides = determined(parts[each.path], each.invariant)
             scope = evolve(scopes[each.path], provides=provides)
+            within = self._within(each.path)
+            if each.invariant.probed:
+                within = as_written(within, parts[each.path], provides)
             still = frozenset(held).difference(names_of(each.invariant))
-            self._views[each.title] = _View(each.path, provides, still)
+            self._views[each.title] = _View(tuple(map(id, within)), provides, still)
             try:
                 self._claims[each.title] = list(claims_of(each.invariant, scope))
                 self._limits[each.title] = _compiled_limit(each.invariant, scope)
@@ -243,10 +247,7 @@ class _Structure:
     ) -> list[ModelError]:
         try:
             rows = dict(zip(map(id, self.equations), self.rows(values, levels), strict=True))
-            equations = {
-                view: view.of([rows[id(equation)] for equation in self._within(view.path)])
-                for view in {self._views[each.title] for each in stated}
-            }
+            equations = {view: view.of(rows) for view in {self._views[s.title] for s in stated}}
             judged = [
                 (each, list(self._objections(each, values, equations[self._views[each.title]])))
                 for each in stated

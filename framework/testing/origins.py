@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Sequence
 
+from ..assemble.equations import WiredEquation
 from ..declare.records import Declaration, Invariant, Origin, Variable
 from ..expressions.tree import PROBES, Name, Operation, nodes
 
@@ -19,6 +20,18 @@ def determined(part: Declaration, invariant: Invariant) -> tuple[str, ...]:
         return _fits(invariant, names), sum(_fits(other, names) for other in part.own(Invariant))
 
     return tuple(dict.fromkeys(max(readings, key=fit)))
+
+
+def as_written(
+    equations: Sequence[WiredEquation], part: Declaration, provided: Sequence[str]
+) -> list[WiredEquation]:
+    """Without those that came with a variable that `part` took on when it entered a model."""
+    kept = list(equations)
+    for name in (name for name in part.provides if name not in provided):
+        having = [e for e in reversed(kept) if Name(name) in e.terms]
+        if having and len(kept) > len(provided):
+            kept.remove(max(having, key=lambda equation: equation.left == Name(name)))
+    return kept
 
 
 def _own(part: Declaration) -> tuple[str, ...]:

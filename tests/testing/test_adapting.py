@@ -2,12 +2,16 @@
 
 import pytest
 from attrs import frozen
-from macroblocks.assembled_models import rbc
+from macroblocks.assembled_models import mnb, rbc, sticky_price, vilagi_b
 from macroblocks.blocks import (
+    AdjustmentCostInvestment,
     CalvoPricing,
+    CalvoWages,
     CapitalAccumulation,
     CobbDouglas,
     ConsumptionEuler,
+    FinancialAccelerator,
+    RotembergPricing,
     TaylorRule,
 )
 from macroblocks.framework import Block, ModelError, equation, invariant, parameter, provides, reads
@@ -49,6 +53,21 @@ def test_a_claim_made_after_turning_a_block_speaks_of_its_new_variable():
     check(claiming(turned, "impact(mc, pi) > 0"), draws=3)
     with pytest.raises(ModelError, match="is false"):
         check(claiming(turned, "impact(pi, mc) < 0"), draws=3)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    "changed",
+    [
+        lambda: vilagi_b().swap("investment", AdjustmentCostInvestment()),
+        lambda: mnb().swap("wages", CalvoWages()),
+        lambda: sticky_price().swap("pricing", RotembergPricing()),
+        lambda: rbc().add(FinancialAccelerator()),
+    ],
+    ids=["gains a definition", "keeps an old equation", "turned round", "fills an optional input"],
+)
+def test_invariants_hold_of_a_block_that_binding_has_changed(changed):
+    assert check(changed(), draws=1).invariants
 
 
 def test_a_block_names_what_it_dropped():
