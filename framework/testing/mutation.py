@@ -79,14 +79,14 @@ def _replaced(
 def _wrong_equations(
     equation: Equation, variables: Container[str]
 ) -> Iterator[tuple[str, Equation]]:
-    for side in ("left", "right"):
-        whole = getattr(equation, side)
+    for is_left, whole in ((True, equation.left), (False, equation.right)):
         terms = whole.operands if tree.is_operation(whole, "+") else (whole,)
         for place, term in enumerate(terms):
             for error in (*_as_term(term), *_within(term, variables)):
                 wrong = tree.total([*terms[:place], error.result, *terms[place + 1 :]])
                 line = f"wrong {error.kind}, `{to_text(error.result)}` for `{to_text(term)}`"
-                yield line, evolve(equation, **{side: wrong})
+                left, right = (wrong, equation.right) if is_left else (equation.left, wrong)
+                yield line, evolve(equation, left=left, right=right)
 
 
 def _as_term(term: Expression) -> Iterator[_Error]:
