@@ -8,7 +8,7 @@ from contextlib import suppress
 from attrs import define, evolve, field, frozen
 
 from ...declare.edits import map_records
-from ...declare.quantities import free_name, hand_picked, sole_name, suffix_of
+from ...declare.quantities import free_name, hand_picked, is_tagged, sole_name, suffix_of
 from ...declare.records import Binding, Declaration, Plays, Record, Tag, open_name
 from ...declare.renaming import rewritten
 from ...expressions.printing import to_text
@@ -220,7 +220,12 @@ class _Entering:
 
     def _close(self, number: int, name: str, adopted: Sequence[str], model: Glossary) -> None:
         arrival, block = self.arrivals[number], None
-        if arrival.old and {*arrival.old.provides} & {*arrival.block.provides} - {*adopted}:
+        is_for_a_port = all(is_tagged(other) for other in self.staying if name in other.used)
+        if (
+            is_for_a_port
+            and arrival.old
+            and {*arrival.old.provides} & {*arrival.block.provides} - {*adopted}
+        ):
             block = with_old_equation(arrival.block, arrival.old, name, model)
         if block := block or with_definition(arrival, name, Glossary(model.blocks, self.leaving)):
             self._put(number, block)
