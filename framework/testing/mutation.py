@@ -80,7 +80,7 @@ def _wrong_equations(
     equation: Equation, variables: Container[str]
 ) -> Iterator[tuple[str, Equation]]:
     for is_left, whole in ((True, equation.left), (False, equation.right)):
-        terms = whole.operands if tree.is_operation(whole, "+") else (whole,)
+        terms = tree.children(whole) if tree.is_operation(whole, "+") else (whole,)
         for place, term in enumerate(terms):
             for error in (*_as_term(term), *_within(term, variables)):
                 wrong = tree.total([*terms[:place], error.result, *terms[place + 1 :]])
