@@ -1,4 +1,4 @@
-from .analyse.events import Hold, LowerBound, Shock
+from .analyse.events import Hold, LowerBound, Shock, UpperBound
 from .api.comparison import compare
 from .api.model import Model, read_mod
 from .api.posterior import read_posterior
@@ -41,6 +41,7 @@ __all__ = [
     "Scenario",
     "Shock",
     "Solution",
+    "UpperBound",
     "as_data",
     "closed_form",
     "compare",

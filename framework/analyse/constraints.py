@@ -1,4 +1,4 @@
-"""Choosing the inputs that keep held variables on their paths and bounded ones above a floor.
+"""Choosing the inputs that keep held variables on their paths and bounded ones within bounds.
 
 A bound is a hold over the periods in which it binds, by a wedge in the variable's equation. The
 periods are guessed, and then verified, which is OccBin's method.
@@ -51,6 +51,7 @@ class ConstraintSolver:
 
         rows, wedges = [floor.row for floor in floors], [floor.input for floor in floors]
         bounds = np.array([floor.value for floor in floors])
+        sides = np.array([floor.side for floor in floors])
         tried: set[bytes] = set()
         while binding.tobytes() not in tried and len(tried) < _MOST_GUESSES:
             tried.add(binding.tobytes())
@@ -60,7 +61,9 @@ class ConstraintSolver:
             ]
             steered = self._meet(aims + spells, period, known)
             path = self._economy.advance(period, known + steered, len(known))[:, rows]
-            verified = np.where(binding, steered[:, wedges] > 0, path < bounds - _ROUNDING)
+            verified = np.where(
+                binding, sides * steered[:, wedges] > 0, sides * (path - bounds) < -_ROUNDING
+            )
             if verified[-1].any():
                 raise self._no_regime(period, "never leaves its bound")
             if (verified == binding).all():
@@ -137,7 +140,7 @@ class ConstraintSolver:
         return ModelError(
             f"from period {period} on, {listing(names)} {what}.",
             kind=Kind.NO_SOLUTION_AT_THE_BOUND,
-            hint="use a smaller shock, or a bound further below the steady state, which is zero.",
+            hint="use a smaller shock, or a bound further from the steady state, which is zero.",
             blocks=[self._solved.system.providers[name] for name in names],
             variables=names,
             values={"period": period},

@@ -1,4 +1,4 @@
-"""What can happen in a scenario: innovations, a variable held on a path, a lower bound."""
+"""What can happen in a scenario: innovations, a variable held on a path, a bound."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -72,8 +72,8 @@ class Hold:
     """`variable` held at `values` above its baseline in the periods from `start`; None is free.
 
     The innovation `by` takes whatever values this needs. Without one, the variable's own
-    equation is set aside. Each period's hold is unforeseen, unless `announced`: then the whole
-    path is known from period 0.
+    equation is set aside, or the one that `equation` names as `block.label`. Each period's hold is
+    unforeseen, unless `announced`: then the whole path is known from period 0.
     """
 
     variable: str
@@ -81,6 +81,11 @@ class Hold:
     by: str | None = field(default=None, kw_only=True)
     start: int = field(default=0, kw_only=True, converter=_start)
     announced: bool = field(default=False, kw_only=True, converter=_yes_or_no)
+    equation: str | None = field(default=None, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if self.by is not None and self.equation is not None:
+            raise ModelError("a hold has both `by` and `equation`.", hint="give one of them.")
 
 
 @frozen
@@ -88,7 +93,8 @@ class LowerBound:
     """`variable = max(bound, what its equation says)`, with each spell foreseen, as in OccBin.
 
     `bound` is a deviation from the steady state. `equation`, as `block.label`, names the one that
-    gives way, if it is not the one that determines the variable.
+    gives way, if it is not the one that determines the variable. That may be the equation which
+    keeps a multiplier at zero: the spell then lasts while the multiplier pushes the variable up.
     """
 
     variable: str
@@ -96,4 +102,14 @@ class LowerBound:
     equation: str | None = field(default=None, kw_only=True)
 
 
-Event = Shock | Hold | LowerBound
+@frozen
+class UpperBound:
+    """`variable = min(bound, what its equation says)`. In all else it is like `LowerBound`."""
+
+    variable: str
+    bound: float = field(converter=_bound)
+    equation: str | None = field(default=None, kw_only=True)
+
+
+Bound = LowerBound | UpperBound
+Event = Shock | Hold | Bound

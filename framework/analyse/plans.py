@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
+from ..assemble.equations import WiredEquation
 from ..assemble.partition import NOW
-from ..expressions.tree import Name
 from ..solve.first_order.uhlig import dated_parts
 from ..solve.solved import Solved
-from ..support import Array, Kind, ModelError, past_limit, shortened, unknown
+from ..support import Array, Kind, ModelError, past_limit, shortened
 from .by_quantity import in_own_names
-from .events import MOST_PLANNED_PERIODS, Event, Hold, LowerBound, Shock
+from .events import MOST_PLANNED_PERIODS, Bound, Event, Hold, LowerBound, Shock
+from .suspending import giving_way, warn_if_unread
 
 LOOKAHEAD = 100  # periods past the last, in which a bound is still watched
 
@@ -31,9 +32,12 @@ class HeldValue:
 
 @frozen
 class Floor:
+    """With a `side` of -1 it is a ceiling."""
+
     row: int
     input: int
     value: float
+    side: int = 1
 
 
 @frozen(eq=False)
@@ -48,6 +52,7 @@ class Plan:
     wedges: tuple[tuple[int, float], ...] = ()  # a row of the system, and the weight in it
     aims: tuple[HeldValue, ...] = ()
     floors: tuple[Floor, ...] = ()
+    suspended: Mapping[str, str] = field(factory=dict)  # the equation of each wedge, by variable
 
     @classmethod
     def of_surprises(cls, surprises: Array) -> Plan:
@@ -64,7 +69,7 @@ def horizon(events: Iterable[Event], periods: int) -> int:
                 hint="give each `Shock`, `Hold` or `LowerBound` as an argument of its own. "
                 "A `Scenario` runs by `scenario.run(model)`.",
             )
-        if isinstance(event, LowerBound):
+        if isinstance(event, Bound):
             end, planned = periods, True
         else:
             values = event.values if isinstance(event, Hold) else event.size or [1]
@@ -83,21 +88,28 @@ def plan_events(solved: Solved, events: Sequence[Event], reference: Array) -> Pl
     events = [in_own_names(solved, event) for event in events]
     wedges: list[tuple[int, float]] = []
 
-    def wedge_input(variable: str, equation: str | None = None) -> int:
-        wedge = _wedge(solved, variable, equation)
+    suspended: dict[str, str] = {}
+
+    def wedge_input(event: Hold | Bound) -> int:
+        equation = giving_way(solved.system, event.variable, event.equation)
+        wedge = _wedge(solved, event.variable, equation)
+        suspended[event.variable] = equation.name
+        if isinstance(event, Hold) and event.equation is None:
+            warn_if_unread(solved, event.variable, equation)
         if wedge not in wedges:
             wedges.append(wedge)
         return len(solved.shocks) + wedges.index(wedge)
 
     aims, floors = [], []
     for event in events:
-        if isinstance(event, LowerBound):
-            solved.require_fixed_coefficients("a lower bound")
+        if isinstance(event, Bound):
+            solved.require_fixed_coefficients("a bound")
             row = solved.row(event.variable)
-            floors.append(Floor(row, wedge_input(event.variable, event.equation), event.bound))
+            side = 1 if isinstance(event, LowerBound) else -1
+            floors.append(Floor(row, wedge_input(event), event.bound, side))
         elif isinstance(event, Hold):
             row = solved.row(event.variable)
-            by = wedge_input(event.variable) if event.by is None else solved.column(event.by)
+            by = wedge_input(event) if event.by is None else solved.column(event.by)
             aims += [
                 HeldValue(row, by, period, reference[period, row] + value, event.announced)
                 for period, value in enumerate(event.values, event.start)
@@ -112,35 +124,29 @@ def plan_events(solved: Solved, events: Sequence[Event], reference: Array) -> Pl
             sizes = [solved.covariance[column, column] ** 0.5] if event.size is None else event.size
             inputs = news if event.announced else surprises
             inputs[event.start : event.start + len(sizes), column] += sizes
-    plan = Plan(surprises, news, tuple(wedges), tuple(aims), tuple(floors))
+    plan = Plan(surprises, news, tuple(wedges), tuple(aims), tuple(floors), suspended)
     _refuse_clashes(solved, plan)
     return plan
 
 
-def _wedge(solved: Solved, variable: str, equation: str | None) -> tuple[int, float]:
+def _wedge(solved: Solved, variable: str, equation: WiredEquation) -> tuple[int, float]:
     """The row that gives way for `variable`, weighted so that a positive wedge raises it."""
-    system = solved.system
-    names = [each.name for each in system.equations]
-    if equation is not None and equation not in names:
-        raise unknown("equation", equation, names)
-    stating = [
-        number
-        for number, each in enumerate(system.equations)
-        if each.block == system.providers[variable] and each.left == Name(variable)
-    ]
-    number = names.index(equation) if equation else (stating or [system.equation_of(variable)])[0]
+    number = next(n for n, each in enumerate(solved.system.equations) if each is equation)
     row = int(solved.layout.row_of[number])
-    weight = float(dated_parts(solved.rule.matrix)[row, NOW, solved.row(variable)])
-    if not weight:
+    if weight := float(dated_parts(solved.rule.matrix)[row, NOW, solved.row(variable)]):
+        return row, -weight
+    # It sets a multiplier or a target, which moves the variable through the other equations.
+    effects = solved.rule.wedge_impact[:, row]
+    if abs(effect := effects[solved.row(variable)]) <= 1e-11 * np.abs(effects).max():
         raise ModelError(
-            f"{system.equations[number]} does not set today's `{variable}`, so it cannot give way.",
+            f"{equation} does not move today's `{variable}`, so it cannot give way.",
             kind=Kind.MEANINGLESS_SCENARIO,
-            hint="name another `equation` for a bound, or hold the variable `by` an innovation.",
-            blocks=[system.equations[number].block],
-            equations=[names[number]],
+            hint="name another `equation`, or hold the variable `by` an innovation.",
+            blocks=[equation.block],
+            equations=[equation.name],
             variables=[variable],
         )
-    return row, -weight
+    return row, float(np.sign(effect))
 
 
 def input_name(solved: Solved, plan: Plan, column: int) -> str:
@@ -154,9 +160,17 @@ def _refuse_clashes(solved: Solved, plan: Plan) -> None:
         raise ModelError(message, kind=Kind.MEANINGLESS_SCENARIO, hint=hint, variables=names)
 
     for number, floor in enumerate(plan.floors):
-        if any(floor.row == o.row or floor.input == o.input for o in plan.floors[:number]):
+        others = [o for o in plan.floors[:number] if floor.row == o.row or floor.input == o.input]
+        if any(
+            o.row != floor.row or o.side == floor.side or floor.side * (o.value - floor.value) <= 0
+            for o in others
+        ):
             name = solved.layout.names[floor.row]
-            refuse([name], f"`{name}` or its equation has two bounds.", "keep one of them.")
+            refuse(
+                [name],
+                f"`{name}` or its equation has two bounds that conflict.",
+                "keep one of them.",
+            )
     held, used = set(), set()
     for aim in plan.aims:
         name, by = solved.layout.names[aim.row], input_name(solved, plan, aim.input)

@@ -5,13 +5,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
-from attrs import frozen
+from attrs import field, frozen
 
 from ..solve.calibrated import Calibrated
 from ..solve.solved import Solved
 from ..support import Array, Kind, ModelError, finite_number, listing, unknown, warn, whole_number
 from .by_quantity import own_name
-from .events import Event, Hold, LowerBound, Shock
+from .events import Bound, Event, Hold, Shock
+from .kinks import warn_of_kinks
 from .paths import Trajectory, simulate, state_from
 from .plans import Plan, horizon, input_name, plan_events
 
@@ -22,7 +23,7 @@ _baselines: WeakKeyDictionary[Solved, Array] = WeakKeyDictionary()
 
 @frozen(eq=False)
 class Outcome:
-    """What a scenario brings about. Each table has a row for each period.
+    """What a scenario brings about. The tables have a row for each period.
 
     Attributes
     ----------
@@ -35,6 +36,8 @@ class Outcome:
         equation gives the amount by which that equation gave way.
     binding
         Whether each bounded variable is at its bound.
+    suspended
+        The equation that gave way for each variable that was bounded, or held without `by`.
     """
 
     response: pd.DataFrame
@@ -42,6 +45,7 @@ class Outcome:
     baseline: pd.DataFrame
     shocks: pd.DataFrame
     binding: pd.DataFrame
+    suspended: pd.Series = field(factory=lambda: pd.Series(dtype=object))
 
 
 def by_period(values: np.ndarray, columns: Sequence[str]) -> pd.DataFrame:
@@ -64,10 +68,16 @@ def declared_start(solved: Solved) -> dict[str, float]:
     return dict(zip(solved.variables, solved.compiled.starts(solved.values), strict=True))
 
 
+def _watched(solved: Solved, plan: Plan, periods: int, start: Array | None) -> Trajectory:
+    trajectory = simulate(solved, plan, periods, start)
+    warn_of_kinks(solved, plan, trajectory)
+    return trajectory
+
+
 def free_path(solved: Solved, start: Array, periods: int) -> Array:
     """The states without any shock."""
     plan = Plan.of_surprises(np.zeros((periods, len(solved.shocks))))
-    return simulate(solved, plan, periods, start).states
+    return _watched(solved, plan, periods, start).states
 
 
 def baseline(solved: Solved, periods: int) -> Array:
@@ -82,7 +92,7 @@ def run_events(
 ) -> tuple[Plan, Trajectory]:
     """Simulate from `start`, with holds measured from `reference`, which spans the `horizon`."""
     plan = plan_events(solved, events, reference)
-    return plan, simulate(solved, plan, periods, start)
+    return plan, _watched(solved, plan, periods, start)
 
 
 def outcome(solved: Solved, events: Sequence[Event], periods: int) -> Outcome:
@@ -91,13 +101,17 @@ def outcome(solved: Solved, events: Sequence[Event], periods: int) -> Outcome:
     start = state_from(solved, declared_start(solved))
     plan, trajectory = run_events(solved, events, periods, start, reference)
     inputs = [input_name(solved, plan, column) for column in range(plan.surprises.shape[1])]
-    bounded = [event.variable for event in events if isinstance(event, LowerBound)]
+    bounded = [event.variable for event in events if isinstance(event, Bound)]
+    binding = by_period(trajectory.binding, bounded)
+    if len(set(bounded)) < len(bounded):  # a floor and a ceiling
+        binding = binding.T.groupby(level=0, sort=False).any().T
     return Outcome(
         response=labelled(solved, trajectory.states - reference[:periods]),
         path=labelled(solved, trajectory.states),
         baseline=labelled(solved, reference[:periods]),
         shocks=by_period(trajectory.inputs, inputs),
-        binding=by_period(trajectory.binding, bounded),
+        binding=binding,
+        suspended=pd.Series(plan.suspended, dtype=object, name="equation").rename_axis("variable"),
     )
 
 
@@ -164,7 +178,7 @@ def random_path(solved: Solved, periods: int, seed: int, burn_in: int) -> Array:
     random = np.random.default_rng(whole_number(seed, "seed", least=0, most=2**128))
     draws = random.standard_normal((length, len(solved.shocks))) @ square_root(solved.covariance)
     start = state_from(solved, declared_start(solved))
-    return simulate(solved, Plan.of_surprises(draws), length, start).states[burn_in:]
+    return _watched(solved, Plan.of_surprises(draws), length, start).states[burn_in:]
 
 
 def square_root(covariance: Array) -> Array:

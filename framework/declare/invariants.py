@@ -107,10 +107,11 @@ class Probes:
     def _measured(self, name: str) -> tuple[str, Expression] | None:
         """A variable that moves nothing but what stands for `name`, and by how much it does."""
         value = self.replacements.get(name, Name(name))
-        if isinstance(value, Name) and not value.shift:
-            return value.name, ONE
         others = (self.replacements.get(n, Name(n)) for n in self.block.names if n != name)
-        elsewhere, terms = names_in(*others), _linear_terms(value, self.parameters)
+        elsewhere = names_in(*others)
+        if isinstance(value, Name) and not value.shift:
+            return None if value.name in elsewhere else (value.name, ONE)
+        terms = _linear_terms(value, self.parameters)
         dates = Counter(term.name for term in terms)
         free = [t for t in terms if not t.shift and dates[t.name] == 1 and t.name not in elsewhere]
         if not free or not (self.block.linear or len(terms) == 1):

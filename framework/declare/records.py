@@ -18,6 +18,7 @@ from ..support import ModelError, counted, listing, unique
 from .intervals import ANY, Interval
 
 STEADY_SUFFIX = "_ss"
+BOUNDS = "bounds"  # the key of an equation's tag: it gives way while that variable is at a bound
 _OPEN = "__as_"
 
 

@@ -5,14 +5,14 @@ import re
 from attrs import evolve
 
 from ..declare.reading import labelled
-from ..declare.records import Equation, Use
+from ..declare.records import BOUNDS, Equation, Use
 from ..expressions import limits, tree
 from ..expressions.linearity import nonlinear_part
 from ..expressions.parser import syntax
 from ..expressions.printing import to_text
 from ..expressions.rewriting import settle_dates
 from ..expressions.tree import FUNCTIONS, Dated, Expression, Name, Number, Operation, nodes, number
-from ..support import Kind, ModelError, counted, listing, raise_all, shortened, suggestion
+from ..support import Kind, ModelError, counted, listing, raise_all, shortened, suggestion, unique
 from .definitions import Definition, Namer, function_call
 from .grammar import CALL, EXPECTATION, Entry, Local, parse
 from .limits import MOST_NODES_IN_MODEL
@@ -37,6 +37,7 @@ class ModelBlock:
         self.definitions: dict[str, Definition] = {}
         self.forecasts: dict[str, Definition] = {}  # the variables that `EXPECTATION` needs
         self._linear = any(re.search(r"(?i)\blinear\b", block.code) for block in file.models)
+        self._bounded: dict[str, list[str]] = {}
 
         problems = []
         for entry in (entry for block in file.models for entry in block.body):
@@ -48,7 +49,7 @@ class ModelBlock:
                 if is_local or error.kind == Kind.PAST_A_LIMIT or len(problems) == _MOST_PROBLEMS:
                     break
         raise_all(problems)
-        self.equations = labelled(self.equations)
+        self.equations = labelled([self._with_bounded(equation) for equation in self.equations])
         self._check_counts()
 
     def _entry(self, statement: Statement) -> None:
@@ -62,11 +63,22 @@ class ModelBlock:
             self._define(entry, before)
         elif entry.tags.get("bind"):
             name = entry.tags.get("name", entry.tags["bind"])
+            sides = (tree.dated_names(self._whole(side)) for side in (entry.left, entry.right))
+            terms = [
+                [t.name for t in side if t.name in self._moving and not t.shift] for side in sides
+            ]
+            self._bounded.setdefault(name, []).extend(next(filter(None, terms), []))
             self._file.notices.add(
                 "equations of a binding constraint were dropped", name, self._place
             )
         else:
             self._add(entry.tags, self._whole(entry.left), self._whole(entry.right))
+
+    def _with_bounded(self, equation: Equation) -> Equation:
+        """A `relax` equation remembers the variable that its `bind` twin would have set."""
+        is_relaxed = any(tag.startswith("relax=") for tag in equation.tags)
+        names = unique(self._bounded.get(equation.label, ())) if is_relaxed else ()
+        return evolve(equation, tags=(*equation.tags, *(f"{BOUNDS}={name}" for name in names[:1])))
 
     def _add(self, tags: dict[str, str], left: Expression, right: Expression) -> None:
         role: Use = "static" if "static" in tags else "dynamic" if "dynamic" in tags else "model"

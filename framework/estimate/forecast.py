@@ -9,7 +9,7 @@ import pandas as pd
 from attrs import evolve, frozen
 from numpy.typing import NDArray
 
-from ..analyse.events import MOST_PLANNED_PERIODS, Event, Hold, LowerBound
+from ..analyse.events import MOST_PLANNED_PERIODS, Bound, Event, Hold
 from ..analyse.paths import Trajectory
 from ..analyse.plans import Plan, horizon, input_name
 from ..analyse.responses import MOST_CELLS, checked_periods, run_events, square_root
@@ -163,7 +163,7 @@ def look_ahead(
 
 
 def _in_deviations(past: FilteredSample, event: Event, reach: int) -> Event:
-    if not isinstance(event, Hold | LowerBound):
+    if not isinstance(event, Hold | Bound):
         return event
     report, name = past.report, event.variable
     position = report.position(name)
@@ -182,7 +182,7 @@ def _in_deviations(past: FilteredSample, event: Event, reach: int) -> Event:
             variables=[name],
         )
     scale, offset = report.scales[position], report.offsets[position]
-    if isinstance(event, LowerBound):
+    if isinstance(event, Bound):
         return evolve(event, bound=(event.bound - offset) / scale)
     return evolve(event, values=[v if v is None else (v - offset) / scale for v in event.values])
 
@@ -192,7 +192,7 @@ def _in_reported_units(past: FilteredSample, error: ModelError) -> ModelError:
     if error.kind == Kind.NO_SOLUTION_AT_THE_BOUND:
         report = past.report
         rests = [f"`{n}` = {report.offsets[report.position(n)]:.4g}" for n in error.variables]
-        error.hint = f"use a bound further below the steady state, which is {', '.join(rests)}."
+        error.hint = f"use a bound further from the steady state, which is {', '.join(rests)}."
     return error
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from ...analyse.events import LowerBound
+from ...analyse.events import Bound
 from ...estimate.evaluation import Evaluation
 from ...estimate.forecast import Projection
 from ...estimate.history import FilteredSample, Grouping, data_table
@@ -32,7 +32,7 @@ def report_forecast(
     past, shown = forecast.past, shown_series(forecast.past, variables)
     names = [variable.name for variable in shown]
     table = forecast.summary(names)
-    if not any(isinstance(event, LowerBound) for event in forecast.events):
+    if not any(isinstance(event, Bound) for event in forecast.events):
         table = table.drop(columns=["path", "50%"])  # both are the mean
     tables = [
         Subpart(caption(variable), table.loc[variable.name] * display_factor(variable))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from ...analyse.events import Event, Hold, LowerBound
+from ...analyse.events import Bound, Event, Hold, LowerBound
 from ...declare.records import Variable
 from ...estimate.evaluation import METHODS, Evaluation
 from ...estimate.forecast import Projection
@@ -47,8 +47,9 @@ def conditions(forecast: Projection) -> list[str]:
 
 
 def _in_words(event: Event, first: pd.Period | int) -> str:
-    if isinstance(event, LowerBound):
-        return f"{event.variable} does not fall below {event.bound:g}."
+    if isinstance(event, Bound):
+        way = "fall below" if isinstance(event, LowerBound) else "rise above"
+        return f"{event.variable} does not {way} {event.bound:g}."
     when = f"from {first + event.start}, {'announced' if event.announced else 'unforeseen'}."
     if isinstance(event, Hold):
         values = ", ".join("free" if value is None else f"{value:g}" for value in event.values)
