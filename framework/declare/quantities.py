@@ -165,7 +165,8 @@ def sole_name(value: Expression) -> str | None:
 
 def open_tags(block: Declaration) -> dict[str, Tag]:
     named = ((port_name(tag), tag) for tag in block.every(Tag) if tag.rank == Rank.PORT)
-    return {name: tag for name, tag in named if name and is_open(name)}
+    by_fallback = sorted(named, key=lambda pair: pair[1].fallback is not None)
+    return {name: tag for name, tag in by_fallback if name and is_open(name)}
 
 
 def respelt(block: Declaration, names: Mapping[str, str]) -> Declaration:

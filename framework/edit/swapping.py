@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 
 from attrs import evolve
 
+from ..assemble.binding.arrivals import Arrival
 from ..assemble.binding.replacement import adapted_as
 from ..assemble.binding.roles import Swap, changed, find_block, players, replace_blocks, swaps_of
 from ..assemble.system import System, assemble
 from ..declare.block import check_block_name, declaration_of
 from ..declare.edits import check_part_names, set_by_user, with_values
 from ..declare.library import default_blocks
+from ..declare.quantities import entry
 from ..declare.records import Author, Declaration, Derived, Parameter, by_path, is_open
 from ..declare.renaming import renaming
 from ..expressions.tree import Expression
@@ -154,14 +156,16 @@ def _blame(
             hint = (
                 f"swap in {listing(fitting, joint='or')} from the library, or " if fitting else ""
             )
+            port = Arrival(old).ports.get(name)
+            what = f", the {entry(port.quantity).meaning}," if port else ""
             return ModelError(
-                f"block `{path}` supplied `{name}` and was {went}. Now {problem.message}",
+                f"block `{path}` supplied `{name}`{what} and was {went}. Now {problem.message}",
                 kind=Kind.SWAP_LOSES_A_VARIABLE,
                 hint=f"{hint}add a block that provides `{name}`, or change its readers too.",
                 blocks=[path, *([new.name] if new else []), *problem.blocks],
                 equations=problem.equations,
                 variables=[name],
-                values={"offers": fitting},
+                values={"offers": fitting} | ({"quantity": port.quantity} if port else {}),
             )
     return problem
 

@@ -134,3 +134,17 @@ def test_a_foreign_var_moves_every_open_economy(name):
         model.by_quantity(model.solve().irf("foreign_demand_shock"))["consumption"].abs().max()
         > 1e-4
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "block"),
+    [
+        ("mnb", blocks.CapitalAdjustmentCosts()),
+        ("mnb", blocks.LabourSupply()),
+        ("bgg", blocks.AdaptiveLabourMarket()),
+        ("imf_qpm", blocks.ISCurve()),
+    ],
+    ids=lambda value: getattr(value, "name", value),
+)
+def test_other_pairs_fit_too(name, block):
+    assert responses(base(name).swap(block.role, block))["monetary_shock"]["output"].sum() < 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Sequence
 
-from ...declare.quantities import entry, port_name, sole_name
+from ...declare.quantities import entry, port_name, sole_name, suffix_of
 from ...declare.records import Derived, Innovation, Parameter, Tag
 from ...expressions.rewriting import substitute
 from ...expressions.symbolic import evaluate
@@ -21,7 +21,7 @@ def of_variable(place: Place, name: str, port: Tag, merges: bool) -> Entry | Non
     found = place.arrival.before(quantity, host, borrowed=True) or _namesake(host, name, quantity)
     if found is None and host.weight(quantity) != Weight.ASIDE:
         leaving = {name for block in host.leaving for name in block.provides}
-        rivals = host.rivals(quantity) or _served_by_old(place, quantity, leaving)
+        rivals = host.rivals(quantity) or _served_by_old(place, name, leaving)
         found = rivals[0] if len(rivals) == 1 else None
         if found and sole_name(found.value) in place.chosen:
             return None  # the user set that one apart, as a second copy or a shadow rule
@@ -29,6 +29,8 @@ def of_variable(place: Place, name: str, port: Tag, merges: bool) -> Entry | Non
             roles = {*place.arrival.block.roles}
             is_firm = host.weight(quantity) in (Weight.PROVIDER, Weight.STATED)
             is_played = any(roles.intersection(block.roles) for block in host.blocks)
+            if place.arrival.old and suffix_of(place.arrival.old):
+                return None  # each sector has its own
             found = found if is_played or (merges and (is_firm or roles)) else None
     return found if found and sole_name(found.value) in host.variables else None
 
@@ -39,9 +41,12 @@ def _namesake(host: Glossary, name: str, quantity: str) -> Entry | None:
     return next(map(host.entry_of, tags), None)
 
 
-def _served_by_old(place: Place, quantity: str, leaving: Container[str]) -> list[Entry]:
-    other = entry(quantity).stand_in
-    entries = filter(None, [place.before(other), *place.host.rivals(other)])
+def _served_by_old(place: Place, name: str, leaving: Container[str]) -> list[Entry]:
+    """The old block's variable may be what serves for this one, unless the block has that too."""
+    tags = place.arrival.block.every(Tag)
+    others = {entry(tag.quantity).stand_in for tag in tags if port_name(tag) == name}
+    others -= {tag.quantity for tag in tags}
+    entries = (e for q in sorted(others) for e in (place.before(q), *place.host.rivals(q)) if e)
     return [found for found in entries if sole_name(found.value) in leaving][:1]
 
 

@@ -209,7 +209,7 @@ class _Entering:
         for number, names in adopted.items():
             for name in names:
                 if surplus(blocks()) > 0:
-                    self._close(number, name, adopted[number], Glossary(blocks()))
+                    self._close(number, name, Glossary(blocks()))
         if (missing := surplus(blocks())) <= 0 or not self.has_recounted:
             return []
         before = Glossary((*self.staying, *self.leaving))
@@ -218,14 +218,10 @@ class _Entering:
             raise_all(wanting(self._blocks, Glossary(blocks())))
         return found if len(found) == missing else []
 
-    def _close(self, number: int, name: str, adopted: Sequence[str], model: Glossary) -> None:
+    def _close(self, number: int, name: str, model: Glossary) -> None:
         arrival, block = self.arrivals[number], None
         is_for_a_port = all(is_tagged(other) for other in self.staying if name in other.used)
-        if (
-            is_for_a_port
-            and arrival.old
-            and {*arrival.old.provides} & {*arrival.block.provides} - {*adopted}
-        ):
+        if is_for_a_port and arrival.old and {*arrival.old.provides} & arrival.block.used:
             block = with_old_equation(arrival.block, arrival.old, name, model)
         if block := block or with_definition(arrival, name, Glossary(model.blocks, self.leaving)):
             self._put(number, block)
