@@ -30,6 +30,9 @@ _HOUSEHOLD_WEIGHT = parameter(
     optional=True,
 )
 _UTILISATION = reads("utilisation of capital", guess=1, quantity="utilisation", optional=True)
+_PRODUCER_PRICE = reads(
+    "price of output over the CPI", guess=1, quantity="producer_price", optional=True
+)
 _GROSS_OUTPUT = "(y + fixed*steady_state(y))"
 
 
@@ -84,14 +87,18 @@ class CapitalDemand(Block):
     k = reads("capital", guess="75*alpha*G", own=True, quantity="capital")
     mc = _MARGINAL_COST
     u = _UTILISATION
+    p = _PRODUCER_PRICE
 
-    demand = equation(f"h = alpha*mc*{_GROSS_OUTPUT}/(u*k(-1)/G)")
+    demand = equation(f"h = alpha*mc*p*{_GROSS_OUTPUT}/(u*k(-1)/G)")
 
     constant_share = invariant(
         "(1 + fixed)*impact(h, y) = 1; impact(h, k(-1)) = -1",
         "capital's share of output does not vary",
     )
     markup = invariant("impact(h, mc) = 1", "a higher markup comes out of the rental")
+    own_price = invariant(
+        "impact(h, p) = 1", "the rental is paid out of what the firm's goods fetch"
+    )
     services = invariant(
         "impact(h, u) = impact(h, k(-1))",
         "firms rent the services of capital, whether from more of it or from harder use",
@@ -110,7 +117,7 @@ class LabourDemand(Block):
     y = reads("output", guess="2/(1 - alpha)", own=True, quantity="output")
     l = reads("hours", guess=1, own=True, quantity="hours")
     mc = _MARGINAL_COST
-    p = reads("price of output over the CPI", guess=1, quantity="producer_price", optional=True)
+    p = _PRODUCER_PRICE
     spread = reads("dispersion of prices", guess=1, quantity="price_dispersion", optional=True)
 
     demand = equation(f"w = (1 - alpha)*omega*mc*p*spread*{_GROSS_OUTPUT}/l")

@@ -14,6 +14,7 @@ _SPENDING = reads("government spending", "% of GDP", quantity="spending_to_outpu
 class ResourceConstraint(Block):
     """Output is consumed, invested or bought by government. A use that the model lacks drops out.
 
+    Give the share of each use that the model has: at the default of 0, that use takes no goods.
     Unless a fiscal block says otherwise, taxes pay for the spending at once.
     """
 

@@ -72,7 +72,10 @@ _RATES = {
 _INCOMES = {
     "marginal_utility": Quantity(
         "marginal utility of consumption, against that of leisure",
-        definition="-risk_aversion*consumption",
+        definition=[
+            "-risk_aversion/(1 - habit)*(consumption - habit*consumption(-1))",
+            "-risk_aversion*consumption",
+        ],
     ),
     "disposable_income": Quantity("disposable income", stand_in="net_labour_income"),
     "net_labour_income": Quantity(

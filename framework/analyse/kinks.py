@@ -33,13 +33,14 @@ _found: WeakKeyDictionary[System, list[tuple[int, Operation]]] = WeakKeyDictiona
 
 
 def warn_of_kinks(solved: Solved, plan: Plan, path: Trajectory) -> None:
-    """An equation that gives way in `plan` is bounded by the user, and is left out."""
-    system, suspended = solved.system, {row for row, _ in plan.wedges}
+    """The periods in which an equation gives way are left out, as the user steers it then."""
+    system = solved.system
     for place, node in _kinks(system):
-        if solved.layout.row_of[place] in suspended:
-            continue
+        rows = enumerate((row for row, _ in plan.wedges), len(solved.shocks))
+        wedges = [column for column, row in rows if row == solved.layout.row_of[place]]
+        holds = ~path.inputs[:, wedges].any(axis=1)
         at_rest, moved = _gap(solved, node, path)
-        crossed = np.flatnonzero(np.sign(at_rest) * (at_rest + moved) < -_ROUNDING)
+        crossed = np.flatnonzero(holds & (np.sign(at_rest) * (at_rest + moved) < -_ROUNDING))
         if crossed.size:
             warn(
                 f"In period {crossed[0]} the path crosses the kink of `{shortened(to_text(node))}` "

@@ -94,8 +94,8 @@ def plan_events(solved: Solved, events: Sequence[Event], reference: Array) -> Pl
         equation = giving_way(solved.system, event.variable, event.equation)
         wedge = _wedge(solved, event.variable, equation)
         suspended[event.variable] = equation.name
-        if isinstance(event, Hold) and event.equation is None:
-            warn_if_unread(solved, event.variable, equation)
+        if event.equation is None:
+            warn_if_unread(solved, event.variable, equation, isinstance(event, Bound))
         if wedge not in wedges:
             wedges.append(wedge)
         return len(solved.shocks) + wedges.index(wedge)

@@ -30,8 +30,9 @@ def giving_way(system: System, variable: str, asked: str | None) -> WiredEquatio
     block = system.providers[variable]
     own = certain or [equation for equation in having if equation.block == block]
     matched = system.equations[system.equation_of(variable)]
-    if by_path(system.blocks)[block].kind and not certain:  # a class states each of its variables
-        return next((e for e in own if e.left == Name(variable)), matched)
+    stating = [equation for equation in own if equation.left == Name(variable)]
+    if len(stating) == 1 and by_path(system.blocks)[block].kind:  # a class says what it sets
+        return stating[0]
     return _likeliest(system, variable, own or having, matched)
 
 
@@ -81,31 +82,36 @@ def _likeliest(
         has_shock = any(term.name in system.innovations for term in equation.terms)
         return 4 * is_stating(equation) - 5 * looks_ahead(equation) + 6 * has_past + 2 * has_shock
 
-    is_process = [
-        {t.name for t in e.terms} & system.variables.keys() == {variable} for e in equations
+    def is_arbitrage(equation: WiredEquation) -> bool:
+        own = (term for term in equation.terms if term.name == variable and term.shift)
+        shocks = (term for term in equation.terms if term.name in system.innovations)
+        return looks_ahead(equation) and not any(own) and not any(shocks)
+
+    alone = [
+        e for e in equations if {t.name for t in e.terms} & system.variables.keys() == {variable}
     ]
-    if len(equations) == 1 or sum(is_process) == 1:
-        return equations[is_process.index(True) if any(is_process) else 0]
+    if len(alone) == 1:  # a process, or a target
+        return alone[0]
     candidates = [e for e in equations if is_stating(e) or len(_set_by(system, e)) != 1]
-    if not candidates:
-        best, rivals = matched, [equation for equation in equations if equation is not matched]
-    else:
-        best = max(candidates, key=lambda equation: (likelihood(equation), equation is matched))
-        is_sure = is_stating(best)
-        rivals = [
-            e
-            for e in candidates
-            if e is not best and (not is_sure or is_stating(e) or not looks_ahead(e))
-        ]
-    if rivals:
+    best = max(candidates, key=lambda e: (likelihood(e), e is matched), default=None)
+    best = best or (matched if matched in equations or not equations else equations[0])
+    is_sure = is_stating(best) and not is_arbitrage(best)
+    rivals = [
+        equation.name
+        for equation in candidates or equations
+        if equation is not best
+        and (not is_sure or is_stating(equation) or not looks_ahead(equation))
+    ]
+    if rivals or not is_sure:
+        others = f": {listing(rivals)}." if rivals else ", such as a rule or a target."
         warn(
-            f"For `{variable}`, {best} gives way. If it should be one of these, name it with "
-            f"`equation=`: {listing(equation.name for equation in rivals)}."
+            f"For `{variable}`, {best} gives way. If it should be another, name that with "
+            f"`equation=`{others}"
         )
     return best
 
 
-def warn_if_unread(solved: Solved, variable: str, equation: WiredEquation) -> None:
+def warn_if_unread(solved: Solved, variable: str, equation: WiredEquation, is_bound: bool) -> None:
     """Holding a variable that only reports, such as annual inflation, moves nothing else."""
     system = solved.system
     readers = (e for e in system.equations if any(term.name == variable for term in e.terms))
@@ -113,11 +119,18 @@ def warn_if_unread(solved: Solved, variable: str, equation: WiredEquation) -> No
         return
     if not any(t.name != variable and t.name in system.variables for t in equation.terms):
         return
+    rows = (
+        solved.row(t.name)
+        for t in equation.terms
+        if t.name != variable and t.name in system.variables
+    )
+    if is_bound and all(row >= solved.layout.shape.endogenous for row in rows):
+        return  # it censors what is given from outside
     effects = np.abs(solved.impact[solved.row(variable)]) * solved.covariance.diagonal() ** 0.5
     moving = [
         solved.shocks[n] for n in np.argsort(-effects)[:5] if effects[n] > 1e-9 * effects.max()
     ]
     warn(
-        f"No other equation reads `{variable}`, so holding it changes only {equation}."
+        f"No other equation reads `{variable}`, so steering it changes only {equation}."
         + (f" To move the economy, hold it `by` {listing(moving, joint='or')}." if moving else "")
     )

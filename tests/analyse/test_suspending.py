@@ -4,7 +4,13 @@ import warnings
 
 import numpy as np
 import pytest
-from macroblocks.assembled_models import gali_monacelli, mnb, sticky_price
+from macroblocks.assembled_models import (
+    an_schorfheide,
+    gali_monacelli,
+    mnb,
+    smets_wouters,
+    sticky_price,
+)
 from macroblocks.blocks import TaylorRule
 from macroblocks.framework import Hold, LowerBound, ModelWarning, Shock, UpperBound, read_mod
 from toys import refusal
@@ -114,3 +120,26 @@ def test_a_path_that_crosses_a_kink_says_so(tmp_path):
 def test_holding_a_variable_that_nothing_reads_says_what_would_move_it():
     with pytest.warns(ModelWarning, match="No other equation reads `pi_yoy`.*`eps_core`"):
         mnb().frozen().solve().run(Hold("pi_yoy", [0.1]))
+
+
+def test_an_identity_does_not_give_way_for_a_behavioural_equation():
+    outcome = smets_wouters().solve().run(Shock("monetary_shock", 0.01), Hold("invest", [0] * 4))
+    assert outcome.suspended["invest"] == "investment.q_theory"
+    np.testing.assert_allclose(outcome.path["k"][:4], 0, atol=1e-12)
+
+
+def test_a_rate_that_no_equation_sets_gets_a_warning(tmp_path):
+    solution = solved(tmp_path, DEMAND + FISHER + "p = 0;")
+    with pytest.warns(ModelWarning, match="`equation=`, such as a rule or a target"):
+        solution.run(LowerBound("rate", -0.01))
+
+
+def test_a_bound_on_a_report_gets_a_warning():
+    with pytest.warns(ModelWarning, match="No other equation reads `INT`"):
+        an_schorfheide().solve().run(LowerBound("INT", -1))
+
+
+def test_a_kink_is_watched_in_the_periods_that_are_not_steered(tmp_path):
+    solution = solved(tmp_path, DEMAND + "real = rate - p(+1); rate = max(-0.01, 2*p + 0.5*y);")
+    with pytest.warns(ModelWarning, match="In period 1 the path crosses"):
+        solution.run(Shock("e", -0.08), Hold("rate", [0]))

@@ -31,7 +31,12 @@ def of_variable(place: Place, name: str, port: Tag, merges: bool) -> Entry | Non
             is_played = any(roles.intersection(block.roles) for block in host.blocks)
             if place.arrival.old and suffix_of(place.arrival.old):
                 return None  # each sector has its own
-            found = found if is_played or (merges and (is_firm or roles)) else None
+            is_stated = host.weight(quantity) == Weight.STATED
+            found = (
+                found
+                if is_played or (roles and is_stated) or (merges and (is_firm or roles))
+                else None
+            )
     return found if found and sole_name(found.value) in host.variables else None
 
 
