@@ -8,6 +8,7 @@ from typing import NamedTuple
 from attrs import evolve
 
 from ...support import unknown
+from .calendars import first_disagreement
 from .grids import Cell, Grid, Reading, as_text
 from .labels import Label, plain, read_label
 from .numbers import is_number
@@ -53,7 +54,22 @@ def find_axis(grid: Grid, reading: Reading) -> Axis | None:
         return None
     best = columns.index((named, score))
     finer = (n for n, (_, s) in enumerate(columns) if s > score and _divides(cells[n], cells[best]))
-    return Axis(grid, False, next(finer, best))
+    best = next(finer, best)
+    spelled = (n for n, (_, s) in enumerate(columns) if s and _outranks(cells[n], cells[best]))
+    return Axis(grid, False, next(spelled, best))
+
+
+def _outranks(periods: Sequence[Cell], dates: Sequence[Cell]) -> bool:
+    """Whether quarters or months stand beside dates outside them, such as days of release."""
+    pairs = [
+        (p, d) for p, d in zip(read_labels(periods), read_labels(dates), strict=True) if p and d
+    ]
+    return (
+        all(p.kind in ("quarter", "month") and d.kind in ("date", "either") for p, d in pairs)
+        and len({p for p, _ in pairs}) == len(set(pairs))
+        and len({(p.year, p.first) for p, _ in pairs}) >= len({d for _, d in pairs})
+        and first_disagreement(dates, periods) is not None
+    )
 
 
 def _divides(periods: Sequence[Cell], years: Sequence[Cell]) -> bool:

@@ -16,7 +16,8 @@ from ...support import (
     raise_all,
     suggestion,
 )
-from .grids import MOST_PERIODS, RawSeries, Reading, Table
+from .grids import MOST_PERIODS, Cell, RawSeries, Reading, Table
+from .labels import read_label
 from .numbers import read_numbers
 from .periods import read_periods
 
@@ -112,13 +113,27 @@ def _on_calendar(
     if (clashes := np.flatnonzero(column[positions] != numbers)).size:
         one = clashes[0]
         other = np.flatnonzero((positions == positions[one]) & (numbers != numbers[one]))[0]
+        hint = "delete one, correct its period, or add a column that names the series of each row."
+        more = {}
+        if _are_two_dates(table.labels[slots[one]], table.labels[slots[other]]):
+            hint = (
+                'their dates differ, so pass frequency="daily" to keep both, or "monthly" if '
+                f"they stand for months. Otherwise {hint}"
+            )
+            more = {"keyword": "frequency"}
         raise reading.error(
             Kind.DUPLICATE_PERIOD,
             f"`{series.name}` has two values for {calendar[positions[one]]}: "
             f"{numbers[one]:.12g} ({table.place(slots[one])}) and "
             f"{numbers[other]:.12g} ({table.place(slots[other])}).",
-            "delete one, correct its period, or add a column that names the series of each row.",
+            hint,
             column=series.name,
             period=calendar[positions[one]],
+            **more,
         )
     return column
+
+
+def _are_two_dates(*cells: Cell) -> bool:
+    labels = {read_label(cell) for cell in cells}
+    return len(labels) > 1 and all(label and label.kind in ("date", "either") for label in labels)

@@ -7,7 +7,8 @@ from functools import partial
 from attrs import evolve
 
 from ...support import Kind, listing
-from .axis import Axis
+from .axis import Axis, names_periods
+from .calendars import notice_disagreement
 from .grids import Cell, Grid, RawSeries, Reading, Table, as_text, shown
 from .labels import plain, read_label
 from .names import as_name, column_names, find_header, telling_apart, with_sections
@@ -63,7 +64,17 @@ def _periods_down(grid: Grid, period: int, reading: Reading) -> Table:
     _notice_short_rows(grid, rows, values, reading)
 
     labels = cells(period)
-    groups = _groups(labels, {column: cells(column) for column in text}, names, headings)
+    words = {column: cells(column) for column in text}
+    keys = _keys(labels, words, names)
+    groups = _groups(labels, [words[column] for column in keys], headings)
+    if keys:  # an empty column of flags is no series of each key
+        empty = [c for c in values if all(is_missing(cell, reading) for cell in cells(c))]
+        asked_for = [c for c in empty if any(n.endswith(names[c]) for n in reading.columns or ())]
+        values = [c for c in values if c not in empty or c in asked_for] or values
+    for column in others if reading.period_column is None else ():
+        if column not in keys and (column not in numeric or names_periods(names[column])):
+            own, other = (names[c] or f"column {c + 1}" for c in (period, column))
+            notice_disagreement(own, labels, other, cells(column), reading)
     _notice_lookalikes((key for key, _ in groups), reading)
     unread = [names[c] or f"column {c + 1}" for c in text if not all(map(read_label, cells(c)))]
     if unread and len(groups) == 1 and not (sdmx or reading.columns):
@@ -91,14 +102,13 @@ def _periods_down(grid: Grid, period: int, reading: Reading) -> Table:
 
 
 def _groups(
-    labels: list[Cell], text: dict[int, list[Cell]], names: list[str], headings: list[str]
+    labels: list[Cell], keys: list[list[Cell]], headings: list[str]
 ) -> dict[tuple[str, str], list[int]]:
     """The slots of each key and heading. A plain table is one group, with neither."""
-    keys = _keys(labels, text, names)
     stacked = _is_stacked(labels, headings)
     groups: dict[tuple[str, str], list[int]] = {}
     for slot, heading in enumerate(headings):
-        key = ",".join(as_name(text[column][slot]) for column in keys)
+        key = ",".join(as_name(cells[slot]) for cells in keys)
         groups.setdefault((key, heading if stacked else ""), []).append(slot)
     return groups
 

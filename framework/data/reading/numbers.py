@@ -202,6 +202,13 @@ def _decimal_mark(
         # A lone 1,234 among values like 1.2 is likelier a slip than a thousand.
         sure = [abs(n.under(mark) or 0) for n in numbers.values() if not n.ambiguous]
         doubtful = [p for p in doubtful if mark not in str(written[p])]
+        # Values in the hundreds confirm thousands, and so do quotes in a file of commas.
+        if doubtful and not own and max(sure, default=0) < 100 and (mark, separator) != (".", ","):
+            cells.reading.notice(
+                f"{cells.quote(doubtful[0])} was read as {numbers[doubtful[0]].under(mark):g}, "
+                f'since other series have the decimal mark `{mark}`. Pass decimal="{mark}" to '
+                "confirm, or write all series with one mark."
+            )
         if not (own and doubtful and max(sure) < 20):
             return mark
     elif not of_file and all("." in str(written[position]) for position in doubtful):

@@ -14,13 +14,13 @@ from attrs import frozen
 from ...support import Kind, ModelError, counted, listing
 from .grids import Cell, Reading, as_text, shown
 from .labels import FIRST_YEAR, LAST_YEAR, Label, read_label
+from .times import doubtful_time
 
 FREQUENCIES = {"yearly": "Y", "quarterly": "Q", "monthly": "M", "daily": "D"}
 _MONTHS_IN = {"Y": 12, "Q": 3, "M": 1}
 _CODES = {"year": "Y", "quarter": "Q", "month": "M"}
 _SPREADSHEET_DAY_ZERO = datetime.date(1899, 12, 30)
 _FRACTIONS = {"": 1, "0": 1, "00": 1, "25": 2, "5": 3, "50": 3, "75": 4}
-_UTC_EVENING = re.compile(r"[T ]2[1-3]:00(?::00(?:\.0+)?)? ?(?:Z|UTC|\+00:?00)$")
 SPELLINGS = "write periods like 2020Q1, 2020M01, 2020 or 2020-01-31."
 
 
@@ -113,9 +113,6 @@ def read_periods(
     for slot, label in enumerate(read_labels(cells)):
         if label is None:
             raise column.error(Kind.UNREADABLE_PERIOD, slot, "is not a period.", SPELLINGS)
-        if _UTC_EVENING.search(as_text(cells[slot])):
-            message = "may be midnight of the next day in the local time of the data."
-            raise column.error(Kind.AMBIGUOUS_DATE, slot, message, "export dates without times.")
         labels[slot] = label
     labels = _with_centuries(labels, column)
     labels = _with_day_order(labels, column)
@@ -130,11 +127,25 @@ def read_periods(
             Kind.WRONG_FREQUENCY, first_slot, message, "leave frequency= out.", keyword="frequency"
         )
     frequency = asked or written or _spacing(dates, first_slot, column)
+    _check_times(dict(zip(labels, dates, strict=True)), frequency, column)
     if frequency == "D":
         ordinals = [(date - datetime.date(1970, 1, 1)).days for date in dates]
     else:
         ordinals = [_month_number(date) // _MONTHS_IN[frequency] for date in dates]
     return list(labels), pd.PeriodIndex.from_ordinals(ordinals, freq=frequency)
+
+
+def _check_times(dates: dict[int, datetime.date], frequency: str, column: _Column) -> None:
+    cells = {slot: column.cells[slot] for slot in dates}
+    if (doubt := doubtful_time(cells, dates, _MONTHS_IN.get(frequency, 0))) is None:
+        return
+    message = "may be midnight of the next day in the local time of the data."
+    remedy = "export dates without times, or convert them to local time, as with `tz_convert`."
+    if doubt.is_strong:
+        raise column.error(Kind.AMBIGUOUS_DATE, doubt.slot, message, remedy)
+    column.reading.notice(
+        f"{column.quote(doubt.slot)} {message} It was read as written. If that is wrong, {remedy}"
+    )
 
 
 def _with_centuries(labels: dict[int, Label], column: _Column) -> dict[int, Label]:
@@ -236,6 +247,8 @@ def _of_one_kind(labels: dict[int, Label], column: _Column) -> dict[int, Label]:
     asked = [
         k for k in counts if _CODES.get(k) == FREQUENCIES.get(column.reading.frequency or "", 0)
     ]
+    if not asked and "date" in counts and column.reading.frequency in ("monthly", "daily"):
+        asked = ["date"]  # as `2019 JAN` and `2019-01` are
     kind = (asked or [max(counts, key=lambda k: (k != "year", counts[k]))])[0]
     if kind != "year" and counts["year"] > 2 * counts[kind] and not asked:
         kind = "year"
@@ -247,15 +260,16 @@ def _of_one_kind(labels: dict[int, Label], column: _Column) -> dict[int, Label]:
             Kind.MIXED_PERIODS,
             odd,
             f"is not written like {column.quote(next(iter(kept)))}.",
-            'write all periods one way, or pass frequency="quarterly" to keep the quarters only.',
+            'write all periods one way, or keep one kind with frequency="quarterly" or "monthly".',
             keyword="frequency",
         )
     if others:
         names = list(dict.fromkeys(as_text(column.cells[slot]) for slot in others))
         cumulated = any(labels[slot].kind == "span" for slot in others)
         why = "cumulated over several periods" if cumulated else "of another frequency"
+        unit = "month" if kind == "date" and column.reading.frequency == "monthly" else kind
         column.reading.notice(
-            f"only single {kind}s were read. Left out as {why}: "
+            f"only single {unit}s were read. Left out as {why}: "
             f"{counted(len(names), 'label')}, {listing(names, most=3)}."
         )
     return kept

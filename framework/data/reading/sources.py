@@ -11,6 +11,7 @@ from attrs import evolve
 
 from ...support import Kind, ModelError, listing, read_bounded, warn, whole_number
 from .axis import Axis, find_axis, names_periods
+from .calendars import notice_disagreement
 from .frame import build_frame
 from .grids import MOST_BYTES, Cell, Grid, NameCheck, RawSeries, Reading, Table, as_text, shown
 from .layout import find_table
@@ -27,6 +28,18 @@ _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old xls workbook, or one with a password",
     b"\x1f\x8b": "compressed with gzip",
     b"%PDF": "a PDF document",
+}
+_MATLAB = "a MATLAB file", "scipy.io.loadmat(path, squeeze_me=True)"
+# What other programs store, by suffix, and the call that loads it.
+_LOADED_BY = {
+    ".mat": _MATLAB,
+    ".dta": ("a Stata file", "pandas.read_stata(path)"),
+    ".sav": ("an SPSS file", "pandas.read_spss(path)"),
+    ".sas7bdat": ("a SAS file", "pandas.read_sas(path)"),
+    ".parquet": ("a Parquet file", "pandas.read_parquet(path)"),
+    ".feather": ("a Feather file", "pandas.read_feather(path)"),
+    ".npy": ("a NumPy file", "numpy.load(path)"),
+    ".npz": ("a NumPy file", "numpy.load(path)"),
 }
 
 
@@ -162,6 +175,7 @@ def _from_file(path: str | os.PathLike[str], reading: Reading) -> pd.DataFrame:
             hint="a DataFrame can be passed as it is wherever data are asked for.",
         )
     content = read_bounded(path, MOST_BYTES, absent=Kind.UNREADABLE_FILE, large=Kind.DATA_TOO_LARGE)
+    _refuse_stored_arrays(os.fspath(path), content, reading)
     for start, what in _OTHER_FORMATS.items():
         if content.startswith(start):
             hint = "save the table as CSV, TSV or xlsx."
@@ -171,6 +185,18 @@ def _from_file(path: str | os.PathLike[str], reading: Reading) -> pd.DataFrame:
     else:
         grids = {"": text_grid(content, reading)}
     return build_frame(find_table(_only_axis(grids, reading), reading), reading)
+
+
+def _refuse_stored_arrays(path: str, content: bytes, reading: Reading) -> None:
+    found = _LOADED_BY.get(os.path.splitext(path)[1].lower()) if b"\0" in content else None
+    if content.startswith((b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file")):
+        found = _MATLAB
+    if found:
+        raise reading.error(
+            Kind.UNREADABLE_FILE,
+            f"the content is {found[0]}.",
+            f"load it with `{found[1]}` and pass its series as a DataFrame, or save them as CSV.",
+        )
 
 
 def _only_axis(grids: dict[str, Grid], reading: Reading) -> Axis:
@@ -234,6 +260,9 @@ def _from_frame(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         RawSeries(name, range(len(index)), column, partial(_frame_place, labels, name))
         for name, column in zip(names, cells, strict=True)
     ]
+    for one in series if not numbered else ():
+        if names_periods(one.name) or holds_text(one.cells, reading):
+            notice_disagreement(str(index.name or "index"), labels, one.name, one.cells, reading)
     if reading.columns is None:
         if text := [one.name for one in series if holds_text(one.cells, reading)]:
             reading.notice(f"columns of text were left out: {listing(text)}.")

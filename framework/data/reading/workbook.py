@@ -38,6 +38,8 @@ def as_cell(value: object) -> Cell:
     """A value of a workbook or a DataFrame, with dates as text."""
     if value is None:
         return ""
+    if isinstance(value, datetime.datetime) and (value.hour or value.minute):
+        return f"{value.isoformat()[:10]} {value:%H:%M:%S}{value.strftime('%z')[:5]}"
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
