@@ -1,9 +1,11 @@
 """Paths from users, reading a file up to a limit, and writing one whole or not at all."""
 
+import errno
 import os
 import secrets
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import ModelError
@@ -65,7 +67,14 @@ def whole_file(path: FilePath) -> Iterator[Path]:
             yield path  # a pipe or a device must not be replaced
             return
         try:
+            old = target.stat() if target.exists() else None
+            if old:
+                if not os.access(target, os.W_OK):
+                    raise PermissionError(errno.EACCES, "it is read-only")
+                draft.touch(0o600)  # so that a private file is at no time open to others
             yield draft
+            if old:
+                _hand_on(old, draft)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
@@ -73,8 +82,26 @@ def whole_file(path: FilePath) -> Iterator[Path]:
         raise ModelError(
             f"cannot write `{path}`: {error.strerror or error}.",
             kind=Kind.UNWRITABLE_FILE,
-            hint="name a file in a folder that exists and that you may write to.",
+            hint=full_disk_hint(error)
+            or "name a file that you may write to, in a folder that exists.",
         ) from error
+
+
+def _hand_on(old: os.stat_result, draft: Path) -> None:
+    """Give a draft the owners and the mode of the file that it replaces, as far as we may."""
+    for owners in ((-1, old.st_gid), (old.st_uid, -1)) if hasattr(os, "chown") else ():
+        with suppress(OSError):
+            os.chown(draft, *owners)
+    with suppress(OSError):
+        draft.chmod(stat.S_IMODE(old.st_mode))
+
+
+def full_disk_hint(error: OSError) -> str | None:
+    if error.errno == errno.ENOSPC:
+        return "the disk is full: free some space, or write to another disk."
+    if error.errno == errno.EDQUOT:
+        return "your quota of the disk is full: free some space, or write to another disk."
+    return None
 
 
 def make_folder(folder: Path) -> None:
@@ -84,5 +111,5 @@ def make_folder(folder: Path) -> None:
         raise ModelError(
             f"cannot make the folder `{folder}`: {error.strerror or error}.",
             kind=Kind.UNWRITABLE_FILE,
-            hint="name a folder that you may write to.",
+            hint=full_disk_hint(error) or "name a folder that you may write to.",
         ) from error
