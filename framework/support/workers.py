@@ -1,10 +1,13 @@
 """One route for work in parallel: in this process, in local processes, or on a Dask cluster."""
 
 import hashlib
+import os
 import pickle
+import shutil
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, as_completed
 from contextlib import closing, contextmanager
@@ -15,6 +18,7 @@ from attrs import frozen
 
 from .arguments import whole_number
 from .errors import ModelError
+from .files import whole_file
 from .kinds import Kind
 
 Task = TypeVar("Task")
@@ -73,7 +77,9 @@ def started(workers: Workers) -> Iterator[Workers]:
         from loky import ProcessPoolExecutor
 
         with tempfile.TemporaryDirectory(prefix="macroblocks-") as folder:
-            executor = ProcessPoolExecutor(count, env=_ONE_THREAD, initializer=_ignore_interrupts)
+            executor = ProcessPoolExecutor(
+                count, env=_ONE_THREAD, initializer=_start_worker, initargs=(os.getpid(), folder)
+            )
             try:
                 yield _Processes(executor, Path(folder))
             finally:
@@ -110,7 +116,8 @@ def _packed(function: Callable[[Any], Any]) -> bytes:
 
 def _in_processes(pool: _Processes, key: str, parcel: bytes, tasks: Sequence[Any]) -> Finished:
     if not (path := pool.folder / key).exists():
-        path.write_bytes(parcel)
+        with whole_file(path) as draft:
+            draft.write_bytes(parcel)
     try:
         waiting = {pool.executor.submit(_call, key, path, task): n for n, task in enumerate(tasks)}
         for future in as_completed(waiting):
@@ -151,6 +158,25 @@ def _call(key: str, parcel: bytes | Path, task: Any) -> Any:
         )
         _received.key = key
     return _received.function(task.task if isinstance(task, _Sealed) else task)
+
+
+def _start_worker(parent: int, folder: str) -> None:
+    _ignore_interrupts()
+    threading.Thread(target=_end_with, args=(parent, folder), daemon=True).start()
+
+
+def _end_with(parent: int, folder: str) -> None:
+    """A parent that is killed can neither stop its workers nor remove its folder."""
+    if sys.platform == "win32":
+        import _winapi
+
+        handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+        _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(1)
 
 
 def _ignore_interrupts() -> None:

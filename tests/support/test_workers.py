@@ -48,3 +48,26 @@ def test_a_bar_is_drawn_only_where_it_is_watched(place, shown, drawn, monkeypatc
     with progress_bar(2, "Counting", shown=shown) as advance:
         advance(1)
     assert ("Counting" in stream.getvalue()) == drawn
+
+
+ORPHANS = """
+import time
+from macroblocks.framework.support.workers import completed
+for _ in completed(time.sleep, [0, 60, 60], workers=2):
+    print("started", flush=True)
+"""
+
+
+def test_workers_end_with_a_killed_parent(tmp_path):
+    psutil = pytest.importorskip("psutil")
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    command = [sys.executable, "-c", ORPHANS]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as parent:
+        assert parent.stdout.readline()
+        children = psutil.Process(parent.pid).children(recursive=True)
+        parent.kill()
+    alive = [p for p in psutil.wait_procs(children, timeout=10)[1] if p.status() != "zombie"]
+    for process in alive:
+        process.kill()
+    assert children and not alive
+    assert not list(tmp_path.glob("macroblocks-*"))
