@@ -105,6 +105,7 @@ class Kind(StrEnum):
     MISSING_FILE = "missing file", _MISUSE
     UNREADABLE_FILE = "unreadable file", _MISUSE
     UNWRITABLE_FILE = "unwritable file", _MISUSE
+    FILE_IN_USE = "file in use", _MISUSE
     DAMAGED_FILE = "damaged file", _MISUSE
     NEWER_FILE = "newer file", _MISUSE
     INCLUDE_CYCLE = "include cycle"

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from attrs import evolve
 from ...assemble.parameters import formula_text
 from ...expressions.printing import to_text
 from ...support import Kind, ModelError, as_number, listing, past_limit, warn, whole_number
+from ...support.locks import sole_writer
 from ...support.workers import Workers, progress_bar
 from ..sample import Sample
 from .chains import Sampler
@@ -29,13 +31,14 @@ def sample(
     length = run.sampler.burn_in + whole_number(draws, "draws", most=MOST_VALUES)
     if (size := run.chains * length * (len(run.priors) + 1)) > MOST_VALUES:
         raise past_limit(f"the run has {size:,} values", MOST_VALUES, "draw fewer.")
-    if path is not None and path.exists():
-        stored = read_run(path)
-        _check_same(stored, run, found, path)
-        run = evolve(stored, digests=run.digests) if stored.length else run
-    done, total = run.chains * min(run.length, length), run.chains * length
-    with progress_bar(total, "Sampling", shown=progress, done=done) as advance:
-        run = extended(run, found.density, length, workers=workers, path=path, advance=advance)
+    with nullcontext() if path is None else sole_writer(path):
+        if path is not None and path.exists():
+            stored = read_run(path)
+            _check_same(stored, run, found, path)
+            run = evolve(stored, digests=run.digests) if stored.length else run
+        done, total = run.chains * min(run.length, length), run.chains * length
+        with progress_bar(total, "Sampling", shown=progress, done=done) as advance:
+            run = extended(run, found.density, length, workers=workers, path=path, advance=advance)
     rates = run.after_burn_in(run.steps.accepted).mean(axis=1)
     if run.kept.shape[1] >= 200 and not ((rates >= 0.1) & (rates <= 0.6)).all():
         warn(
