@@ -9,8 +9,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from ..support import FilePath, Kind, ModelError, as_path, counted, warn, whole_file
-from ..support.fingerprint import fingerprint
+from ..support import FilePath, Kind, ModelError, as_path, counted, listing, warn, whole_file
+from ..support.files import full_disk_hint
+from ..support.inspection import Inspection
+from ..support.locks import sole_writer
 from ..support.stored import check_header
 from .points import Design
 from .results import Function, PointResult
@@ -22,15 +24,18 @@ _CELLS = (bool, int, float, str, type(None))
 class Journal:
     def __init__(self, path: FilePath, function: Function, design: Design) -> None:
         self._path, self._points = as_path(path, "sweep.jsonl"), design.points
-        work = fingerprint(function)
-        self._studies = [fingerprint((work, variant)) for variant in design.variants]
+        inspection = Inspection(ignored=self._path)
+        work = inspection.fingerprint(function)
+        self._studies = [inspection.fingerprint((work, variant)) for variant in design.variants]
+        self._unseen = sorted(inspection.unseen)
 
     def finished(self) -> dict[int, PointResult]:
         """By the number of the point. A file that is new is started."""
-        if not self._path.is_file() or not self._path.stat().st_size:
-            with whole_file(self._path) as draft:
-                draft.write_text(json.dumps({"format": FORMAT, "version": VERSION}), "utf-8")
-            return {}
+        with sole_writer(self._path, patience=10):  # sweeps may share a file, but one starts it
+            if not self._path.is_file() or not self._path.stat().st_size:
+                with whole_file(self._path) as draft:
+                    draft.write_text(json.dumps({"format": FORMAT, "version": VERSION}), "utf-8")
+                return {}
         stored = self._read()
         if stored and not {study for study, _ in stored} & set(self._studies):
             warn(
@@ -38,7 +43,14 @@ class Journal:
                 "function. They stay in the file, and are not used."
             )
         keys = (_key(*self._filed(number)) for number in range(len(self._points)))
-        return {number: stored[key] for number, key in enumerate(keys) if key in stored}
+        found = {number: stored[key] for number, key in enumerate(keys) if key in stored}
+        if found and self._unseen:
+            warn(
+                f"The sweep reuses {counted(len(found), 'point')} from `{self._path}`, but it "
+                f"depends on {listing(self._unseen)}, which cannot be compared with the earlier "
+                "run. If that has changed, give another `path`."
+            )
+        return found
 
     def add(self, outcomes: Mapping[int, PointResult]) -> None:
         """Each line starts with its line end, so one that a crash cut short spoils no other."""
@@ -67,7 +79,8 @@ class Journal:
             yield
         except OSError as error:
             message = f"`{self._path}` cannot be {how}: {error.strerror}."
-            raise ModelError(message, kind=kind, hint="give another `path`.") from error
+            hint = full_disk_hint(error) or "give another `path`."
+            raise ModelError(message, kind=kind, hint=hint) from error
 
 
 def _entries(lines: Iterable[bytes]) -> Iterator[tuple[tuple[str, str], PointResult]]:

@@ -119,6 +119,9 @@ class Tally:
     def __init__(self, fails_at=None, error=KeyboardInterrupt):
         self.calls, self.fails_at, self.error = 0, fails_at, error
 
+    def __fingerprint__(self):
+        return ()
+
     def __call__(self, solution):
         self.calls += 1
         if self.calls == self.fails_at:
