@@ -1,6 +1,8 @@
 """The command line."""
 
 import gc
+import io
+import sys
 import warnings
 from importlib import import_module  # noqa: TID251
 from typing import Any
@@ -8,6 +10,7 @@ from typing import Any
 import click
 
 from ..support import ModelError, ModelWarning, suggestion
+from ..support.files import full_disk_hint
 
 # Each command, and its module. Only the one that is run is imported.
 _MODULES = {
@@ -32,6 +35,12 @@ _MODULES = {
 class _Commands(click.Group):
     """Mistakes end in a message and exit code 1, and notices come without a line of source."""
 
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        # On Windows, redirected output is in a code page, which lacks most letters.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="replace")
+        return super().main(*arguments, **options)
+
     def list_commands(self, context: click.Context) -> list[str]:
         return list(_MODULES)
 
@@ -52,6 +61,11 @@ class _Commands(click.Group):
                 return super().invoke(context)
             except ModelError as error:
                 click.echo(str(error), err=True)
+                context.exit(1)
+            except OSError as error:
+                if not (hint := full_disk_hint(error)):
+                    raise
+                click.echo(f"Cannot write the output: {hint}", err=True)
                 context.exit(1)
 
 

@@ -23,7 +23,8 @@ from .loading import (
     load_scenario,
     showing,
 )
-from .options import refuse_overwriting, save, spelt_out, wrote
+from .options import save, spelt_out, wrote
+from .overwriting import sparing_inputs
 
 Variants = Sequence[tuple[str, str]]
 
@@ -56,25 +57,27 @@ def load_variants(
     quantities: Sequence[str] = (),
 ) -> dict[str, Model]:
     """Each model, and then each variant of the first. `settings` and `swaps` apply to all."""
-    refuse_overwriting(sources)
-    models: dict[str, Model] = {}
-    for source in sources:
-        model = load_model(source, settings, swaps, _said_of(source, sources, quantities))
-        models[label_among(model, models)] = model
-    base = next(iter(models.values()))
-    for label, text in variants:
-        if label in models:
-            raise ModelError(f"two variants have the label `{label}`.", hint="give each its own.")
-        try:
-            own_settings, own_swaps = _changes(text, base)
-            models[label] = load_model(
-                sources[0],
-                _over(settings, own_settings),
-                _over(swaps, own_swaps),
-                _said_of(sources[0], sources, quantities),
-            )
-        except ModelError as error:
-            raise error.about(f"in variant `{label}`") from None
+    with sparing_inputs(sources):
+        models: dict[str, Model] = {}
+        for source in sources:
+            model = load_model(source, settings, swaps, _said_of(source, sources, quantities))
+            models[label_among(model, models)] = model
+        base = next(iter(models.values()))
+        for label, text in variants:
+            if label in models:
+                raise ModelError(
+                    f"two variants have the label `{label}`.", hint="give each its own."
+                )
+            try:
+                own_settings, own_swaps = _changes(text, base)
+                models[label] = load_model(
+                    sources[0],
+                    _over(settings, own_settings),
+                    _over(swaps, own_swaps),
+                    _said_of(sources[0], sources, quantities),
+                )
+            except ModelError as error:
+                raise error.about(f"in variant `{label}`") from None
     return models
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +13,8 @@ import pandas as pd
 from ..api.model import Model
 from ..present.text.tables import write_csv
 from ..support import Kind, ModelError, as_names
-from .loading import file_of, load_model, showing
+from .loading import load_model, showing
+from .overwriting import sparing_inputs
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -50,28 +50,11 @@ def model_argument(command: Command) -> Command:
     @swap_option()
     @functools.wraps(command)
     def with_model(source: str, settings: Sequence[str], swaps: Sequence[str], **rest: Any) -> Any:
-        refuse_overwriting([source])
-        model = showing(load_model(source, settings, swaps), rest.get("variables"))
+        with sparing_inputs([source]):
+            model = showing(load_model(source, settings, swaps), rest.get("variables"))
         return command(model=model, **rest)
 
     return with_model
-
-
-def refuse_overwriting(sources: Sequence[str]) -> None:
-    """No output of the command may take the place of another, of the data or of a model's file."""
-    given = click.get_current_context().params
-    read = filter(None, [*map(file_of, sources), given.get("data_file")])
-    taken = {os.path.realpath(os.path.expanduser(file)) for file in read}
-    for path in (value for value in given.values() if isinstance(value, Path)):
-        place = os.path.realpath(path)
-        is_device = os.path.exists(place) and not os.path.isfile(place)
-        if place in taken and not is_device:
-            raise ModelError(
-                f"`{path}` is named twice, and an output would overwrite it.",
-                kind=Kind.UNWRITABLE_FILE,
-                hint="give each output a file of its own.",
-            )
-        taken.add(place)
 
 
 def _output(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
