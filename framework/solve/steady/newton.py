@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ...support import Array
 
 ROUNDING = 1e-14
-_ACCEPTED = 1e-10
+ACCEPTED = 1e-10
 _MOST_STEPS = 150
 _LONGEST_LOG_STEP = 3.0
 _LONGEST_POLISH = 0.01
@@ -86,9 +86,9 @@ def find_root(
         at_pole = (shrunk & ~in_logs).any() and (local.scale > 1e3 * first.scale).any()
         weights = np.abs(local.jacobian / local.scale[:, None]).max(axis=0, initial=0.0)
         vanished = shrunk & in_logs & (weights < 1e-9)
-    if local.error < _ACCEPTED and not at_pole and not vanished.any():
+    if local.error < ACCEPTED and not at_pole and not vanished.any():
         return point, 0.0
-    return np.where(vanished, 0.0, point), max(local.error, _ACCEPTED)
+    return np.where(vanished, 0.0, point), max(local.error, ACCEPTED)
 
 
 def _step(
@@ -102,10 +102,10 @@ def _step(
     kept = singular > 1e-13
     singular, along, right = singular[kept], residuals @ left[:, kept], right[kept]
     distance = np.linalg.norm(residuals)
-    for damping in _DAMPING[: 1 if local.error < _ACCEPTED else None]:
+    for damping in _DAMPING[: 1 if local.error < ACCEPTED else None]:
         step = -(along * singular / (singular**2 + damping)) @ right
         step *= min(1.0, _LONGEST_LOG_STEP / np.abs(step[in_logs]).max(initial=1.0))
-        if local.error < _ACCEPTED and np.abs(step).max(initial=0.0) > _LONGEST_POLISH:
+        if local.error < ACCEPTED and np.abs(step).max(initial=0.0) > _LONGEST_POLISH:
             break  # a root already, and only rounding error would push it that far
         for fraction in (1.0, 0.25) if damping == 0 else (1.0,):
             moved = fraction * step

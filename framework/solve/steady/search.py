@@ -1,6 +1,7 @@
 """Finding the steady state: closed forms first, then a search group by group, then a check."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,14 +9,18 @@ from numpy.typing import NDArray
 from ...assemble.equations import about
 from ...assemble.graph import Group
 from ...expressions.tree import ONE, ZERO, names_in
-from ...support import Array, Kind, ModelError, all_finite, indices, raise_all
+from ...support import Array, Kind, ModelError, all_finite, indices, listing, raise_all
 from ..compile.slots import Formulas
 from ..compile.system import Compiled
-from .newton import ROUNDING, StepBudget, find_root, step_sizes
+from .collapse import TINY, hides_an_equation, poles
+from .newton import ACCEPTED, ROUNDING, Equations, StepBudget, find_root, step_sizes
 from .statics import StaticSystem
 
 _TOLERANCE = 1e-8  # of a residual, relative to its equation's scale
+_LAST_RESORT = ACCEPTED / 2  # ranks a root behind any other, and ahead of any failure
 _RANDOM_STARTS = 12
+_STEPS_FROM_MIRROR = 8
+_LARGER_STARTS = (10.0, 1e3, 1e6)
 _MOST_FAILED_GROUPS, _STEPS_AFTER_THEM = 50, 15  # the rest then only sharpen the message
 _MOST_SHOWN = 6
 
@@ -57,8 +62,12 @@ class SteadyState:
     def _search_and_check(self, values: Array, retry: bool) -> None:
         statics, levels = self._statics, values[self._slots.levels]
         failures: list[StepBudget] = []
-        if statics.unknown and (self._failing(values, ROUNDING).any() or self._at_pole(values)):
-            guesses = levels.copy()
+        guesses = levels.copy()
+        if statics.unknown and (
+            self._failing(values, ROUNDING).any()
+            or self._at_pole(values)
+            or self._poles(values).any()
+        ):
             for group in statics.groups:
                 hopeless = len(failures) >= _MOST_FAILED_GROUPS
                 steps = StepBudget(_STEPS_AFTER_THEM) if hopeless else _steps_for(group)
@@ -73,11 +82,17 @@ class SteadyState:
                 if not self._solve(statics.whole, values, guesses, steps, by_groups):
                     levels[:] = by_groups
                     failures.append(steps)
+        if statics.unknown and (error := self._collapse(values, guesses)):
+            raise error
         if (failing := self._failing(values)).any():
             limit = max((steps.allowed for steps in failures if steps.spent), default=0)
             raise self._drift(values, failing, bool(limit)) or self._not_found(
                 values, failing, limit
             )
+
+    def _poles(self, values: Array) -> NDArray[np.bool_]:
+        statics = self._statics
+        return poles(statics, values, np.arange(len(statics.equations)), indices(statics.unknown))
 
     def _sizes(self, values: Array) -> Array:
         levels = values[self._slots.levels]
@@ -96,19 +111,42 @@ class SteadyState:
         retry: bool = True,
     ) -> bool:
         """Try one start after another, and leave the best point in `values`."""
-        members = indices(group.variables)
-        equations = self._statics.restricted(group, values, self._sizes(values))
+        statics, levels = self._statics, values[self._slots.levels]
+        rows, members = indices(group.equations), indices(group.variables)
+        sizes = self._sizes(values)
+        # A unit step in a tiny level of an earlier group would dwarf any residual near its pole.
+        small = (np.abs(levels) < TINY) & (levels != 0)
+        equations = statics.restricted(group, values, np.where(small, np.abs(levels), sizes))
         best, least = guesses[members], np.inf
         logs = self._logs[members]
         starts = _starts(guesses[members], logs, self._guessed[members])
-        for start, in_logs in starts if first is None else [(first[members], logs), *starts]:
+        if first is not None:
+            starts = chain([(first[members], logs)], starts)
+        larger = list(_LARGER_STARTS)
+        while attempt := next(starts, None):
+            start, in_logs = attempt
             point, error = find_root(equations, start, in_logs & (start > 0), steps)
+            tiny = np.abs(point) < TINY
+            shrunk = members[tiny & (np.abs(start) >= TINY)]
+            if error == 0 and tiny.any():
+                levels[members] = point
+                if poles(statics, values, rows, members).any():
+                    error = ACCEPTED
+                elif hides_an_equation(statics, values, rows, shrunk):
+                    error = _LAST_RESORT
+            if error > _LAST_RESORT and shrunk.size and larger:
+                # Zero attracts the starts that lie too far below the true levels.
+                above = np.where(start < 0, start, larger.pop(0))
+                starts = chain([(above, above > 0)], starts)
             if error < least:
                 best, least = np.where(logs & ~in_logs & (abs(point) < 1e-12), 0.0, point), error
             if least == 0 or steps.spent or not retry:
                 break
-        values[self._slots.levels][members] = best
-        return least == 0
+        if least == 0 and retry:
+            signs = np.sign(guesses[members]) * self._guessed[members]
+            best = _with_signs(equations, best, signs, logs)
+        levels[members] = best
+        return least <= _LAST_RESORT
 
     def _unusable_levels(self, levels: Array) -> list[ModelError]:
         problems = []
@@ -135,6 +173,42 @@ class SteadyState:
                 )
             )
         return problems
+
+    def _collapse(self, values: Array, guesses: Array) -> ModelError | None:
+        """The error for a search that has ended at a pole, with levels at or next to zero."""
+        statics, levels = self._statics, values[self._slots.levels]
+        searched = indices(statics.unknown)
+        tiny = searched[np.abs(levels[searched]) < TINY]
+        fallen = tiny[(guesses[tiny] != 0) & self._guessed[tiny]]
+        if not fallen.size and not np.count_nonzero(levels[tiny]):
+            return None
+        undefined = ~np.isfinite(statics.slopes(values)) & np.isin(statics.columns, fallen)
+        at_pole = self._poles(values)
+        at_pole[statics.rows[undefined]] = True
+        if not at_pole.any():
+            return None
+        suspects = {*fallen.tolist(), *tiny[levels[tiny] != 0].tolist()}
+        names = [statics.variables[number] for number in sorted(suspects)]
+        # Groups come in the order of cause and effect.
+        rows = [r for g in statics.groups if suspects & set(g.variables) for r in g.equations]
+        equations = [statics.equations[row] for row in rows[:_MOST_SHOWN]]
+        lines = "".join(f"\n    {equation}" for equation in equations)
+        error = ModelError(
+            f"the search took {listing(names)} to zero, where "
+            f"{statics.equations[at_pole.argmax()]} has no finite slope. "
+            f"These equations lead there:{lines}",
+            kind=Kind.NO_STEADY_STATE,
+            hint="check that they allow levels other than zero, which a growing level does not, "
+            "or give a closer start with `.with_guess()`.",
+            variables=names,
+            values={
+                "residuals": {},
+                "levels": {name: float(values[self._slots.level[name]]) for name in names},
+                "out_of_steps": False,
+                "searched": tuple(names),
+            },
+        )
+        return about(error, equations)
 
     def _drift(
         self, values: Array, failing: NDArray[np.bool_], cut_short: bool
@@ -217,6 +291,20 @@ def _steps_for(group: Group) -> StepBudget:
     return StepBudget.for_size(len(group.variables))
 
 
+def _with_signs(equations: Equations, root: Array, signs: Array, logs: NDArray[np.bool_]) -> Array:
+    """A root with the guessed `signs` if one lies near the mirror image of `root`, or else `root`.
+
+    Even powers give roots such as negative consumption with negative hours.
+    """
+    flipped = root * signs < -TINY
+    if not flipped.any():
+        return root
+    start = np.where(flipped, -root, root)
+    other, error = find_root(equations, start, logs & (start > 0), StepBudget(_STEPS_FROM_MIRROR))
+    sizeable = np.abs(root) > TINY
+    return other if error == 0 and (other * np.sign(start) > TINY)[sizeable].all() else root
+
+
 def _starts(
     guess: Array, logs: NDArray[np.bool_], guessed: NDArray[np.bool_]
 ) -> Iterator[tuple[Array, NDArray[np.bool_]]]:
@@ -227,6 +315,9 @@ def _starts(
     halves = np.where(guessed, guess, 0.5)  # shares and hours have a pole at 1
     yield halves, halves > 0
     yield ones, logs
+    if guessed.any():  # a guess may lie beyond a pole, as hours above 1 do
+        signs = np.where(ones < 0, -0.5, 0.5)
+        yield signs, signs > 0
     random = np.random.default_rng(0)
     for attempt in range(_RANDOM_STARTS):
         start = ones * np.exp(random.normal(scale=0.3 + 0.1 * attempt, size=len(ones)))

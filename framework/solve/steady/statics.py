@@ -22,7 +22,7 @@ class StaticSystem:
     """`stages` give some variables outright. `equations` must give the rest, the `unknown`."""
 
     def __init__(self, system: System, slots: Slots) -> None:
-        self._slots = slots
+        self._slots, self.levels = slots, slots.levels
         self.variables = list(system.variables)
         stages, implicit = _in_stages(system)
         self.stages = [
@@ -69,9 +69,14 @@ class StaticSystem:
 
     def scales(self, slopes: Array, sizes: Array) -> Array:
         """How much each residual moves when its most telling variable moves by its size."""
-        scale = np.zeros(len(self.equations))
-        np.maximum.at(scale, self.rows, np.abs(slopes) * sizes[self.columns])
+        scale = self.largest(slopes * sizes[self.columns])
         return np.where((scale > 0) & (scale < np.inf), scale, 1.0)
+
+    def largest(self, entries: Array) -> Array:
+        """For each equation, the largest modulus among `entries`, of which each slope has one."""
+        largest = np.zeros(len(self.equations))
+        np.maximum.at(largest, self.rows, np.abs(entries))
+        return largest
 
     def failing(self, values: Array, sizes: Array, tolerance: float) -> NDArray[np.bool_]:
         allowed = tolerance * self.scales(self.slopes(values), sizes) + self.tolerances
