@@ -101,3 +101,37 @@ def test_large_models_have_the_roots_and_the_solution_that_qz_gives(monkeypatch)
     monkeypatch.setattr(shifted, "roots", lambda *_: None)
     pd.testing.assert_frame_equal(quick.irf("e"), model.solve().irf("e"), rtol=0, atol=1e-11)
     pd.testing.assert_series_equal(roots, model.solve().roots, rtol=1e-9)
+
+
+def beside_a_unit_root(random, forward_root):
+    """`(I - Q L^-1)(x - P x(-1)) + d z = 0` with a random walk z, and `I - Q`."""
+
+    def with_roots(*roots):
+        lower = np.tril(random.integers(-2, 3, (3, 3)), -1) + np.eye(3)
+        basis = lower @ (np.triu(random.integers(-2, 3, (3, 3)), 1) + np.eye(3))
+        return basis @ np.diag(roots) @ np.linalg.inv(basis).round()
+
+    backward, forward = with_roots(1, 0.5, 0), with_roots(forward_root, 0.5, 0.25)
+    parts = np.zeros((3, 3, 4))
+    parts[:, LEAD, :3], parts[:, LAG, :3] = -forward, -backward
+    parts[:, NOW, :3], parts[0, NOW, 3] = np.eye(3) + forward @ backward, 1
+    return parts / np.abs(parts).max(axis=(1, 2), keepdims=True), np.eye(3) - forward
+
+
+@pytest.mark.parametrize("gap", [2.0**-4, 2.0**-7, 2.0**-10, 2.0**-13, 2.0**-16])
+def test_the_quick_route_is_accurate_beside_a_unit_root_or_declines(gap):
+    random = np.random.default_rng(0)
+    for _ in range(200):
+        parts, operator = beside_a_unit_root(random, 1 - gap)
+        quick = shifted.policy(parts, Shape(3, 3, 4, 0), np.eye(1))
+        if quick is not None:
+            exact = -np.linalg.inv(operator)
+            assert np.abs(quick[:, 3] - exact[:, 0]).max() <= 1e-7 * np.abs(exact).max()
+
+
+def test_the_quick_route_calls_no_model_unique_that_has_a_unit_root_too_many():
+    random = np.random.default_rng(0)
+    for _ in range(500):
+        parts, _ = beside_a_unit_root(random, 1)
+        quick = outcome(shifted.policy, parts, Shape(3, 3, 4, 0), np.eye(1))
+        assert quick is None or quick == "indeterminacy"

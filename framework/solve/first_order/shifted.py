@@ -4,8 +4,11 @@ With `v = (lagged x(-1), w)` and `d = v(+1) - SHIFT*v`, one linear solve gives x
 of d and z. In `v = K d + J z`, K has the pencil's invariant subspaces, and `1/(root - SHIFT)` for
 each root. The shift lies on the circle that bounds the stable roots, so that circle becomes a line.
 
-Forming K loses digits if the model has a root near the shift. Then this route declines.
+Forming K loses digits if the model has a root near the shift, and a small residual can hide a large
+error if an unstable root lies beside a stable one. In both cases this route declines.
 """
+
+import math
 
 import numpy as np
 from scipy.linalg import lapack
@@ -18,6 +21,8 @@ _SHIFT = -STABLE  # on the side of the circle where economic models have few roo
 _BORDER = -0.5 / _SHIFT  # K's roots to the left of this are the unstable ones
 _CLEAR = 1e-4  # a refusal that a root nearer the border might reverse is left to QZ
 _NEARLY_SINGULAR = 1e-7
+_EPSILON = float(np.finfo(float).eps)
+_FORWARD_ERROR = 1e-8
 _DATE_WEIGHTS = -np.array([_SHIFT, 1, 1 / _SHIFT])
 
 
@@ -33,9 +38,11 @@ def policy(parts: Array, shape: Shape, persistence: Array) -> Array | None:
     schur, _, real, _, vectors, _, info = _centred_schur(on_v[:, :size].T)
     if info:
         return None
-    schur, vectors, _, _, unstable, _, _, info = lapack.dtrsen(
-        real <= 0, schur, vectors, "N", overwrite_t=1, overwrite_q=1
+    schur, vectors, _, _, unstable, independence, _, info = lapack.dtrsen(
+        real <= 0, schur, vectors, "E", lwork=size * size // 4 + 1, overwrite_t=1, overwrite_q=1
     )
+    if not _is_accurate(schur, real, independence):
+        return None
     if unstable != size - lagged and np.abs(real).min() > _CLEAR:
         raise wrong_count(size - unstable, lagged)
     if info or unstable != size - lagged:
@@ -50,6 +57,18 @@ def policy(parts: Array, shape: Shape, persistence: Array) -> Array | None:
         return None
     given = np.concatenate([-on_v[:lagged, size:], forced])
     return np.concatenate([solved[:lagged].T, on_variables[:, size:] + solved.T.dot(given)], axis=1)
+
+
+def _is_accurate(schur: Array, real: Array, independence: float) -> bool:
+    """Whether the estimated forward error is small, and no root can be on the wrong side.
+
+    Rounding moves the roots by `eps*|K|` over the `independence` of the two subspaces. The solution
+    divides by the gap between an unstable root and a stable one or one of N, so it errs by that
+    move over the gap. The border lies in every such gap.
+    """
+    move = _EPSILON * math.sqrt(np.vdot(schur.T, schur.T))
+    gap = min((-root for root in real.tolist() if root <= 0), default=math.inf)
+    return move <= _FORWARD_ERROR * gap * independence
 
 
 def roots(parts: Array, shape: Shape) -> tuple[np.ndarray, np.ndarray] | None:
