@@ -12,10 +12,12 @@ from scipy.linalg import solve_sylvester
 
 from ..solve.solved import Solved
 from ..support import Array
+from .responses import square_root
 from .stationary import ROUNDING, StateSpace, Unconditional, unconditional
 
 # A variance is a difference of terms, so below this share of their square it is rounding.
 _CANCELLED = 1e-14
+_UNLIKE = 1e4  # a ratio of the sizes of two innovations
 
 
 def state_space_of(solved: Solved, shocks: Sequence[str] | None = None) -> StateSpace:
@@ -122,7 +124,13 @@ class SecondMoments:
     @cached_property
     def std(self) -> Array:
         """NaN without moments, and exactly zero where only rounding moves a variable."""
-        variance = without_rounding(self.covariance.diagonal(), self.space)
+        if has_unlike_shocks(self.space):
+            parts = (attrs.evolve(self, space=space) for space in shock_by_shock(self.space))
+            variance = np.sum(
+                [without_rounding(p.covariance.diagonal(), p.space) for p in parts], 0
+            )
+        else:
+            variance = without_rounding(self.covariance.diagonal(), self.space)
         return np.where(self.nonstationary, np.nan, np.sqrt(variance))
 
     def autocovariances(self, lags: int) -> Iterator[Array]:
@@ -131,6 +139,20 @@ class SecondMoments:
         lagged = self.modes.stable.transition[:, states]
         for _ in range(lags):
             yield (covariance := lagged @ covariance[states])
+
+
+def has_unlike_shocks(space: StateSpace) -> bool:
+    """Whether the rounding of one innovation's effects could hide the true effects of another."""
+    variances = space.shock_covariance.diagonal()
+    return bool(
+        variances.max(initial=0.0) > _UNLIKE**2 * variances[variances > 0].min(initial=np.inf)
+    )
+
+
+def shock_by_shock(space: StateSpace) -> Iterator[StateSpace]:
+    """The system with each orthogonalised innovation alone at work."""
+    for row in square_root(space.shock_covariance):
+        yield attrs.evolve(space, shock_covariance=np.outer(row, row))
 
 
 def without_rounding(variance: Array, space: StateSpace) -> Array:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..solve.solved import Solved
 from ..support import Array, whole_number
-from .moments import Modes, state_space_of, without_rounding
+from .moments import Modes, has_unlike_shocks, shock_by_shock, state_space_of, without_rounding
 from .responses import square_root
 from .stationary import StateSpace
 
@@ -22,7 +22,12 @@ def variance_shares(solved: Solved, horizon: int | None) -> pd.DataFrame:
     else:
         periods = whole_number(horizon, "horizon", most=LONGEST_HORIZON)
         parts, undefined = _forecast_errors(space, impact, periods), np.False_
-    total = without_rounding(parts.sum(axis=1), space)
+    if has_unlike_shocks(space):
+        for part, alone in zip(parts.T, shock_by_shock(space), strict=True):
+            part[:] = without_rounding(part, alone)
+        total = parts.sum(axis=1)
+    else:
+        total = without_rounding(parts.sum(axis=1), space)
     shares = parts / np.where(undefined | (total == 0), np.nan, total)[:, None]
     shares[shares < 1e-20] = 0.0
     return pd.DataFrame(
