@@ -9,8 +9,9 @@ Normalisation
 As in Durbin and Koopman's exact diffuse likelihood, and in statsmodels, such an observation
 contributes ``-(log(2 pi) + log F_inf) / 2``. F_inf depends on the units of delta. Ours make the
 diffuse variance of the states before the first row kappa times the orthogonal projector on their
-unit-root subspace, in the model's own units: for a random walk, kappa itself. Another choice
-moves the log-likelihood by a term that is free of the data and of the innovations' sizes.
+unit-root subspace, in the model's own units: for a random walk, kappa itself. Only the states on
+which the series depend count, so that an equation that merely reports changes nothing. Another
+choice moves the log-likelihood by a term that is free of the data and of the innovations' sizes.
 Log-likelihoods compare only between models with the same unit roots.
 """
 
@@ -20,8 +21,12 @@ import attrs
 import numpy as np
 from scipy.linalg import qr, solve_triangular
 
-from ...analyse.stationary import Unconditional
+from ...analyse.stationary import LOADING_TOLERANCE, Unconditional
 from ...support import Array, Indices
+from .problem import Problem
+
+# A lag's term below this share of a variable's scale is the solver's rounding.
+_NO_EFFECT = 1e-10
 
 
 @attrs.frozen(eq=False)
@@ -49,11 +54,12 @@ class Diffuse:
     normalised: Array  # the factor of their diffuse variance, in the documented normalisation
 
     @classmethod
-    def before_data(cls, start: Unconditional) -> Diffuse | None:
+    def before_data(cls, problem: Problem) -> Diffuse | None:
+        start = problem.start
         count = start.unit_basis.shape[1]
         if not count:
             return None
-        basis = start.unit_basis[start.stationary.states]
+        basis = _normalising_rows(problem)
         # Sorted rows and pivoted columns keep the factor accurate when the units differ widely.
         largest_first = np.argsort(-np.abs(basis).max(axis=1))
         triangle, order = qr(basis[largest_first], mode="r", pivoting=True)
@@ -106,6 +112,23 @@ class Diffuse:
             log_variance=log_variance,
         )
         return pinning, left if left.free.size else None
+
+
+def _normalising_rows(problem: Problem) -> Array:
+    """The loadings on delta of the states behind the series, completed to full column rank."""
+    start, states = problem.start, problem.system.states
+    terms = np.abs(problem.system.transition[:, states]) * start.scale[states]
+    reads = terms > _NO_EFFECT * start.scale[:, None]
+    behind = reads[np.concatenate([stretch.variables for stretch in problem.stretches])].any(axis=0)
+    while (more := reads[states[behind]].any(axis=0) & ~behind).any():
+        behind |= more
+    basis, scale = start.unit_basis[states[behind]], start.scale[states[behind]]
+    if behind.all():
+        return basis
+    # No series ever pins a direction that these states do not load on, so its units are free.
+    _, strengths, directions = np.linalg.svd(basis / scale[:, None])
+    unseen = directions[np.count_nonzero(strengths > LOADING_TOLERANCE) :]
+    return np.vstack([basis, unseen * (np.abs(basis).max(initial=0.0) or 1.0)])
 
 
 def _complement(vector: Array) -> Array:

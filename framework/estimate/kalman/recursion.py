@@ -61,7 +61,7 @@ def first_belief(problem: Problem) -> Belief:
         mean=np.zeros(len(states)),
         root=square_root(covariance, term_sizes(deviations, weights)),
         sizes=deviations,
-        diffuse=Diffuse.before_data(problem.start),
+        diffuse=Diffuse.before_data(problem),
     )
 
 

@@ -14,6 +14,9 @@ from ...support import Array
 from .problem import Problem
 from .recursion import Step, walk
 
+_ROUNDING = 1e-14  # of a series, relative to its largest value
+_MOST_REFINEMENTS = 8
+
 
 @attrs.frozen(eq=False)
 class Smoothed:
@@ -38,18 +41,58 @@ class Smoothed:
 def run_smoother(problem: Problem) -> Smoothed:
     """Filter and smooth the data. Raises a `ModelError` if the model relates series exactly."""
     steps = [step for _, step, _ in walk(problem)]
-    normals, error_weights, state_weights = _look_back(steps)
+    data = np.full(problem.observations.values.shape, np.nan)
+    for stretch in problem.stretches:
+        data[stretch.start : stretch.start + len(stretch.data), stretch.series] = stretch.data
+    sizes = np.abs(np.nan_to_num(data)).max(axis=0)
+    sizes[sizes == 0] = np.inf
+
+    def miss(gaps: Array) -> float:
+        return float(np.abs(np.nan_to_num(gaps) / sizes).max())
+
+    # A huge initial variance magnifies rounding. The smoother is linear in the data, so smoothing
+    # what it has missed gives the correction.
+    best, gaps = _smooth(problem, steps, data)
+    for _ in range(_MOST_REFINEMENTS):
+        if miss(gaps) <= _ROUNDING:
+            break
+        more, left = _smooth(problem, steps, gaps)
+        if not miss(left) < miss(gaps):
+            break
+        gaps = left
+        best = Smoothed(
+            best.variables + more.variables, best.shocks + more.shocks, best.initial + more.initial
+        )
+    return best
+
+
+def _smooth(problem: Problem, steps: Sequence[Step], data: Array) -> tuple[Smoothed, Array]:
+    """For `data` in place of the series, with the gaps that rounding leaves in explaining them."""
+    normals, error_weights, state_weights = _look_back(steps, _forecast_errors(steps, data))
     shocks = normals[:, : len(problem.shock_root)] @ problem.shock_root.T
+    exact = data.copy()  # less the smoothed errors of measurement
+    for row, step, weights in zip(exact, steps, error_weights, strict=True):
+        row[step.stretch.series] -= problem.error_variances[step.stretch.series] * weights
+    observed = np.asarray(problem.observations.variables)
     initial = problem.start.covariance[:, problem.system.states] @ state_weights
     variables = _replay(problem.system, initial, shocks)
     if any(step.pinning for step in steps):
-        delta = _diffuse_coordinates(problem, steps, error_weights, variables)
+        delta = _diffuse_coordinates(problem, steps, exact - variables[:, observed])
         initial = initial + problem.start.unit_basis @ delta
         variables = _replay(problem.system, initial, shocks)
-    return Smoothed(variables, shocks, initial)
+    return Smoothed(variables, shocks, initial), exact - variables[:, observed]
 
 
-def _look_back(steps: Sequence[Step]) -> tuple[Array, list[Array], Array]:
+def _forecast_errors(steps: Sequence[Step], data: Array) -> list[Array]:
+    mean, errors = np.zeros(len(steps[0].gain)), []
+    for step, row in zip(steps, data, strict=True):
+        forecast, present = step.stretch.lagged.dot(mean), len(step.errors)
+        errors.append(row[step.stretch.series] - forecast[:present])
+        mean = forecast[present:] + step.gain.dot(errors[-1])
+    return errors
+
+
+def _look_back(steps: Sequence[Step], errors: Sequence[Array]) -> tuple[Array, list[Array], Array]:
     """Durbin and Koopman's disturbance smoother: each row's smoothed z and u, and the first r.
 
     The smoothed value of a normal vector is its covariance with the series times u, plus its
@@ -57,8 +100,8 @@ def _look_back(steps: Sequence[Step]) -> tuple[Array, list[Array], Array]:
     """
     on_states = np.zeros(len(steps[0].gain))
     normals, error_weights = [], []
-    for step in reversed(steps):
-        on_errors = step.whitening @ step.errors @ step.whitening - on_states @ step.gain
+    for step, error in zip(reversed(steps), reversed(errors), strict=True):
+        on_errors = step.whitening @ error @ step.whitening - on_states @ step.gain
         weights = np.concatenate([on_errors, on_states])
         normals.append(weights @ step.stretch.noise)
         error_weights.append(on_errors)
@@ -66,16 +109,13 @@ def _look_back(steps: Sequence[Step]) -> tuple[Array, list[Array], Array]:
     return np.array(normals[::-1]), error_weights[::-1], on_states
 
 
-def _diffuse_coordinates(
-    problem: Problem, steps: Sequence[Step], error_weights: Sequence[Array], variables: Array
-) -> Array:
+def _diffuse_coordinates(problem: Problem, steps: Sequence[Step], unexplained: Array) -> Array:
     """The delta that makes up what all else leaves unexplained in the observations that pin it."""
     loadings, gaps = [], []
     for period, step in enumerate(steps):
         if step.pinning:
             stretch, positions = step.stretch, step.pinning.positions
-            gap = stretch.data[period - stretch.start] - variables[period, stretch.variables]
-            gap -= problem.error_variances[stretch.series] * error_weights[period]
+            gap = unexplained[period, stretch.series]
             scale = problem.start.scale[stretch.variables[positions]]
             loadings.append(step.pinning.loadings / scale[:, None])
             gaps.append(gap[positions] / scale)
