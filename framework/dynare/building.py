@@ -269,7 +269,29 @@ class Builder:
             if abs(known) > 1:
                 raise _too_correlated(pair, name, sizes.places[pair])
             yield Correlation(pair, Name(name))
-            yield evolve(record, name=name, value=known)
+            if known == value and self._keeps_covariance(pair):
+                yield from self._from_covariance(pair, name, record.meaning)
+            else:
+                yield evolve(record, name=name, value=known)
+
+    def _keeps_covariance(self, pair: tuple[str, str]) -> bool:
+        """Dynare holds a calibrated covariance fixed while it estimates the shocks' sizes."""
+        calibrated = pair in self._file.sizes.as_covariances and pair not in self._estimated
+        return calibrated and any((shock,) in self._estimated for shock in pair)
+
+    def _from_covariance(self, pair: tuple[str, str], name: str, meaning: str) -> Iterable[Record]:
+        covariance, value = (
+            self._namer("_".join(["cov", *pair])),
+            self._file.sizes.covariances[pair],
+        )
+        assert isinstance(value, float)
+        yield Parameter(covariance, value, f"covariance of {pair[0]} and {pair[1]}")
+        ratio = as_correlation(Name(covariance), [Name(self.size_names[shock,]) for shock in pair])
+        yield Derived((name,), (ratio,), None, (meaning,))
+
+
+def as_correlation(covariance: Expression, stds: Iterable[Expression]) -> Expression:
+    return apply("*", covariance, *(apply("inv", std) for std in stds))
 
 
 def _reads(definition: Definition) -> tuple[str, ...]:

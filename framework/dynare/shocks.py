@@ -33,6 +33,7 @@ class Sizes:
     covariances: dict[Pair, Value] = field(factory=dict)
     written_as: dict[tuple[str, ...], str] = field(factory=dict)  # where it is a parameter's name
     places: dict[Pair, Place] = field(factory=dict)
+    as_covariances: set[Pair] = field(factory=set)  # the pairs not given by `corr`
     _subject: str = ""  # of the last `var e;`
     _correlations: dict[Pair, Value] = field(factory=dict)  # of the block that is being read
 
@@ -73,6 +74,7 @@ class Sizes:
             factors = [value, *(self.stds.get(name, 0.0) for name in pair)]
             causes = [factor for factor in factors if isinstance(factor, Unknown)]
             numbers = [factor for factor in factors if isinstance(factor, float)]
+            self.as_covariances.discard(pair)
             self.covariances[pair] = causes[0] if causes else math.prod(numbers)
 
     def _entry(self, entry: Statement, calculate: Calculate) -> None:
@@ -111,6 +113,7 @@ class Sizes:
             pair = (min(names), max(names))
             table[pair], self.places[pair] = value, entry.place
             self.written_as.pop(pair, None)
+            self.as_covariances.add(pair)
             if word == "corr" and isinstance(written, Name):
                 self.written_as[pair] = written.name
 

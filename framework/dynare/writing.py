@@ -8,13 +8,13 @@ from pathlib import Path
 
 from ..assemble.parameters import formula_text
 from ..declare.priors import Prior
-from ..declare.records import Innovation, Variable
+from ..declare.records import Correlation, Innovation, Variable
 from ..expressions.printing import number_text, to_text
 from ..expressions.symbolic import evaluate
 from ..expressions.tree import Expression, Name, names_in, rebuilt
 from ..solve.calibrated import Calibrated
 from ..support import FilePath, listing, warn, whole_file
-from .building import UNIT
+from .building import UNIT, as_correlation
 from .priors import SHAPES
 from .spelling import block, comment, dynare_names, quoted, statement
 from .translating import Translation, Written
@@ -194,7 +194,20 @@ class _Writer:
         for correlation in (placed.record for placed in self._system.correlations):
             if set(correlation.names).isdisjoint(self._unused):
                 pair = ", ".join(self._names[name] for name in correlation.names)
-                yield f"{_INDENT}corr {pair} = {self._size(correlation.value)};"
+                if covariance := self._fixed_covariance(correlation):
+                    yield f"{_INDENT}var {pair} = {self._size(covariance)};"
+                else:
+                    yield f"{_INDENT}corr {pair} = {self._size(correlation.value)};"
+
+    def _fixed_covariance(self, correlation: Correlation) -> Name | None:
+        """The parameter that the correlation is derived from, if that is a covariance."""
+        value = correlation.value
+        formula = self._translation.formulas.get(value.name) if isinstance(value, Name) else None
+        if formula is None:
+            return None
+        stds = [self._system.innovations[name].std for name in correlation.names]
+        candidates = map(Name, names_in(formula))
+        return next((name for name in candidates if formula == as_correlation(name, stds)), None)
 
     def _priors(self) -> Iterator[str]:
         subjects = {
