@@ -22,8 +22,6 @@ _DATA_FILES = (
     *(".csv", ".tsv", ".xlsx", ".xls", ".mod", ".mat", ".dta", ".parquet"),
     *(".npy", ".npz", ".pkl", ".json", ".toml", ".yaml", ".yml"),
 )
-# Its objects follow from the model that they are held with, and grow as they are used.
-_COMPILED = "macroblocks.framework.solve.compile.system"
 
 
 class Inspection(Essence):
@@ -102,8 +100,6 @@ class Inspection(Essence):
 
 
 def _parts(value: Any) -> object:
-    if type(value).__module__ == _COMPILED:
-        return None
     if value is Ellipsis or value is NotImplemented:
         return repr(value)
     if isinstance(value, ModuleType):

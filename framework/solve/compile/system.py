@@ -27,6 +27,9 @@ class Compiled:
         self.calibration = Calibration(system, self.slots)
         self._parts: dict[Callable[[Compiled], Any], Any] = {}
 
+    def __fingerprint__(self) -> tuple[object, ...]:
+        return ()  # it follows from the model that it is held with, and grows as it is used
+
     def once(self, build: Callable[[Compiled], T]) -> T:
         """What a later step compiles for itself, kept for every calibration of the system."""
         if build not in self._parts:
