@@ -1,4 +1,4 @@
-"""Noticing a path that crosses a `max`, `min` or `abs`, of which the solution has one branch."""
+"""Noticing a path that crosses a kink or a step, of which the solution has one branch."""
 
 from __future__ import annotations
 
@@ -29,6 +29,7 @@ from .paths import Trajectory
 from .plans import Plan
 
 _ROUNDING = 1e-12
+_KINKED = ("max", "min", "abs", "sign", "<", "<=", ">", ">=")
 _found: WeakKeyDictionary[System, list[tuple[int, Operation]]] = WeakKeyDictionary()
 
 
@@ -56,7 +57,7 @@ def _kinks(system: System) -> list[tuple[int, Operation]]:
             for place, equation in enumerate(system.equations)
             for node in unique(nodes(equation.residual))
             if isinstance(node, Operation)
-            and node.operator in ("max", "min", "abs")
+            and node.operator in _KINKED
             and any(term.name in system.providers for term in dated_names(node))
         ]
     return _found[system]

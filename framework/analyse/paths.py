@@ -10,6 +10,7 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
+from ..expressions.tree import Name
 from ..solve.first_order.uhlig import Rule
 from ..solve.solved import Solved
 from ..support import Array, indices
@@ -19,7 +20,7 @@ from .plans import Plan
 
 @frozen(eq=False)
 class Trajectory:
-    """A row for each period: all of `s`, the plan's inputs as they fell, and each floor's state."""
+    """A row for each period: all of `s`, the plan's inputs as they fell, and each bound's state."""
 
     states: Array
     inputs: Array
@@ -38,8 +39,8 @@ def simulate(solved: Solved, plan: Plan, periods: int, start: Array | None = Non
     economy = _Economy(solved, plan, start)
     inputs = np.zeros_like(plan.surprises)
     inputs[: len(plan.news)] = plan.news
-    binding = np.zeros((len(inputs), len(plan.floors)), dtype=bool)
-    if plan.aims or plan.floors:
+    binding = np.zeros((len(inputs), len(plan.floors) + len(plan.regimes.names)), dtype=bool)
+    if plan.aims or plan.is_bounded:
         constraints = ConstraintSolver(solved, plan, economy)
         steered = np.zeros_like(inputs)
         for period in range(periods):
@@ -47,6 +48,7 @@ def simulate(solved: Solved, plan: Plan, periods: int, start: Array | None = Non
             if constraints.has_news(period):
                 steered[period:], binding[period:] = constraints.choose(period, inputs[period:])
             economy.advance(period, inputs[period:] + steered[period:], 1)
+            economy.inputs[period] = inputs[period] + steered[period]
         inputs += steered
     else:
         economy.advance(0, inputs, periods, plan.surprises)
@@ -68,7 +70,17 @@ class _Economy:
         if start is not None:
             self._history[: self._before] = start
         self.states = self._history[self._before :]
+        self.inputs = np.zeros_like(plan.surprises)  # kept only while something is held or bounded
         self._last = (np.zeros(len(read)), solved.rule)
+
+    def past(self, row: int, period: int) -> float:
+        """A row of `s` or, past those, an input. Before period 0, the start holds the lags."""
+        holds = self._solved.layout.holds
+        if row >= len(holds):
+            return float(self.inputs[period, row - len(holds)]) if period >= 0 else 0.0
+        if period < -1 and (lag := Name(holds[row].name, period + 1)) in holds:
+            row = holds.index(lag)
+        return float(self._history[self._before + max(period, -1), row])
 
     def rule(self, period: int) -> Rule:
         if self._solved.state_dependent:

@@ -11,9 +11,10 @@ from ..assemble.equations import WiredEquation
 from ..assemble.partition import NOW
 from ..solve.first_order.uhlig import dated_parts
 from ..solve.solved import Solved
-from ..support import Array, Kind, ModelError, past_limit, shortened
+from ..support import Array, Kind, ModelError, past_limit, shortened, unique
 from .by_quantity import in_own_names
 from .events import MOST_PLANNED_PERIODS, Bound, Event, Hold, LowerBound, Shock
+from .regimes import Regimes, Term, regimes_of
 from .suspending import giving_way, warn_if_unread
 
 LOOKAHEAD = 100  # periods past the last, in which a bound is still watched
@@ -21,13 +22,17 @@ LOOKAHEAD = 100  # periods past the last, in which a bound is still watched
 
 @frozen
 class HeldValue:
-    """A row of `s` is to equal `value` in `period`, by means of one of the plan's inputs."""
+    """A row of `s` is to equal `value` in `period`, by means of one of the plan's inputs.
+
+    With `terms`, it is their sum that is held, and the row only serves to name it.
+    """
 
     row: int
     input: int
     period: int
     value: float
     announced: bool
+    terms: tuple[Term, ...] = ()
 
 
 @frozen
@@ -53,6 +58,12 @@ class Plan:
     aims: tuple[HeldValue, ...] = ()
     floors: tuple[Floor, ...] = ()
     suspended: Mapping[str, str] = field(factory=dict)  # the equation of each wedge, by variable
+    regimes: Regimes = Regimes()
+    regime_inputs: tuple[int, ...] = ()  # the wedge of each of their replacements
+
+    @property
+    def is_bounded(self) -> bool:
+        return bool(self.floors or self.regimes.names)
 
     @classmethod
     def of_surprises(cls, surprises: Array) -> Plan:
@@ -83,11 +94,15 @@ def horizon(events: Iterable[Event], periods: int) -> int:
     return max(ends)
 
 
-def plan_events(solved: Solved, events: Sequence[Event], reference: Array) -> Plan:
-    """`reference` is the path that holds are measured from, over the events' `horizon`."""
+def plan_events(
+    solved: Solved, events: Sequence[Event], reference: Array, constrained: bool = False
+) -> Plan:
+    """`reference` is the path that holds are measured from, over the events' `horizon`.
+
+    If `constrained`, the model's own constraints apply, unless an event steers their equations.
+    """
     events = [in_own_names(solved, event) for event in events]
     wedges: list[tuple[int, float]] = []
-
     suspended: dict[str, str] = {}
 
     def wedge_input(event: Hold | Bound) -> int:
@@ -96,6 +111,9 @@ def plan_events(solved: Solved, events: Sequence[Event], reference: Array) -> Pl
         suspended[event.variable] = equation.name
         if event.equation is None:
             warn_if_unread(solved, event.variable, equation, isinstance(event, Bound))
+        return input_of(wedge)
+
+    def input_of(wedge: tuple[int, float]) -> int:
         if wedge not in wedges:
             wedges.append(wedge)
         return len(solved.shocks) + wedges.index(wedge)
@@ -116,7 +134,15 @@ def plan_events(solved: Solved, events: Sequence[Event], reference: Array) -> Pl
                 if value is not None
             ]
 
-    length = len(reference) + (LOOKAHEAD if floors else 0)
+    regimes = regimes_of(solved, tuple(suspended.values())) if constrained else Regimes()
+    regime_inputs = tuple(input_of((_row(solved, r.equation), 1.0)) for r in regimes.replacements)
+    for number, name in enumerate(regimes.names):
+        replaced = (r.equation.name for r in regimes.replacements if number in r.bound)
+        suspended[name] = ", ".join(unique(replaced))
+    if regimes.names:
+        solved.require_fixed_coefficients("a constraint")
+
+    length = len(reference) + (LOOKAHEAD if floors or regimes.names else 0)
     surprises, news = np.zeros((2, length, len(solved.shocks) + len(wedges)))
     for event in events:
         if isinstance(event, Shock):
@@ -124,15 +150,28 @@ def plan_events(solved: Solved, events: Sequence[Event], reference: Array) -> Pl
             sizes = [solved.covariance[column, column] ** 0.5] if event.size is None else event.size
             inputs = news if event.announced else surprises
             inputs[event.start : event.start + len(sizes), column] += sizes
-    plan = Plan(surprises, news, tuple(wedges), tuple(aims), tuple(floors), suspended)
+    plan = Plan(
+        surprises,
+        news,
+        tuple(wedges),
+        tuple(aims),
+        tuple(floors),
+        suspended,
+        regimes,
+        regime_inputs,
+    )
     _refuse_clashes(solved, plan)
     return plan
 
 
+def _row(solved: Solved, equation: WiredEquation) -> int:
+    number = next(n for n, each in enumerate(solved.system.equations) if each is equation)
+    return int(solved.layout.row_of[number])
+
+
 def _wedge(solved: Solved, variable: str, equation: WiredEquation) -> tuple[int, float]:
     """The row that gives way for `variable`, weighted so that a positive wedge raises it."""
-    number = next(n for n, each in enumerate(solved.system.equations) if each is equation)
-    row = int(solved.layout.row_of[number])
+    row = _row(solved, equation)
     if weight := float(dated_parts(solved.rule.matrix)[row, NOW, solved.row(variable)]):
         return row, -weight
     # It sets a multiplier or a target, which moves the variable through the other equations.

@@ -15,6 +15,7 @@ from .events import Bound, Event, Hold, Shock
 from .kinks import warn_of_kinks
 from .paths import Trajectory, simulate, state_from
 from .plans import Plan, horizon, input_name, plan_events
+from .regimes import warn_if_crossed
 
 DISPLACEMENT = 0.01
 MOST_CELLS = 50_000_000  # periods times variables
@@ -35,9 +36,10 @@ class Outcome:
         Each innovation's values, among them those that holds needed. A column named for an
         equation gives the amount by which that equation gave way.
     binding
-        Whether each bounded variable is at its bound.
+        Whether each bounded variable is at its bound, and each of the model's constraints binds.
     suspended
-        The equation that gave way for each variable that was bounded, or held without `by`.
+        The equation that gave way for each variable that was bounded, or held without `by`, and
+        for each constraint.
     """
 
     response: pd.DataFrame
@@ -71,6 +73,8 @@ def declared_start(solved: Solved) -> dict[str, float]:
 def _watched(solved: Solved, plan: Plan, periods: int, start: Array | None) -> Trajectory:
     trajectory = simulate(solved, plan, periods, start)
     warn_of_kinks(solved, plan, trajectory)
+    if not plan.regimes.names:
+        warn_if_crossed(solved, trajectory.states, tuple(plan.suspended.values()))
     return trajectory
 
 
@@ -88,10 +92,15 @@ def baseline(solved: Solved, periods: int) -> Array:
 
 
 def run_events(
-    solved: Solved, events: Sequence[Event], periods: int, start: Array | None, reference: Array
+    solved: Solved,
+    events: Sequence[Event],
+    periods: int,
+    start: Array | None,
+    reference: Array,
+    constrained: bool = False,
 ) -> tuple[Plan, Trajectory]:
     """Simulate from `start`, with holds measured from `reference`, which spans the `horizon`."""
-    plan = plan_events(solved, events, reference)
+    plan = plan_events(solved, events, reference, constrained)
     return plan, _watched(solved, plan, periods, start)
 
 
@@ -99,9 +108,10 @@ def outcome(solved: Solved, events: Sequence[Event], periods: int) -> Outcome:
     periods = checked_periods(solved, periods)
     reference = baseline(solved, checked_periods(solved, horizon(events, periods)))
     start = state_from(solved, declared_start(solved))
-    plan, trajectory = run_events(solved, events, periods, start, reference)
+    plan, trajectory = run_events(solved, events, periods, start, reference, constrained=True)
     inputs = [input_name(solved, plan, column) for column in range(plan.surprises.shape[1])]
     bounded = [event.variable for event in events if isinstance(event, Bound)]
+    bounded += plan.regimes.names
     binding = by_period(trajectory.binding, bounded)
     if len(set(bounded)) < len(bounded):  # a floor and a ceiling
         binding = binding.T.groupby(level=0, sort=False).any().T

@@ -96,7 +96,10 @@ class Solution:
         return self._table(responses.random_path(self._solved, periods, seed, burn_in))
 
     def run(self, *events: Event, periods: int = 20) -> responses.Outcome:
-        """Play out any number of `Shock`, `Hold`, `LowerBound` and `UpperBound` events together."""
+        """Play out any number of `Shock`, `Hold`, `LowerBound` and `UpperBound` events together.
+
+        The `occbin_constraints` of a Dynare file apply too, unless an event steers their equation.
+        """
         return responses.outcome(self._solved, events, periods)
 
     # Moments

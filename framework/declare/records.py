@@ -271,6 +271,33 @@ class Origin:
 
 
 @frozen
+class Constraint:
+    """It starts to bind where the comparison `binds` holds, and stops where `relaxes` does."""
+
+    SYMBOLIC: ClassVar = ("binds", "relaxes")
+
+    label: str
+    binds: Operation
+    relaxes: Operation
+
+
+@frozen
+class Regime:
+    """`left = right` stands in for the equation with the tag `name=<replaces>`.
+
+    It does so while all the constraints `bound` bind, and none of those that are `slack`.
+    """
+
+    SYMBOLIC: ClassVar = ("left", "right")
+
+    replaces: str
+    bound: tuple[str, ...]
+    slack: tuple[str, ...]
+    left: Expression
+    right: Expression
+
+
+@frozen
 class Twin:
     """A copy of the rest of the model, with `swaps` by role and `without` some quantities."""
 
@@ -282,8 +309,10 @@ class Twin:
     at_once: tuple[tuple[str, str], ...]  # roles whose variables, and a quantity, lose their dates
 
 
-# These say something of the other records, and no number follows from them alone.
-Remark = Input | Invariant | Requirement | Tag | Plays | Binding | Dropped | Origin
+# These say something of the other records, and the solution does not follow from them.
+Remark = (
+    Input | Invariant | Requirement | Tag | Plays | Binding | Dropped | Origin | Constraint | Regime
+)
 Record = (
     Parameter
     | Derived

@@ -8,6 +8,7 @@ from attrs import evolve
 from ..declare.fields import NOT_NEGATIVE, correlation_records, innovation_records
 from ..declare.records import (
     ClosedForm,
+    Constraint,
     Correlation,
     Declaration,
     Derived,
@@ -15,10 +16,21 @@ from ..declare.records import (
     Innovation,
     Parameter,
     Record,
+    Regime,
     Variable,
+    names_of,
     std_parameter,
 )
-from ..expressions.tree import Expression, Name, Operation, apply, names_in, number, rebuilt
+from ..expressions.tree import (
+    Expression,
+    Name,
+    Operation,
+    apply,
+    difference,
+    names_in,
+    number,
+    rebuilt,
+)
 from ..support import Kind, ModelError, raise_all
 from .definitions import Definition, Namer
 from .grammar import CALL
@@ -56,6 +68,7 @@ class Builder:
         self._forms = self._closed_forms()
         self._needed = self._needed_names()
         self._evaluate()
+        self._search_if_partial()
 
     @property
     def added_variables(self) -> Collection[str]:
@@ -63,6 +76,7 @@ class Builder:
 
     def declarations(self) -> list[Declaration]:
         equations = [*self._variables(), *self._shocks(), *map(self._real, self._equations)]
+        equations += map(self._constraint, self._model.constraints)
         correlations = list(self._correlations())
         calibration = [*self._parameters(), *correlations]
         for name, form in self._forms.items():
@@ -105,6 +119,7 @@ class Builder:
     def _needed_names(self) -> set[str]:
         sides = [side for equation in self._equations for side in (equation.left, equation.right)]
         needed = {*names_in(*sides), *(n for form in self._forms.values() for n in _reads(form))}
+        needed.update(name for record in self._model.constraints for name in names_of(record))
         for name, definition in reversed(self._derived.items()):
             if name in needed:
                 needed.update(_reads(definition))
@@ -147,6 +162,12 @@ class Builder:
             )
         return evolve(equation, tolerance=math.inf if self._file.unchecked else _ACCEPTED_RESIDUAL)
 
+    def _constraint(self, record: Constraint | Regime) -> Constraint | Regime:
+        if isinstance(record, Constraint):
+            return record
+        left, right = (self._around_levels(side) for side in (record.left, record.right))
+        return evolve(record, left=left, right=right)
+
     def _real(self, equation: Equation) -> Equation:
         def is_negative(expression: Expression) -> bool:
             level = self._at_start(expression)
@@ -168,21 +189,51 @@ class Builder:
     def _closed_forms(self) -> dict[str, Definition]:
         if not self._file.steady_states:
             return {}
-        forms, place = dict(self._steady.forms), self._file.steady_states[0].place
+        forms = self._steady.forms | self._left_out() | self._model.forecasts
+        return {name: self._at_rest(form) for name, form in forms.items()}
+
+    def _left_out(self) -> dict[str, Definition]:
+        """The variables that `steady_state_model` does not set keep their `initval`, or zero."""
+        left_out, place = {}, self._file.steady_states[0].place
         for name in self._file.names("variable"):
-            if name not in forms:
+            if name not in self._steady.forms:
                 level = self._file.value(name)
                 assert level is not None
-                forms[name] = Definition(
-                    level if isinstance(level, Unknown) else number(level), place
-                )
-        forms |= self._model.forecasts
-        return {name: self._at_rest(form) for name, form in forms.items()}
+                value = level if isinstance(level, Unknown) else number(level)
+                left_out[name] = Definition(value, place)
+        return left_out
+
+    def _search_if_partial(self) -> None:
+        """Where those values do not solve the equations, Dynare stops. We search for others."""
+        left_out = self._left_out() if self._forms and not self._file.unchecked else {}
+        holding, failing = list[set[str]](), set[str]()
+        for equation in self._equations:
+            names = left_out.keys() & names_in(equation.left, equation.right)
+            if names and equation.role != "dynamic":
+                real = self._real(equation)
+                residual = self._at_start(difference(real.left, real.right))
+                if residual is None or abs(residual) > _ACCEPTED_RESIDUAL:
+                    failing |= names
+                else:
+                    holding.append(names)
+        # A process that rests at zero is not to blame for a wrong closed form of another variable.
+        settled: set[str] = set()
+        while failing and (
+            more := {n for ns in holding if len(ns - settled) == 1 for n in ns} - settled
+        ):
+            settled |= more
+        if failing <= settled:
+            return
+        for name in [*left_out, *self._model.forecasts]:
+            del self._forms[name]
+        for name, (_, place) in left_out.items():
+            heading = "left out of `steady_state_model`, so their steady state is searched for"
+            self._file.notices.add(heading, name, place)
 
     def _variables(self) -> Iterable[Variable]:
         for name in [*self._file.names("variable"), *self._model.forecasts]:
             guess = None
-            if name in self._model.forecasts and not self._forms:
+            if name in self._model.forecasts and name not in self._forms:
                 forecast = self._model.forecasts[name].value
                 assert not isinstance(forecast, Unknown)
                 guess = self._at_start(forecast)

@@ -26,7 +26,7 @@ IGNORED_COMMANDS = _words("""
 IGNORED_BLOCKS = _words("""
     histval mshocks observation_trends deterministic_trends optim_weights osr_params_bounds epilogue
     conditional_forecast_paths moment_calibration irf_calibration shock_groups init2shocks
-    matched_moments occbin_constraints filter_initial_state svar_identification generate_irfs
+    matched_moments filter_initial_state svar_identification generate_irfs
     heteroskedastic_shocks matched_irfs matched_irfs_weights""")
 
 ESTIMATION_BLOCKS = _words("""
@@ -53,7 +53,9 @@ REFUSED = {
 }
 
 BLOCKS = (
-    _words("model initval shocks steady_state_model verbatim") | IGNORED_BLOCKS | ESTIMATION_BLOCKS
+    _words("model initval shocks steady_state_model occbin_constraints verbatim")
+    | IGNORED_BLOCKS
+    | ESTIMATION_BLOCKS
 )
 COMMANDS = (
     _words("steady predetermined_variables varobs")

@@ -1,26 +1,29 @@
 """The `model` block: names get their meanings and dates, and `#` definitions their places."""
 
 import re
+from itertools import islice
 
 from attrs import evolve
 
 from ..declare.reading import labelled
-from ..declare.records import BOUNDS, Equation, Use
+from ..declare.records import BOUNDS, Constraint, Equation, Regime, Use
 from ..expressions import limits, tree
 from ..expressions.linearity import nonlinear_part
 from ..expressions.parser import syntax
 from ..expressions.printing import to_text
 from ..expressions.rewriting import settle_dates
 from ..expressions.tree import FUNCTIONS, Dated, Expression, Name, Number, Operation, nodes, number
-from ..support import Kind, ModelError, counted, listing, raise_all, shortened, suggestion, unique
+from ..support import Kind, ModelError, counted, listing, raise_all, shortened, suggestion
 from .definitions import Definition, Namer, function_call
 from .grammar import CALL, EXPECTATION, Entry, Local, parse
 from .limits import MOST_NODES_IN_MODEL
+from .occbin import read_constraints
 from .reading import ModFile
 from .source import Place, unsupported
 from .statements import Statement
 
 _MOST_PROBLEMS = 20
+_NAMES = re.compile(r"[^,\s]+")
 _BOUND = re.compile(r"\u27c2|_\|_")  # of a complementarity condition
 
 
@@ -37,7 +40,7 @@ class ModelBlock:
         self.definitions: dict[str, Definition] = {}
         self.forecasts: dict[str, Definition] = {}  # the variables that `EXPECTATION` needs
         self._linear = any(re.search(r"(?i)\blinear\b", block.code) for block in file.models)
-        self._bounded: dict[str, list[str]] = {}
+        self._regimes: list[tuple[Regime, Place]] = []
 
         problems = []
         for entry in (entry for block in file.models for entry in block.body):
@@ -50,6 +53,7 @@ class ModelBlock:
                     break
         raise_all(problems)
         self.equations = labelled([self._with_bounded(equation) for equation in self.equations])
+        self.constraints = self._read_constraints()
         self._check_counts()
 
     def _entry(self, statement: Statement) -> None:
@@ -61,15 +65,11 @@ class ModelBlock:
         entry: Entry | Local = parse(text, "entry")
         if isinstance(entry, Local):
             self._define(entry, before)
-        elif entry.tags.get("bind"):
-            name = entry.tags.get("name", entry.tags["bind"])
-            sides = (tree.dated_names(self._whole(side)) for side in (entry.left, entry.right))
-            terms = [
-                [t.name for t in side if t.name in self._moving and not t.shift] for side in sides
-            ]
-            self._bounded.setdefault(name, []).extend(next(filter(None, terms), []))
-            self._file.notices.add(
-                "equations of a binding constraint were dropped", name, self._place
+        elif _NAMES.search(entry.tags.get("bind", "")):
+            bound, slack = (tuple(_NAMES.findall(entry.tags.get(k, ""))) for k in ("bind", "relax"))
+            left, right = self._whole(entry.left), self._whole(entry.right)
+            self._regimes.append(
+                (Regime(entry.tags.get("name", ""), bound, slack, left, right), self._place)
             )
         else:
             self._add(entry.tags, self._whole(entry.left), self._whole(entry.right))
@@ -77,8 +77,31 @@ class ModelBlock:
     def _with_bounded(self, equation: Equation) -> Equation:
         """A `relax` equation remembers the variable that its `bind` twin would have set."""
         is_relaxed = any(tag.startswith("relax=") for tag in equation.tags)
-        names = unique(self._bounded.get(equation.label, ())) if is_relaxed else ()
-        return evolve(equation, tags=(*equation.tags, *(f"{BOUNDS}={name}" for name in names[:1])))
+        today = (
+            term.name
+            for regime, _ in self._regimes
+            if is_relaxed and f"name={regime.replaces}" in equation.tags
+            for term in tree.dated_names(regime.left, regime.right)
+            if self._file.kinds.get(term.name) == "variable" and not term.shift
+        )
+        return evolve(equation, tags=(*equation.tags, *(f"{BOUNDS}={n}" for n in islice(today, 1))))
+
+    def _read_constraints(self) -> list[Constraint | Regime]:
+        """Without `occbin_constraints`, nothing says when the `bind` equations would hold."""
+        constraints = {c.label: c for c in read_constraints(self._file.constraints, self._whole)}
+        relaxed = [e.tags for e in self.equations if any(t.startswith("relax=") for t in e.tags)]
+        regimes = []
+        for regime, place in self._regimes:
+            if not constraints.keys() >= {*regime.bound, *regime.slack}:
+                heading = "`bind` equations without an entry in `occbin_constraints` were dropped"
+                self._file.notices.add(heading, regime.replaces or regime.bound[0], place)
+            elif not any(f"name={regime.replaces}" in tags for tags in relaxed):
+                message = "this `bind` equation has no `relax` equation of the same name."
+                raise place.error(message, Kind.SYNTAX, "give the two the same `name` tag.")
+            else:
+                regimes.append(regime)
+        used = {name for regime in regimes for name in (*regime.bound, *regime.slack)}
+        return [*(c for name, c in constraints.items() if name in used), *regimes]
 
     def _add(self, tags: dict[str, str], left: Expression, right: Expression) -> None:
         role: Use = "static" if "static" in tags else "dynamic" if "dynamic" in tags else "model"

@@ -44,6 +44,7 @@ class ModFile:
         self.predetermined: set[str] = set()
         self.models: list[Statement] = []
         self.steady_states: list[Statement] = []
+        self.constraints: list[Statement] = []
         self.estimation: list[Statement] = []
         self.initial: dict[str, Value] = {}
         self.sizes = Sizes(self.kinds, self.notices)
@@ -88,6 +89,8 @@ class ModFile:
             self.models.append(statement._replace(body=tuple(map(self._declaring, statement.body))))
         elif word == "steady_state_model":
             self.steady_states.append(statement)
+        elif word == "occbin_constraints":
+            self.constraints.append(statement)
         elif word == "initval":
             self._initial_values(statement)
         elif word == "shocks":
@@ -134,6 +137,8 @@ class ModFile:
                 self._note_likelihood(statement)
                 if statement.word in _KEPT_AFTER_CUT:
                     self.estimation.append(statement)
+                elif statement.word == "occbin_constraints":
+                    self.constraints.append(statement)
                 elif statement.word == ASSIGNMENT or "set_param_value" in statement.code:
                     text = shortened(statement.text, 30)
                     self.notices.add("later changes were ignored", text, statement.place)

@@ -1,6 +1,6 @@
 """Compiled expressions. They all read one vector of values, in which each name has a slot."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -10,11 +10,13 @@ from ...assemble.equations import WiredEquation
 from ...assemble.system import System
 from ...expressions.symbolic import NAN, Symbolic, to_symbolic
 from ...expressions.tree import Expression, Name, dated_names
-from ...support import Array, indices
+from ...support import Array, Indices, indices
 
 # symengine looks each symbol up in a list, so one large batch would take quadratic time.
 _BATCH = 256
+_LONG, _PARTS = 64, 31  # a sum or product of more operands is compiled in that many parts
 _ZERO = se.Integer(0)
+Writer = Callable[[Array, Array], None]  # from the inputs, into the results
 
 
 class Slots:
@@ -89,7 +91,7 @@ class Formulas:
             symbols = symbols or [se.Symbol("unused")]
             inputs = indices([slots.of_symbol.get(symbol, 0) for symbol in symbols])
             places = slice(first, first + _BATCH)
-            self._batches.append((_compile(symbols, batch), inputs, places))
+            self._batches.append((_in_parts(symbols, batch), inputs, places))
 
     def __len__(self) -> int:
         return self._size
@@ -97,15 +99,58 @@ class Formulas:
     def __call__(self, values: Array) -> Array:
         results = np.empty(self._size)
         for function, inputs, places in self._batches:
-            function.unsafe_real(values[inputs], results[places])
+            function(values[inputs], results[places])
         return results
 
+    def only(self, wanted: Indices) -> Callable[[Array], Array]:
+        """A function for the expressions `wanted`, which skips the batches that have none."""
+        batches = [self._batches[number] for number in np.unique(wanted // _BATCH)]
+        results = np.empty(self._size)
 
-def _compile(symbols: list[Symbolic], expressions: list[Symbolic]) -> Symbolic:
+        def evaluated(values: Array) -> Array:
+            for function, inputs, places in batches:
+                function(values[inputs], results[places])
+            return results[wanted]
+
+        return evaluated
+
+
+def _in_parts(symbols: list[Symbolic], expressions: list[Symbolic]) -> Writer:
+    """The n slopes of a product of n factors share most of them, which are then multiplied once."""
+    parts: dict[Symbolic, Symbolic] = {}
+
+    def shortened(node: Symbolic) -> Symbolic:
+        groups: dict[int, list[Symbolic]] = {}
+        for operand in node.args:
+            groups.setdefault(hash(operand) % _PARTS, []).append(operand)
+        joined = (node.func(*group) for group in groups.values())
+        return node.func(*(parts.setdefault(p, se.Symbol(f"part {len(parts)}")) for p in joined))
+
+    def short(expression: Symbolic) -> Symbolic:
+        long = [node for node in expression.atoms(se.Add, se.Mul) if len(node.args) > _LONG]
+        return expression.xreplace({node: shortened(node) for node in long}) if long else expression
+
+    if len(symbols) > _LONG:
+        expressions = [short(e) if len(e.free_symbols) > _LONG else e for e in expressions]
+    if not parts:
+        return _compile(symbols, expressions)
+    first, second = _compile(symbols, [*parts]), _compile([*parts.values(), *symbols], expressions)
+
+    def write(inputs: Array, results: Array) -> None:
+        extended = np.concatenate([np.empty(len(parts)), inputs])
+        first(inputs, extended[: len(parts)])
+        second(extended, results)
+
+    return write
+
+
+def _compile(symbols: list[Symbolic], expressions: list[Symbolic]) -> Writer:
     def attempt(batch: list[Symbolic]) -> Symbolic | None:
         with suppress(RuntimeError, NotImplementedError):
             return se.Lambdify(symbols, batch, backend="lambda")
         return None
 
     # A part may have simplified to a complex number or to 1/0. The caller reports the NaN.
-    return attempt(expressions) or attempt([e if attempt([e]) else NAN for e in expressions])
+    compiled = attempt(expressions) or attempt([e if attempt([e]) else NAN for e in expressions])
+    assert compiled is not None
+    return compiled.unsafe_real

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...assemble.equations import about
 from ...assemble.graph import Group
 from ...expressions.tree import ONE, ZERO, names_in
-from ...support import Array, Kind, ModelError, all_finite, indices, listing, raise_all
+from ...support import Array, Kind, ModelError, all_finite, indices, listing, raise_all, warn
 from ..compile.slots import Formulas
 from ..compile.system import Compiled
 from .collapse import TINY, hides_an_equation, poles
@@ -22,6 +22,7 @@ _RANDOM_STARTS = 12
 _STEPS_FROM_MIRROR = 8
 _LARGER_STARTS = (10.0, 1e3, 1e6)
 _MOST_FAILED_GROUPS, _STEPS_AFTER_THEM = 50, 15  # the rest then only sharpen the message
+_FEW_STEPS = 50
 _MOST_SHOWN = 6
 
 
@@ -63,6 +64,7 @@ class SteadyState:
         statics, levels = self._statics, values[self._slots.levels]
         failures: list[StepBudget] = []
         guesses = levels.copy()
+        unfounded: list[Group] = []
         if statics.unknown and (
             self._failing(values, ROUNDING).any()
             or self._at_pole(values)
@@ -73,6 +75,8 @@ class SteadyState:
                 steps = StepBudget(_STEPS_AFTER_THEM) if hopeless else _steps_for(group)
                 if not self._solve(group, values, guesses, steps, retry=retry):
                     failures.append(steps)
+                    if not hopeless and self._solve_within_rounding(group, values, guesses):
+                        unfounded.append(group)
             # A group that is singular at these values can leave the wrong value to the next.
             if retry and self._failing(values).any() and statics.groups != [statics.whole]:
                 by_groups, steps = (
@@ -89,6 +93,25 @@ class SteadyState:
             raise self._drift(values, failing, bool(limit)) or self._not_found(
                 values, failing, limit
             )
+        for group in unfounded:
+            names = listing([statics.variables[number] for number in group.variables])
+            warn(
+                f"The steady state of {names} holds only within rounding error in "
+                f"{statics.equations[group.equations[0]]}, as the log of a zero level does. Do not "
+                f"rely on the level or the responses of {names}."
+            )
+
+    def _solve_within_rounding(self, group: Group, values: Array, guesses: Array) -> bool:
+        """For variables that only report, such as the log of a level that rests at zero."""
+        statics, levels = self._statics, values[self._slots.levels]
+        members = indices(group.variables)
+        if not np.isin(statics.rows[np.isin(statics.columns, members)], group.equations).all():
+            return False
+        before, start = levels[members], guesses[members]
+        equations = statics.restricted(group, values, self._sizes(values))
+        point, error = find_root(equations, start, self._logs[members], StepBudget(_FEW_STEPS))
+        levels[members] = before if error else point
+        return not error
 
     def _poles(self, values: Array) -> NDArray[np.bool_]:
         statics = self._statics

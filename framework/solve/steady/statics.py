@@ -69,8 +69,7 @@ class StaticSystem:
 
     def scales(self, slopes: Array, sizes: Array) -> Array:
         """How much each residual moves when its most telling variable moves by its size."""
-        scale = self.largest(slopes * sizes[self.columns])
-        return np.where((scale > 0) & (scale < np.inf), scale, 1.0)
+        return _usable(self.largest(slopes * sizes[self.columns]))
 
     def largest(self, entries: Array) -> Array:
         """For each equation, the largest modulus among `entries`, of which each slope has one."""
@@ -124,21 +123,29 @@ class StaticSystem:
         row_place = np.full(len(self.equations), -1)
         column_place = np.full(len(self.variables), -1)
         row_place[rows], column_place[columns] = np.arange(len(rows)), np.arange(len(columns))
-        inside = np.flatnonzero((row_place[self.rows] >= 0) & (column_place[self.columns] >= 0))
-        cells = row_place[self.rows[inside]] * len(columns) + column_place[self.columns[inside]]
+        entries = np.flatnonzero(row_place[self.rows] >= 0)
+        entry_rows, entry_columns = row_place[self.rows[entries]], self.columns[entries]
+        inside = column_place[entry_columns] >= 0
+        cells = (entry_rows * len(columns) + column_place[entry_columns])[inside]
         levels, sizes = values[self._slots.levels], sizes.copy()
+        residuals_at, slopes_at = self.residuals.only(rows), self.slopes.only(entries)
 
         def equations(point: Array, steps: Array) -> Local:
             levels[columns], sizes[columns] = point, steps
-            slopes = self.slopes(values)
+            slopes, scale = slopes_at(values), np.zeros(len(rows))
             jacobian = np.bincount(cells, slopes[inside], len(rows) * len(columns))
+            np.maximum.at(scale, entry_rows, np.abs(slopes * sizes[entry_columns]))
             return Local(
-                self.residuals(values)[rows],
+                residuals_at(values),
                 jacobian.reshape(len(rows), len(columns)) * steps,
-                self.scales(slopes, sizes)[rows],
+                _usable(scale),
             )
 
         return equations
+
+
+def _usable(scale: Array) -> Array:
+    return np.where((scale > 0) & (scale < np.inf), scale, 1.0)
 
 
 def _in_stages(system: System) -> tuple[list[list[ClosedForm]], list[Placed[ClosedForm]]]:
