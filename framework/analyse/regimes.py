@@ -34,7 +34,7 @@ class Replacement:
 
     def applies(self, binding: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """In which periods, given when each constraint binds."""
-        return binding[:, self.bound].all(axis=1) & ~binding[:, self.slack].any(axis=1)
+        return np.asarray(binding[:, self.bound].all(axis=1) & ~binding[:, self.slack].any(axis=1))
 
 
 class Condition:
@@ -106,7 +106,7 @@ def _regimes(solved: Solved, steered: Collection[str]) -> Regimes:
     relaxed = {tag: e for e in system.equations for tag in e.declared.tags if _is_relaxed(e)}
     known = {*system.providers, *solved.compiled.slots.parameter}
     lost = {label for label, c in constraints.items() if not known.issuperset(names_of(c))}
-    overridden = set()
+    overridden: set[str] = set()
     for regime in regimes:
         equation = relaxed.get(f"name={regime.replaces}")
         if equation is None or not known.issuperset(names_of(regime)):

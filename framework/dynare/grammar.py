@@ -1,6 +1,7 @@
 """Parsing one statement, with the grammar of equations and Dynare's additions to it."""
 
 import re
+from collections.abc import Mapping
 from functools import cache
 from itertools import accumulate
 from pathlib import Path
@@ -11,8 +12,9 @@ from lark import Lark, Token, UnexpectedInput, v_args
 from ..expressions import limits
 from ..expressions.parser import GRAMMAR, TreeBuilder, build_parser, unreadable
 from ..expressions.tree import ZERO, Expression, Operation
-from ..support import Kind, ModelError
+from ..support import Kind, ModelError, unknown
 from .limits import MOST_CHARACTERS_IN_STATEMENT
+from .statements import Statement
 
 # Only the declarations tell `x(-1)` from `f(-1)`, so a call is first an operator named `x()`.
 CALL = "()"
@@ -116,3 +118,14 @@ def parse_matlab(text: str) -> Expression:
     if value is None or others:
         raise ModelError("this is not one expression.", kind=Kind.SYNTAX)
     return value
+
+
+def variables_in(statement: Statement, kinds: Mapping[str, str]) -> list[str]:
+    """The list of names that follows a keyword."""
+    names = [name for name, _ in parse(statement.text, "symbols")]
+    for name in names:
+        if kinds.get(name) != "variable":
+            raise unknown(
+                "variable", name, [n for n in kinds if kinds[n] == "variable"], "the file"
+            )
+    return names

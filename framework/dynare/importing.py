@@ -10,11 +10,13 @@ from ..assemble.estimable import estimable
 from ..assemble.system import assemble
 from ..declare.fields import Value
 from ..solve.calibrated import Calibrated
-from ..support import FilePath, Kind, ModelError, as_number, as_path, together, warn
+from ..support import FilePath, Kind, ModelError, as_number, as_path, shortened, together, warn
+from . import keywords
 from .building import Builder
-from .priors import Estimation
-from .reading import ModFile
+from .commands import Command
+from .reading import ModFile, Text
 from .source import Place
+from .statements import ASSIGNMENT
 from .values import Workspace
 
 
@@ -28,24 +30,88 @@ def import_model(
     """The model, and those of `parameters` that reading it had no use for."""
     numbers = {name: as_number(value) for name, value in parameters.items()}
     supplied = {name: x for name, x in numbers.items() if x is not None and math.isfinite(x)}
-    file = ModFile(as_path(path, "model.mod"), defines, Workspace(supplied, only_missing))
+    text = Text.of(as_path(path, "model.mod"), defines)
+    file = ModFile(text, Workspace(supplied, only_missing))
+    cut = next(file.commands(), None)
+    using_data = cut
+    if cut:
+        file.notices.add("not run; the model is the one in force there", cut.word, cut.place)
+        _note_options(file, cut)
+        if _skim(file) and cut.word not in keywords.USING_DATA:
+            using_data = _set_up_for_data(file, ModFile(text, Workspace(supplied, only_missing)))
+    model = in_force(file, cut, using_data)
+    if file.notices:
+        warn(str(file.notices))
+    return model, {k: v for k, v in parameters.items() if k not in file.workspace.used}
+
+
+def in_force(file: ModFile, command: Command | None, using_data: Command | None) -> Calibrated:
+    """The model where the file now stands, at `command`. `using_data` says how it meets data."""
     _check_whole(file)
-    estimation = Estimation(file)
+    estimation = file.estimation
     builder = Builder(file, estimation.entries)
     blocks = builder.declarations()
-    headline = file.headline or (file.names("variable") if builder.added_variables else ())
+    listed = command.names if command and command.word == "stoch_simul" else ()
+    headline = [name for name in listed if file.kinds.get(name) == "variable"]
+    headline = headline or (file.names("variable") if builder.added_variables else [])
     try:
         model = Calibrated.of(assemble(blocks), False, file.path.stem, "", tuple(headline))
     except ModelError as error:
         raise together([_located(p, builder.places, file) for p in error.problems]) from None
+    if using_data and using_data.word in keywords.USING_DATA:
+        _note_likelihood(file, using_data)
     if estimation.observed or estimation.entries:
         priors = estimation.priors(builder.size_names, estimable(model.system))
         model = evolve(
             model, estimation=model.estimation.replaced(model.system, estimation.observed, priors)
         )
-    if file.notices:
-        warn(str(file.notices))
-    return model, {k: v for k, v in parameters.items() if k not in file.workspace.used}
+    return model
+
+
+def _note_options(file: ModFile, cut: Command) -> None:
+    heading = "responses are of first order and in each variable's own units, despite"
+    for option in ("order", "loglinear", "partial_information"):
+        if cut.options.get(option, "1") != "1":
+            file.notices.add(heading, f"{option}={cut.options[option]}".rstrip("="), cut.place)
+
+
+def _note_likelihood(file: ModFile, command: Command) -> None:
+    heading = "not applied to data, so a likelihood may differ from Dynare's"
+    for option in ("prefilter", "presample", "first_obs", "lik_init", "nobs", "loglinear"):
+        if option in command.options:
+            file.notices.add(
+                heading, f"{option}={command.options[option]}".rstrip("="), command.place
+            )
+
+
+def _skim(file: ModFile) -> bool:
+    """Note what changes after the first command, and tell whether any of it is about data."""
+    is_about_data = False
+    for statement in file.skim():
+        word, place = statement.word, statement.place
+        if word in keywords.ESTIMATION | keywords.USING_DATA:
+            is_about_data = True
+        elif word == "occbin_constraints":
+            file.constraints.append(statement)
+        elif word == ASSIGNMENT or "set_param_value" in statement.code:
+            file.notices.add("later changes were ignored", shortened(statement.text, 30), place)
+        elif word in ("model", "steady_state_model", "initval", "shocks"):
+            file.notices.add("later changes were ignored", word, place)
+        elif word in keywords.REFUSED:
+            file.notices.add("ignored", word, place)
+    return is_about_data
+
+
+def _set_up_for_data(file: ModFile, again: ModFile) -> Command | None:
+    """Take the observables and priors that are in force at the first command that uses data."""
+    again.estimation.notices = file.notices
+    file.estimation = again.estimation
+    try:
+        return next((c for c in again.commands() if c.word in keywords.USING_DATA), None)
+    except ModelError as error:
+        heading = "observables and priors are those before a fault, and later ones are not read"
+        file.notices.add(heading, error.message.rstrip("."))
+        return None
 
 
 def _check_whole(file: ModFile) -> None:

@@ -31,6 +31,9 @@ IGNORED_BLOCKS = _words("""
 
 ESTIMATION_BLOCKS = _words("""
     estimated_params estimated_params_init estimated_params_bounds estimated_params_remove""")
+ON_THE_DATA = _words("observation_trends filter_initial_state heteroskedastic_shocks")
+ESTIMATION = ESTIMATION_BLOCKS | ON_THE_DATA | {"varobs"}
+USING_DATA = _words("estimation calib_smoother")
 
 _POLICY = "write the policy as a rule, or add the planner's first-order conditions as equations."
 _TREND = "divide the trends out of the equations."

@@ -13,7 +13,7 @@ from .limits import MOST_STATEMENTS
 from .matlab_functions import SCALAR_FUNCTIONS
 from .shocks import Sizes
 from .source import Notices, Place, read_lines, unsupported
-from .statements import Statement, too_many_statements
+from .statements import Statement, outside_brackets, too_many_statements
 from .values import BEYOND_SCALARS, Unknown, Value, Workspace, calculate
 
 _OPENS = ("if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect", "function")
@@ -74,7 +74,7 @@ class Matlab:
             self.workspace.set_parameter(found[1], self._value(found[1], found[2], place))
         elif self._runs_code(code):
             self._forget(text, place)
-        elif equals := _EQUALS.search(_outside_brackets(code)):
+        elif equals := _EQUALS.search(outside_brackets(code)):
             self._assign(code[: equals.start()].strip(), text[equals.end() :], place)
         elif word == "error" and not self._open:
             message = f"the file stops itself with `{shortened(text)}`."
@@ -94,7 +94,7 @@ class Matlab:
         if word in _OPENS:
             self._open.append(word)
         self._ignore(text, place)
-        flat = _outside_brackets(rest)
+        flat = outside_brackets(rest)
         if word in ("else", "try", "otherwise", "do") and rest.strip():
             if len(self._open) < 100 and not re.match(r"\s*(else|otherwise)\b", rest):
                 self._part(text[len(word) :].strip(), rest.strip(), place)
@@ -173,17 +173,7 @@ class Matlab:
         self._ignore(text, place)
 
 
-def _outside_brackets(code: str) -> str:
-    """`code` with whatever stands inside brackets blanked."""
-    kept, depth = [], 0
-    for piece in re.split(r"([][(){}])", code):
-        depth = max(0, depth - (piece in (")", "]", "}")))
-        kept.append(" " * len(piece) if depth else piece)
-        depth += piece in ("(", "[", "{")
-    return "".join(kept)
-
-
 def _parts(line: Statement) -> Iterator[tuple[str, str]]:
     """The statements of one line, each as written and with its strings blanked."""
-    for part in re.finditer(r"[^;,\s][^;,]*", _outside_brackets(line.code)):
+    for part in re.finditer(r"[^;,\s][^;,]*", outside_brackets(line.code)):
         yield line.text[part.start() : part.end()].rstrip(), line.code[slice(*part.span())].rstrip()

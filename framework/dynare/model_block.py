@@ -66,10 +66,10 @@ class ModelBlock:
         if isinstance(entry, Local):
             self._define(entry, before)
         elif _NAMES.search(entry.tags.get("bind", "")):
-            bound, slack = (tuple(_NAMES.findall(entry.tags.get(k, ""))) for k in ("bind", "relax"))
+            binds, slack = (tuple(_NAMES.findall(entry.tags.get(k, ""))) for k in ("bind", "relax"))
             left, right = self._whole(entry.left), self._whole(entry.right)
             self._regimes.append(
-                (Regime(entry.tags.get("name", ""), bound, slack, left, right), self._place)
+                (Regime(entry.tags.get("name", ""), binds, slack, left, right), self._place)
             )
         else:
             self._add(entry.tags, self._whole(entry.left), self._whole(entry.right))

@@ -12,11 +12,11 @@ from ..declare.priors import Prior
 from ..expressions.parser import syntax
 from ..expressions.tree import Expression, Name
 from ..support import ModelError, shortened
-from .grammar import parse
-from .reading import ModFile
-from .source import Place, unsupported
+from .grammar import parse, variables_in
+from .keywords import ON_THE_DATA
+from .source import Notices, Place, unsupported
 from .statements import Statement
-from .values import Unknown, calculate
+from .values import Unknown, Workspace, calculate
 
 SHAPES = {
     "beta_pdf": "beta",
@@ -40,26 +40,38 @@ class _Entry(NamedTuple):
 
 @define
 class Estimation:
-    file: ModFile
+    """What is in force for estimation. A block's numbers are those in force where it stands."""
+
+    kinds: Mapping[str, str]
+    workspace: Workspace
+    notices: Notices
     observed: list[str] = field(factory=list)
     entries: dict[Subject, _Entry] = field(factory=dict)
 
-    def __attrs_post_init__(self) -> None:
-        for statement in self.file.estimation:
-            if statement.word == "estimated_params" and "overwrite" in statement.code:
-                self.entries.clear()
-            for entry in statement.body if statement.word != "varobs" else [statement]:
-                try:
-                    self._read(entry)
-                except ModelError as error:
-                    self._drop(shortened(entry.text, 30), entry.place, error.message)
-            if "use_calibration" in statement.code:
-                listed = set()
-                for entry in statement.body:
-                    with suppress(ModelError):  # it has had its notice
-                        listed.add(self._fields(entry)[0])
-                for subject in self.entries.keys() - listed:
-                    self.entries[subject].settings["start"] = None
+    def read(self, statement: Statement) -> None:
+        if statement.word in ON_THE_DATA:
+            heading = "not applied to data, so a likelihood may differ from Dynare's"
+            self.notices.add(heading, statement.word, statement.place)
+            return
+        if statement.word == "estimated_params":
+            if self.entries and "overwrite" not in statement.code:
+                heading = (
+                    "it replaces the block before it, as in Dynare 5; Dynare 6 would add to it"
+                )
+                self.notices.add(heading, statement.word, statement.place)
+            self.entries.clear()
+        for entry in statement.body if statement.word != "varobs" else [statement]:
+            try:
+                self._read(entry)
+            except ModelError as error:
+                self._drop(shortened(entry.text, 30), entry.place, error.message)
+        if "use_calibration" in statement.code:
+            listed = set()
+            for entry in statement.body:
+                with suppress(ModelError):  # it has had its notice
+                    listed.add(self._fields(entry)[0])
+            for subject in self.entries.keys() - listed:
+                self.entries[subject].settings["start"] = None
 
     def priors(self, names: Mapping[Subject, str], estimable: Collection[str]) -> dict[str, Prior]:
         """`names` are those of the parameters that hold sizes and correlations."""
@@ -75,14 +87,14 @@ class Estimation:
         return priors
 
     def _drop(self, what: str, place: Place, why: str) -> None:
-        self.file.notices.add(f"not kept for estimation, as {why.rstrip('.')}", what, place)
+        self.notices.add(f"not kept for estimation, as {why.rstrip('.')}", what, place)
 
     def _fields(self, entry: Statement) -> tuple[Subject, list[Expression | None]]:
         size = _SIZE.match(entry.code)
         fields = parse(entry.text[size.end() if size else 0 :], "fields")
         count = 2 if size and size[1].lower() == "corr" else 1
         subject = tuple(sorted(name.name for name in fields[:count] if isinstance(name, Name)))
-        kinds = {self.file.kinds.get(name) for name in subject}
+        kinds = {self.kinds.get(name) for name in subject}
         if size and kinds == {"variable"}:
             raise ModelError("it is a measurement error, so estimates differ from Dynare's.")
         if len(subject) != count or kinds != {"shock" if size else "parameter"}:
@@ -91,7 +103,7 @@ class Estimation:
 
     def _read(self, entry: Statement) -> None:
         if entry.word == "varobs":
-            self.observed = list(dict.fromkeys(self.file.variables_in(entry)))
+            self.observed = list(dict.fromkeys(variables_in(entry, self.kinds)))
             return
         subject, fields = self._fields(entry)
         if entry.word.endswith("remove"):
@@ -120,7 +132,7 @@ class Estimation:
     def _number(self, written: Expression | None, place: Place) -> float | None:
         if written is None or (isinstance(written, Name) and written.name.lower() == "nan"):
             return None
-        value = calculate(written, self.file.workspace.value, "", place)
+        value = calculate(written, self.workspace.value, "", place)
         if isinstance(value, Unknown):
             raise syntax("one of its numbers cannot be evaluated.", "")
         return value

@@ -1,18 +1,25 @@
-"""Going through a file's statements in order, up to its first computing command."""
+"""Going through a file's statements in order, from one command to the next."""
 
+from __future__ import annotations
+
+import copy
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from ..expressions.limits import MOST_VARIABLES
 from ..expressions.parser import syntax
 from ..expressions.tree import Expression
-from ..support import Kind, ModelError, past_limit, shortened, unknown
+from ..support import Kind, ModelError, past_limit, shortened
 from . import keywords
 from .after_steady import AfterSteady
-from .grammar import Pairs, parse
+from .commands import Command
+from .grammar import Pairs, parse, variables_in
 from .limits import MOST_STEADY_COMMANDS
 from .matlab import ESTIMATION_SETTING, Matlab
+from .priors import Estimation
 from .shocks import Sizes
 from .source import Line, Notices, Place, at, read_lines, unsupported
 from .statements import ASSIGNMENT, MATLAB, Scanner, Statement
@@ -24,20 +31,14 @@ _MARKED = re.compile(r"\b(\w++)\|([exp])\b")
 _TAGGED = re.compile(r"""\b(endogenous|exogenous|parameter)\s*=\s*['"](\w+)['"]""")
 _MARKS = {"e": "var", "x": "varexo", "p": "parameters"}
 _MARKS |= {"endogenous": "var", "exogenous": "varexo", "parameter": "parameters"}
-# Options of `estimation` that change the likelihood, unless they are at their default.
-_ON_THE_LIKELIHOOD = re.compile(
-    r"\b(?:(?:prefilter|presample)\s*=\s*[1-9]\d*|(?:first_obs|lik_init)\s*=\s*(?!1\b)\d+"
-    r"|nobs\s*=\s*\d+|loglinear|endogenous_prior)"
-)
-_ON_THE_DATA = ("observation_trends", "filter_initial_state", "heteroskedastic_shocks")
-_KEPT_AFTER_CUT = ("varobs", *keywords.ESTIMATION_BLOCKS)
 
 
 class ModFile:
-    """What is in force at the first computing command, the cut."""
+    """What is in force in a file. `commands` reads on, and stops at each command in turn."""
 
-    def __init__(self, path: Path, defines: Mapping[str, object], workspace: Workspace) -> None:
-        self.path, self.workspace, self.notices = path, workspace, Notices(path.name)
+    def __init__(self, text: Text, workspace: Workspace) -> None:
+        self.path, self.workspace = text.path, workspace
+        self.notices = copy.deepcopy(text.notices)
         self.kinds: dict[str, str] = {}  # variable, shock or parameter, for each declared name
         self.places: dict[str, Place] = {}  # of its declaration, or of a parameter's last value
         self.attributes: dict[str, Pairs] = {}
@@ -45,33 +46,42 @@ class ModFile:
         self.models: list[Statement] = []
         self.steady_states: list[Statement] = []
         self.constraints: list[Statement] = []
-        self.estimation: list[Statement] = []
         self.initial: dict[str, Value] = {}
         self.sizes = Sizes(self.kinds, self.notices)
+        self.estimation = Estimation(self.kinds, workspace, self.notices)
         self.unchecked: Place | None = None  # of `steady(nocheck)`
-        self.headline: list[str] = []
         self._steady: list[AfterSteady] = []
-        self._matlab = Matlab(workspace, self.notices, path.parent, self.sizes)
-        self._read(_expanded(path, defines, self.notices))
+        self._matlab = Matlab(workspace, self.notices, self.path.parent, self.sizes)
+        self._scanner = Scanner(text.lines or [Line(Place(self.path.name, 1), "")], self.kinds)
+        self._statements = iter(self._scanner)
 
     def names(self, kind: str) -> list[str]:
         return [name for name, its_kind in self.kinds.items() if its_kind == kind]
 
-    def _read(self, lines: Sequence[Line]) -> None:
-        scanner = Scanner(lines or [Line(Place(self.path.name, 1), "")], self.kinds)
-        statements = iter(scanner)
-        for statement in statements:
+    def commands(self) -> Iterator[Command]:
+        for statement in self._statements:
             word = statement.word
-            if word in keywords.COMPUTING or (word == MATLAB and _SOLVES.search(statement.code)):
-                self._cut(statement, statements)
-                return
-            if word == MATLAB and self._matlab.returns(statement):
-                self._cut(statement._replace(word="return"), statements)
-                return
             with at(statement.place):
-                self._statement(statement)
-        if scanner.open_comment:
-            raise scanner.open_comment.error("the comment never ends.", Kind.SYNTAX, "add `*/`.")
+                if word == MATLAB and self._matlab.returns(statement):
+                    yield Command("return", statement.place, {})
+                    return
+                if word == MATLAB and _SOLVES.search(statement.code):
+                    before = _SOLVES.split(statement.code)[0]
+                    self._matlab.read(
+                        statement._replace(text=statement.text[: len(before)], code=before)
+                    )
+                    yield Command("stoch_simul", statement.place, {})
+                elif word in keywords.COMPUTING:
+                    yield Command.of(statement)
+                else:
+                    self._statement(statement)
+        if place := self._scanner.open_comment:
+            raise place.error("the comment never ends.", Kind.SYNTAX, "add `*/`.")
+
+    def skim(self) -> Iterator[Statement]:
+        """The statements that are left, without acting on them. They need not be readable."""
+        with suppress(ModelError):
+            yield from self._statements
 
     def _statement(self, statement: Statement) -> None:
         word = statement.word
@@ -84,7 +94,7 @@ class ModFile:
         elif word in keywords.DECLARATIONS:
             self._declare(statement)
         elif word == "predetermined_variables":
-            self.predetermined.update(self.variables_in(statement))
+            self.predetermined.update(variables_in(statement, self.kinds))
         elif word == "model":
             self.models.append(statement._replace(body=tuple(map(self._declaring, statement.body))))
         elif word == "steady_state_model":
@@ -97,12 +107,10 @@ class ModFile:
             self.sizes.read(statement, self._calculate)
         elif word == "steady":
             self._run_steady(statement)
-        elif word in _KEPT_AFTER_CUT:
-            self.estimation.append(statement)
+        elif word in keywords.ESTIMATION:
+            self.estimation.read(statement)
         elif word in keywords.REFUSED:
             raise unsupported(f"`{word}`", keywords.REFUSED[word])
-        elif word in _ON_THE_DATA:
-            self._note_likelihood(statement)
         elif word != "model_local_variable":
             self.notices.add("ignored", word, statement.place)
 
@@ -115,47 +123,6 @@ class ModFile:
         self._steady.append(
             AfterSteady(command.place, entries, self.kinds, self.workspace, self.initial)
         )
-
-    def _cut(self, command: Statement, rest: Iterator[Statement]) -> None:
-        if command.word == MATLAB:
-            before = _SOLVES.split(command.code)[0]
-            head = command._replace(text=command.text[: len(before)], code=before)
-            with at(command.place):
-                self._matlab.read(head)
-        options, _, listed = command.code.rpartition(")")
-        if command.word == "stoch_simul":
-            named = re.findall(r"\w+", listed)
-            self.headline = [n for n in dict.fromkeys(named) if self.kinds.get(n) == "variable"]
-        for option in re.findall(r"\border\s*=\s*[2-9]|\bloglinear|\bpartial_information", options):
-            heading = "responses are of first order and in each variable's own units, despite"
-            self.notices.add(heading, option, command.place)
-        heading = "not run; the model is the one in force there"
-        self.notices.add(heading, command.word or "stoch_simul", command.place)
-        self._note_likelihood(command)
-        try:
-            for statement in rest:
-                self._note_likelihood(statement)
-                if statement.word in _KEPT_AFTER_CUT:
-                    self.estimation.append(statement)
-                elif statement.word == "occbin_constraints":
-                    self.constraints.append(statement)
-                elif statement.word == ASSIGNMENT or "set_param_value" in statement.code:
-                    text = shortened(statement.text, 30)
-                    self.notices.add("later changes were ignored", text, statement.place)
-                elif statement.word in ("model", "steady_state_model", "initval", "shocks"):
-                    self.notices.add("later changes were ignored", statement.word, statement.place)
-                elif statement.word in keywords.REFUSED:
-                    self.notices.add("ignored", statement.word, statement.place)
-        except ModelError:
-            return  # what follows the cut need not be readable
-
-    def _note_likelihood(self, statement: Statement) -> None:
-        heading = "not applied to data, so a likelihood may differ from Dynare's"
-        if statement.word == "estimation":
-            for option in _ON_THE_LIKELIHOOD.findall(statement.code.lower()):
-                self.notices.add(heading, option, statement.place)
-        elif statement.word in _ON_THE_DATA:
-            self.notices.add(heading, statement.word, statement.place)
 
     def _declare(self, statement: Statement) -> None:
         kind, place = keywords.DECLARATIONS[statement.word], statement.place
@@ -195,13 +162,6 @@ class ModFile:
             if name not in self.kinds:
                 self._declare(Statement(entry.place, _MARKS[mark], name, name))
         return entry._replace(text=_MARKED.sub(r"\1", entry.text)) if marked else entry
-
-    def variables_in(self, statement: Statement) -> list[str]:
-        names = [name for name, _ in parse(statement.text, "symbols")]
-        for name in names:
-            if self.kinds.get(name) != "variable":
-                raise unknown("variable", name, self.names("variable"), "the file")
-        return names
 
     def _assign(self, statement: Statement) -> None:
         if re.fullmatch(r"\w+\s*", statement.code):
@@ -257,10 +217,18 @@ class ModFile:
         return self.workspace.value(name)
 
 
-def _expanded(path: Path, defines: Mapping[str, object], notices: Notices) -> list[Line]:
-    lines = read_lines(path, path.name)
-    if not defines and not any("@#" in line.text or "@{" in line.text for line in lines):
-        return lines
-    from .macros import expand
+class Text(NamedTuple):
+    """A file's lines, with its macros expanded."""
 
-    return expand(path, lines, defines, notices)
+    path: Path
+    lines: Sequence[Line]
+    notices: Notices
+
+    @classmethod
+    def of(cls, path: Path, defines: Mapping[str, object]) -> Text:
+        lines, notices = read_lines(path, path.name), Notices(path.name)
+        if defines or any("@#" in line.text or "@{" in line.text for line in lines):
+            from .macros import expand
+
+            lines = expand(path, lines, defines, notices)
+        return cls(path, lines, notices)

@@ -141,3 +141,13 @@ class Scanner:
         while opening := _OPENING.match(self._code, self._position, end.start()):
             yield self._matlab_line(opening.start(1), end.start())
         self._position = end.end()
+
+
+def outside_brackets(code: str) -> str:
+    """`code` with whatever stands inside brackets blanked."""
+    kept, depth = [], 0
+    for piece in re.split(r"([][(){}])", code):
+        depth = max(0, depth - (piece in (")", "]", "}")))
+        kept.append(" " * len(piece) if depth else piece)
+        depth += piece in ("(", "[", "{")
+    return "".join(kept)
