@@ -22,7 +22,8 @@ from .units import RATE
 class ISCurve(Block):
     """The linear Euler equation, with an external habit: a high real rate postpones spending.
 
-    Its variable is consumption. That is also output, unless another block provides output.
+    It is `ConsumptionEuler` to first order, with a shock. Its variable is consumption. That is also
+    output, unless another block provides output.
     """
 
     linear = True

@@ -14,13 +14,15 @@ _SPENDING = reads("government spending", "% of GDP", quantity="spending_to_outpu
 class ResourceConstraint(Block):
     """Output is consumed, invested or bought by government. A use that the model lacks drops out.
 
-    Give the share of each use that the model has: at the default of 0, that use takes no goods.
-    Unless a fiscal block says otherwise, taxes pay for the spending at once.
+    Give the share of each use that the model has. Unless a fiscal block says otherwise, taxes pay
+    for the spending at once.
     """
 
     linear = True
 
-    i_share: float = parameter(0, "investment over GDP", "[0, 1)", typical=(0.1, 0.25))
+    i_share: float = parameter(
+        0, "investment over GDP", "[0, 1)", typical=(0.1, 0.25), quantity="investment_share"
+    )
     g_share: float = parameter(
         0,
         "government spending over GDP",

@@ -3,7 +3,7 @@
 from attrs import frozen
 
 from ..framework import Block, closed_form, equation, invariant, parameter, provides, reads
-from .optimising_households import CURVATURE
+from .optimising_households import CURVATURE, HABIT, beyond_habit
 from .units import RATE
 
 
@@ -34,6 +34,7 @@ class MoneyDemand(Block):
 
     sigma: float = CURVATURE
     nu: float = parameter(2, "curvature of utility in real balances", "(0, inf)", typical=(1, 10))
+    habit: float = HABIT
 
     m = provides(
         "real balances", log=True, guess="(101*2.5^sigma)^(1/nu)", quantity="real_balances"
@@ -41,10 +42,13 @@ class MoneyDemand(Block):
     c = reads("consumption", guess=2.5, quantity="consumption")
     R = reads("gross nominal rate", guess=1.01, quantity="policy_rate")
 
-    demand = equation("m^nu = R/(R - 1)*c^sigma")
+    demand = equation(f"m^nu = R/(R - 1)*{beyond_habit()}^sigma")
 
     liquidity_preference = invariant("impact(m, R) < 0", "a higher rate makes money dearer to hold")
-    transactions = invariant("impact(m, c) = sigma/nu", "those who spend more hold more")
+    transactions = invariant(
+        "long_run(m, c) = sigma/nu; (1 - habit)*impact(m, c) = sigma/nu",
+        "those who spend more hold more",
+    )
     interest_elasticity = invariant(
         "nu*impact(m, R) = -1/(steady_state(R) - 1)",
         "money demand is the more elastic, the nearer the net rate is to zero",

@@ -1,6 +1,7 @@
 """The first-order conditions and the budget of a household that plans for ever, in levels.
 
-Its utility in a period is ``c^(1-sigma)/(1-sigma) - chi*l^(1+phi)/(1+phi)``. Rates are gross.
+Its utility in a period is ``c^(1-sigma)/(1-sigma) - chi*l^(1+phi)/(1+phi)``, where a habit takes
+a share of last period's average consumption from `c`. Rates are gross.
 """
 
 from attrs import frozen
@@ -29,6 +30,12 @@ CURVATURE = parameter(
 TREND_GROWTH = parameter(
     1, "gross growth of the trend", "(0, inf)", typical=(1, 1.02), quantity="trend_growth"
 )
+HABIT = parameter(0, "external habit", "[0, 1)", typical=(0, 0.8), quantity="habit", optional=True)
+
+
+def beyond_habit(c: str = "c", before: str = "c(-1)") -> str:
+    """Consumption as utility counts it, scaled so that a habit leaves the steady state alone."""
+    return f"(({c} - habit*{before})/(1 - habit))"
 
 
 @frozen
@@ -44,19 +51,30 @@ class ConsumptionEuler(Block):
     sigma: float = CURVATURE
     beta: float = DISCOUNT_FACTOR
     G: float = TREND_GROWTH
+    habit: float = HABIT
 
     c = provides("consumption", log=True, guess=2.5, quantity="consumption")
     r = reads("gross real rate, from this period to the next", guess="G/beta", quantity="real_rate")
     taste = reads("weight on today's utility", guess=1, quantity="impatience", optional=True)
-    meanings = quantities(marginal_utility="log(c^(-sigma))", steady_real_rate="G/beta - 1")
+    meanings = quantities(
+        marginal_utility=f"log({beyond_habit()}^(-sigma))", steady_real_rate="G/beta - 1"
+    )
 
-    euler = equation("taste*c^(-sigma) = beta/G*r*taste(+1)*c(+1)^(-sigma)")
+    euler = equation(
+        f"taste*{beyond_habit()}^(-sigma)"
+        f" = beta/G*r*taste(+1)*{beyond_habit('c(+1)', 'c')}^(-sigma)"
+    )
     at_rest = closed_form(r="G/beta")
 
-    substitution = invariant("impact(c, r) = -1/sigma", "a higher real rate postpones consumption")
-    smoothing = invariant("impact(c, c(+1)) = 1", "good news raises consumption at once, in full")
+    substitution = invariant(
+        "sigma*(1 + habit)*impact(c, r) = habit - 1", "a higher real rate postpones consumption"
+    )
+    smoothing = invariant(
+        "(1 + habit)*impact(c, c(+1)) = 1; impact(c, c(+1)) + impact(c, c(-1)) = 1",
+        "good news raises consumption at once, and in full unless a habit holds it back",
+    )
     impatience = invariant(
-        "sigma*impact(c, taste) = 1; impact(c, taste) + impact(c, taste(+1)) = 0",
+        "impact(c, taste) = -impact(c, r); impact(c, taste) + impact(c, taste(+1)) = 0",
         "more weight on today than on tomorrow brings spending forward, as a lower rate does",
     )
 
@@ -108,18 +126,23 @@ class LabourSupply(Block):
         1.5, "inverse Frisch elasticity", "[0, inf)", typical=(0.3, 4), quantity="inverse_frisch"
     )
     chi: float = parameter(1, "weight on the disutility of work", "(0, inf)", typical=(0.5, 20))
+    habit: float = HABIT
 
     l = provides("hours", log=True, guess=1, quantity="hours")
     w = reads("real wage", guess="chi*2.5^sigma", quantity="real_wage")
     c = reads("consumption", guess=2.5, quantity="consumption")
 
-    supply = equation("w = chi*c^sigma*l^phi")
+    supply = equation(f"w = chi*{beyond_habit()}^sigma*l^phi")
 
     frisch = invariant("phi*impact(l, w) = 1", "at given consumption, hours rise with the wage")
     balanced_growth = invariant(
-        "impact(l, w) + impact(l, c) = 0",
+        "long_run(l, w) + long_run(l, c) = 0",
         "with log utility, hours stay put when the wage and consumption grow together",
         when={"sigma": 1},
+    )
+    wealth_effect = invariant(
+        "(1 - habit)*impact(l, c) = -sigma*impact(l, w)",
+        "consumption beyond the habit makes a wage worth less",
     )
 
 

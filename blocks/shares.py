@@ -21,9 +21,15 @@ class SpendingShares(Block):
     """GDP and all goods prices are 1 in the steady state."""
 
     c_share: float = parameter(0.52, "consumption over GDP", "(0, inf)", typical=(0.5, 0.55))
-    i_share: float = parameter(0.22, "investment over GDP", "[0, inf)", typical=(0.2, 0.24))
+    i_share: float = parameter(
+        0.22, "investment over GDP", "[0, inf)", typical=(0.2, 0.24), quantity="investment_share"
+    )
     g_share: float = parameter(
-        0.2, "government spending over GDP", "[0, inf)", typical=(0.18, 0.22)
+        0.2,
+        "government spending over GDP",
+        "[0, inf)",
+        typical=(0.18, 0.22),
+        quantity="government_share",
     )
     x_share: float = parameter(0.88, "exports over GDP", "[0, inf)", typical=(0.8, 0.95))
     chi_c: float = CORE_WEIGHT

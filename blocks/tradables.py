@@ -70,7 +70,9 @@ class TradableDemand(TradableWeights):
         1, "elasticity of substitution between the goods", "[0, inf)", typical=(0.3, 2)
     )
     rental_ss = derived("1/beta - 1 + delta", "steady-state rental rate")
-    i_share = derived("delta*alpha*(1 + s_x)/rental_ss", "investment over GDP")
+    i_share = derived(
+        "delta*alpha*(1 + s_x)/rental_ss", "investment over GDP", quantity="investment_share"
+    )
     c_share = derived("1 - i_share", "consumption over GDP", "(0, 1)")
 
     d_T = provides("home demand for tradables")

@@ -152,6 +152,7 @@ _PARAMETERS = {
     "labour_share": "labour income over GDP",
     "household_labour_weight": "households' share of labour",
     "fixed_cost": "fixed cost over output",
+    "investment_share": "steady-state investment over GDP",
     "government_share": "steady-state government spending over GDP",
     "tax_share": "steady-state taxes over GDP",
     "trend_growth": "gross trend growth",

@@ -3,6 +3,7 @@
 import warnings
 from functools import cache
 
+import numpy as np
 from macroblocks import assembled_models, blocks
 from macroblocks.framework import ModelError
 
@@ -25,6 +26,27 @@ MODELS = [
     "smets_wouters",
     "imf_qpm",
 ]
+
+
+SHOWN = ["output", "consumption", "investment", "hours", "real_wage", "inflation", "policy_rate"]
+
+
+def responses(model):
+    model = model.frozen()
+    solution = model.solve()
+    shocks = [
+        q for q in ("technology_shock", "spending_shock", "monetary_shock") if q in model.quantities
+    ]
+    return {shock: model.by_quantity(solution.irf(shock, size=1)).filter(SHOWN) for shock in shocks}
+
+
+def assert_alike(one, other, tolerance=1e-7):
+    ours, theirs = responses(one), responses(other)
+    for shock, paths in theirs.items():
+        assert len(paths.columns) > 1
+        scale = max(1, paths.abs().max().max())
+        np.testing.assert_allclose(ours[shock][paths.columns], paths, atol=tolerance * scale)
+    assert theirs
 
 
 def base(name):

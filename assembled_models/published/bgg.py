@@ -41,6 +41,9 @@ class Calibration(Block):
     )
 
     capital_ratio = derived("alpha/(markup*(s_ss/beta - 1 + delta))", "capital over output")
+    investment_share = derived(
+        "delta*capital_ratio", "investment over GDP", quantity="investment_share"
+    )
     # The second term is small. It is kept so that responses match the replication file's.
     worth_ratio = derived(
         "capital_ratio/leverage"
@@ -80,7 +83,7 @@ def _bgg() -> Model:
         PredeterminedPricing(name="pricing", xi=0.75),
         TaylorRule(name="policy", rho_i=0.9, r_pi=1.1, r_gdp=0, T_pi=1, lead_pi=0),
         ResourceConstraint(name="resources").with_parameters(
-            i_share="delta*capital_ratio", e_share="1 - household_share - i_share - g_share"
+            e_share="1 - household_share - investment_share - g_share"
         ),
         AR1.of("a", "technology", rho=1, std=0.0065, quantity="technology"),
         AR1.of("g", "government spending", rho=0.95, std=0.01, quantity="government_spending"),

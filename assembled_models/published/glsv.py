@@ -38,7 +38,11 @@ class Calibration(Block):
     )
     markup: float = parameter(1.2, "gross price markup", "[1, inf)")
 
-    investment_share = derived("delta*alpha/((1/beta - 1 + delta)*markup)", "investment over GDP")
+    investment_share = derived(
+        "delta*alpha/((1/beta - 1 + delta)*markup)",
+        "investment over GDP",
+        quantity="investment_share",
+    )
     labour_share = derived("(1 - alpha)/markup", "labour income over GDP", quantity="labour_share")
     tax_share = derived(
         "labour_share - (1 - investment_share - g_share)",
@@ -68,7 +72,7 @@ def _glsv() -> Model:
         CalvoPricing(name="pricing", xi=0.75, ind=0).substitute(eps_pi=0),
         TaylorRule(name="policy", rho_i=0, r_pi=1.5, r_gdp=0, T_pi=1, lead_pi=0),
         FiscalRule(name="fiscal"),
-        ResourceConstraint(name="resources").with_parameters(i_share="investment_share"),
+        ResourceConstraint(name="resources"),
         AR1.of(
             "g", "government spending", "% of GDP", rho=0.9, std=0.01, quantity="spending_to_output"
         ),

@@ -55,7 +55,9 @@ class Calibration(Block):
         quantity="discount_factor",
     )
     r_ss = derived("G/beta - 1", "steady-state real rate", quantity="steady_real_rate")
-    investment_share = derived("(G - 1 + delta)*alpha/(r_ss + delta)", "investment over GDP")
+    investment_share = derived(
+        "(G - 1 + delta)*alpha/(r_ss + delta)", "investment over GDP", quantity="investment_share"
+    )
     labour_share = derived("1 - alpha", "labour income over GDP", quantity="labour_share")
 
     u_i = reads("disturbance to investment", quantity="investment_disturbance")
@@ -88,7 +90,7 @@ def _smets_wouters() -> Model:
         ReturnOnCapital(s_ss=1),
         pricing.with_parameters(markup="1 + fixed"),
         rule,
-        ResourceConstraint(name="resources").with_parameters(i_share="investment_share"),
+        ResourceConstraint(name="resources"),
         FlexiblePriceTwin(name="potential"),
         *_processes(),
         Calibration(),

@@ -12,6 +12,7 @@ from ..declare.records import Declaration, Parameter, by_path, is_open, symbol_o
 from ..declare.values import inadmissible
 from ..solve.calibrated import Calibrated
 from ..support import Array, as_number, raise_all, warn
+from .side_effects import weightless
 
 
 def with_parameters(model: Calibrated, changes: Mapping[str, object]) -> Calibrated:
@@ -90,6 +91,6 @@ def assembled(blocks: Sequence[Declaration], values: Mapping[str, object]) -> Sy
         entered = enter((), [(block, None) for block in set_values(blocks, merged)])
     rest = {name: value for name, value in values.items() if name not in merged}
     system = assemble(set_values([*entered.blocks, *entered.extra], rest))
-    for remark in entered.remarks:
+    for remark in (*entered.remarks, *weightless(system)):
         warn(remark)
     return system

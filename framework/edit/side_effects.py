@@ -11,7 +11,9 @@ from ..assemble.binding.counting import surplus
 from ..assemble.binding.roles import Changed, Swap
 from ..assemble.system import System
 from ..declare.quantities import entry, hand_picked, port_name
-from ..declare.records import Tag, by_path
+from ..declare.records import Parameter, Tag, by_path
+from ..expressions.rewriting import substitute
+from ..expressions.tree import ZERO, names_in
 from ..support import listing, unique
 
 UNREAD = "No other block reads"
@@ -22,6 +24,7 @@ def side_effects(
 ) -> Iterator[str]:
     yield from _dead_shocks(before, after, swaps)
     yield from _outdated_stand_ins(result)
+    yield from (remark for remark in weightless(after) if remark not in weightless(before))
     for swap in swaps:
         yield from _left_behind(swap, result)
     for block in result.arrived:
@@ -41,6 +44,27 @@ def side_effects(
                 f"{UNREAD} {listing(block.provides, joint='or')}, so block "
                 f"`{block.name}` changes nothing else."
             )
+
+
+def weightless(system: System) -> list[str]:
+    """Variables that a block reads with no weight, as nobody set a parameter whose default is 0."""
+    parameters = [record for block in system.blocks for record in block.every(Parameter)]
+    unset = {p.name for p in parameters if p.is_default and p.value == 0}
+    unset -= {p.name for p in parameters if p.is_set}
+    unset &= system.parameters.values.keys()  # another block may derive it
+    zeros, remarks = dict.fromkeys(unset, ZERO), []
+    blocks = unique(e.block for e in system.equations if unset and unset & {*names_in(e.residual)})
+    written = by_path(system.sources)  # a twin would only repeat the remark
+    for block in filter(written.__contains__, blocks):
+        residuals = [e.residual for e in system.equations if e.block == block]
+        left = set(names_in(*(substitute(residual, zeros) for residual in residuals)))
+        if lost := [n for n in names_in(*residuals) if n in system.variables and n not in left]:
+            remarks.append(
+                f"Block `{block}` gives {listing(lost)} no weight while "
+                f"{listing(sorted(unset & {*names_in(*residuals)}))} keeps its default of 0. Set "
+                "it, to 0 too if you mean that."
+            )
+    return remarks
 
 
 def _dead_shocks(before: System, after: System, swaps: Sequence[Swap]) -> Iterator[str]:

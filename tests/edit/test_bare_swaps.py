@@ -7,28 +7,9 @@ import pytest
 from macroblocks import blocks
 from macroblocks.assembled_models import gali, rbc, vilagi_b
 from macroblocks.framework import ModelError
-from matrix import MODELS, base, cell, mixing, table
+from matrix import MODELS, assert_alike, base, cell, mixing, responses, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::macroblocks.framework.ModelWarning")
-SHOWN = ["output", "consumption", "investment", "hours", "real_wage", "inflation", "policy_rate"]
-
-
-def responses(model):
-    model = model.frozen()
-    solution = model.solve()
-    shocks = [
-        q for q in ("technology_shock", "spending_shock", "monetary_shock") if q in model.quantities
-    ]
-    return {shock: model.by_quantity(solution.irf(shock, size=1)).filter(SHOWN) for shock in shocks}
-
-
-def assert_alike(one, other, tolerance=1e-7):
-    ours, theirs = responses(one), responses(other)
-    for shock, paths in theirs.items():
-        assert len(paths.columns) > 1
-        scale = max(1, paths.abs().max().max())
-        np.testing.assert_allclose(ours[shock][paths.columns], paths, atol=tolerance * scale)
-    assert theirs
 
 
 def where(call):

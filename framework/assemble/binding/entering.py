@@ -69,17 +69,17 @@ def enter(
             if (
                 recounting.has_recounted
                 and not recounting.has_opened
-                and _is_whole(staying, entered := as_written.run())
+                and is_whole(staying, entered := as_written.run())
             ):
                 return entered
         raise
     # If the counts still differ, the mistake is best told of the blocks as they were written.
     return (
-        entered if not recounting.has_recounted or _is_whole(staying, entered) else as_written.run()
+        entered if not recounting.has_recounted or is_whole(staying, entered) else as_written.run()
     )
 
 
-def _is_whole(staying: Sequence[Declaration], entered: Entered) -> bool:
+def is_whole(staying: Sequence[Declaration], entered: Entered) -> bool:
     blocks = [*staying, *entered.blocks, *entered.extra]
     names = [name for block in blocks for name in block.provides]
     return len(set(names)) == len(names) and not surplus(blocks)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from functools import partial
 
 from attrs import define, evolve, field
@@ -226,3 +226,13 @@ def defining(quantity: str, name: str, value: Expression) -> Declaration:
         Tag(quantity, Name(name)),
     )
     return Declaration(quantity, records, linear=True)
+
+
+def is_definition(block: Declaration, others: Iterable[Declaration]) -> bool:
+    """Whether `defining` made it, for a quantity that one of `others` has a variable for."""
+    labels = [equation.label for equation in block.own(Equation)]
+    return labels == ["definition"] and any(
+        tag.quantity == block.name and port_name(tag) in other.provides
+        for other in others
+        for tag in other.every(Tag)
+    )

@@ -10,8 +10,9 @@ from ...declare.quantities import Inheritance, free_name, suffix_of
 from ...declare.records import Declaration, Equation, Plays, by_path
 from ...support import unknown
 from .closing import closed
-from .entering import Incoming, enter
+from .entering import Incoming, enter, is_whole
 from .glossary import Glossary
+from .inputs import is_definition
 from .replacement import in_place_of
 
 
@@ -115,14 +116,21 @@ def changed(
 ) -> Changed:
     """`finish` is applied to each block that has arrived, and is shown all of them."""
     places: dict[str, Declaration | None] = {path: None for swap in swaps for path in swap.paths}
-    staying = replace_blocks(blocks, places)
     filled = [(evolve(s.new, name=s.old.name), s) for s in swaps if s.new is not None]
     before = Glossary(tuple(blocks))
     incoming: Incoming = [
         *((new, closed(swap.old, before)) for new, swap in filled),
         *((new, None) for new in additions),
     ]
-    entered = enter(staying, incoming, [swap.old for swap in swaps])
+    staying, leaving = replace_blocks(blocks, places), [swap.old for swap in swaps]
+    entered = enter(staying, incoming, leaving)
+    # A definition that was added for one block gives way to another that states it itself.
+    needless = [block for block in staying if is_definition(block, [new for new, _ in incoming])]
+    if needless and not is_whole(staying, entered):
+        fewer = tuple(block for block in staying if block not in needless)
+        if is_whole(fewer, again := enter(fewer, incoming, [*leaving, *needless])):
+            staying, entered = fewer, again
+            places |= dict.fromkeys(block.name for block in needless)
     arrived = [
         in_place_of(new, old, steady_state) if old else new
         for new, (_, old) in zip(entered.blocks, incoming, strict=True)
