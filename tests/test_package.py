@@ -14,7 +14,8 @@ SOURCES = ["framework", "blocks", "assembled_models"]
 
 
 def test_heavy_libraries_load_only_when_used():
-    heavy = ["matplotlib", "hypothesis", "jinja2", "tqdm", "openpyxl", "arviz", "distributed"]
+    heavy = ["matplotlib", "hypothesis", "jinja2", "tqdm", "arviz", "distributed"]
+    heavy += ["openpyxl", "xlrd"]
     heavy += ["scipy.optimize", "scipy.stats", "scipy.interpolate"]
     script = (
         "import sys, macroblocks.framework.cli; from macroblocks.assembled_models import mnb;"

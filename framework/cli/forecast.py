@@ -68,7 +68,8 @@ def forecast(
 ) -> None:
     """Explain the series in DATA with MODEL, and forecast them.
 
-    MODEL is a registered name, FILE.py:NAME or a .mod file. DATA is a CSV, TSV or xlsx file.
+    MODEL is a registered name, FILE.py:NAME or a .mod file. DATA is a CSV, TSV, xlsx, xls,
+    .mat or .m file.
     Tables and figures show the observed series, unless --variables names others.
     """
 

@@ -1,10 +1,12 @@
 """`macroblocks forecast`, as a user runs it."""
 
+import re
 import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.io
 from click.testing import CliRunner
 from macroblocks.assembled_models import MNB_OBSERVABLES, MNB_SIMULATED_DATA, mnb
 from macroblocks.framework import read_data
@@ -33,6 +35,22 @@ def test_tables_match_dynare():
         np.testing.assert_allclose(table[column], expected["forecast"][column]["INFL"], atol=1e-6)
     shocks = read_data("history.csv")["eps_g"]
     np.testing.assert_allclose(shocks, expected["smoothed_shocks"]["eps_g"], atol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["undated.csv", "undated.mat", "undated.m"])
+def test_data_without_dates(folder, name):
+    data = read_data("data.csv")
+    data.to_csv("undated.csv", index=False)
+    scipy.io.savemat("undated.mat", data.to_dict("list"))
+    (folder / "undated.m").write_text("".join(f"{n} = {data[n].tolist()};\n" for n in data))
+    result = run(f"an_schorfheide {name} --csv forecast.csv --plot fan.png")
+    assert f"{reference('analysis')['filter']['missing']['loglik']:.5f}" in result.stdout
+    assert result.stderr.count("no dates were found") == 1
+    assert pd.read_csv("forecast.csv")["period"][0] == len(data) + 1
+    part = run(f"an_schorfheide {name} --start 5 --end 20").stdout
+    dated = run(f"an_schorfheide data.csv --start {data.index[4]} --end {data.index[19]}").stdout
+    loglik = re.compile(r"likelihood\D*([\d.]+)")
+    assert loglik.findall(part) == loglik.findall(dated) != []
 
 
 def test_a_held_rate_in_figures_and_a_page(folder):

@@ -2,7 +2,6 @@
 
 import pandas as pd
 import pytest
-import scipy.io
 from macroblocks.framework import ModelWarning, as_data, read_data
 from toys import refusal
 
@@ -113,12 +112,6 @@ def test_days_of_changes_are_told_their_frequency(read):
     columns = {"date": ["2015-02-05", "2016-05-04", "2018-08-02", "2018-08-23"], "y": VALUES}
     refusal(lambda: read(columns), "duplicate period", 'frequency="daily"')
     assert read(columns, frequency="daily")["y"].dropna().tolist() == VALUES
-
-
-@pytest.mark.parametrize(("name", "version"), [("a.mat", "4"), ("a.mat", "5"), ("a.csv", "5")])
-def test_a_matlab_file_is_named(tmp_path, name, version):
-    scipy.io.savemat(tmp_path / name, {"y": VALUES}, appendmat=False, format=version)
-    refusal(lambda: read_data(tmp_path / name), "unreadable file", "MATLAB", "loadmat")
 
 
 def test_an_empty_column_in_long_form_is_no_series(read):

@@ -1,8 +1,9 @@
 """Data as users have them, turned into one kind of frame: floats by consecutive periods.
 
-A file is split into cells (`text`, `workbook`), its periods are found (`axis`), the cells are
-grouped into series (`layout`) and read (`periods`, `numbers`), and the series are put on one
-calendar (`frame`).
+A file is split into cells (`text`, `workbook`, `xls`), its periods are found (`axis`), the cells
+are grouped into series (`layout`) and read (`periods`, `numbers`), and the series are put on one
+calendar (`frame`). A table may also be `undated`. MATLAB's files (`matfile`, `mfile`) hold
+`variables` instead of cells.
 """
 
 from .sources import Data, as_data, read_data

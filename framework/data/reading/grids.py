@@ -23,7 +23,9 @@ class Reading:
     """The options of one reading, and the notices to give if it succeeds."""
 
     source: str
-    sheet: str | None = None
+    sheet: str | int | None = None  # a number counts from 1
+    cell_range: str | None = None
+    percent_as_shown: bool = True
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None

@@ -18,7 +18,7 @@ from .periods import SPELLINGS, read_labels
 _SDMX_VALUE = "obsvalue"
 _SERIES_KEY = re.compile(r"key|variable|series|indicator|subject|geo|country|location|ref_area")
 _REMARK = re.compile(r".*(?:status|flag|note|comment).*")
-_SUMMARY = re.compile(r"(?:grand )?(?:total|sum|mean|average|osszesen|atlag|summe|gesamt)\b.*")
+SUMMARY = re.compile(r"(?:grand )?(?:total|sum|mean|average|osszesen|atlag|summe|gesamt)\b.*")
 
 
 def find_table(axis: Axis, reading: Reading) -> Table:
@@ -55,13 +55,13 @@ def _periods_down(grid: Grid, period: int, reading: Reading) -> Table:
     if sdmx := bool(values):
         text = [column for column in others if column not in values]
     else:
-        _refuse_unnamed(grid, rows, [c for c in numeric if not names[c]], period, reading)
+        refuse_unnamed(grid, rows, [c for c in numeric if not names[c]], period, reading)
         _refuse_second_calendar(grid, rows, period, text, numeric, reading)
         asked = reading.columns or ()
         values = [c for c in others if names[c] and (c not in text or names[c] in asked)]
         text = [column for column in text if column not in values]
     headings = _check_other_rows(grid, header, rows, period, values, reading)
-    _notice_short_rows(grid, rows, values, reading)
+    notice_short_rows(grid, rows, values, reading)
 
     labels = cells(period)
     words = {column: cells(column) for column in text}
@@ -158,7 +158,7 @@ def _check_other_rows(
         if row in dated:
             headings.append(heading)
         elif any(map(is_number, cells)):
-            summary = _SUMMARY.fullmatch(plain(label))
+            summary = SUMMARY.fullmatch(plain(label))
             if not summary and (inside or re.match(r"\W*\w?\d", label)):
                 what = f"{shown(label)} is not a period" if label else "no period"
                 raise reading.error(
@@ -181,7 +181,7 @@ def _check_other_rows(
     return headings
 
 
-def _refuse_unnamed(
+def refuse_unnamed(
     grid: Grid, rows: list[int], unnamed: list[int], period: int, reading: Reading
 ) -> None:
     for column in unnamed:
@@ -219,7 +219,7 @@ def _refuse_second_calendar(
                 )
 
 
-def _notice_short_rows(
+def notice_short_rows(
     grid: Grid, rows: Sequence[int], values: Sequence[int], reading: Reading
 ) -> None:
     widths = grid.widths
@@ -255,7 +255,7 @@ def _periods_across(grid: Grid, header: int, reading: Reading) -> Table:
             sections.append(section)
     if not rows:
         raise reading.error(Kind.NO_DATA, "no period has a number under it.", "check the export.")
-    _notice_short_rows(grid, rows, dated, reading)
+    notice_short_rows(grid, rows, dated, reading)
     naming = _naming_columns(grid, header, rows, dated, reading)
     candidates = [[grid.rows[row][column] for row in rows] for column in naming]
     chosen = telling_apart(sections, candidates) or [0]
@@ -296,7 +296,7 @@ def _naming_columns(
             continue
         elif column < dated[0] and not re.search(r"\d", label):
             codes.append(column)
-        elif _SUMMARY.fullmatch(plain(label)) or (column > dated[-1] and label[:3].isalpha()):
+        elif SUMMARY.fullmatch(plain(label)) or (column > dated[-1] and label[:3].isalpha()):
             reading.notice(f"column {shown(label)} is not a period, and was left out.")
         else:
             what = f"{shown(label)} is not a period" if label else "no period"

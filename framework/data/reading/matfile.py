@@ -18,10 +18,11 @@ import numpy as np
 from ...support import Array, FilePath, Kind, ModelError, read_bounded
 from .grids import MEGABYTE, MOST_BYTES, MOST_UNPACKED_BYTES, Reading
 
-Value: TypeAlias = Array | tuple[str, ...] | None
-"""A matrix of real numbers, one or more texts, or None for anything else."""
+Value: TypeAlias = np.ndarray | tuple[str, ...] | None
+"""A matrix of floats, integers or truth values, one or more texts, or None for anything else."""
 
 _HEADER = 128
+_UNREAD = (b"MATLAB 7.3 MAT-file", b"\x89HDF", b"# Created by Octave", b"Octave-1-")
 _BYTE_ORDERS = {b"\0\1IM": "<", b"\1\0MI": ">"}
 _MOST_ARRAYS = 100_000
 _MOST_DEPTH = 20
@@ -30,7 +31,8 @@ _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f
 _NUMBERS |= {12: "i8", 13: "u8"}
 _MATRIX, _COMPRESSED, _UTF8, _UTF16, _UTF32 = 14, 15, 16, 17, 18
 _CELL, _STRUCT, _CHAR, _NUMERIC, _OBJECT = 1, 2, 4, range(6, 16), 17
-_COMPLEX = 0x800
+_FLOATING = (6, 7)
+_LOGICAL, _COMPLEX = 0x200, 0x800
 
 _Element: TypeAlias = tuple[int, memoryview]
 
@@ -38,19 +40,18 @@ _Element: TypeAlias = tuple[int, memoryview]
 def read_arrays(path: FilePath) -> dict[str, Array]:
     """The real matrices of a file, as 2-D floats by name. A struct's field is named `s.field`."""
     variables = mat_variables(read_bounded(path, MOST_BYTES), Reading(source=f"`{path}`"))
-    return {name: value for name, value in variables.items() if isinstance(value, np.ndarray)}
+    return {name: v.astype(float) for name, v in variables.items() if isinstance(v, np.ndarray)}
 
 
 def is_matfile(content: bytes) -> bool:
     """Whether the content says so itself. Version 4 has no such mark."""
-    marked = content.startswith((b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file"))
-    return marked or content.startswith(b"# Created by Octave")
+    return content.startswith((b"MATLAB 5.0 MAT-file", *_UNREAD))
 
 
 def mat_variables(content: bytes, reading: Reading) -> dict[str, Value]:
     remedy = "load it in MATLAB or Octave, and save it again with `save('-v7', 'data.mat')`."
-    if content.startswith((b"MATLAB 7.3", b"\x89HDF", b"# Created by Octave", b"Octave-1-")):
-        what = "Octave's own format" if b"Octave" in content[:20] else "version 7.3 (HDF5)"
+    if content.startswith(_UNREAD) or content[_HEADER - 4 : _HEADER] == b"\0\2IM":
+        what = "Octave's own format" if b"Octave" in content[:20] else "HDF5 (MATLAB 7.3)"
         message = f"the variables are stored in {what}, which cannot be read."
         raise reading.error(Kind.UNREADABLE_FILE, message, remedy)
     try:
@@ -147,7 +148,8 @@ class _Unpacker:
         elif kind in _NUMERIC:
             numbers = self._numbers(next(parts))
             self._count(numbers.size)
-            yield name, numbers.astype(float).reshape(shape, order="F")
+            held = bool if flags & _LOGICAL else float if kind in _FLOATING else numbers.dtype
+            yield name, numbers.astype(held).reshape(shape, order="F")
         elif kind == _CHAR:
             self._count(max(math.prod(shape), shape[0]))
             text = self._text(*next(parts)) if min(shape) else ""

@@ -9,30 +9,32 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
-from ...support import Kind, ModelError, listing, read_bounded, warn, whole_number
+from ...support import Kind, ModelError, as_path, listing, read_bounded, warn, whole_number
 from .axis import Axis, find_axis, names_periods
 from .calendars import notice_disagreement
 from .frame import build_frame
 from .grids import MOST_BYTES, Cell, Grid, NameCheck, RawSeries, Reading, Table, as_text, shown
 from .layout import find_table
+from .matfile import is_matfile, mat_variables
+from .mfile import script_variables
 from .names import as_name
 from .numbers import holds_text
 from .periods import FREQUENCIES, SPELLINGS
+from .sheets import only_table
 from .text import text_grid
-from .workbook import as_cell, sheet_grids
+from .variables import variables_frame
+from .workbook import as_cell, sheet_grids, within_range
+from .xls import XLS_MARK, xls_grids
 
 Data: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 _MOST_NOTICES = 10
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old xls workbook, or one with a password",
     b"\x1f\x8b": "compressed with gzip",
     b"%PDF": "a PDF document",
 }
-_MATLAB = "a MATLAB file", "scipy.io.loadmat(path, squeeze_me=True)"
 # What other programs store, by suffix, and the call that loads it.
 _LOADED_BY = {
-    ".mat": _MATLAB,
     ".dta": ("a Stata file", "pandas.read_stata(path)"),
     ".sav": ("an SPSS file", "pandas.read_spss(path)"),
     ".sas7bdat": ("a SAS file", "pandas.read_sas(path)"),
@@ -57,7 +59,7 @@ def read_data(
     period_column: str | None = None,
     header_line: int | None = None,
 ) -> pd.DataFrame:
-    """Read time series from a CSV, TSV or xlsx file.
+    """Read time series from a CSV, TSV, xlsx or xls file, or from MATLAB's `.mat` or `.m`.
 
     The path alone is usually enough. Where a file can be read in two ways, a `ModelError` or a
     `ModelWarning` names the keyword that settles it.
@@ -88,6 +90,7 @@ def read_data(
     -------
     DataFrame
         Floats, one column for each series, with a `PeriodIndex` that ascends without gaps.
+        A file without dates gives a `RangeIndex` of observation numbers instead, and a warning.
     """
     _check_choice("decimal", decimal, [".", ","])
     _check_choice("day_first", day_first, [True, False])
@@ -135,6 +138,27 @@ def as_data(
     return _with_notices(_from_frame(data, reading), reading)
 
 
+def read_datafile(
+    path: str | os.PathLike[str],
+    *,
+    columns: Iterable[str] | None = None,
+    sheet: str | int = 1,
+    cell_range: str | None = None,
+) -> pd.DataFrame:
+    """A file as Dynare's `datafile`, `xls_sheet` and `xls_range` mean it.
+
+    The sheet is a name, or a position from 1. A cell that is shown as 5% is 0.05.
+    """
+    reading = Reading(
+        source=f"`{path}`",
+        columns=_names(columns),
+        sheet=sheet,
+        cell_range=cell_range,
+        percent_as_shown=False,
+    )
+    return _with_notices(_from_file(path, reading), reading)
+
+
 def _check_choice(keyword: str, value: object, choices: list[object]) -> None:
     if value is not None and value not in choices:
         raise ModelError(
@@ -175,64 +199,36 @@ def _from_file(path: str | os.PathLike[str], reading: Reading) -> pd.DataFrame:
             hint="a DataFrame can be passed as it is wherever data are asked for.",
         )
     content = read_bounded(path, MOST_BYTES, absent=Kind.UNREADABLE_FILE, large=Kind.DATA_TOO_LARGE)
-    _refuse_stored_arrays(os.fspath(path), content, reading)
+    file = as_path(path, "data.csv")
+    suffix = file.suffix.lower()
+    if is_matfile(content) or (suffix == ".mat" and b"\0" in content):
+        return variables_frame(dict(mat_variables(content, reading)), reading)
+    if suffix == ".m":
+        return variables_frame(script_variables(content, file.parent, reading), reading)
+    _refuse_other_formats(suffix, content, reading)
+    if content.startswith((b"PK\x03\x04", XLS_MARK)):
+        sheets = (xls_grids if content.startswith(XLS_MARK) else sheet_grids)(content, reading)
+        grids = {name: within_range(grid, reading) for name, grid in sheets.items()}
+    else:
+        grids = {"": text_grid(content, reading)}
+    return only_table(grids, reading)
+
+
+def _refuse_other_formats(suffix: str, content: bytes, reading: Reading) -> None:
+    if suffix in _LOADED_BY and b"\0" in content:
+        what, call = _LOADED_BY[suffix]
+        raise reading.error(
+            Kind.UNREADABLE_FILE,
+            f"the content is {what}.",
+            f"load it with `{call}` and pass its series as a DataFrame, or save them as CSV.",
+        )
+    if content.startswith(b"version https://git-lfs"):
+        message = "there is only Git LFS's pointer to the data."
+        raise reading.error(Kind.UNREADABLE_FILE, message, "fetch them with `git lfs pull`.")
     for start, what in _OTHER_FORMATS.items():
         if content.startswith(start):
             hint = "save the table as CSV, TSV or xlsx."
             raise reading.error(Kind.UNREADABLE_FILE, f"the content is {what}.", hint)
-    if content.startswith(b"PK\x03\x04"):
-        grids = sheet_grids(content, reading)
-    else:
-        grids = {"": text_grid(content, reading)}
-    return build_frame(find_table(_only_axis(grids, reading), reading), reading)
-
-
-def _refuse_stored_arrays(path: str, content: bytes, reading: Reading) -> None:
-    found = _LOADED_BY.get(os.path.splitext(path)[1].lower()) if b"\0" in content else None
-    if content.startswith((b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file")):
-        found = _MATLAB
-    if found:
-        raise reading.error(
-            Kind.UNREADABLE_FILE,
-            f"the content is {found[0]}.",
-            f"load it with `{found[1]}` and pass its series as a DataFrame, or save them as CSV.",
-        )
-
-
-def _only_axis(grids: dict[str, Grid], reading: Reading) -> Axis:
-    """The periods of the one sheet that has any."""
-    axes = {name: axis for name, grid in grids.items() if (axis := find_axis(grid, reading))}
-    if len(axes) > 1:  # a date on a cover sheet is no table
-        axes = {name: axis for name, axis in axes.items() if _has_table(axis, reading)} or axes
-    if len(axes) > 1:
-        raise reading.error(
-            Kind.AMBIGUOUS_SHEET,
-            f"the sheets {listing(axes)} all hold periods.",
-            f'choose one: read_data(path, sheet="{next(iter(axes))}").',
-            keyword="sheet",
-        )
-    if axes:
-        return next(iter(axes.values()))
-    grid = next((grid for grid in grids.values() if grid.rows), None)
-    if grid is None:
-        raise reading.error(Kind.NO_DATA, "there is nothing to read.", "export the data again.")
-    if len(grid.rows) == 1:
-        raise reading.error(Kind.NO_DATA, "there is only one line.", "export the data again.")
-    row = len(grid.rows) // 2
-    raise reading.error(
-        Kind.NO_PERIODS,
-        f"no column or row holds periods: {grid.place(row)} starts with "
-        f"{shown(grid.rows[row][0])}.",
-        f"{SPELLINGS} Data without dates can be passed as a DataFrame.",
-    )
-
-
-def _has_table(axis: Axis, reading: Reading) -> bool:
-    try:
-        find_table(axis, evolve(reading, notices=[]))
-    except ModelError as error:
-        return error.kind not in (Kind.NO_DATA, Kind.NO_HEADER)
-    return True
 
 
 def _from_frame(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:

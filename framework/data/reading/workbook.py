@@ -23,7 +23,9 @@ def sheet_grids(content: bytes, reading: Reading) -> dict[str, Grid]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl's, on styles and extensions that it skips
             book = _open(content, values=True)
-            return {name: _grid(book[name], content, reading) for name in _wanted(book, reading)}
+            visible = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            names = wanted_sheets(book.sheetnames, visible, reading)
+            return {name: _grid(book[name], content, reading) for name in names}
     except ModelError:
         raise
     except Exception as error:  # damage surfaces as any error of zip, XML or openpyxl
@@ -66,12 +68,33 @@ def _open(content: bytes, *, values: bool) -> Any:
     )
 
 
-def _wanted(book: Any, reading: Reading) -> list[str]:
+def wanted_sheets(names: list[str], by_default: list[str], reading: Reading) -> list[str]:
     if reading.sheet is None:
-        return [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    if reading.sheet not in book.sheetnames:
-        raise unknown("sheet", reading.sheet, book.sheetnames, where=reading.source)
-    return [reading.sheet]
+        return by_default
+    for number, name in enumerate(names, start=1):
+        if reading.sheet in (name, number):
+            return [name]
+    raise unknown("sheet", reading.sheet, names, where=reading.source)
+
+
+def within_range(grid: Grid, reading: Reading) -> Grid:
+    """The cells of a range such as `B2:D200` or `B:D`. Rows and columns keep their numbers."""
+    if reading.cell_range is None:
+        return grid
+    from openpyxl.utils import range_boundaries
+
+    try:
+        left, top, right, bottom = range_boundaries(reading.cell_range)
+    except ValueError:
+        message = f"`{reading.cell_range}` is not a range of cells."
+        raise reading.error(Kind.INVALID_INPUT, message, "write it like `B2:D200`.") from None
+    before: list[Cell] = [""] * ((left or 1) - 1)
+    kept = {
+        line: before + row[len(before) : right]
+        for line, row in zip(grid.lines, grid.rows, strict=True)
+        if (top or 1) <= line <= (bottom or line) and set(row[len(before) : right]) - {""}
+    }
+    return Grid(list(kept.values()), list(kept), unit=grid.unit)
 
 
 def _grid(sheet: Any, content: bytes, reading: Reading) -> Grid:
@@ -84,7 +107,7 @@ def _grid(sheet: Any, content: bytes, reading: Reading) -> Grid:
         reading.check_cells(count)
         if line > _LAST_ROW:
             raise reading.too_large("has too many rows", f"{_LAST_ROW:,}")
-        row = [_as_displayed(cell) for cell in cells]
+        row = [as_displayed(cell.value, cell.number_format, reading) for cell in cells]
         blanks |= {cell.coordinate for cell in cells if _may_be_uncalculated(cell)}
         while row and row[-1] == "":
             row.pop()
@@ -96,10 +119,12 @@ def _grid(sheet: Any, content: bytes, reading: Reading) -> Grid:
     return Grid(padded(rows, reading), lines, unit="row")
 
 
-def _as_displayed(cell: Any) -> Cell:
+def as_displayed(stored: object, style: str | None, reading: Reading) -> Cell:
     """A cell shown as 5% holds 0.05. It is read as the same sheet saved as CSV would be."""
-    value = as_cell(cell.value)
-    if isinstance(value, float) and "%" in _LITERAL_IN_FORMAT.sub("", cell.number_format or ""):
+    value = as_cell(stored)
+    if not reading.percent_as_shown:
+        return value
+    if isinstance(value, float) and "%" in _LITERAL_IN_FORMAT.sub("", style or ""):
         return f"{100 * value:.14e}%"
     return value
 

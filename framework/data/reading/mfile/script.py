@@ -1,0 +1,219 @@
+"""What each statement of a script does to its variables.
+
+An assignment that cannot be worked out makes its name unknown, and so all that is made from it.
+A statement that could change any variable stops the reading.
+"""
+
+import os
+import re
+import warnings
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from ....support import Kind, ModelError, read_bounded
+from ..encodings import decode
+from ..grids import MOST_BYTES, Reading, shown
+from ..matfile import is_matfile, mat_variables
+from ..variables import Unknown, Variables
+from .expressions import Evaluator, Known, as_matrix
+from .matrices import FUNCTION_NAMES, Arithmetic, NotEvaluated
+from .statements import WITH_CONDITION, Token, plain_matrix, statements
+
+_MOST_LOADS = 20
+_OPENING = ("if", "for", "parfor", "while", "switch", "try")
+_CLOSING = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch")
+_ASSIGNING = re.compile(r"(?:\.?[-+*/^|&])?=")
+_REACHING_ANY = ("eval", "evalc", "evalin", "assignin", "run", "source", "feval")
+_HARMLESS = re.compile(
+    "clc|close|format|warning|disp|display|fprintf|printf|save|addpath|tic|toc|more|figure|plot"
+    "|subplot|title|legend|[xy]label|[xy]lim|axis|hold|grid|print|saveas|(?:xls|csv|dlm)write"
+)
+
+
+def script_variables(content: bytes, folder: Path, reading: Reading) -> Variables:
+    """The variables at the end of the script. It may `load` files from within its `folder`."""
+    script = _Script(folder, reading)
+    # Only comments and text can be outside ASCII, so a guess at the encoding needs no notice.
+    text = decode(content, Reading(source=reading.source, encoding=reading.encoding))
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore", RuntimeWarning)  # numpy's, on the mean of nothing
+        for script.line, tokens in statements(text, reading):
+            if tokens[0].text == "return" and not script.blocks:
+                break
+            script.follow(tokens)
+    if script.blocks:
+        script.line = script.blocks[-1]
+        raise script.refusal("starts a block that has no `end`")
+    return script.variables
+
+
+class _Script:
+    def __init__(self, folder: Path, reading: Reading) -> None:
+        self.folder = folder
+        self.reading = reading
+        self.arithmetic = Arithmetic(reading)
+        self.variables: Variables = {}
+        self.blocks: list[int] = []  # the line of each open loop or condition
+        self.line = self.loads = 0
+
+    def refusal(self, what: str) -> ModelError:
+        return self.reading.error(
+            Kind.UNREADABLE_FILE,
+            f"line {self.line} {what}.",
+            "correct the line, or run the file in MATLAB or Octave and keep its series with "
+            "`save('-v7', 'data.mat')`.",
+            line=self.line,
+        )
+
+    def follow(self, tokens: list[Token]) -> None:
+        for token in tokens[1:]:
+            if token.text in _REACHING_ANY and token.text not in self.variables:
+                raise self.refusal(f"uses `{token.text}`, which could change any series")
+        word = tokens[0].text
+        if word in _OPENING:
+            self.blocks.append(self.line)
+        if word in ("for", "parfor"):
+            self._forget([token for token in tokens[1:] if token.kind == "name"][:1])
+        elif word in _CLOSING and self.blocks and len(tokens) == 1:
+            self.blocks.pop()
+        elif word in ("else", "otherwise", "try") and self.blocks:
+            if len(tokens) > 1:
+                if tokens[1].text in ("else", "otherwise", "try"):
+                    raise self.refusal("is not understood")
+                self.follow(tokens[1:])
+        elif word in WITH_CONDITION and self.blocks:
+            pass
+        elif word == "function":
+            raise self.refusal("defines a function, but a file of data must be a plain script")
+        elif (sign := _assignment_sign(tokens)) is not None:
+            self._assign(tokens[:sign], tokens[sign].text, tokens[sign + 1 :])
+        else:
+            self._command(word, tokens[1:])
+
+    def _command(self, word: str, rest: list[Token]) -> None:
+        words = [token.text.strip("'\"") for token in rest if token.kind == "text"]
+        is_plain = all(token.kind == "text" or token.text in ("(", ",", ")") for token in rest)
+        if _HARMLESS.fullmatch(word) or (word in self.variables and not rest):
+            return
+        if self.blocks and word in ("error", "break", "continue", "catch"):
+            return
+        if self.blocks or not is_plain or word not in ("clear", "clearvars", "load"):
+            raise self.refusal(f"starts with {shown(word)}, which could change any series")
+        if word == "load":
+            self.variables.update(self._loaded(words))
+        elif words in ([], ["all"], ["-all"], ["variables"]):
+            self.variables.clear()
+        elif all(map(str.isidentifier, words)):
+            for name in words:
+                self.variables.pop(name, None)
+        else:
+            raise self.refusal(f"gives `{word}` something other than names")
+
+    def _assign(self, target: list[Token], sign: str, source: list[Token]) -> None:
+        if not target or (target[0].kind != "name" and target[0].text != "["):
+            raise self.refusal("assigns to something that is not a name")
+        if _assignment_sign(source) is not None:
+            raise self.refusal("has two assignments in one statement")
+        if target[0].text == "[" or self.blocks:
+            self._forget(target if target[0].text == "[" else target[:1])
+            return
+        name = target[0].text
+        try:
+            value = self._value(source)
+            if len(target) > 1:
+                value = self._with_part(name, target[1:], value, source)
+            if sign != "=":
+                raise NotEvaluated(f"`{sign}` is not evaluated")
+            self.variables[name] = value
+        except NotEvaluated as why:
+            cause = why.args[0]
+            self.variables[name] = (
+                cause if isinstance(cause, Unknown) else Unknown(self.line, cause)
+            )
+
+    def _value(self, source: list[Token]) -> Known:
+        shape = [token.kind if token.kind == "text" else token.text for token in source]
+        if shape == ["load", "(", "text", ")"] and "load" not in self.variables:
+            return self._table(*self._file(source[2].text[1:-1]))
+        return self._evaluator(source).value()
+
+    def _with_part(self, name: str, part: list[Token], value: Known, source: list[Token]) -> Known:
+        if name not in self.variables or part[0].text != "(":
+            raise NotEvaluated(f"`{name}` is built part by part")
+        whole = as_matrix(self._look_up(name))  # type: ignore[arg-type]
+        subscripts = self._evaluator(part).subscripts_of(whole)
+        if [token.text for token in source] == ["[", "]"]:
+            return self.arithmetic.without_part(whole, subscripts)
+        return self.arithmetic.with_part(whole, subscripts, as_matrix(value))
+
+    def _evaluator(self, tokens: list[Token]) -> Evaluator:
+        return Evaluator(tokens, self._look_up, self.arithmetic)
+
+    def _look_up(self, name: str) -> Known | None:
+        if name not in self.variables:
+            if name not in FUNCTION_NAMES and name != "dates":
+                raise NotEvaluated(f"{shown(name)} is neither assigned nor a supported function")
+            if (self.folder / f"{name}.m").exists():
+                raise NotEvaluated(f"`{name}` is the folder's own `{name}.m`")
+            return None
+        value = self.variables[name]
+        if isinstance(value, Unknown):
+            raise NotEvaluated(value)
+        # MATLAB rounds all arithmetic on integer types.
+        if value is None or (isinstance(value, np.ndarray) and value.dtype.kind in "iu"):
+            raise NotEvaluated(f"`{name}` does not hold floating-point numbers")
+        return value
+
+    def _forget(self, tokens: Sequence[Token]) -> None:
+        why = "loops and conditions" if self.blocks else "functions with several results"
+        for before, token in pairwise([Token("sign", ""), *tokens]):
+            if token.kind == "name" and before.text != ".":
+                self.variables[token.text] = Unknown(self.line, f"{why} are not evaluated")
+
+    def _loaded(self, words: list[str]) -> Variables:
+        name, *wanted = [word for word in words if word not in ("-ascii", "-mat")] or [""]
+        if not all(map(str.isidentifier, wanted)):
+            raise self.refusal("gives `load` something other than a file and names")
+        path, content = self._file(name)
+        loaded: Variables = {}
+        if is_matfile(content) or b"\0" in content:
+            for key, value in mat_variables(content, Reading(source=f"`{path}`")).items():
+                self.arithmetic.spend(getattr(value, "size", 1))
+                loaded[key.partition(".")[0]] = None if "." in key else value
+            return {key: loaded[key] for key in loaded if not wanted or key in wanted}
+        name = re.sub(r"\W", "_", re.sub(r"^(?=[\d_])", "X", path.stem))  # as MATLAB names it
+        try:
+            return {name: self._table(path, content)}
+        except NotEvaluated:
+            raise self.refusal(f"loads `{path.name}`, which is not plain numbers") from None
+
+    def _file(self, name: str) -> tuple[Path, bytes]:
+        if not re.fullmatch(r"[\w ./-]{1,200}", name):
+            raise self.refusal("loads something other than a file in the same folder")
+        path = self.folder / (name if Path(name).suffix else f"{name}.mat")
+        if not (os.path.isfile(path) and path.resolve().is_relative_to(self.folder.resolve())):
+            raise self.refusal(f"loads `{name}`, which is not in the same folder")
+        self.loads += 1
+        if self.loads > _MOST_LOADS:
+            raise self.reading.too_large("loads too many files", str(_MOST_LOADS))
+        return path, read_bounded(path, MOST_BYTES, large=Kind.DATA_TOO_LARGE)
+
+    def _table(self, path: Path, content: bytes) -> Known:
+        text = content.decode("latin-1").replace("\r\n", "\n").replace("\r", "\n")
+        if (matrix := plain_matrix(text, Reading(source=f"`{path}`"))) is None:
+            raise NotEvaluated(f"`{path.name}` is not a table of plain numbers")
+        self.arithmetic.spend(matrix.size)
+        return matrix
+
+
+def _assignment_sign(tokens: list[Token]) -> int | None:
+    """The position of `=`, outside all brackets."""
+    depth = 0
+    for position, token in enumerate(tokens):
+        depth += (token.text in ("(", "[", "{")) - (token.text in (")", "]", "}"))
+        if not depth and _ASSIGNING.fullmatch(token.text):
+            return position
+    return None
