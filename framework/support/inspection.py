@@ -19,7 +19,7 @@ import numpy as np
 from .fingerprint import Essence, digest, globals_in
 
 _DATA_FILES = (
-    *(".csv", ".tsv", ".xlsx", ".xls", ".mod", ".mat", ".dta", ".parquet"),
+    *(".csv", ".tsv", ".xlsx", ".xls", ".mod", ".mat", ".m", ".dta", ".parquet"),
     *(".npy", ".npz", ".pkl", ".json", ".toml", ".yaml", ".yml"),
 )
 
