@@ -30,6 +30,7 @@ class Translation:
         self._system = system = model.system
         self._in_levels = rewriter = InLevels(system)
         self.values: dict[str, float] = model.parameters
+        model.require_steady_state()
         levels = model.steady_state
         self.levels = {v: math.log(x) if v in rewriter.logs else x for v, x in levels.items()}
         self.formulas = self._formulas()

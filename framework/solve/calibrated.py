@@ -15,6 +15,7 @@ from ..declare.records import Declaration
 from ..support import Array, as_names
 from .compile.system import Compiled
 from .solved import Solved, checked_rule
+from .steady.search import SteadyState
 from .steady.targets import with_steady_state
 
 
@@ -71,6 +72,10 @@ class Calibrated:
     def steady_state(self) -> dict[str, float]:
         levels = self.point[self.compiled.slots.levels] + 0.0
         return dict(zip(self.system.variables, levels.tolist(), strict=True))
+
+    def require_steady_state(self) -> None:
+        """In a model that drifts, `steady_state` is only one point of its balanced path."""
+        self.compiled.once(SteadyState).drift.refuse(self.point)
 
     @cached_property
     def declarations(self) -> tuple[Declaration, ...]:

@@ -14,6 +14,7 @@ from .first_order.spare import check_spare_equations
 from .first_order.stability import NoSolution
 from .first_order.uhlig import Rule, solve_rule
 from .first_order.updating import Updater
+from .steady.search import SteadyState
 
 
 @frozen(eq=False, slots=False)
@@ -72,6 +73,11 @@ class Solved:
     def steady_state(self) -> Array:
         """The level of each of `variables`."""
         return self.values[self.compiled.slots.levels]
+
+    @cached_property
+    def drift(self) -> Array:
+        """Each variable's move in a period on the balanced path through `steady_state`."""
+        return self.compiled.once(SteadyState).drift.rates(self.values)
 
     @cached_property
     def means(self) -> Array:

@@ -1,8 +1,10 @@
 """The search must not take an economy of size zero for a steady state."""
 
+import warnings
+
 import numpy as np
 import pytest
-from macroblocks.framework import Block, Model, ModelError
+from macroblocks.framework import Block, Model, ModelError, ModelWarning, read_mod
 from toys import refusal
 
 RENT = 1 / 0.99 - 0.975
@@ -93,3 +95,34 @@ def test_a_level_that_can_only_be_zero_is_named_with_its_equation(factor):
 def test_zero_stands_where_it_is_the_only_root():
     model = economy("x = x(-1)*r/4; r = 2 + x^2 - x^2*r", x=0.3, r=1.5)
     assert model.steady_state().to_dict() == pytest.approx({"r": 2, "x": 0})
+
+
+@pytest.mark.parametrize("rho", [-0.5, -1, -3])
+@pytest.mark.parametrize("guess", [1e-3, 0.1, 1, 100])
+def test_a_ces_economy_does_not_rest_at_zero(rho, guess):
+    equations = "y = exp(e)*(0.4*k(-1)^rho + 0.6)^(1/rho); k = 0.9*k(-1) + 0.2*y"
+    block = Block.from_text("solow", equations, "y k", {"rho": rho}, {"e": 1})
+    capital = (0.6 / (0.5**rho - 0.4)) ** (1 / rho)
+    found = Model([block.with_guess(k=guess, y=guess)]).steady_state()
+    assert found["k"] == pytest.approx(capital)
+
+
+def test_a_shrinking_level_is_named():
+    block = Block.from_text("b", "P = P(-1)*pi; pi = 0.995 + e", "P pi", shocks={"e": 1})
+    with pytest.warns(ModelWarning, match="took `P` to zero"):
+        Model([block.with_guess(P=1, pi=1)]).steady_state()
+
+
+@pytest.mark.parametrize("given", ["r = 1.03;"])
+def test_dynares_tolerance_hides_no_error_in_small_terms(tmp_path, given):
+    path = tmp_path / "large.mod"
+    path.write_text(
+        "var c r; varexo e; model; c^-2 = 0.99*r*c(+1)^-2; c = 1000 + e; end;"
+        f"initval; r = 1.03; end; steady_state_model; c = 1000; {given} end;"
+    )
+    with warnings.catch_warnings(action="ignore"):
+        model = read_mod(path)
+    if given:
+        refusal(model.steady_state, "wrong steady state")
+    else:
+        assert model.steady_state()["r"] == pytest.approx(1 / 0.99)

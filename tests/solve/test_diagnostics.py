@@ -155,10 +155,14 @@ def test_no_steady_state_found():
 
 def test_drift():
     error = refusal(
-        toy("a = a(-1) + 0.01 + e; y = 2*a", "a y").solve, "drift", "`a`", "0.01", "growth rates"
+        toy("a = a(-1) + 0.01 + e; y = 2*a", "a y").steady_state,
+        "drift",
+        "`a`",
+        "0.01",
+        "growth rates",
     )
     assert (error.equations, error.values["constant"]) == (("toy.a",), pytest.approx(0.01))
-    refusal(toy("a = a(-1) + g; g = 0.5*g(-1) + 0.01 + e", "a g").solve, "drift", "`a`")
+    refusal(toy("a = a(-1) + g; g = 0.5*g(-1) + 0.01 + e", "a g").steady_state, "drift", "`a`")
 
 
 def test_log_of_a_non_positive_level():

@@ -39,13 +39,16 @@ class Slots:
         self.state = {name: slot for slot, name in enumerate(lagged, self.levels.stop + 1)}
         self.size = self.levels.stop + 1 + len(lagged)
         self.of_symbol: dict[Symbolic, int] = {}
+        self.shift_of: dict[Symbolic, int] = {}
         self._symbols: dict[str, Symbolic] = {}
         self._residuals: dict[int, Symbolic] = {}
 
     def dated(self, name: Name) -> Symbolic:
         if name.name in self.parameter:
             return self._symbol(name.name, self.parameter[name.name])
-        return self._symbol(f"{name.name}@{name.shift}", self.level[name.name])
+        symbol = self._symbol(f"{name.name}@{name.shift}", self.level[name.name])
+        self.shift_of[symbol] = name.shift
+        return symbol
 
     def steady(self, name: Name) -> Symbolic:
         if name.name in self.parameter:

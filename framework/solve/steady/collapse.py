@@ -30,14 +30,20 @@ def poles(
     if not tiny.any():
         return found[rows]
     slopes = statics.slopes(values)
-    steepest = statics.largest(slopes)
+    steepest, vanished = statics.largest(slopes), np.zeros_like(tiny)
     while True:
         terms = statics.largest(slopes * levels[statics.columns])
         loose = np.zeros_like(found)
         loose[rows] = (np.abs(statics.residuals(values)) > _SHARE_OF_TERMS * terms)[rows]
         vanishing = statics.columns[loose[statics.rows] & tiny[statics.columns]]
         if not vanishing.size:
-            return found[rows]
+            # A CES keeps its slopes on the way to zero, but has none at zero.
+            levels[vanished] = 0.0
+            return (
+                found
+                | (np.isfinite(steepest) & ~np.isfinite(statics.largest(statics.slopes(values))))
+            )[rows]
+        vanished[vanishing] = True
         # At unlike speeds, since `k^a*n^(1 - a)` keeps its slopes along a ray.
         levels[vanishing] *= 10.0 ** -(20 + 50 * (vanishing * _GOLDEN % 1))
         tiny[vanishing] = False
@@ -46,20 +52,20 @@ def poles(
         found |= np.isfinite(steepest) & ~(statics.largest(slopes) <= 2 * steepest)
 
 
-def hides_an_equation(statics: StaticSystem, values: Array, rows: Indices, shrunk: Indices) -> bool:
-    """Whether a dynamic equation holds only as a multiple of one of the levels `shrunk` to zero.
+def hidden_equations(
+    statics: StaticSystem, values: Array, rows: Indices, shrunk: Indices
+) -> list[int]:
+    """The dynamic equations that hold only as a multiple of one of the levels `shrunk` to zero.
 
     So `c = 0` solves `c(+1) = beta*c*r` for any r. It is a root, but rarely the one that is meant.
     """
     if not shrunk.size:
-        return False
+        return []
     slopes, levels = statics.slopes(values), values[statics.levels]
     of_shrunk = np.isin(statics.columns, shrunk)
     own = statics.largest(np.where(of_shrunk, slopes, 0.0))
     others = statics.largest(np.where(of_shrunk, 0.0, slopes))
     has_others = statics.largest(np.where(of_shrunk, 0.0, levels[statics.columns])) > TINY
-    for row in rows[(has_others & (others < TINY * own))[rows]]:
-        dated = statics.columns[(statics.rows == row) & of_shrunk]
-        if len(set(dated.tolist())) < len(dated):
-            return True
-    return False
+    suspects = rows[(has_others & (others < TINY * own))[rows]].tolist()
+    dated = {row: statics.columns[(statics.rows == row) & of_shrunk].tolist() for row in suspects}
+    return [row for row, columns in dated.items() if len(set(columns)) < len(columns)]

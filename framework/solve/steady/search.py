@@ -1,6 +1,7 @@
 """Finding the steady state: closed forms first, then a search group by group, then a check."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -12,11 +13,11 @@ from ...expressions.tree import ONE, ZERO, names_in
 from ...support import Array, Kind, ModelError, all_finite, indices, listing, raise_all, warn
 from ..compile.slots import Formulas
 from ..compile.system import Compiled
-from .collapse import TINY, hides_an_equation, poles
+from .collapse import TINY, hidden_equations, poles
+from .drift import Drift, drifting
 from .newton import ACCEPTED, ROUNDING, Equations, StepBudget, find_root, step_sizes
-from .statics import StaticSystem
+from .statics import TOLERANCE, StaticSystem
 
-_TOLERANCE = 1e-8  # of a residual, relative to its equation's scale
 _LAST_RESORT = ACCEPTED / 2  # ranks a root behind any other, and ahead of any failure
 _RANDOM_STARTS = 12
 _STEPS_FROM_MIRROR = 8
@@ -37,8 +38,12 @@ class SteadyState:
         guesses = [v.guess or (ONE if v.log else ZERO) for v in variables]
         self._guesses = Formulas([slots.at_rest(guess) for guess in guesses], slots)
 
+    @cached_property
+    def drift(self) -> Drift:
+        return Drift(self._system, self._statics)
+
     def find(self, values: Array, near: Array | None = None, *, retry: bool = True) -> None:
-        """Write the steady state into `values`, whose parameters are complete.
+        """Write the steady state, or a point of a balanced path, into `values`.
 
         The search starts from the levels `near`, or else from the blocks' guesses. Without
         `retry` it tries no other start.
@@ -88,17 +93,49 @@ class SteadyState:
                     failures.append(steps)
         if statics.unknown and (error := self._collapse(values, guesses)):
             raise error
-        if (failing := self._failing(values)).any():
+        failing = self._failing(values)
+        if (failing.any() or statics.is_unchecked) and self._finds_drift(values):
+            return
+        if failing.any():
             limit = max((steps.allowed for steps in failures if steps.spent), default=0)
-            raise self._drift(values, failing, bool(limit)) or self._not_found(
+            raise self._growing(values, failing, bool(limit)) or self._not_found(
                 values, failing, limit
             )
+        self._warn_of_hidden_equations(values, guesses)
         for group in unfounded:
             names = listing([statics.variables[number] for number in group.variables])
             warn(
                 f"The steady state of {names} holds only within rounding error in "
                 f"{statics.equations[group.equations[0]]}, as the log of a zero level does. Do not "
                 f"rely on the level or the responses of {names}."
+            )
+
+    def _finds_drift(self, values: Array) -> bool:
+        statics = self._statics
+        off_rest = statics.off_rest(values, self._sizes(values))
+        if not off_rest.any():
+            return False
+        if self.drift.is_possible and self.drift.find(values):
+            return True
+        for row, name in statics.cancelling(values).items() if statics.is_unchecked else ():
+            if off_rest[row]:
+                warn(
+                    f"`{name}` has a drift in {statics.equations[row]}, which the solution drops, "
+                    "as the steady state is not checked. Make the equations linear in "
+                    f"`{name}`, and filters and forecasts will follow its trend."
+                )
+        return False
+
+    def _warn_of_hidden_equations(self, values: Array, guesses: Array) -> None:
+        statics, levels = self._statics, values[self._slots.levels]
+        shrunk = np.flatnonzero(self._guessed & (np.abs(levels) < TINY) & (np.abs(guesses) >= TINY))
+        rows = np.arange(len(statics.equations))
+        for row in hidden_equations(statics, values, rows, shrunk)[:1]:
+            present = np.intersect1d(shrunk, statics.columns[statics.rows == row])
+            warn(
+                f"The search took {listing([statics.variables[n] for n in present])} to zero, "
+                f"where {statics.equations[row]} holds whatever the other variables are. If a "
+                "level should grow or shrink for ever, write the model in growth rates."
             )
 
     def _solve_within_rounding(self, group: Group, values: Array, guesses: Array) -> bool:
@@ -121,7 +158,7 @@ class SteadyState:
         levels = values[self._slots.levels]
         return step_sizes(levels, self._logs & (levels > 0))
 
-    def _failing(self, values: Array, tolerance: float = _TOLERANCE) -> NDArray[np.bool_]:
+    def _failing(self, values: Array, tolerance: float = TOLERANCE) -> NDArray[np.bool_]:
         return self._statics.failing(values, self._sizes(values), tolerance)
 
     def _solve(
@@ -155,7 +192,7 @@ class SteadyState:
                 levels[members] = point
                 if poles(statics, values, rows, members).any():
                     error = ACCEPTED
-                elif hides_an_equation(statics, values, rows, shrunk):
+                elif hidden_equations(statics, values, rows, shrunk):
                     error = _LAST_RESORT
             if error > _LAST_RESORT and shrunk.size and larger:
                 # Zero attracts the starts that lie too far below the true levels.
@@ -165,6 +202,8 @@ class SteadyState:
                 best, least = np.where(logs & ~in_logs & (abs(point) < 1e-12), 0.0, point), error
             if least == 0 or steps.spent or not retry:
                 break
+            if np.isfinite(error) and not logs.any() and statics.is_linear(group):
+                break  # another start would lead to the same point
         if least == 0 and retry:
             signs = np.sign(guesses[members]) * self._guessed[members]
             best = _with_signs(equations, best, signs, logs)
@@ -233,7 +272,7 @@ class SteadyState:
         )
         return about(error, equations)
 
-    def _drift(
+    def _growing(
         self, values: Array, failing: NDArray[np.bool_], cut_short: bool
     ) -> ModelError | None:
         """If all else can rest, a variable whose dates cancel in a failing equation never does."""
@@ -258,15 +297,8 @@ class SteadyState:
             return None  # a longer search might have moved the constant to zero
         residual = float(statics.residuals(values)[row])
         constant = -residual if name in names_in(equation.left) else residual
-        error = ModelError(
-            f"`{name}` has no steady state: {equation} moves it by the constant {constant:.6g} "
-            "each period.",
-            kind=Kind.DRIFT,
-            hint=f"write the model in growth rates, such as `{name} - {name}(-1)`.",
-            variables=[name],
-            values={"constant": constant},
-        )
-        return about(error, [equation])
+        remark = "A level may drift only by a fixed amount, in equations that are linear in it."
+        return drifting(name, equation, constant, remark)
 
     def _not_found(self, values: Array, failing: NDArray[np.bool_], limit: int) -> ModelError:
         """`limit` is the number of steps at which the search was cut short, or else 0."""

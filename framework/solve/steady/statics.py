@@ -17,6 +17,10 @@ from ...support import Array, indices
 from ..compile.slots import Formulas, Slots
 from .newton import Equations, Local
 
+TOLERANCE = 1e-8  # of a residual, relative to its equation's scale
+_MOST_TOLERATED = 1e-4
+_LARGE = 10.0
+
 
 class StaticSystem:
     """`stages` give some variables outright. `equations` must give the rest, the `unknown`."""
@@ -43,13 +47,14 @@ class StaticSystem:
             system, self.equations[: len(self.equations) - len(implicit)]
         )
         self.tolerances = np.array([equation.declared.tolerance for equation in self.equations])
+        self.is_unchecked = bool(np.isinf(self.tolerances).any())
 
         # One slope for each date of a variable: their sum is the static Jacobian, and the largest
         # of them is the equation's scale even where they cancel.
         residuals = [slots.residual(equation) for equation in self.equations]
         first, last = slots.levels.start, slots.levels.stop
         entries = [
-            (row, slots.of_symbol[symbol] - first, residual.diff(symbol))
+            (row, symbol, residual.diff(symbol))
             for row, residual in enumerate(residuals)
             for symbol in residual.free_symbols
             if first <= slots.of_symbol[symbol] < last
@@ -65,11 +70,19 @@ class StaticSystem:
         )
         self.slopes = Formulas([slope for _, _, slope in entries], slots)
         self.rows = indices([row for row, _, _ in entries])
-        self.columns = indices([column for _, column, _ in entries])
+        self.columns = indices([slots.of_symbol[symbol] - first for _, symbol, _ in entries])
+        self.shifts = indices([slots.shift_of.get(symbol, 0) for _, symbol, _ in entries])
+        self._symbolic_slopes = [slope for _, _, slope in entries]
 
-    def scales(self, slopes: Array, sizes: Array) -> Array:
-        """How much each residual moves when its most telling variable moves by its size."""
-        return _usable(self.largest(slopes * sizes[self.columns]))
+    @cached_property
+    def is_constant(self) -> NDArray[np.bool_]:
+        """Which slopes have only parameters in them."""
+        slot, first = self._slots.of_symbol, self.levels.start
+        symbols = (slope.free_symbols for slope in self._symbolic_slopes)
+        return np.array([all(slot[s] < first for s in each) for each in symbols], dtype=bool)
+
+    def is_linear(self, group: Group) -> bool:
+        return bool(self.is_constant[np.isin(self.columns, group.variables)].all())
 
     def largest(self, entries: Array) -> Array:
         """For each equation, the largest modulus among `entries`, of which each slope has one."""
@@ -78,18 +91,35 @@ class StaticSystem:
         return largest
 
     def failing(self, values: Array, sizes: Array, tolerance: float) -> NDArray[np.bool_]:
-        allowed = tolerance * self.scales(self.slopes(values), sizes) + self.tolerances
-        return ~(np.abs(self.residuals(values)) <= allowed)
+        """An equation's own tolerance is absolute, so it counts only while the terms dwarf it."""
+        scales = self._scales(values, sizes)
+        own = np.minimum(self.tolerances, _MOST_TOLERATED * scales)
+        own[np.isinf(self.tolerances)] = np.inf
+        return ~(np.abs(self.residuals(values)) <= tolerance * scales + own)
+
+    def off_rest(self, values: Array, sizes: Array) -> NDArray[np.bool_]:
+        """The equations that fail, whatever tolerance they have of their own."""
+        return ~(np.abs(self.residuals(values)) <= TOLERANCE * self._scales(values, sizes))
+
+    def _scales(self, values: Array, sizes: Array) -> Array:
+        """How much each residual moves when its most telling variable moves by its size."""
+        slopes, steps = self.slopes(values), sizes[self.columns]
+        if steps.max(initial=0.0) > _LARGE:
+            # The level of `p` in `p = p(-1) + g` is arbitrary, and must not hide `g`.
+            arbitrary = self._cancels(slopes) & self.is_constant
+            steps = np.where(arbitrary, np.maximum(1e-6 * steps, 1.0), steps)
+        return _usable(self.largest(slopes * steps))
 
     def cancelling(self, values: Array) -> dict[int, str]:
         """The equations in which the dates of a variable cancel, each with such a variable."""
-        slopes = self.slopes(values)
-        cells, entry_cell = np.unique(
-            self.rows * len(self.variables) + self.columns, return_inverse=True
-        )
-        net, gross = np.bincount(entry_cell, slopes), np.bincount(entry_cell, np.abs(slopes))
-        rows, columns = np.divmod(cells[np.abs(net) < 1e-12 * gross], len(self.variables))
-        return {int(row): self.variables[column] for row, column in zip(rows, columns, strict=True)}
+        cancels = self._cancels(self.slopes(values))
+        pairs = zip(self.rows[cancels].tolist(), self.columns[cancels].tolist(), strict=True)
+        return {row: self.variables[column] for row, column in sorted(pairs)}
+
+    def _cancels(self, slopes: Array) -> NDArray[np.bool_]:
+        _, cell = np.unique(self.rows * len(self.variables) + self.columns, return_inverse=True)
+        net, gross = np.bincount(cell, slopes), np.bincount(cell, np.abs(slopes))
+        return (np.abs(net) < 1e-12 * gross)[cell]
 
     @cached_property
     def groups(self) -> list[Group]:
