@@ -49,10 +49,13 @@ class ConstraintSolver:
         unforeseen = any(aim.period == period and not aim.announced for aim in self._plan.aims)
         return period == 0 or unforeseen or bool(self._plan.surprises[period].any())
 
-    def choose(self, period: int, known: Array) -> tuple[Array, NDArray[np.bool_]]:
+    def choose(
+        self, period: int, known: Array, expected: NDArray[np.bool_]
+    ) -> tuple[Array, NDArray[np.bool_]]:
         """The inputs to add to those `known` from `period` on, and when each bound binds.
 
-        The floors come first among the bounds, and then the model's constraints.
+        The floors come first among the bounds, and then the model's constraints. For these the
+        first guess is what was `expected` before, as in OccBin.
         """
         floors, regimes = self._plan.floors, self._plan.regimes
         aims = [
@@ -64,6 +67,7 @@ class ConstraintSolver:
         if not binding.size:
             return self._meet(aims, period, known), binding
 
+        binding[:, len(floors) :] = expected[:, len(floors) :]
         rows, wedges = indices([f.row for f in floors]), indices([f.input for f in floors])
         bounds = np.array([floor.value for floor in floors])
         sides = np.array([floor.side for floor in floors])
@@ -71,11 +75,15 @@ class ConstraintSolver:
         while binding.tobytes() not in tried and len(tried) < _MOST_GUESSES:
             tried.add(binding.tobytes())
             at_floor, in_regime = np.hsplit(binding, [len(floors)])
-            steered = self._meet(aims + self._spells(period, at_floor, in_regime), period, known)
+            steered = self._meet(
+                self._with_spells(aims, period, at_floor, in_regime), period, known
+            )
             path = self._economy.advance(period, known + steered, len(known))
             below = sides * (path[:, rows] - bounds) < -_ROUNDING
+            in_next_regime = regimes.verified(in_regime, path)
+            below[(in_next_regime & ~in_regime).any(axis=1)] = False  # a regime may settle it
             at_floor = np.where(at_floor, sides * steered[:, wedges] > 0, below)
-            verified = np.hstack([at_floor, regimes.verified(in_regime, path)])
+            verified = np.hstack([at_floor, in_next_regime])
             if verified[-1].any():
                 raise self._no_regime(period, "never leaves its bound")
             if (verified == binding).all():
@@ -83,19 +91,26 @@ class ConstraintSolver:
             binding = verified
         raise self._no_regime(period, "has no spell at its bound that agents could foresee")
 
-    def _spells(
-        self, period: int, at_floor: NDArray[np.bool_], in_regime: NDArray[np.bool_]
+    def _with_spells(
+        self,
+        aims: Sequence[HeldValue],
+        period: int,
+        at_floor: NDArray[np.bool_],
+        in_regime: NDArray[np.bool_],
     ) -> list[HeldValue]:
+        """Where an event steers an equation, the equation's regime waits."""
         plan = self._plan
-        spells = [
+        events = [*aims] + [
             HeldValue(floor.row, floor.input, period + step, floor.value, announced=True)
             for floor, binding in zip(plan.floors, at_floor.T, strict=True)
             for step in np.flatnonzero(binding).tolist()
         ]
-        return spells + [
+        steered = {(plan.row_of(aim.input), aim.period) for aim in events}
+        return events + [
             HeldValue(min(new.terms)[0], wedge, period + step, new.value, True, new.terms)
             for new, wedge in zip(plan.regimes.replacements, plan.regime_inputs, strict=True)
             for step in np.flatnonzero(new.applies(in_regime)).tolist()
+            if (plan.row_of(wedge), period + step) not in steered
         ]
 
     def _meet(self, aims: Sequence[HeldValue], period: int, known: Array) -> Array:

@@ -1,60 +1,70 @@
-"""Noticing a path that crosses a kink or a step, of which the solution has one branch."""
+"""Noticing a path that crosses a kink, a step or a constraint, of which it has only one side."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
+import symengine as se
+from numpy.typing import NDArray
 
+from ..assemble.equations import WiredEquation
 from ..assemble.system import System
 from ..expressions.printing import to_text
-from ..expressions.symbolic import evaluate
-from ..expressions.tree import (
-    STEADY_STATE,
-    Expression,
-    Name,
-    Operation,
-    dated_names,
-    difference,
-    nodes,
-    number,
-    rebuilt,
-)
-from ..solve.calibrated import Calibrated
+from ..expressions.symbolic import to_symbolic
+from ..expressions.tree import Name, Operation, dated_names, difference, nodes
 from ..solve.solved import Solved
 from ..support import Array, shortened, unique, warn
-from .paths import Trajectory
-from .plans import Plan
+from .plans import Plan, row_of
+from .regimes import regimes_of
 
-_ROUNDING = 1e-12
+_ROUNDING = 1e-9
+_SMALL = 1e-6
 _KINKED = ("max", "min", "abs", "sign", "<", "<=", ">", ">=")
-_found: WeakKeyDictionary[System, list[tuple[int, Operation]]] = WeakKeyDictionary()
+_found: WeakKeyDictionary[System, list[tuple[WiredEquation, Operation]]] = WeakKeyDictionary()
 
 
-def warn_of_kinks(solved: Solved, plan: Plan, path: Trajectory) -> None:
-    """The periods in which an equation gives way are left out, as the user steers it then."""
-    system = solved.system
-    for place, node in _kinks(system):
-        rows = enumerate((row for row, _ in plan.wedges), len(solved.shocks))
-        wedges = [column for column, row in rows if row == solved.layout.row_of[place]]
-        holds = ~path.inputs[:, wedges].any(axis=1)
-        at_rest, moved = _gap(solved, node, path)
-        crossed = np.flatnonzero(holds & (np.sign(at_rest) * (at_rest + moved) < -_ROUNDING))
-        if crossed.size:
+def warn_of_crossings(
+    solved: Solved, plan: Plan, states: Array, inputs: Array, periods: Sequence[object] = ()
+) -> None:
+    """The periods in which an equation gives way are left out, as the user steers it then.
+
+    `periods` are labels for the rows of `states`, which are otherwise counted from 0.
+    """
+
+    def first_of(crossed: NDArray[np.bool_], *equations: WiredEquation) -> str:
+        rows = {row_of(solved, equation) for equation in equations}
+        wedges = [n for n in range(inputs.shape[1]) if plan.row_of(n) in rows]
+        found = np.flatnonzero(crossed & ~inputs[:, wedges].any(axis=1))
+        return "" if not found.size else str(periods[found[0]] if len(periods) else found[0])
+
+    for equation, node in _kinks(solved.system):
+        if when := first_of(_crosses(solved, node, states, inputs), equation):
             warn(
-                f"In period {crossed[0]} the path crosses the kink of `{shortened(to_text(node))}` "
-                f"in equation `{system.equations[place].name}`. The solution keeps the branch of "
+                f"In period {when} the path crosses the kink of `{shortened(to_text(node))}` "
+                f"in equation `{equation.name}`. The solution keeps the branch of "
                 "the steady state. To impose the other, use a `LowerBound` or an `UpperBound`."
+            )
+    regimes = regimes_of(solved)
+    for number, name in enumerate(regimes.names):
+        replaced = (new.equation for new in regimes.replacements if number in new.bound)
+        if name not in plan.regimes.names and (
+            when := first_of(regimes.binds[number].holds(states), *replaced)
+        ):
+            warn(
+                f"In period {when} the constraint `{name}` would bind, but this path is that of "
+                "the slack regime. To apply the constraint, use `solution.run(Shock(...))` with no "
+                "bound in its place."
             )
 
 
-def _kinks(system: System) -> list[tuple[int, Operation]]:
+def _kinks(system: System) -> list[tuple[WiredEquation, Operation]]:
     if system not in _found:
         _found[system] = [
-            (place, node)
-            for place, equation in enumerate(system.equations)
+            (equation, node)
+            for equation in system.equations
             for node in unique(nodes(equation.residual))
             if isinstance(node, Operation)
             and node.operator in _KINKED
@@ -63,30 +73,31 @@ def _kinks(system: System) -> list[tuple[int, Operation]]:
     return _found[system]
 
 
-def _gap(solved: Solved, kink: Operation, path: Trajectory) -> tuple[float, Array]:
-    """Between the two branches: at the steady state, and its change to first order."""
-    system, model = solved.system, Calibrated(solved.compiled, solved.values)
+def _crosses(solved: Solved, kink: Operation, states: Array, inputs: Array) -> NDArray[np.bool_]:
+    """Whether the gap between the branches has changed its sign, exactly or to first order."""
+    system, slots = solved.system, solved.compiled.slots
     gap = difference(*kink.operands) if len(kink.operands) == 2 else kink.operands[0]
-    levels = {**model.parameters, **model.steady_state, **dict.fromkeys(system.innovations, 0.0)}
+    terms = unique(term for term in dated_names(gap) if term.name in system.providers)
 
-    def value(dated: Mapping[Name, float]) -> float:
-        def visit(node: Expression) -> Expression:
-            if isinstance(node, Name):
-                return number(dated.get(node, levels[node.name]))
-            if isinstance(node, Operation) and node.operator == STEADY_STATE:
-                return number(evaluate(node.operands[0], levels))
-            return rebuilt(node, visit)
+    def steady(name: Name) -> se.Expr:
+        return se.RealDouble(solved.values[slots.of_symbol[slots.steady(name)]])
 
-        return evaluate(visit(gap))
+    def moves(name: str) -> Array:
+        is_shock = name in system.innovations
+        return inputs[:, solved.column(name)] if is_shock else states[:, solved.row(name)]
 
-    moved, step = np.zeros(len(path.states)), 1e-6
-    for term in (term for term in dated_names(gap) if term.name in system.providers):
-        if term.name in system.innovations:
-            column, scale = path.inputs[:, solved.column(term.name)], 1.0
-        else:
-            column = path.states[:, solved.row(term.name)]
-            scale = levels[term.name] if system.variables[term.name].log else 1.0
-        up, down = (value({term: levels[term.name] + sign * step * scale}) for sign in (1, -1))
-        dated = pd.Series(column).shift(-term.shift, fill_value=0.0).to_numpy()
-        moved += (up - down) / (2 * step) * dated
-    return value({}), moved
+    symbolic = to_symbolic(gap, lambda n: slots.dated(n) if n in terms else steady(n), steady)
+    compiled = se.Lambdify([slots.dated(term) for term in terms], [symbolic], backend="lambda")
+    path = np.column_stack(
+        [pd.Series(moves(t.name)).shift(-t.shift, fill_value=0.0) for t in terms]
+    )
+    rests = solved.values[[slots.level[term.name] for term in terms]]
+    logs = [t.name in system.variables and system.variables[t.name].log for t in terms]
+
+    def gaps(moved: Array) -> Array:
+        return np.ravel(compiled(np.where(logs, rests * np.exp(moved), rests + moved).ravel()))
+
+    with np.errstate(all="ignore"):
+        at_rest = gaps(np.zeros(len(terms)))
+        linear = at_rest + (gaps(_SMALL * path) - gaps(-_SMALL * path)) / (2 * _SMALL)
+        return np.fmin(np.sign(at_rest) * linear, np.sign(at_rest) * gaps(path)) < -_ROUNDING

@@ -46,7 +46,9 @@ def simulate(solved: Solved, plan: Plan, periods: int, start: Array | None = Non
         for period in range(periods):
             inputs[period] += plan.surprises[period]
             if constraints.has_news(period):
-                steered[period:], binding[period:] = constraints.choose(period, inputs[period:])
+                steered[period:], binding[period:] = constraints.choose(
+                    period, inputs[period:], binding[period:]
+                )
             economy.advance(period, inputs[period:] + steered[period:], 1)
             economy.inputs[period] = inputs[period] + steered[period]
         inputs += steered

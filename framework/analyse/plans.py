@@ -65,6 +65,11 @@ class Plan:
     def is_bounded(self) -> bool:
         return bool(self.floors or self.regimes.names)
 
+    def row_of(self, column: int) -> int | None:
+        """The row of the system that an input is a wedge in. An innovation has none."""
+        wedge = column - self.surprises.shape[1] + len(self.wedges)
+        return self.wedges[wedge][0] if wedge >= 0 else None
+
     @classmethod
     def of_surprises(cls, surprises: Array) -> Plan:
         return cls(surprises, np.zeros((0, surprises.shape[1])))
@@ -99,7 +104,7 @@ def plan_events(
 ) -> Plan:
     """`reference` is the path that holds are measured from, over the events' `horizon`.
 
-    If `constrained`, the model's own constraints apply, unless an event steers their equations.
+    If `constrained`, the model's own constraints apply too, but for those that a bound restates.
     """
     events = [in_own_names(solved, event) for event in events]
     wedges: list[tuple[int, float]] = []
@@ -134,8 +139,9 @@ def plan_events(
                 if value is not None
             ]
 
-    regimes = regimes_of(solved, tuple(suspended.values())) if constrained else Regimes()
-    regime_inputs = tuple(input_of((_row(solved, r.equation), 1.0)) for r in regimes.replacements)
+    bounds = [(suspended[solved.layout.names[f.row]], f.row, f.side) for f in floors]
+    regimes = regimes_of(solved, bounds) if constrained else Regimes()
+    regime_inputs = tuple(input_of((row_of(solved, r.equation), 1.0)) for r in regimes.replacements)
     for number, name in enumerate(regimes.names):
         replaced = (r.equation.name for r in regimes.replacements if number in r.bound)
         suspended[name] = ", ".join(unique(replaced))
@@ -164,14 +170,14 @@ def plan_events(
     return plan
 
 
-def _row(solved: Solved, equation: WiredEquation) -> int:
+def row_of(solved: Solved, equation: WiredEquation) -> int:
     number = next(n for n, each in enumerate(solved.system.equations) if each is equation)
     return int(solved.layout.row_of[number])
 
 
 def _wedge(solved: Solved, variable: str, equation: WiredEquation) -> tuple[int, float]:
     """The row that gives way for `variable`, weighted so that a positive wedge raises it."""
-    row = _row(solved, equation)
+    row = row_of(solved, equation)
     if weight := float(dated_parts(solved.rule.matrix)[row, NOW, solved.row(variable)]):
         return row, -weight
     # It sets a multiplier or a target, which moves the variable through the other equations.

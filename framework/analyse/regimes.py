@@ -32,6 +32,11 @@ class Replacement:
     terms: tuple[Term, ...]
     value: float
 
+    def restated_by(self, equation: str, row: int, side: int) -> bool:
+        """Whether a user's bound is this one: in its equation, on its variable and on its side."""
+        weight = sum(weight for term, shift, weight in self.terms if (term, shift) == (row, 0))
+        return equation == self.equation.name and side * weight * self.value < 0
+
     def applies(self, binding: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """In which periods, given when each constraint binds."""
         return np.asarray(binding[:, self.bound].all(axis=1) & ~binding[:, self.slack].any(axis=1))
@@ -88,16 +93,21 @@ class Regimes:
 _declared: WeakKeyDictionary[Solved, Regimes] = WeakKeyDictionary()
 
 
-def regimes_of(solved: Solved, steered: Collection[str] = ()) -> Regimes:
-    """Without the constraints on the equations that the user has `steered` by other means."""
-    if steered:
-        return _regimes(solved, steered)
+def regimes_of(solved: Solved, bounds: Collection[tuple[str, int, int]] = ()) -> Regimes:
+    """Without those that the user's `bounds` restate. Each is an equation, a row and a side."""
     if solved not in _declared:
         _declared[solved] = _regimes(solved, ())
-    return _declared[solved]
+    declared = _declared[solved]
+    restated = {
+        declared.names[number]
+        for new in declared.replacements
+        if len(new.bound) == 1 and any(new.restated_by(*bound) for bound in bounds)
+        for number in new.bound
+    }
+    return _regimes(solved, restated) if restated else declared
 
 
-def _regimes(solved: Solved, steered: Collection[str]) -> Regimes:
+def _regimes(solved: Solved, left_out: Collection[str]) -> Regimes:
     system = solved.system
     constraints = {c.label: c for block in system.blocks for c in block.every(Constraint)}
     if not constraints:
@@ -106,20 +116,17 @@ def _regimes(solved: Solved, steered: Collection[str]) -> Regimes:
     relaxed = {tag: e for e in system.equations for tag in e.declared.tags if _is_relaxed(e)}
     known = {*system.providers, *solved.compiled.slots.parameter}
     lost = {label for label, c in constraints.items() if not known.issuperset(names_of(c))}
-    overridden: set[str] = set()
     for regime in regimes:
         equation = relaxed.get(f"name={regime.replaces}")
         if equation is None or not known.issuperset(names_of(regime)):
             lost.update(regime.bound)
-        elif equation.name in steered:
-            overridden.update(regime.bound)
     if lost:
         warn(
             f"The constraint {listing(sorted(lost))} is not applied, since a change to the model "
             "removed an equation or a name that it needs. State it anew with a `LowerBound` or "
             "an `UpperBound`."
         )
-    names = tuple(label for label in constraints if label not in lost | overridden)
+    names = tuple(label for label in constraints if label not in {*lost, *left_out})
     return Regimes(
         names,
         tuple(Condition(solved, constraints[name].binds) for name in names),
@@ -165,14 +172,3 @@ def _linearised(
     bound = tuple(names.index(name) for name in regime.bound)
     slack = tuple(names.index(name) for name in regime.slack if name in names)
     return Replacement(replaced, bound, slack, tuple(terms), -constant)
-
-
-def warn_if_crossed(solved: Solved, states: Array, steered: Collection[str]) -> None:
-    """For a path that was computed without the model's constraints."""
-    regimes = regimes_of(solved, steered)
-    for name, condition in zip(regimes.names, regimes.binds, strict=True):
-        if (crossed := np.flatnonzero(condition.holds(states))).size:
-            warn(
-                f"In period {crossed[0]} the constraint `{name}` would bind, but this path is that "
-                "of the slack regime. To apply the constraint, use `solution.run(Shock(...))`."
-            )

@@ -12,10 +12,9 @@ from ..solve.solved import Solved
 from ..support import Array, Kind, ModelError, finite_number, listing, unknown, warn, whole_number
 from .by_quantity import own_name
 from .events import Bound, Event, Hold, Shock
-from .kinks import warn_of_kinks
+from .kinks import warn_of_crossings
 from .paths import Trajectory, simulate, state_from
 from .plans import Plan, horizon, input_name, plan_events
-from .regimes import warn_if_crossed
 
 DISPLACEMENT = 0.01
 MOST_CELLS = 50_000_000  # periods times variables
@@ -72,9 +71,7 @@ def declared_start(solved: Solved) -> dict[str, float]:
 
 def _watched(solved: Solved, plan: Plan, periods: int, start: Array | None) -> Trajectory:
     trajectory = simulate(solved, plan, periods, start)
-    warn_of_kinks(solved, plan, trajectory)
-    if not plan.regimes.names:
-        warn_if_crossed(solved, trajectory.states, tuple(plan.suspended.values()))
+    warn_of_crossings(solved, plan, trajectory.states, trajectory.inputs)
     return trajectory
 
 

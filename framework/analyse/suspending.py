@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -74,8 +75,17 @@ def _likeliest(
     def is_stating(equation: WiredEquation) -> bool:
         return _set_by(system, equation) == [variable]
 
+    forecasts = {  # such as `expected = pi(+1)`
+        Name(name)
+        for e in system.equations
+        for name in _set_by(system, e)
+        if len(e.terms) > 1 and all(term.shift > 0 or term == Name(name) for term in e.terms)
+    }
+
     def looks_ahead(equation: WiredEquation) -> bool:
-        return any(term.shift > 0 for term in equation.terms)
+        return any(
+            term.shift > 0 or term in forecasts - {Name(variable)} for term in equation.terms
+        )
 
     def likelihood(equation: WiredEquation) -> int:
         has_past = Name(variable, -1) in equation.terms
@@ -96,6 +106,9 @@ def _likeliest(
     best = max(candidates, key=lambda e: (likelihood(e), e is matched), default=None)
     best = best or (matched if matched in equations or not equations else equations[0])
     is_sure = is_stating(best) and not is_arbitrage(best)
+    if looks_ahead(best) and Name(variable, -1) not in best.terms:
+        # It may be an arbitrage with a shock, while the rule sets something else, such as money.
+        candidates += [e for e in equations if e not in candidates and not looks_ahead(e)]
     rivals = [
         equation.name
         for equation in candidates or equations
@@ -111,11 +124,37 @@ def _likeliest(
     return best
 
 
+def _reporting(system: System, equation: WiredEquation, variable: str) -> list[str] | None:
+    """The variables that follow `variable`, or None if it may feed back into the economy.
+
+    A variable that stands in one equation only reports. Without that equation, so may others.
+    """
+    reads = {e.name: {t.name for t in e.terms} & system.variables.keys() for e in system.equations}
+    left, owners = dict(reads), dict[str, str]()
+    while True:
+        counts = Counter(name for names in left.values() for name in names)
+        lone = {label: name for label, names in left.items() for name in names if counts[name] == 1}
+        if not lone:
+            break
+        owners |= lone
+        left = {label: names for label, names in left.items() if label not in lone}
+    following = {variable}
+    for label, name in reversed(owners.items()):
+        if label != equation.name and reads[label] & following:
+            following.add(name)
+    if all(variable not in names for label, names in reads.items() if label != equation.name):
+        return []
+    # In a model without any feedback, to move what follows is the purpose of a hold.
+    return sorted(following - {variable}) if equation.name in owners and left else None
+
+
 def warn_if_unread(solved: Solved, variable: str, equation: WiredEquation, is_bound: bool) -> None:
     """Holding a variable that only reports, such as annual inflation, moves nothing else."""
     system = solved.system
-    readers = (e for e in system.equations if any(term.name == variable for term in e.terms))
-    if any(other is not equation for other in readers) or Name(variable) not in equation.terms:
+    if (
+        Name(variable) not in equation.terms
+        or (moved := _reporting(system, equation, variable)) is None
+    ):
         return
     if not any(t.name != variable and t.name in system.variables for t in equation.terms):
         return
@@ -131,6 +170,10 @@ def warn_if_unread(solved: Solved, variable: str, equation: WiredEquation, is_bo
         solved.shocks[n] for n in np.argsort(-effects)[:5] if effects[n] > 1e-9 * effects.max()
     ]
     warn(
-        f"No other equation reads `{variable}`, so steering it changes only {equation}."
+        (
+            f"Only {listing(moved)} follows `{variable}`, so steering it changes nothing else."
+            if moved
+            else f"No other equation reads `{variable}`, so steering it changes only {equation}."
+        )
         + (f" To move the economy, hold it `by` {listing(moving, joint='or')}." if moving else "")
     )

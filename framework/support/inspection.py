@@ -4,24 +4,29 @@ import dis
 import hashlib
 import importlib.util
 import os
+import re
 import sys
 import sysconfig
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
+from itertools import pairwise
 from pathlib import PurePath
 from types import CodeType, FunctionType, GetSetDescriptorType, MemberDescriptorType, ModuleType
 from typing import Any
 
 import attrs
 import numpy as np
+import pandas as pd
 
 from .fingerprint import Essence, digest, globals_in
 
-_DATA_FILES = (
-    *(".csv", ".tsv", ".xlsx", ".xls", ".mod", ".mat", ".m", ".dta", ".parquet"),
-    *(".npy", ".npz", ".pkl", ".json", ".toml", ".yaml", ".yml"),
-)
+_OUTPUTS = (".png", ".pdf", ".svg", ".jpg", ".html", ".log")
+# What these give depends on more than the names in the code.
+_DYNAMIC = frozenset({"argv", "environ", "eval", "exec", "getenv", "globals", "query", "vars"})
+_INCLUDES = re.compile(rb"@#\s*include")
+_READING = re.compile(r"open|read_\w+|load|loadmat|loadtxt|genfromtxt|load_workbook")
 
 
 class Inspection(Essence):
@@ -34,6 +39,7 @@ class Inspection(Essence):
         super().__init__()
         self.unseen: set[str] = set()
         self._ignored = os.path.realpath(ignored)
+        self._files = 0  # how many have been compared
         self._known: dict[int, tuple[object, str]] = {}  # holds each object, so ids stay its own
 
     def fingerprint(self, value: object) -> str:
@@ -43,6 +49,10 @@ class Inspection(Essence):
         essence = super().of(value, seen)
         if isinstance(value, str | PurePath) and (content := self._content(str(value))):
             return essence, content
+        if isinstance(value, defaultdict) and id(value) not in seen:
+            return essence, self.of(value.default_factory, seen | {id(value)})
+        if isinstance(value, pd.Series | pd.DataFrame) and value.attrs:
+            return essence, self.of(value.attrs, seen | {id(value)})
         kind = type(value)
         is_record = isinstance(value, tuple | list | dict) or attrs.has(kind)
         if is_record and id(value) not in seen and _is_users(kind.__module__):
@@ -50,21 +60,37 @@ class Inspection(Essence):
         return essence
 
     def of_function(self, function: FunctionType, seen: frozenset[int]) -> object:
+        files = self._files
         essence = super().of_function(function, seen)
         if not _is_users(function.__globals__.get("__name__")):
             return essence
         codes = list(_codes_in(function.__code__))
         self.unseen |= {f"import {name}" for code in codes for name in _own_imports(code)}
+        names = {name for code in codes for name in code.co_names}
+        self.unseen |= names & _DYNAMIC
+        if self._files == files:  # so the path is put together as it runs
+            self.unseen |= set(filter(_READING.fullmatch, names))
         return (essence, self.of(vars(function), seen)) if vars(function) else essence
 
     def of_globals(self, function: FunctionType, seen: frozenset[int]) -> list[object]:
         if not _is_users(function.__globals__.get("__name__")):
             return Essence().of_globals(function, seen)
-        names = {name for code in _codes_in(function.__code__) for name in code.co_names}
-        return [
-            self._of_global(function.__globals__.get(name), names, seen)
-            for name in globals_in(function.__code__)
+        codes, scope = list(_codes_in(function.__code__)), function.__globals__
+        names = {name for code in codes for name in code.co_names}
+        steps = [pair for code in codes for pair in pairwise(dis.get_instructions(code))]
+        # A class body reads globals in its own way, and a module may be handed on whole.
+        more = [
+            scope[step.argval]
+            for step, following in steps
+            if step.opname in ("LOAD_NAME", "LOAD_GLOBAL") and step.argval in scope
+            if step.opname == "LOAD_NAME"
+            or (
+                isinstance(scope[step.argval], ModuleType)
+                and following.opname not in ("LOAD_ATTR", "LOAD_METHOD")
+            )
         ]
+        read = [self._of_global(scope.get(n), names, seen) for n in globals_in(function.__code__)]
+        return read + [self.of(value, seen) for value in more]
 
     def _of_global(self, value: object, names: set[str], seen: frozenset[int]) -> object:
         """Of a module, only the members among `names` count."""
@@ -90,11 +116,15 @@ class Inspection(Essence):
         return self._known[id(value)][1]
 
     def _content(self, name: str) -> str | None:
-        if name.lower().endswith(_DATA_FILES):
+        if "." in name and not name.lower().endswith(_OUTPUTS):
             with suppress(OSError, ValueError):
                 path = os.path.realpath(os.path.expanduser(name))
                 if path != self._ignored and os.path.isfile(path):
                     with open(path, "rb") as file:
+                        if name.lower().endswith((".mod", ".dyn")):
+                            self.unseen |= {"@#include"} if _INCLUDES.search(file.read()) else set()
+                            file.seek(0)
+                        self._files += 1
                         return hashlib.file_digest(file, "sha256").hexdigest()
         return None
 

@@ -143,3 +143,25 @@ def test_a_kink_is_watched_in_the_periods_that_are_not_steered(tmp_path):
     solution = solved(tmp_path, DEMAND + "real = rate - p(+1); rate = max(-0.01, 2*p + 0.5*y);")
     with pytest.warns(ModelWarning, match="In period 1 the path crosses"):
         solution.run(Shock("e", -0.08), Hold("rate", [0]))
+
+
+@pytest.mark.parametrize("fisher", ["rate = real + ahead;", "rate = real + p(+1) + e;"])
+def test_a_disguised_arbitrage_does_not_give_way_in_silence(tmp_path, fisher):
+    money = "ahead = p(+1); m = y - 4*rate; m = 0.9*m(-1) - p;"
+    solution = solved(tmp_path, DEMAND + fisher + money, "y p rate real u ahead m")
+    with pytest.warns(ModelWarning, match="gives way.*`equation=`"):
+        solution.run(Hold("rate", 0.01))
+
+
+def test_a_variable_that_only_reports_follow_moves_nothing(tmp_path):
+    reports = "yoy = p + p(-1); shown = 100*yoy;"
+    solution = solved(tmp_path, DEMAND + FISHER + RULE + reports, "y p rate real u yoy shown")
+    with pytest.warns(ModelWarning, match="Only `shown` follows `yoy`"):
+        solution.run(Hold("yoy", 0.1))
+
+
+def test_a_kink_is_crossed_by_a_product_without_a_slope(tmp_path):
+    solution = solved(tmp_path, "a = e; b = min(1, a*a);", "a b")
+    solution.irf("e", size=0.5)
+    with pytest.warns(ModelWarning, match="crosses the kink"):
+        solution.irf("e", size=2)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from macroblocks.framework import ModelWarning, as_data, read_data
+from macroblocks.framework import ModelError, ModelWarning, as_data, read_data
 from toys import refusal
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:.*columns of text")
@@ -125,3 +125,10 @@ def test_thousands_that_only_another_series_suggests(read, mark, other):
     with pytest.warns(ModelWarning, match="was read as 1136"):
         assert read(text)["fx"].tolist() == [1136, 1142]
     assert read(text, decimal=mark)["fx"].tolist() == [1136, 1142]
+
+
+def test_the_end_of_a_quarter_further_west_is_refused(read):
+    ends = pd.period_range("2020Q1", periods=6, freq="Q").end_time.floor("s")
+    stamps = ends.tz_localize("America/New_York").tz_convert("UTC")
+    with pytest.raises(ModelError, match="end of the day before"):
+        read("date,x\n" + "".join(f"{stamp},{n}\n" for n, stamp in enumerate(stamps)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from macroblocks.framework import Block, Hold, LowerBound, ModelWarning, Shock
+from macroblocks.framework import Block, Hold, LowerBound, ModelWarning, Shock, UpperBound
 
 INVESTMENT = """
 var c k inv mu z; varexo e;
@@ -110,10 +110,21 @@ def test_a_constraint_follows_parameters_and_names(files):
     assert model.solve().run(Shock("e", -1)).path["rate"].min() == pytest.approx(-0.4)
 
 
-def test_a_hold_takes_the_place_of_the_constraint_on_its_equation(files):
-    outcome = files.read(TWO).solve().run(Hold("r", -0.6))
-    assert outcome.path["r"][0] == pytest.approx(-0.6)
-    assert "low" not in outcome.binding
+def test_a_hold_comes_before_the_constraint_only_in_its_own_periods(files):
+    solution = files.read(TWO).solve()
+    free = solution.run(Shock("e", -1)).path
+    assert free["r"][:2].tolist() == pytest.approx([-0.5, -0.5])
+    held = solution.run(Shock("e", -1), Hold("r", -0.6)).path
+    assert held["r"][:2].tolist() == pytest.approx([-0.6, -0.5])
+    later = solution.run(Shock("e", -1), Hold("r", 0.1, start=15)).path
+    assert np.allclose(later[:15], free[:15])
+
+
+def test_a_ceiling_leaves_the_files_floor_in_force(files):
+    solution = files.read(TWO).solve()
+    outcome = solution.run(Shock("e", [-1, 0, 0, 0, 0, 0, 0.6]), UpperBound("r", 0.3))
+    assert np.allclose(outcome.path[:6], solution.run(Shock("e", -1)).path[:6])
+    assert [outcome.path["r"].min(), outcome.path["r"].max()] == pytest.approx([-0.5, 0.3])
 
 
 def test_a_constraint_that_lost_its_equation_is_named(files):

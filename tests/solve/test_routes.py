@@ -1,10 +1,12 @@
 """The quick route to a solution against QZ, and the cases in which it must stand back."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 from macroblocks.assembled_models import mnb
-from macroblocks.framework import ModelError
+from macroblocks.framework import ModelError, ModelWarning
 from macroblocks.framework.assemble.partition import LAG, LEAD, NOW, Shape
 from macroblocks.framework.solve.first_order import qz, shifted, uhlig
 from toys import refusal, toy
@@ -135,3 +137,24 @@ def test_the_quick_route_calls_no_model_unique_that_has_a_unit_root_too_many():
         parts, _ = beside_a_unit_root(random, 1)
         quick = outcome(shifted.policy, parts, Shape(3, 3, 4, 0), np.eye(1))
         assert quick is None or quick == "indeterminacy"
+
+
+@pytest.mark.parametrize("gap", [0, 1e-5])
+def test_beside_a_unit_root_no_answer_is_wrong_in_silence(gap):
+    """`(F - U)(1 - S L) x = e` has the impact `-inverse(U)`, unless U has a unit root too."""
+    random, told = np.random.default_rng(0), 0
+    for _ in range(60):
+        left, right = (np.eye(3) + 30 * np.triu(random.random((3, 3)), 1) for _ in range(2))
+        turn = np.linalg.qr(random.normal(size=(3, 3)))[0]
+        stable = turn @ left @ np.diag([1, 0.9, 0.5]) @ np.linalg.inv(turn @ left)
+        unstable = turn @ right @ np.diag([2, 1.3, 1 + gap]) @ np.linalg.inv(turn @ right)
+        parts = np.stack([np.eye(3), -stable - unstable, unstable @ stable], axis=1)
+        matrix = parts.reshape(3, 9)
+        try:
+            with warnings.catch_warnings(action="error"):
+                found = uhlig.solve_rule(matrix, Shape(3, 3, 3, 0)).transition
+        except (ModelError, ModelWarning) as error:
+            told += "rounding" in str(error)
+            continue
+        assert gap and np.abs(found - stable).max() < 2e-3 * np.abs(stable).max()
+    assert told

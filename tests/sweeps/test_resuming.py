@@ -41,6 +41,10 @@ SCRIPTS = {
     "f = lambda _: g([1, 2])",
     "getter": "g = operator.itemgetter(N)\nf = lambda _: g([0, 1, 2])",
     "cached": "@functools.cache\ndef g(): return N\nf = lambda _: g()",
+    "factory": "d = collections.defaultdict(lambda: N)\nf = lambda _: d.copy()[0]",
+    "class body": "w = N\ndef f(_):\n class S:\n  v = w\n return S.v",
+    "table's attrs": "import pandas\ns = pandas.Series([0])\ns.attrs['w'] = N\n"
+    "f = lambda _: s.attrs['w']",
     "attribute": "def f(_): return f.w\nf.w = N",
 }
 
@@ -69,6 +73,8 @@ def test_the_users_other_modules_and_data_files_count(tmp_path, monkeypatch):
     module, path = importlib.import_module("my_settings"), tmp_path / "sweep.jsonl"
     for script in (
         "import my_settings\nf = lambda _: my_settings.weight",
+        "import my_settings\ng = lambda m: m.weight\nf = lambda _: g(my_settings)",
+        "import my_settings\nf = lambda _: getattr(my_settings, 'weight')",
         "from my_settings import w\nf = lambda _: w()",
     ):
         for module.weight in (1, 2):
@@ -77,7 +83,7 @@ def test_the_users_other_modules_and_data_files_count(tmp_path, monkeypatch):
     resumed(late, path)
     with pytest.raises(ModelWarning, match="import my_settings"):
         resumed(late, path)
-    file = tmp_path / "weight.csv"
+    file = tmp_path / "weight.dat"
     for weight in (1, 2):
         file.write_text(str(weight))
         assert resumed(lambda _: float(file.read_text()), path) == weight
@@ -117,3 +123,22 @@ for script in {scripts!r}:
 """
     first, second = (subprocess.check_output([sys.executable, "-c", code]) for _ in range(2))
     assert first == second
+
+
+@pytest.mark.parametrize(
+    ("script", "named"),
+    [
+        ("import os\nf = lambda _: float(os.environ.get('NO_SUCH_WEIGHT', 1))", "environ"),
+        ("w = 1\nf = lambda _: globals()['w']", "globals"),
+        ("f = lambda _: float(np.loadtxt(FOLDER + '/w' + str(1)))", "loadtxt"),
+        ("f = lambda _: len('MODEL')", "@#include"),
+    ],
+)
+def test_what_is_looked_up_as_the_function_runs_is_named(script, named, tmp_path):
+    (tmp_path / "w1").write_text("1")
+    (tmp_path / "m.mod").write_text('@#include "other.mod"')
+    script = script.replace("FOLDER", repr(str(tmp_path)))
+    function = defined(script.replace("'MODEL'", repr(str(tmp_path / "m.mod"))), 0)
+    resumed(function, tmp_path / "sweep.jsonl")
+    with pytest.raises(ModelWarning, match=named):
+        resumed(function, tmp_path / "sweep.jsonl")

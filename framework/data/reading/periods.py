@@ -139,7 +139,7 @@ def _check_times(dates: dict[int, datetime.date], frequency: str, column: _Colum
     cells = {slot: column.cells[slot] for slot in dates}
     if (doubt := doubtful_time(cells, dates, _MONTHS_IN.get(frequency, 0))) is None:
         return
-    message = "may be midnight of the next day in the local time of the data."
+    message = f"may be {doubt.meant} in the local time of the data."
     remedy = "export dates without times, or convert them to local time, as with `tz_convert`."
     if doubt.is_strong:
         raise column.error(Kind.AMBIGUOUS_DATE, doubt.slot, message, remedy)

@@ -1,4 +1,4 @@
-"""Times of day that may be the next midnight in another time zone."""
+"""Times of day that may belong to another day in another time zone."""
 
 import datetime
 import re
@@ -10,6 +10,7 @@ from .grids import Cell, as_text
 _TIME = re.compile(
     r"[t ](\d\d?):(00|15|30|45)(?::00(?:\.0+)?)? ?([ap]m)?(z|utc|[+-]\d\d:?\d\d)?$", re.IGNORECASE
 )
+_EARLY_END = re.compile(r"[t ](0?\d|1[01]):[25]9:(?:59|00)(?![\d.]* ?pm)", re.IGNORECASE)
 _EARLIEST, _EVENING = 10, 21  # in UTC, midnight at UTC+14 and at UTC+3
 _FRIDAY, _SUNDAY = 4, 6
 
@@ -17,6 +18,7 @@ _FRIDAY, _SUNDAY = 4, 6
 class Doubt(NamedTuple):
     slot: int
     is_strong: bool
+    meant: str = "midnight of the next day"
 
 
 class _Time(NamedTuple):
@@ -28,6 +30,10 @@ def doubtful_time(
     cells: Mapping[int, Cell], dates: Mapping[int, datetime.date], months: int
 ) -> Doubt | None:
     """A stamp that would change its period, which is `months` long, or a day if that is 0."""
+    for slot, cell in cells.items() if months else ():
+        date = dates[slot]
+        if date.day == 1 and (date.month - 1) % months == 0 and _EARLY_END.search(as_text(cell)):
+            return Doubt(slot, True, "the end of the day before")
     late = {slot: time for slot, cell in cells.items() if (time := _late_time(cell))}
     if not late:
         return None

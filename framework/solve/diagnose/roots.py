@@ -93,7 +93,9 @@ class _Mode:
     @classmethod
     def of(cls, parts: Array, root: complex) -> _Mode:
         near = root * (1 + 1e-9) if abs(root) > 1e-6 else 1e-6
-        factored = scipy.linalg.lu_factor(_polynomial(parts, near), check_finite=False)
+        *factored, _ = scipy.linalg.lapack.zgetrf(_polynomial(parts, near))
+        pivots = factored[0].diagonal()  # one may be zero, next to a multiple root
+        np.fill_diagonal(factored[0], np.where(pivots == 0, 1e-18, pivots))
         left = right = np.random.default_rng(0).normal(size=len(parts)) + 0j
         for _ in range(2):  # inverse iteration
             left = scipy.linalg.lu_solve(factored, left / np.abs(left).max(), trans=1)

@@ -10,12 +10,48 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ...assemble.partition import LAG, LEAD, NOW, Shape
-from ...support import Array, Kind
+from ...support import Array, Kind, warn
 from .stability import SINGULAR, STABLE, NoSolution, identity, solve_regular, wrong_count
+
+_NEAR_ONE = 1.001
+_COEFFICIENT_ERROR = 1e-14  # relative, after the arithmetic that gave a coefficient
+_NOTABLE_ERROR = 5e-4
 
 
 def policy(parts: Array, shape: Shape, persistence: Array, radius: float) -> Array:
     """`[P Q; R S]` without the zero columns of P and R. `radius` is N's largest root."""
+    found, least_unstable = _policy(parts, shape, persistence, radius)
+    if least_unstable < _NEAR_ONE:
+        _check_rounding(found, least_unstable, parts, shape, persistence, radius)
+    return found
+
+
+def _check_rounding(
+    found: Array, root: float, parts: Array, shape: Shape, persistence: Array, radius: float
+) -> None:
+    """Beside a unit root a small residual proves little, so solve again with other rounding."""
+    noise = _COEFFICIENT_ERROR * np.random.default_rng(0).uniform(-1, 1, parts.shape)
+    try:
+        up, down = (
+            _policy(parts * (1 + n), shape, persistence, radius)[0] for n in (noise, -noise)
+        )
+    except NoSolution:
+        warn(
+            f"The root {root:.7g} counts as unstable, but rounding error alone could make it a "
+            "unit root, and the solution would then not be unique. Move it further from 1."
+        )
+        return
+    # The noise itself moves the two in opposite ways, so their mean keeps only the solver's error.
+    moved = np.abs((up + down) / 2 - found) / np.abs(found).max(axis=0, initial=1.0)
+    error = moved.max(initial=0.0)
+    if error > _NOTABLE_ERROR:
+        warn(
+            f"The unstable root {root:.7g} lies so near a stable one that rounding moves the "
+            f"solution by about {error:.2%}. Move either root further from 1."
+        )
+
+
+def _policy(parts: Array, shape: Shape, persistence: Array, radius: float) -> tuple[Array, float]:
     lagged, endogenous, plain = shape.lagged, shape.endogenous, shape.deterministic
     expectations, least_unstable = _stable_manifold(parts, shape)
     known = lagged + len(persistence)
@@ -36,7 +72,7 @@ def policy(parts: Array, shape: Shape, persistence: Array, radius: float) -> Arr
     direct, feedback = on_w[:, : len(persistence)], on_w[:, len(persistence) :]
     expected = _discounted_sum(direct, feedback, persistence, radius / least_unstable)
     found[:, lagged:] += effects[:, known:].dot(expected.dot(persistence))
-    return found
+    return found, least_unstable
 
 
 def roots(parts: Array, shape: Shape) -> tuple[np.ndarray, np.ndarray]:
