@@ -37,7 +37,7 @@ class Drift:
         if not effects.any():
             return False
         # Where a drifting level starts is free, even if a closed form gives it.
-        free = self._may_drift.copy() if statics.is_unchecked else directions.any(axis=1)
+        free = np.array(self._may_drift if statics.is_unchecked else directions.any(axis=1))
         free[statics.unknown] = True
         count, before = int(free.sum()), levels.copy()
         logs: NDArray[np.bool_] = self._logs & (levels > 0)
