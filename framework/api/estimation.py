@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 import pandas as pd
 from attrs import frozen
 
+from ..data.reading import Data
+from ..data.sample_dates import SampleDate
 from ..declare.priors import Prior
-from ..estimate.posterior.estimation import Estimated
+from ..estimate.posterior.estimation import Estimated, find_mode
 from ..estimate.posterior.sampling import new_run, posterior_differences, sample
+from ..estimate.sample import Observables
+from ..estimate.sample_options import sample_for
 from ..present.text.tables import aligned, frame_text
-from ..support import FilePath, Kind, ModelError, as_path, counted
+from ..support import FilePath, Kind, ModelError, as_path, counted, warn
 from ..support.workers import Workers
-from .model import Model
+from .model import Model, calibrated_of, model_of
 from .posterior import Posterior
 
 if TYPE_CHECKING:
@@ -142,3 +146,28 @@ class Estimate:
     def __repr__(self) -> str:
         state = "" if self.converged else ", not converged"
         return f"<Estimate of {counted(len(self.priors), 'parameter')}, {self._found.title}{state}>"
+
+
+def estimate_on(
+    model: Model,
+    data: Data | Sequence[Data] | None,
+    priors: object,
+    observables: Observables | None,
+    start: SampleDate,
+    end: SampleDate,
+    options: Mapping[str, object],
+    search: bool | None,
+    progress: bool,
+) -> Estimate:
+    calibrated = calibrated_of(model)
+    observed = sample_for(calibrated, data, observables, start, end, options)
+    if search is None:
+        given = (data, priors, observables, start, end, *options.values())
+        search = calibrated.estimation.searches or any(each is not None for each in given)
+        if not search:
+            warn(
+                "The file has `mode_compute=0`, so its starting values are taken as the mode. To "
+                "search from them, use `search=True` or `--search`."
+            )
+    found = find_mode(calibrated, observed, priors, progress, search)
+    return Estimate(model_of(found.model), found)

@@ -8,7 +8,7 @@ undetermined, as they may under a unit root, is NaN.
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +23,8 @@ from ..estimate.evaluation import Evaluation, evaluate
 from ..estimate.forecast import Projection, look_ahead
 from ..estimate.history import FilteredSample, Grouping, data_table, decomposition
 from ..estimate.measurement import extend
-from ..estimate.sample import Observables, Sample, prepare
+from ..estimate.sample import Observables, Sample
+from ..estimate.sample_options import sample_for
 from ..present.captions import shown_series
 from ..present.text.forecast import forecast_text
 from ..support import FilePath, ModelError, ModelWarning, as_path, counted, listing
@@ -249,14 +250,14 @@ def _restore_history(solution: Solution, sample: Sample) -> History:
 
 def filter_data(
     solution: Solution,
-    data: Data | Sequence[Data],
+    data: Data | Sequence[Data] | None,
     observables: Observables | None,
     start: SampleDate,
     end: SampleDate,
+    options: Mapping[str, object],
 ) -> History:
     solved = solution._solved
     solved.require_fixed_coefficients("filtering data")
-    observed = solution.model.observed if observables is None else ()
-    sample = prepare(solved.system, data, observables, start, end, observed=observed)
+    sample = sample_for(calibrated_of(solution.model), data, observables, start, end, options)
     past = FilteredSample(extend(solved, sample.definitions), sample)
     return History(solution, past.loglik, past)

@@ -27,6 +27,7 @@ from ..edit import settings, swapping
 from ..edit.differences import difference
 from ..edit.implied_roles import implied_roles, with_role_carved
 from ..edit.parameters import assembled, with_parameters
+from ..estimate.covariances import with_covariances_held
 from ..expressions.parser import as_expression
 from ..expressions.printing import to_text
 from ..solve.calibrated import Calibrated
@@ -210,26 +211,35 @@ class Model:
 
     def estimate(
         self,
-        data: Data | Sequence[Data],
+        data: Data | Sequence[Data] | None = None,
         *,
         priors: Mapping[str, Prior] | Iterable[str] | None = None,
         observables: Observables | None = None,
         start: SampleDate = None,
         end: SampleDate = None,
+        first_obs: int | None = None,
+        nobs: int | None = None,
+        presample: int | None = None,
+        prefilter: bool | None = None,
+        lik_init: int | None = None,
+        diffuse_filter: bool | None = None,
+        loglinear: bool | None = None,
+        logdata: bool | None = None,
+        search: bool | None = None,
         progress: bool = True,
     ) -> Estimate:
         """The posterior mode of the parameters that have `priors`, by default the model's.
 
-        Names without priors ask for maximum likelihood. The data are as in `Solution.filter`.
+        Names without priors ask for maximum likelihood. The data and their options are as in
+        `Solution.filter`. With ``search=False`` the starting values are taken as the mode. That
+        is the default if a Dynare file has ``mode_compute=0``, and nothing else is given here.
         """
-        from ..estimate.posterior.estimation import find_mode
-        from ..estimate.sample import prepare
-        from .estimation import Estimate
+        from .estimation import estimate_on
 
-        observed = self.observed if observables is None else ()
-        sample = prepare(self._system, data, observables, start, end, observed=observed)
-        found = find_mode(self._calibrated, sample, priors, progress)
-        return Estimate(model_of(found.model), found)
+        options = {"first_obs": first_obs, "nobs": nobs, "presample": presample}
+        options |= {"prefilter": prefilter, "lik_init": lik_init, "diffuse_filter": diffuse_filter}
+        options |= {"loglinear": loglinear, "logdata": logdata}
+        return estimate_on(self, data, priors, observables, start, end, options, search, progress)
 
     # Other models
 
@@ -329,7 +339,8 @@ class Model:
     ) -> Model:
         """Replace `observed`, `priors` or both. They follow the model through later changes."""
         estimation = self._calibrated.estimation.replaced(self._system, observed, priors)
-        return model_of(evolve(self._calibrated, estimation=estimation))
+        changed = evolve(self._calibrated, estimation=estimation)
+        return model_of(with_covariances_held(changed, dict(estimation.priors)))
 
     def without_closed_forms(self) -> Model:
         """The model with its steady state left to the search, where its equations are in levels."""

@@ -143,20 +143,46 @@ class Solution:
 
     def filter(
         self,
-        data: Data | Sequence[Data],
+        data: Data | Sequence[Data] | None = None,
         *,
         observables: Observables | None = None,
         start: SampleDate = None,
         end: SampleDate = None,
+        first_obs: int | None = None,
+        nobs: int | None = None,
+        presample: int | None = None,
+        prefilter: bool | None = None,
+        lik_init: int | None = None,
+        diffuse_filter: bool | None = None,
+        loglinear: bool | None = None,
+        logdata: bool | None = None,
     ) -> History:
         """Take the model to `data`, a file or a DataFrame, from period `start` to `end`.
 
         `observables` maps variables to an `Observable` or a column's name, or lists the columns
-        to use. Without it, each column must be named for a variable.
+        to use. Without it, each column must be named for a variable. A model from a Dynare
+        file has that file's `datafile` and options as its defaults.
+
+        Parameters
+        ----------
+        first_obs, nobs
+            In place of `start` and `end`: the first row, counting from 1, and how many to use.
+        presample
+            How many periods at the start are filtered but left out of the likelihood.
+        prefilter
+            Take each series' mean out, and compare it with deviations from the steady state.
+        lik_init, diffuse_filter
+            With 1, 3 or `diffuse_filter`, the filter starts from the unconditional distribution,
+            which is diffuse under unit roots. With 2, each variable starts with a variance of 10.
+        loglinear, logdata
+            Compare the logs of variables with those of the data, which `logdata` says are logs.
         """
         from .history import filter_data
 
-        return filter_data(self, data, observables, start, end)
+        options = {"first_obs": first_obs, "nobs": nobs, "presample": presample}
+        options |= {"prefilter": prefilter, "lik_init": lik_init, "diffuse_filter": diffuse_filter}
+        options |= {"loglinear": loglinear, "logdata": logdata}
+        return filter_data(self, data, observables, start, end, options)
 
     def __repr__(self) -> str:
         split = self.partition

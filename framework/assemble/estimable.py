@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from attrs import frozen
+from attrs import evolve, frozen
 
+from ..declare.data_options import DataFile, DataOptions
 from ..declare.priors import Prior
-from ..declare.records import Declaration, Parameter
+from ..declare.records import Declaration, defined_by
 from ..support import (
     Kind,
     ModelError,
@@ -71,15 +72,40 @@ def _not_estimable(system: System, name: str) -> ModelError:
 
 
 @frozen
+class Covariance:
+    """The parameter `correlation` was calibrated as a covariance, which would be called `name`."""
+
+    name: str
+    correlation: str
+    sizes: tuple[str, ...]
+
+
+@frozen
 class EstimationDefaults:
-    """What a model observes and its priors.
+    """What a model observes, how, and its priors.
 
     An entry whose name has left the model is kept, so that swapping back restores it. Whoever
     asks for the entries meanwhile is told what is left out.
+
+    Attributes
+    ----------
+    errors
+        For a variable, the parameter that is the standard deviation of its measurement error. For
+        two, the parameter that is the correlation of their errors.
+    slopes
+        For a variable, the parameter that is the slope of a trend in its data.
+    searches
+        False if the priors' starting values are the mode on the data of `datafile`.
     """
 
     observed: tuple[str, ...] = ()
     priors: tuple[tuple[str, Prior], ...] = ()
+    errors: tuple[tuple[tuple[str, ...], str], ...] = ()
+    slopes: tuple[tuple[str, str], ...] = ()
+    covariances: tuple[Covariance, ...] = ()
+    datafile: DataFile | None = None
+    options: DataOptions = DataOptions()
+    searches: bool = True
 
     def replaced(self, system: System, observed: object, priors: object) -> EstimationDefaults:
         names, pairs = self.observed, self.priors
@@ -88,17 +114,32 @@ class EstimationDefaults:
             raise_all([unknown("variable", name, known) for name in names if name not in known])
         if priors is not None:
             pairs = tuple(checked_priors(system, priors).items())
-        return EstimationDefaults(names, pairs)
+        searches = self.searches or (names, pairs) != (self.observed, self.priors)
+        return evolve(self, observed=names, priors=pairs, searches=searches)
 
     def renamed(self, before: Declaration, after: Declaration) -> EstimationDefaults:
         """Follow a renaming by its result, since `sigma_x` goes with `eps_x` unasked."""
         variables = dict(zip(before.provides, after.provides, strict=True))
-        pairs = zip(before.every(Parameter), after.every(Parameter), strict=True)
-        parameters = {old.name: new.name for old, new in pairs}
+        old, new = (
+            [name for record in block.every_record() for name in defined_by(record)]
+            for block in (before, after)
+        )
+        parameters = dict(zip(old, new, strict=True))
         taken = set(parameters.values()) - parameters.keys()
-        return EstimationDefaults(
-            unique(variables.get(name, name) for name in self.observed),
-            tuple((parameters.get(n, n), prior) for n, prior in self.priors if n not in taken),
+
+        def now(*names: str) -> tuple[str, ...]:
+            return tuple(variables.get(name, parameters.get(name, name)) for name in names)
+
+        return evolve(
+            self,
+            observed=unique(variables.get(name, name) for name in self.observed),
+            priors=tuple((parameters.get(n, n), p) for n, p in self.priors if n not in taken),
+            errors=tuple((now(*series), now(name)[0]) for series, name in self.errors),
+            slopes=tuple((now(series)[0], now(name)[0]) for series, name in self.slopes),
+            covariances=tuple(
+                Covariance(each.name, now(each.correlation)[0], now(*each.sizes))
+                for each in self.covariances
+            ),
         )
 
     def observed_in(self, system: System) -> tuple[str, ...]:

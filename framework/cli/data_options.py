@@ -7,13 +7,15 @@ from typing import Any
 import click
 import pandas as pd
 
-from ..api.model import Model
+from ..api.model import Model, calibrated_of
 from ..data.observables import Observable, parse_observables
 from ..data.reading import read_data
 from ..data.reading.frame import missing_columns
 from ..data.reading.periods import FREQUENCIES
+from ..estimate.sample_options import possible_paths
 from ..support import ModelError, listing, plugins, raise_all, together
 from .options import Command, note, with_fixed_coefficients
+from .overwriting import spare_data
 
 _READING = {
     "columns": {
@@ -31,30 +33,63 @@ _READING = {
     "period_column": {"help": "The column of periods."},
     "header_line": {"type": int, "help": "The line that names the columns."},
 }
+_SAMPLE = {
+    "--first-obs": {"type": int, "metavar": "N", "help": "The sample's first row, from 1."},
+    "--nobs": {"type": int, "metavar": "N", "help": "How many rows it has."},
+    "--presample": {
+        "type": int,
+        "metavar": "N",
+        "help": "Periods at its start that the likelihood leaves out.",
+    },
+    "--prefilter/--no-prefilter": {"help": "Take the means out of the data and the model."},
+    "--lik-init": {
+        "type": int,
+        "metavar": "1|2|3",
+        "help": "2 starts the filter with variances of 10; 1 and 3 start it exactly.",
+    },
+    "--diffuse-filter": {"is_flag": True, "help": "The same as --lik-init 3."},
+    "--loglinear/--no-loglinear": {"help": "Compare the logs of the variables and of the data."},
+    "--logdata/--no-logdata": {"help": "With --loglinear: the data are logs already."},
+}
+SAMPLE_KEYWORDS = (
+    "observables",
+    "start",
+    "end",
+    *(flag.partition("/")[0][2:].replace("-", "_") for flag in _SAMPLE),
+)
 
 
 def data_argument(command: Command) -> Command:
     """DATA and its options, to stand below `model_argument`.
 
-    The command receives `data`, `observables`, `start` and `end`, as `Solution.filter` takes
-    them, and a `model` whose coefficients are fixed.
+    The command receives `data` and the `SAMPLE_KEYWORDS`, as `Solution.filter` takes them,
+    and a `model` whose coefficients are fixed.
     """
 
     @functools.wraps(command)
     def with_data(
-        model: Model, data_file: str, observe: Sequence[str], rename: Sequence[str], **rest: Any
+        model: Model,
+        data_file: str | None,
+        observe: Sequence[str],
+        rename: Sequence[str],
+        **rest: Any,
     ) -> Any:
         reading = {name: rest.pop(name) for name in _READING}
-        data = _renamed(_read(data_file, reading), rename, data_file)
-        observables = _observables(model, data, observe)
-        wanted = dict.fromkeys(each.column for each in (observables or {}).values())
-        raise_all(missing_columns(wanted, list(data), f"`{data_file}`"))
+        if file := calibrated_of(model).estimation.datafile:
+            spare_data(possible_paths(file))
+        if data_file is None:
+            data, observables = _own(model, reading, observe, rename)
+        else:
+            data = _renamed(_read(data_file, reading), rename, data_file)
+            observables = _observables(model, data, observe)
+            wanted = dict.fromkeys(each.column for each in (observables or {}).values())
+            raise_all(missing_columns(wanted, list(data), f"`{data_file}`"))
         return command(
             model=with_fixed_coefficients(model), data=data, observables=observables, **rest
         )
 
     options = [
-        click.argument("data_file", metavar="DATA"),
+        click.argument("data_file", metavar="[DATA]", required=False),
         click.option(
             "--observe",
             multiple=True,
@@ -66,11 +101,29 @@ def data_argument(command: Command) -> Command:
         click.option("--start", metavar="PERIOD", help="The sample's first period, as in 2002Q1."),
         click.option("--end", metavar="PERIOD", help="Its last period."),
         *(
+            click.option(flag, default=None, **settings)  # type: ignore[arg-type]
+            for flag, settings in _SAMPLE.items()
+        ),
+        *(
             click.option(_flag(name), **settings)  # type: ignore[arg-type]
             for name, settings in _READING.items()
         ),
     ]
     return functools.reduce(lambda inner, option: option(inner), reversed(options), with_data)
+
+
+def _own(
+    model: Model, reading: Mapping[str, Any], observe: Sequence[str], rename: Sequence[str]
+) -> tuple[None, Mapping[str, Observable] | None]:
+    """Without DATA the model reads its own `datafile`, in the way that its file says."""
+    if calibrated_of(model).estimation.datafile is None:
+        raise click.UsageError(f"Missing argument 'DATA': {model.name} names no datafile.")
+    given = {**reading, "rename": rename}
+    if flags := [_flag(name) for name, value in given.items() if value not in (None, ())]:
+        raise ModelError(
+            f"without DATA there is no use for {listing(flags)}.", hint="name the data file too."
+        )
+    return None, parse_observables(observe) or None
 
 
 def _read(path: str, reading: dict[str, Any]) -> pd.DataFrame:

@@ -48,6 +48,12 @@ def _count_option(name: str, default: int, *, least: int = 0, help: str) -> Comm
 @options.names_option("--parameters", help="Estimate only these.")
 @click.option("--ml", is_flag=True, help="Maximise the likelihood: use no priors.")
 @click.option(
+    "--search/--no-search",
+    default=None,
+    help="Search for the mode, or take the starting values as the mode. By default it searches, "
+    "unless a .mod file has mode_compute=0.",
+)
+@click.option(
     "--draws",
     type=click.IntRange(min=0),
     default=0,
@@ -85,10 +91,12 @@ def estimate(
     """Estimate parameters of MODEL on DATA.
 
     It finds the mode, and with --draws the whole posterior. MODEL is a registered name,
-    FILE.py:NAME or a .mod file. DATA is a CSV, TSV or xlsx file.
+    FILE.py:NAME or a .mod file. DATA is a CSV, TSV, xlsx, xls, .mat or .m file; by default, the
+    datafile that a .mod file names.
     """
     sampling = _sampling(draws, {name: settings.pop(name) for name in _SAMPLING})
-    found = model.estimate(data, priors=_priors(model, texts, file, parameters, ml), **settings)
+    priors = _priors(model, texts, file, parameters, ml)
+    found = model.estimate(data, priors=None if priors == model.priors else priors, **settings)
     click.echo(found)
     table, posterior = found.summary(), None
     if draws:

@@ -13,7 +13,7 @@ from ..analyse.events import Event, Hold, LowerBound, Shock
 from ..api.model import Model
 from ..present.text.tables import write_csv
 from ..support import ModelError
-from .data_options import data_argument
+from .data_options import SAMPLE_KEYWORDS, data_argument
 from .options import model_argument, output_option, spelt_out, variables_option, wrote
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ _FORMS = {
 @output_option("--html", help="Save a report as one page.")
 def forecast(
     model: Model,
-    data: pd.DataFrame,
+    data: pd.DataFrame | None,
     variables: Sequence[str] | None,
     evaluate: bool,
     evaluate_from: str | None,
@@ -69,7 +69,7 @@ def forecast(
     """Explain the series in DATA with MODEL, and forecast them.
 
     MODEL is a registered name, FILE.py:NAME or a .mod file. DATA is a CSV, TSV, xlsx, xls,
-    .mat or .m file.
+    .mat or .m file; by default, the datafile that a .mod file names.
     Tables and figures show the observed series, unless --variables names others.
     """
 
@@ -77,7 +77,7 @@ def forecast(
         return {name: options.pop(name) for name in names}
 
     events = _events(**taken("hold", "shock", "lower_bound", "announced"))
-    history = model.solve().filter(data, **taken("observables", "start", "end"))
+    history = model.solve().filter(data, **taken(*SAMPLE_KEYWORDS))
     result = history.forecast(*events, **taken("periods", "draws", "seed"))
     shown = spelt_out(variables, result.path)
     evaluation = None

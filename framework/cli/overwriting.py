@@ -44,6 +44,14 @@ def sparing_inputs(sources: Sequence[str]) -> Iterator[None]:
             raise _refusal(f"the model is read from `{path}`, and an output would overwrite it.")
 
 
+def spare_data(files: Iterable[Path]) -> None:
+    """`files` are where a model looks for its own data."""
+    taken = set(map(_identity, files))
+    for path in click.get_current_context().params.values():
+        if isinstance(path, Path) and _identity(path) in taken:
+            raise _refusal(f"the model looks for its data in `{path}`, so no output may go there.")
+
+
 @cache
 def _listen() -> None:
     """The user's Python may read a file by any means, and Python reports them all here."""

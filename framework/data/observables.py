@@ -15,7 +15,13 @@ from ..support import Kind, ModelError, listing, raise_all, unknown
 from .reading import Data, as_data
 from .reading.frame import missing_columns
 from .reading.names import as_name
-from .sample_dates import SampleDate, check_sample_dates, read_sample_date
+from .sample_dates import (
+    SampleDate,
+    check_sample_dates,
+    counted_dates,
+    periods_between,
+    read_sample_date,
+)
 from .steps import (
     ARITHMETIC,
     ON_THE_SAMPLE,
@@ -159,6 +165,8 @@ class Transformed:
         What `hp_cycle` took out of each series that has this step, in the data's units.
     observables, columns
         The declaration, and the series as they were read.
+    first_obs
+        The number of the first period among those of the data, from 1.
     """
 
     data: pd.DataFrame
@@ -169,6 +177,7 @@ class Transformed:
     trends: pd.DataFrame
     observables: Mapping[str, Observable]
     columns: Mapping[str, pd.Series]
+    first_obs: int = 1
 
     def until(self, end: SampleDate) -> Transformed:
         """The same steps on the sample up to `end`."""
@@ -191,16 +200,19 @@ def observe(
     *,
     start: SampleDate = None,
     end: SampleDate = None,
+    first_obs: int | None = None,
+    nobs: int | None = None,
 ) -> Transformed:
     """Take each model variable from its column, over the sample from `start` to `end`.
 
     Changes reach back before `start`; filters and means see the sample alone; and no value after
     `end` is used. `data` may be a list, such as a monthly and a quarterly file. A bound that is
-    not given is the first or last period in which any variable has a value.
+    not given is the first or last period in which any variable has a value. `first_obs` and
+    `nobs` give the bounds by counting the data's periods.
     """
     declared = declared_observables(observables)
     columns = _columns(data, [observable.column for observable in declared.values()])
-    return _observe(columns, declared, start, end)
+    return _observe(columns, declared, start, end, first_obs, nobs)
 
 
 def _observe(
@@ -208,11 +220,14 @@ def _observe(
     declared: Mapping[str, Observable],
     start: SampleDate,
     end: SampleDate,
+    first_obs: int | None = None,
+    nobs: int | None = None,
 ) -> Transformed:
     steps = {name: [parse_step(s) for s in declared[name].steps] for name in declared}
     raw = {name: columns[declared[name].column] for name in declared}
     calendar = _common_calendar(raw, steps)
     first, last = read_sample_date(start, calendar, "start"), read_sample_date(end, calendar, "end")
+    first, last = counted_dates(first, last, calendar, first_obs, nobs)
     check_sample_dates(first, last, calendar)
 
     problems = []
@@ -241,6 +256,7 @@ def _observe(
         ),
         observables=declared,
         columns=columns,
+        first_obs=periods_between(calendar[0], first) + 1,
     )
 
 

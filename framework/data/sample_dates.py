@@ -52,11 +52,36 @@ def _as_period(value: SampleDate, frequency: str) -> pd.Period | None:
         return None
 
 
+def periods_between(first: Any, last: Any) -> int:
+    return int(getattr(last - first, "n", last - first))
+
+
+def counted_dates(
+    first: Any, last: Any, calendar: pd.Index, first_obs: int | None, nobs: int | None
+) -> tuple[Any, Any]:
+    """`first` and `last`, or the bounds that `first_obs` and `nobs` give in their place."""
+    if first_obs is None and nobs is None:
+        return first, last
+    skipped = first_obs - 1 if first_obs else 0
+    if first_obs is None and first is not None:
+        skipped = periods_between(calendar[0], first)
+    if skipped + (nobs or 1) > len(calendar):
+        asked = f"{nobs:,} observations from" if nobs else "the observations from"
+        raise ModelError(
+            f"the sample is to have {asked} number {skipped + 1:,} on, but the data have only "
+            f"{len(calendar):,}.",
+            kind=Kind.INVALID_SAMPLE,
+            hint="give a lower `first_obs` or `nobs`.",
+        )
+    first = calendar[0] + skipped
+    return first, last if nobs is None else first + (nobs - 1)
+
+
 def check_sample_dates(first: Any, last: Any, calendar: pd.Index) -> None:
     span = f"{calendar[0]} to {calendar[-1]}"
     first = calendar[0] if first is None else first
     last = calendar[-1] if last is None else last
-    length = getattr(last - first, "n", last - first) + 1
+    length = periods_between(first, last) + 1
     if not 0 < length <= MOST_PERIODS or first > calendar[-1] or last < calendar[0]:
         raise ModelError(
             f"the sample from {first} to {last} does not fit the data, which run from {span}.",

@@ -14,9 +14,12 @@ SUPPORTS = {
     "beta": (0.0, 1.0),
     "gamma": (0.0, math.inf),
     "inv_gamma": (0.0, math.inf),
+    "inv_gamma2": (0.0, math.inf),
+    "weibull": (0.0, math.inf),
     "uniform": (-math.inf, math.inf),
     "flat": (-math.inf, math.inf),
 }
+SHIFTED = ("gamma", "inv_gamma", "inv_gamma2", "weibull")  # `support` may move these
 
 
 def _invalid(message: str, hint: str) -> ModelError:
@@ -46,15 +49,16 @@ class Prior:
     Parameters
     ----------
     distribution
-        ``normal``, ``beta``, ``gamma``, ``inv_gamma``, ``uniform`` or ``flat``. ``inv_gamma`` is
-        for a standard deviation whose square is inverse gamma, and its `std` may be infinite.
+        ``normal``, ``beta``, ``gamma``, ``inv_gamma``, ``inv_gamma2``, ``weibull``, ``uniform``
+        or ``flat``. ``inv_gamma2`` is the inverse gamma, and ``inv_gamma`` is for a standard
+        deviation whose square has that distribution. The `std` of both may be infinite.
         ``uniform`` takes `lower` and `upper` in place of the moments. ``flat`` has none and adds
         nothing to the likelihood.
     lower, upper
         The density is zero beyond them, and is not rescaled between them.
     support
-        Stretches a beta over another range than (0, 1). With ``(shift, inf)`` it moves a gamma
-        or an inverse gamma. `mean` and `std` stay those of the parameter itself.
+        Stretches a beta over another range than (0, 1). With ``(shift, inf)`` it moves a gamma,
+        an inverse gamma or a Weibull. `mean` and `std` stay those of the parameter itself.
     start
         Where the search for the mode begins, if not at the model's value.
     """
@@ -114,6 +118,13 @@ class Prior:
             return self._log_constant + (a - 1) * math.log(x) - x / b
         if self.distribution == "beta":
             return self._log_constant + (a - 1) * math.log(x) + (b - 1) * math.log(high - value)
+        if self.distribution == "inv_gamma2":
+            return self._log_constant - (b / 2 + 1) * math.log(x) - a / x / 2
+        if self.distribution == "weibull":
+            log_power = a * (math.log(x) - math.log(b))
+            if log_power > 700:
+                return -math.inf
+            return self._log_constant + log_power - math.log(x) - math.exp(log_power)
         return self._log_constant - (b + 1) * math.log(x) - a / x / x / 2
 
     def __str__(self) -> str:
@@ -146,7 +157,7 @@ class Prior:
 
     @cached_property
     def _shape(self) -> tuple[float, float]:
-        """Normal: mean, std. Gamma: shape, scale. Beta: its shapes. Inverse gamma: s, nu."""
+        """Normal: mean, std. Gamma, Weibull: shape, scale. Beta: shapes. Inverse gamma: s, nu."""
         low, high = self._range
         if self.mean is None or self.std is None:
             return low, high
@@ -158,6 +169,11 @@ class Prior:
             return share * total, (1 - share) * total
         if self.distribution == "inv_gamma":
             return _inverse_gamma_shape(self.mean - low, self.std)
+        if self.distribution == "inv_gamma2":
+            ratio = ((self.mean - low) / self.std) ** 2
+            return 2 * (self.mean - low) * (1 + ratio), 2 * (2 + ratio)
+        if self.distribution == "weibull":
+            return _weibull_shape(self.mean - low, self.std)
         return self.mean, self.std
 
     @cached_property
@@ -173,6 +189,10 @@ class Prior:
                 return -log_beta - (a + b - 1) * math.log(high - low)
             case "inv_gamma":
                 return math.log(2) + b / 2 * math.log(a / 2) - math.lgamma(b / 2)
+            case "inv_gamma2":
+                return b / 2 * math.log(a / 2) - math.lgamma(b / 2)
+            case "weibull":
+                return math.log(a)
             case "uniform":
                 return -math.log(high - low)
         return 0.0
@@ -181,11 +201,11 @@ class Prior:
         if self.support is None:
             return
         finite = tuple(map(math.isfinite, self.support))
-        allowed = {"beta": (True, True), "gamma": (True, False), "inv_gamma": (True, False)}
+        allowed = {"beta": (True, True)} | dict.fromkeys(SHIFTED, (True, False))
         if finite != allowed.get(self.distribution):
             raise _invalid(
                 f"`{self}` cannot have that support.",
-                "give a beta two ends, and a gamma or an inverse gamma (shift, inf). "
+                "give a beta two ends, and a gamma, an inverse gamma or a Weibull (shift, inf). "
                 "To cut a distribution off, use `lower` and `upper`.",
             )
 
@@ -202,7 +222,7 @@ class Prior:
                 )
         elif mean is None or std is None or not math.isfinite(mean):
             raise _invalid(f"`{self}` needs a mean and a standard deviation.", "give both.")
-        elif std <= 0 or (std == math.inf and self.distribution != "inv_gamma"):
+        elif std <= 0 or (std == math.inf and not self.distribution.startswith("inv_gamma")):
             raise _invalid(
                 f"the standard deviation of `{self}` must be positive and finite.",
                 "to fix a parameter, give it no prior.",
@@ -217,6 +237,22 @@ class Prior:
                 f"no beta distribution has the moments of `{self}`.",
                 f"with that mean, keep the standard deviation below {most:.4g}.",
             )
+
+
+def _weibull_shape(mean: float, std: float) -> tuple[float, float]:
+    """With h the inverse of the shape, `E x^2/(E x)^2 = G(1 + 2h)/G(1 + h)^2`. It rises with h."""
+    wanted = math.log1p((std / mean) ** 2)
+    low, high = -40.0, 5.0
+    for _ in range(70):
+        h = math.exp(middle := (low + high) / 2)
+        if h < 1e-4:  # the difference of the logarithms would lose its digits
+            ratio = h * h * (math.pi**2 / 6 - 2.404113806319188 * h + 7 * math.pi**4 / 180 * h * h)
+        else:
+            ratio = math.lgamma(1 + 2 * h) - 2 * math.lgamma(1 + h)
+        low, high = (middle, high) if ratio < wanted else (low, middle)
+    if not math.isclose(ratio, wanted, rel_tol=1e-6):
+        raise ArithmeticError
+    return 1 / h, mean / math.gamma(1 + h)
 
 
 def _inverse_gamma_shape(mean: float, std: float) -> tuple[float, float]:

@@ -1,10 +1,11 @@
 """From what a file says to the declarations of two blocks."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 from attrs import evolve
 
+from ..assemble.estimable import Covariance
 from ..declare.fields import NOT_NEGATIVE, correlation_records, innovation_records
 from ..declare.records import (
     ClosedForm,
@@ -33,6 +34,7 @@ from ..expressions.tree import (
 )
 from ..support import Kind, ModelError, raise_all
 from .definitions import Definition, Namer
+from .estimation import Names
 from .grammar import CALL
 from .logs import with_ratios
 from .matlab_functions import SCALAR_FUNCTIONS
@@ -48,22 +50,36 @@ _ACCEPTED_RESIDUAL = 2.0 ** (-52 / 3)  # Dynare's: the cube root of rounding err
 
 
 class Builder:
-    """`estimated` are the parameters, shocks and pairs of shocks that have a prior."""
+    """`estimated` are the parameters, sizes and correlations that have a prior.
 
-    def __init__(self, file: ModFile, estimated: Collection[tuple[str, ...]]) -> None:
+    Those that the file gives no value take the one in `starts`.
+    """
+
+    def __init__(
+        self,
+        file: ModFile,
+        estimated: Collection[tuple[str, ...]],
+        starts: Mapping[tuple[str, ...], float],
+    ) -> None:
         self._file, self._estimated, self._namer = file, estimated, Namer(file.kinds)
+        self._starts, self.names = starts, Names()
+        sizes = {s[0]: abs(x) for s, x in starts.items() if len(s) == 1 and self._has_size(s[0])}
+        self._sizes = evolve(file.sizes, stds=sizes | file.sizes.stds)
         self._model = ModelBlock(file, self._namer)
         self._steady = SteadyBlock(file, self._namer)
         self._missing: list[tuple[str, Unknown]] = []
         self._values: dict[str, Value] = {}
         self.places = dict(file.places)
-        self.size_names: dict[tuple[str, ...], str] = {}
+        self.size_names = self.names.sizes
         self._given = self._given_parameters()
         self._levels = self._shock_levels()
         self._derived = {
             name: self._at_rest(definition)
             for name, definition in (self._steady.definitions | self._model.definitions).items()
         }
+        for variable, slope in file.estimation.slopes.items():
+            self.names.slopes[variable] = self._namer(f"trend_{variable}")
+            self._derived[self.names.slopes[variable]] = slope
         self._equations = [self._equation(equation) for equation in self._model.equations]
         self._forms = self._closed_forms()
         self._needed = self._needed_names()
@@ -77,8 +93,8 @@ class Builder:
     def declarations(self) -> list[Declaration]:
         equations = [*self._variables(), *self._shocks(), *map(self._real, self._equations)]
         equations += map(self._constraint, self._model.constraints)
-        correlations = list(self._correlations())
-        calibration = [*self._parameters(), *correlations]
+        sizes = [*self._measurement_errors(), *self._correlations()]
+        calibration = [*self._parameters(), *sizes]
         for name, form in self._forms.items():
             if self._known(name, self._values[name]) is not None:
                 assert not isinstance(form.value, Unknown)
@@ -113,6 +129,10 @@ class Builder:
         for name, declared in given.items():
             value, self.places[name] = self._file.value(declared), self._file.places[declared]
             assert value is not None
+            if isinstance(value, Unknown) and (declared,) in self._starts:
+                heading = "parameters that take their starting value in the estimation"
+                self._file.notices.add(heading, declared, self.places[name])
+                value = self._starts[declared,]
             self._values[name] = finite(value, declared, self.places[name])
         return list(given)
 
@@ -281,7 +301,7 @@ class Builder:
         return definition._replace(value=self._around_levels(definition.value, at_rest=True))
 
     def _shocks(self) -> Iterable[Record]:
-        sizes = self._file.sizes
+        sizes = self._sizes
         for shock in self._file.names("shock"):
             if shock not in self._needed:
                 heading = "shocks that stand in no equation"
@@ -297,6 +317,21 @@ class Builder:
                 yield from innovation_records(shock, std, meaning, name, EQUATIONS)
             self.size_names[shock,] = name
 
+    def _has_size(self, name: str) -> bool:
+        return self._file.kinds.get(name) in ("shock", "variable")
+
+    def _measurement_errors(self) -> Iterable[Record]:
+        sizes = self._sizes
+        mentioned = {name for names in (*self._estimated, *sizes.covariances) for name in names}
+        for variable in self._file.names("variable"):
+            if variable in sizes.stds or variable in mentioned:
+                name, std = sizes.written_as.get((variable,), ""), sizes.stds.get(variable, 0.0)
+                name = name if self._is_only_a_size(name, std) else self._namer(f"error_{variable}")
+                std = self._known(name, self._file.workspace.or_supplied(name, std)) or 0.0
+                meaning = f"standard deviation of the measurement error of {variable}"
+                self.size_names[variable,] = name
+                yield Parameter(name, std, meaning, NOT_NEGATIVE)
+
     def _is_only_a_size(self, name: str, std: Value) -> bool:
         """A parameter that does nothing but give one size or correlation can be that itself."""
         taken = name in self._needed or (name,) in self._estimated
@@ -305,10 +340,12 @@ class Builder:
         return isinstance(given, float) and isinstance(std, float) and math.isclose(given, std)
 
     def _correlations(self) -> Iterable[Record]:
-        sizes = self._file.sizes
+        sizes = self._sizes
         estimated = [(pair[0], pair[1]) for pair in self._estimated if len(pair) == 2]
+        estimated = [pair for pair in estimated if all(map(self._has_size, pair))]
         for pair in dict.fromkeys([*sizes.covariances, *estimated]):
-            value = sizes.correlation(pair) if pair in sizes.covariances else 0.0
+            is_set = pair in sizes.covariances
+            value = sizes.correlation(pair) if is_set else self._starts.get(pair, 0.0)
             if value == 0 and pair not in estimated and pair not in sizes.written_as:
                 continue
             _, record = correlation_records(pair, 0.0, CALIBRATION)
@@ -319,30 +356,12 @@ class Builder:
             known = self._known(name, self._file.workspace.or_supplied(name, value)) or 0.0
             if abs(known) > 1:
                 raise _too_correlated(pair, name, sizes.places[pair])
-            yield Correlation(pair, Name(name))
-            if known == value and self._keeps_covariance(pair):
-                yield from self._from_covariance(pair, name, record.meaning)
-            else:
-                yield evolve(record, name=name, value=known)
-
-    def _keeps_covariance(self, pair: tuple[str, str]) -> bool:
-        """Dynare holds a calibrated covariance fixed while it estimates the shocks' sizes."""
-        calibrated = pair in self._file.sizes.as_covariances and pair not in self._estimated
-        return calibrated and any((shock,) in self._estimated for shock in pair)
-
-    def _from_covariance(self, pair: tuple[str, str], name: str, meaning: str) -> Iterable[Record]:
-        covariance, value = (
-            self._namer("_".join(["cov", *pair])),
-            self._file.sizes.covariances[pair],
-        )
-        assert isinstance(value, float)
-        yield Parameter(covariance, value, f"covariance of {pair[0]} and {pair[1]}")
-        ratio = as_correlation(Name(covariance), [Name(self.size_names[shock,]) for shock in pair])
-        yield Derived((name,), (ratio,), None, (meaning,))
-
-
-def as_correlation(covariance: Expression, stds: Iterable[Expression]) -> Expression:
-    return apply("*", covariance, *(apply("inv", std) for std in stds))
+            if self._file.kinds[pair[0]] == "shock":
+                yield Correlation(pair, Name(name))
+            yield evolve(record, name=name, value=known)
+            if known == value and pair in sizes.as_covariances:
+                stds = tuple(self.size_names[each,] for each in pair)
+                self.names.covariances.append(Covariance("_".join(["cov", *pair]), name, stds))
 
 
 def _reads(definition: Definition) -> tuple[str, ...]:

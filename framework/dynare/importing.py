@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 from attrs import evolve
 
-from ..assemble.estimable import estimable
 from ..assemble.system import assemble
 from ..declare.fields import Value
+from ..estimate.covariances import with_covariances_held
 from ..solve.calibrated import Calibrated
 from ..support import FilePath, Kind, ModelError, as_number, as_path, shortened, together, warn
 from . import keywords
@@ -48,8 +48,8 @@ def import_model(
 def in_force(file: ModFile, command: Command | None, using_data: Command | None) -> Calibrated:
     """The model where the file now stands, at `command`. `using_data` says how it meets data."""
     _check_whole(file)
-    estimation = file.estimation
-    builder = Builder(file, estimation.entries)
+    request = file.estimation.at(using_data, file.path.parent)
+    builder = Builder(file, request.priors.entries, request.starts(command))
     blocks = builder.declarations()
     listed = command.names if command and command.word == "stoch_simul" else ()
     headline = [name for name in listed if file.kinds.get(name) == "variable"]
@@ -58,14 +58,8 @@ def in_force(file: ModFile, command: Command | None, using_data: Command | None)
         model = Calibrated.of(assemble(blocks), False, file.path.stem, "", tuple(headline))
     except ModelError as error:
         raise together([_located(p, builder.places, file) for p in error.problems]) from None
-    if using_data and using_data.word in keywords.USING_DATA:
-        _note_likelihood(file, using_data)
-    if estimation.observed or estimation.entries:
-        priors = estimation.priors(builder.size_names, estimable(model.system))
-        model = evolve(
-            model, estimation=model.estimation.replaced(model.system, estimation.observed, priors)
-        )
-    return model
+    estimation = request.defaults(model.system, builder.names)
+    return with_covariances_held(evolve(model, estimation=estimation), dict(estimation.priors))
 
 
 def _note_options(file: ModFile, cut: Command) -> None:
@@ -73,15 +67,6 @@ def _note_options(file: ModFile, cut: Command) -> None:
     for option in ("order", "loglinear", "partial_information"):
         if cut.options.get(option, "1") != "1":
             file.notices.add(heading, f"{option}={cut.options[option]}".rstrip("="), cut.place)
-
-
-def _note_likelihood(file: ModFile, command: Command) -> None:
-    heading = "not applied to data, so a likelihood may differ from Dynare's"
-    for option in ("prefilter", "presample", "first_obs", "lik_init", "nobs", "loglinear"):
-        if option in command.options:
-            file.notices.add(
-                heading, f"{option}={command.options[option]}".rstrip("="), command.place
-            )
 
 
 def _skim(file: ModFile) -> bool:
@@ -103,7 +88,7 @@ def _skim(file: ModFile) -> bool:
 
 
 def _set_up_for_data(file: ModFile, again: ModFile) -> Command | None:
-    """Take the observables and priors that are in force at the first command that uses data."""
+    """Take what is in force for estimation at the first command that uses data."""
     again.estimation.notices = file.notices
     file.estimation = again.estimation
     try:
@@ -112,6 +97,8 @@ def _set_up_for_data(file: ModFile, again: ModFile) -> Command | None:
         heading = "observables and priors are those before a fault, and later ones are not read"
         file.notices.add(heading, error.message.rstrip("."))
         return None
+    finally:
+        file.sizes.take_errors(again.sizes)
 
 
 def _check_whole(file: ModFile) -> None:

@@ -1,4 +1,4 @@
-"""`varobs` and `estimated_params`. What cannot carry over gets a notice: the model is unharmed."""
+"""`estimated_params`. What cannot carry over gets a notice: the model is unharmed."""
 
 import math
 import re
@@ -6,14 +6,13 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
-from attrs import define, field
+from attrs import define, evolve, field
 
-from ..declare.priors import Prior
+from ..declare.priors import SHIFTED, Prior
 from ..expressions.parser import syntax
 from ..expressions.tree import Expression, Name
 from ..support import ModelError, shortened
-from .grammar import parse, variables_in
-from .keywords import ON_THE_DATA
+from .grammar import parse
 from .source import Notices, Place, unsupported
 from .statements import Statement
 from .values import Unknown, Workspace, calculate
@@ -25,8 +24,16 @@ SHAPES = {
     "uniform_pdf": "uniform",
     "inv_gamma_pdf": "inv_gamma",
     "inv_gamma1_pdf": "inv_gamma",
+    "inv_gamma2_pdf": "inv_gamma2",
+    "weibull_pdf": "weibull",
 }
-Subject = tuple[str, ...]  # a parameter, a shock for its size, or two for their correlation
+# Dynare 5.3 fits these to the mean as if there were no shift, and then shifts them.
+MEAN_BEFORE_SHIFT = ("inv_gamma", "inv_gamma2")
+_ODD_SHIFTS = dict.fromkeys(MEAN_BEFORE_SHIFT, "of an inverse gamma is added to its mean") | {
+    "weibull": "of a Weibull is taken from its mean and cuts it off, but does not shift it"
+}
+# A parameter; a shock or a variable, for its size or its measurement error; or two of either.
+Subject = tuple[str, ...]
 _SIZE = re.compile(r"(stderr|corr)\s", re.IGNORECASE)
 
 
@@ -36,44 +43,75 @@ class _Entry(NamedTuple):
     settings: dict[str, float | None]
     third: float | None = None
     fourth: float | None = None
+    calibrated: bool = False  # it starts from the model's value
 
 
 @define
-class Estimation:
-    """What is in force for estimation. A block's numbers are those in force where it stands."""
+class Priors:
+    """The priors in force. A block's numbers are those in force where it stands."""
 
     kinds: Mapping[str, str]
     workspace: Workspace
-    notices: Notices
-    observed: list[str] = field(factory=list)
     entries: dict[Subject, _Entry] = field(factory=dict)
 
-    def read(self, statement: Statement) -> None:
-        if statement.word in ON_THE_DATA:
-            heading = "not applied to data, so a likelihood may differ from Dynare's"
-            self.notices.add(heading, statement.word, statement.place)
-            return
+    def read(self, statement: Statement, notices: Notices) -> None:
         if statement.word == "estimated_params":
             if self.entries and "overwrite" not in statement.code:
                 heading = (
                     "it replaces the block before it, as in Dynare 5; Dynare 6 would add to it"
                 )
-                self.notices.add(heading, statement.word, statement.place)
+                notices.add(heading, statement.word, statement.place)
             self.entries.clear()
-        for entry in statement.body if statement.word != "varobs" else [statement]:
+        for entry in statement.body:
             try:
                 self._read(entry)
             except ModelError as error:
-                self._drop(shortened(entry.text, 30), entry.place, error.message)
+                _drop(notices, shortened(entry.text, 30), entry.place, error)
         if "use_calibration" in statement.code:
             listed = set()
             for entry in statement.body:
                 with suppress(ModelError):  # it has had its notice
                     listed.add(self._fields(entry)[0])
             for subject in self.entries.keys() - listed:
-                self.entries[subject].settings["start"] = None
+                self.entries[subject] = _started(self.entries[subject], None)._replace(
+                    calibrated=True
+                )
 
-    def priors(self, names: Mapping[Subject, str], estimable: Collection[str]) -> dict[str, Prior]:
+    def in_order(self) -> list[Subject]:
+        """Dynare's order: sizes, then correlations, each for shocks first, and then parameters."""
+
+        def rank(subject: Subject) -> tuple[bool, int, str]:
+            return self.kinds[subject[0]] == "parameter", len(subject), self.kinds[subject[0]]
+
+        return sorted(self.entries, key=rank)
+
+    def starting_at(self, mode: Mapping[Subject, float], notices: Notices) -> "Priors":
+        entries = dict(self.entries)
+        for subject, entry in self.entries.items():
+            try:
+                _prior(started := _started(entry, mode[subject]))
+                entries[subject] = started
+            except (KeyError, ModelError):
+                heading = "`mode_file` has no value within the prior's bounds for"
+                notices.add(heading, ", ".join(subject), entry.place)
+        return evolve(self, entries=entries)
+
+    def starts(self) -> dict[Subject, float]:
+        """Where Dynare starts, unless it is from the model's values."""
+        starts = {}
+        for subject, entry in self.entries.items():
+            with suppress(ModelError):  # `by_parameter` gives the notice
+                if (start := _start(entry)) is not None:
+                    starts[subject] = start
+        return starts
+
+    def by_parameter(
+        self,
+        names: Mapping[Subject, str],
+        estimable: Collection[str],
+        notices: Notices,
+        all_started: bool,
+    ) -> dict[str, Prior]:
         """`names` are those of the parameters that hold sizes and correlations."""
         priors = {}
         for subject, entry in self.entries.items():
@@ -81,13 +119,15 @@ class Estimation:
             try:
                 if name not in estimable:
                     raise ModelError("it is not a parameter that can be set.")
-                priors[name] = _prior(entry)
+                is_started = all_started and not entry.calibrated
+                priors[name] = _prior(_started(entry, _start(entry)) if is_started else entry)
             except ModelError as error:
-                self._drop(", ".join(subject), entry.place, error.message)
+                _drop(notices, ", ".join(subject), entry.place, error)
+                continue
+            if entry.third and entry.distribution in _ODD_SHIFTS:
+                heading = f"as in Dynare 5.3, the third parameter {_ODD_SHIFTS[entry.distribution]}"
+                notices.add(heading, ", ".join(subject), entry.place)
         return priors
-
-    def _drop(self, what: str, place: Place, why: str) -> None:
-        self.notices.add(f"not kept for estimation, as {why.rstrip('.')}", what, place)
 
     def _fields(self, entry: Statement) -> tuple[Subject, list[Expression | None]]:
         size = _SIZE.match(entry.code)
@@ -95,16 +135,12 @@ class Estimation:
         count = 2 if size and size[1].lower() == "corr" else 1
         subject = tuple(sorted(name.name for name in fields[:count] if isinstance(name, Name)))
         kinds = {self.kinds.get(name) for name in subject}
-        if size and kinds == {"variable"}:
-            raise ModelError("it is a measurement error, so estimates differ from Dynare's.")
-        if len(subject) != count or kinds != {"shock" if size else "parameter"}:
-            raise ModelError(f"it names no {'shock' if size else 'parameter'}.")
+        allowed = ({"shock"}, {"variable"}) if size else ({"parameter"},)
+        if len(set(subject)) != count or kinds not in allowed:
+            raise ModelError(f"it names no {'shock or variable' if size else 'parameter'}.")
         return subject, fields[count:]
 
     def _read(self, entry: Statement) -> None:
-        if entry.word == "varobs":
-            self.observed = list(dict.fromkeys(variables_in(entry, self.kinds)))
-            return
         subject, fields = self._fields(entry)
         if entry.word.endswith("remove"):
             self.entries.pop(subject, None)
@@ -138,14 +174,38 @@ class Estimation:
         return value
 
 
+def _drop(notices: Notices, what: str, place: Place, error: ModelError) -> None:
+    notices.add(f"not kept for estimation, as {error.message.rstrip('.')}", what, place)
+
+
+def _started(entry: _Entry, start: float | None) -> _Entry:
+    return entry._replace(settings=entry.settings | {"start": start})
+
+
+def _start(entry: _Entry) -> float | None:
+    """The initial value, or else the mean that the file states."""
+    prior = _prior(entry)
+    if prior.start is not None:
+        return prior.start
+    mean = entry.settings.get("mean")
+    if prior.distribution == "uniform":
+        mean = sum(prior.bounds) / 2 if prior.mean is None else prior.mean
+    return None if mean is None else min(max(mean, prior.bounds[0]), prior.bounds[1])
+
+
 def _prior(entry: _Entry) -> Prior:
     """The third and fourth numbers are the ends of the distribution's range."""
     settings, (low, high) = dict(entry.settings), (entry.third, entry.fourth)
     support = None
     if entry.distribution == "beta" and (low, high) != (None, None):
         support = (low or 0.0, 1.0 if high is None else high)
-    elif entry.distribution in ("gamma", "inv_gamma") and low:
+    elif entry.distribution == "weibull" and low and (mean := settings["mean"]) is not None:
+        lower = settings.get("lower")
+        settings |= {"mean": mean - low, "lower": low if lower is None else max(low, lower)}
+    elif entry.distribution in SHIFTED and low:
         support = (low, math.inf)
+        if entry.distribution in MEAN_BEFORE_SHIFT and (mean := settings["mean"]) is not None:
+            settings["mean"] = mean + low
     elif entry.distribution == "uniform" and low is not None and high is not None:
         settings |= {"mean": None, "std": None}
         if _cuts(settings, low, high):

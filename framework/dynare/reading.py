@@ -16,10 +16,10 @@ from ..support import Kind, ModelError, past_limit, shortened
 from . import keywords
 from .after_steady import AfterSteady
 from .commands import Command
+from .estimation import Estimation
 from .grammar import Pairs, parse, variables_in
 from .limits import MOST_STEADY_COMMANDS
 from .matlab import ESTIMATION_SETTING, Matlab
-from .priors import Estimation
 from .shocks import Sizes
 from .source import Line, Notices, Place, at, read_lines, unsupported
 from .statements import ASSIGNMENT, MATLAB, Scanner, Statement
@@ -72,7 +72,7 @@ class ModFile:
                     )
                     yield Command("stoch_simul", statement.place, {})
                 elif word in keywords.COMPUTING:
-                    yield Command.of(statement)
+                    yield self.estimation.note(Command.of(statement))
                 else:
                     self._statement(statement)
         if place := self._scanner.open_comment:

@@ -16,16 +16,15 @@ from .values import Unknown, Value, finite
 
 Calculate = Callable[[Expression, str, Place], Value]
 Pair = tuple[str, str]
-MEASUREMENT_ERRORS = (
-    "measurement errors were dropped, so the likelihood differs from Dynare's until you declare "
-    "them with `Observable(column, error=...)`"
-)
 _KEYWORD = re.compile(r"(\w*)(.*)", re.DOTALL)
 
 
 @define
 class Sizes:
-    """The sizes of the shocks so far. An `Unknown` with no name is that of the size itself."""
+    """The sizes so far: of shocks and, under a variable's name, of its measurement error.
+
+    An `Unknown` with no name is that of the size itself.
+    """
 
     kinds: Mapping[str, str]
     notices: Notices
@@ -38,8 +37,23 @@ class Sizes:
     _correlations: dict[Pair, Value] = field(factory=dict)  # of the block that is being read
 
     def forget(self, place: Place, reason: str, unmentioned: bool) -> None:
-        shocks = self._shocks() if unmentioned else self.stds
+        shocks = [*self._shocks(), *self.stds] if unmentioned else self.stds
         self.stds = dict.fromkeys(shocks, Unknown("", place, reason))
+
+    def take_errors(self, later: "Sizes") -> None:
+        """Put the measurement errors of `later` in the place of these."""
+
+        def is_error(key: str | tuple[str, ...]) -> bool:
+            names = (key,) if isinstance(key, str) else key
+            return all(self.kinds.get(name) == "variable" for name in names)
+
+        for name in ("stds", "covariances", "written_as", "places"):
+            kept = {key: v for key, v in getattr(self, name).items() if not is_error(key)}
+            setattr(
+                self, name, kept | {k: v for k, v in getattr(later, name).items() if is_error(k)}
+            )
+        self.as_covariances = {pair for pair in self.as_covariances if not is_error(pair)}
+        self.as_covariances.update(filter(is_error, later.as_covariances))
 
     def _shocks(self) -> list[str]:
         return [name for name, kind in self.kinds.items() if kind == "shock"]
@@ -102,9 +116,11 @@ class Sizes:
         self._subject = "" if written else names[0]
         if written is None:
             return
-        if any(self.kinds[name] == "variable" for name in names):
-            self.notices.add(MEASUREMENT_ERRORS, names[0], entry.place)
-            return
+        if len({self.kinds[name] for name in names}) > 1:
+            raise syntax(
+                f"`{shortened(entry.text, 60)}` relates a shock to a measurement error.",
+                "name two shocks, or two observed variables.",
+            )
         value = finite(calculate(written, "", entry.place), "", entry.place)
         if is_single:
             self._set_size(names[0], written, value, is_variance=word == "var")

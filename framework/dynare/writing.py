@@ -8,14 +8,15 @@ from pathlib import Path
 
 from ..assemble.parameters import formula_text
 from ..declare.priors import Prior
-from ..declare.records import Correlation, Innovation, Variable
+from ..declare.records import Innovation, Variable
+from ..estimate.covariances import as_correlation
 from ..expressions.printing import number_text, to_text
 from ..expressions.symbolic import evaluate
 from ..expressions.tree import Expression, Name, names_in, rebuilt
 from ..solve.calibrated import Calibrated
 from ..support import FilePath, listing, warn, whole_file
-from .building import UNIT, as_correlation
-from .priors import SHAPES
+from .building import UNIT
+from .priors import MEAN_BEFORE_SHIFT, SHAPES
 from .spelling import block, comment, dynare_names, quoted, statement
 from .translating import Translation, Written
 
@@ -28,6 +29,13 @@ def write_mod(model: Calibrated, path: FilePath) -> None:
     text = "\n".join(_Writer(model).lines()) + "\n"
     with whole_file(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="\n")
+    priors = model.estimation.priors
+    if shifted := [name for name, p in priors if p.distribution == "weibull" and p.support]:
+        warn(
+            f"Dynare 5.3 does not shift a Weibull, so it misreads the prior of {listing(shifted)}."
+        )
+    if stated := model.estimation.options.stated:
+        warn(f"The file has no `estimation` command. If you add one, give it {listing(stated)}.")
     if Path(path).is_file() and not re.fullmatch(r"[A-Za-z]\w*\.(mod|dyn)", Path(path).name, re.A):
         warn(
             f"Dynare will not run a file called `{Path(path).name}`. Name it with a letter, then "
@@ -59,6 +67,7 @@ class _Writer:
         yield from block("estimated_params", self._priors())
         if observed := self._model.estimation.observed_in(self._system):
             yield from ["", *statement(f"varobs {self._listed(observed)}")]
+        yield from block("observation_trends", self._trends())
         is_unchecked = any(math.isinf(e.declared.tolerance) for e in self._system.equations)
         yield from ["", "steady(nocheck);" if is_unchecked else "steady;"]
         if self._system.innovations:
@@ -191,31 +200,53 @@ class _Writer:
         for name, innovation in self._system.innovations.items():
             if name not in self._unused:
                 yield f"{_INDENT}var {self._names[name]}; stderr {self._size(innovation.std)};"
-        for correlation in (placed.record for placed in self._system.correlations):
-            if set(correlation.names).isdisjoint(self._unused):
-                pair = ", ".join(self._names[name] for name in correlation.names)
-                if covariance := self._fixed_covariance(correlation):
-                    yield f"{_INDENT}var {pair} = {self._size(covariance)};"
+        sizes = self._sizes()
+        for names, size in sizes.items():
+            listed = ", ".join(self._names[name] for name in names)
+            if len(names) == 1 and names[0] in self._system.variables:
+                yield f"{_INDENT}var {listed}; stderr {self._size(size)};"
+            elif len(names) == 2 and set(names).isdisjoint(self._unused):
+                if covariance := self._fixed_covariance(size, [sizes[name,] for name in names]):
+                    yield f"{_INDENT}var {listed} = {self._size(covariance)};"
                 else:
-                    yield f"{_INDENT}corr {pair} = {self._size(correlation.value)};"
+                    yield f"{_INDENT}corr {listed} = {self._size(size)};"
 
-    def _fixed_covariance(self, correlation: Correlation) -> Name | None:
-        """The parameter that the correlation is derived from, if that is a covariance."""
-        value = correlation.value
+    def _sizes(self) -> dict[tuple[str, ...], Expression]:
+        """The standard deviations and correlations of shocks and of measurement errors."""
+        system, defaults = self._system, self._model.estimation
+        sizes: dict[tuple[str, ...], Expression]
+        sizes = {(name,): innovation.std for name, innovation in system.innovations.items()}
+        sizes |= {placed.record.names: placed.record.value for placed in system.correlations}
+        measured = system.variables.keys() & defaults.observed
+        for names, size in defaults.errors:
+            if measured.issuperset(names) and size in self._translation.values:
+                sizes[names] = Name(size)
+        return sizes
+
+    def _trends(self) -> Iterator[str]:
+        def written_out(node: Expression) -> Expression:
+            if isinstance(node, Name) and node.name in self._translation.formulas:
+                return written_out(self._translation.formulas[node.name])
+            return rebuilt(node, written_out)
+
+        for name, slope in self._model.estimation.slopes:
+            if name in self._system.variables and slope in self._translation.values:
+                code = f"{self._names[name]} ({self._text(written_out(Name(slope)))})"
+                yield from statement(code, _INDENT)
+
+    def _fixed_covariance(self, value: Expression, stds: list[Expression]) -> Name | None:
+        """The parameter that a correlation is derived from, if that is a covariance."""
         formula = self._translation.formulas.get(value.name) if isinstance(value, Name) else None
         if formula is None:
             return None
-        stds = [self._system.innovations[name].std for name in correlation.names]
         candidates = map(Name, names_in(formula))
         return next((name for name in candidates if formula == as_correlation(name, stds)), None)
 
     def _priors(self) -> Iterator[str]:
         subjects = {
-            innovation.std: f"stderr {self._names[name]}"
-            for name, innovation in self._system.innovations.items()
-        } | {
-            placed.record.value: f"corr {', '.join(self._names[n] for n in placed.record.names)}"
-            for placed in self._system.correlations
+            size: ("stderr " if len(names) == 1 else "corr ")
+            + ", ".join(self._names[name] for name in names)
+            for names, size in self._sizes().items()
         }
         for name, prior in self._model.estimation.priors_in(self._system).items():
             fields = _prior_fields(prior, self._translation.values[name])
@@ -229,7 +260,10 @@ def _prior_fields(prior: Prior, value: float) -> str:
     if prior.distribution != "flat":
         shape = next(key for key, name in SHAPES.items() if name == prior.distribution)
         ends = (low, high) if prior.mean is None else prior.support or ()
-        fields += [shape, prior.mean, prior.std, *(end for end in ends if math.isfinite(end))]
+        mean = prior.mean
+        if mean is not None and ends and prior.distribution in MEAN_BEFORE_SHIFT:
+            mean -= ends[0]
+        fields += [shape, mean, prior.std, *(end for end in ends if math.isfinite(end))]
     return ", ".join(
         number_text(field) if isinstance(field, float) else field or "" for field in fields
     )

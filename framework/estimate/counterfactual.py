@@ -31,20 +31,25 @@ def counterfactual(past: FilteredSample, other: Solved) -> pd.DataFrame:
     moves = _steady_state_moves(ours.solved, other)
     moves |= {d.name: sum(w * moves.get(term.name, 0) for term, w in d.terms) for d in defined}
     moved = np.array([moves.get(name.name, 0.0) for name in held])
-    initial = np.zeros(model.size)
+    initial, jump = np.zeros((2, model.size))
     initial[theirs] = past.smoothed.initial[shared] - moved[theirs]
+    jump[theirs] = past.smoothed.jump[shared]
     shocks = pd.DataFrame(past.smoothed.shocks, columns=ours.solved.shocks)
-    path = model.replay(initial, shocks.reindex(columns=other.shocks, fill_value=0.0).to_numpy())
+    shocks = shocks.reindex(columns=other.shocks, fill_value=0.0)
+    path = model.replay(initial, shocks.to_numpy(), jump)
 
     hidden = np.zeros(path.shape, dtype=bool)
     hidden[:, theirs] = past.hidden[:, shared]
     _tell_of_open_levels(past, model, theirs, shared, hidden)
     names = [*other.variables, *(each.name for each in defined)]
-    own = {name: (1.0, mean) for name, mean in zip(other.variables, other.means, strict=True)}
+    own = {
+        name: (1.0, mean, 0.0, 0.0) for name, mean in zip(other.variables, other.means, strict=True)
+    }
     report = past.report
-    own |= dict(zip(report.names, zip(report.scales, report.offsets, strict=True), strict=True))
-    scales, offsets = np.array([own[name] for name in names]).T
-    report = ReportedUnits(names, [model.row(name) for name in names], scales, offsets)
+    units = np.transpose([report.scales, report.offsets, report.trends, report.slopes])
+    own |= dict(zip(report.names, units, strict=True))
+    columns = np.array([own[name] for name in names]).T
+    report = ReportedUnits(names, [model.row(name) for name in names], *columns)
     return report.table(report.values(path + moved), sample.periods, hidden)
 
 
@@ -101,7 +106,7 @@ def _tell_of_open_levels(
         return
     for direction in diffuse.later(-len(hidden)).free_loadings().T:
         initial = np.zeros(model.size)
-        initial[theirs] = direction[shared]
+        initial[theirs] = (direction * past.row_units)[shared]
         path = np.abs(model.replay(initial, np.zeros((len(hidden), len(model.solved.shocks)))))
         if (path[~hidden] > 1e-7 * np.abs(direction).max()).any():
             names = [

@@ -107,7 +107,7 @@ class Projection:
         return pd.DataFrame(inputs + 0.0, self.periods, names)
 
     def _reported(self, deviations: Array) -> pd.DataFrame:
-        return self.table(self.past.report.values(deviations))
+        return self.table(self.past.report.values(deviations, len(self.past.sample.periods)))
 
     @cached_property
     def _variances_from_shocks(self) -> Array:
@@ -183,8 +183,17 @@ def _in_deviations(past: FilteredSample, event: Event, reach: int) -> Event:
         )
     scale, offset = report.scales[position], report.offsets[position]
     if isinstance(event, Bound):
+        if report.slopes[position]:
+            raise ModelError(
+                f"`{name}` has a trend, so a bound on its level would move in every period.",
+                kind=Kind.MEANINGLESS_SCENARIO,
+                hint="bound its change, or hold it with `Hold`.",
+                variables=[name],
+            )
         return evolve(event, bound=(event.bound - offset) / scale)
-    return evolve(event, values=[v if v is None else (v - offset) / scale for v in event.values])
+    trend = report.trend(len(past.sample.periods) + event.start, len(event.values))[:, position]
+    pairs = zip(event.values, offset + trend, strict=True)
+    return evolve(event, values=[v if v is None else (v - line) / scale for v, line in pairs])
 
 
 def _in_reported_units(past: FilteredSample, error: ModelError) -> ModelError:
@@ -199,12 +208,12 @@ def _in_reported_units(past: FilteredSample, error: ModelError) -> ModelError:
 def _warn_of_implausible_holds(past: FilteredSample, plan: Plan) -> None:
     free = look_ahead(past, (), max(aim.period for aim in plan.aims) + 1)
     report = past.report
-    values, stds = report.values(free.path), free.std(final_state=True)
+    values, stds = report.values(free.path, len(past.sample.periods)), free.std(final_state=True)
     told = set()
     for aim in plan.aims:
         position = report.rows.index(aim.row)
-        held = aim.value * report.scales[position] + report.offsets[position]
         value, std = values[aim.period, position], stds[aim.period, position]
+        held = value + (aim.value - free.path[aim.period, aim.row]) * report.scales[position]
         if position not in told and abs(held - value) > IMPLAUSIBLE * std > 0:
             told.add(position)
             name, way = report.names[position], past.sample.transformed

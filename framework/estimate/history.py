@@ -6,11 +6,12 @@ from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
-from attrs import frozen
+from attrs import evolve, frozen
 from numpy.typing import NDArray
 
 from ..solve.solved import Solved
-from ..support import Array, ModelError, as_names, listing, unknown
+from ..support import Array, ModelError, as_names, listing, unknown, warn
+from .comparing import lines_of, row_units
 from .kalman import Filtered, Smoothed, log_likelihood, run_filter, run_smoother
 from .kalman.problem import Problem
 from .measurement import ExtendedSolution
@@ -20,24 +21,34 @@ Grouping: TypeAlias = str | Mapping[str, Iterable[str]]
 
 # The parts of a decomposition beside the innovations.
 MEAN, INITIAL, ERROR, OTHER = "mean", "initial state", "measurement error", "other shocks"
+TREND = "trend"
 
 
 @frozen(eq=False)
 class ReportedUnits:
-    """How results are shown: each of `names` is ``scale * deviation + offset``."""
+    """How results are shown: each of `names` is ``scale * deviation + offset``, plus a trend.
+
+    That is ``trend + slope * t``, where t counts from 0 in the sample's first period.
+    """
 
     names: list[str]
     rows: list[int]
     scales: Array
     offsets: Array
+    trends: Array
+    slopes: Array
 
     def position(self, name: str) -> int:
         if name not in self.names:
             raise unknown("variable", name, self.names)
         return self.names.index(name)
 
-    def values(self, path: Array) -> Array:
-        return path[..., self.rows] * self.scales + self.offsets
+    def trend(self, start: int, periods: int) -> Array:
+        return self.trends + np.outer(np.arange(start, start + periods), self.slopes)
+
+    def values(self, path: Array, start: int = 0) -> Array:
+        """Of a path from period `start`."""
+        return path[:, self.rows] * self.scales + self.offsets + self.trend(start, len(path))
 
     def table(self, values: Array, periods: pd.Index, hidden: NDArray[np.bool_]) -> pd.DataFrame:
         """`values` follow `names`, and `hidden` the rows of the model."""
@@ -58,24 +69,48 @@ class FilteredSample:
 
     @cached_property
     def filtered(self) -> Filtered:
-        return run_filter(self._problem)
+        found, units = run_filter(self._problem), self.row_units
+        covariance = found.final_covariance * np.outer(units, units)
+        return evolve(found, variables=found.variables * units, final_covariance=covariance)
 
     @cached_property
     def smoothed(self) -> Smoothed:
-        return run_smoother(self._problem)
+        found, units = run_smoother(self._problem), self.row_units
+        return Smoothed(
+            found.variables * units, found.shocks, found.initial * units, found.jump * units
+        )
+
+    @cached_property
+    def row_units(self) -> Array:
+        """The filter works in these."""
+        return row_units(self.model, self.sample)
+
+    @cached_property
+    def error_sizes(self) -> Array:
+        return self.sample.error_sizes(self.model.solved)
 
     @cached_property
     def report(self) -> ReportedUnits:
         """Observed series come in the data's units, and other variables with the model's mean."""
         model, sample = self.model, self.sample
-        means = sample.means(model.solved)
         names = [*model.solved.variables, *(each.name for each in sample.definitions)]
-        scales, offsets = np.ones(len(names)), np.array([means[name] for name in names])
+        rows, scales = [model.row(name) for name in names], np.ones(len(names))
+        offsets, trends, slopes = lines_of(model, sample, names)
         if way := sample.transformed:
             for name in set(sample.names).intersection(names):
-                scales[names.index(name)] = way.scales[name]
-                offsets[names.index(name)] = way.in_data_units(name, means[name])
-        return ReportedUnits(names, [model.row(name) for name in names], scales, offsets)
+                place = names.index(name)
+                scales[place] = way.scales[name]
+                offsets[place] = way.in_data_units(name, offsets[place])
+        if sample.options.loglinear:
+            levels = zip(model.solved.variables, model.solved.steady_state, strict=True)
+            if unlogged := [name for name, level in levels if not level > 0]:
+                warn(
+                    f"Despite `loglinear`, {listing(unlogged)} cannot be shown in logs, as the "
+                    "steady state is not positive."
+                )
+        return ReportedUnits(
+            names, rows, scales / self.row_units[rows], offsets, trends * scales, slopes * scales
+        )
 
     @cached_property
     def hidden(self) -> NDArray[np.bool_]:
@@ -93,7 +128,7 @@ class FilteredSample:
         """Periods by reported variables by causes: each innovation, and then the initial state."""
         shocks, model = self.smoothed.shocks, self.model
         paths = [model.replay(np.zeros(model.size), shocks * e) for e in np.eye(shocks.shape[1])]
-        paths.append(model.replay(self.smoothed.initial, np.zeros_like(shocks)))
+        paths.append(model.replay(self.smoothed.initial, np.zeros_like(shocks), self.smoothed.jump))
         return np.stack(paths, axis=-1)[:, self.report.rows] * self.report.scales[:, None]
 
     @property
@@ -136,8 +171,11 @@ def decomposition(past: FilteredSample, variable: str, by: Grouping) -> pd.DataF
     rest = {INITIAL: causes[:, position, -1]}
     if offset := past.report.offsets[position]:
         rest[MEAN] = np.full(len(causes), offset)
-    if variable in sample.names and sample.error_variances[sample.names.index(variable)]:
+    if past.report.slopes[position]:
+        rest[TREND] = past.report.trend(0, len(causes))[:, position]
+    if variable in sample.names and past.error_sizes[sample.names.index(variable)]:
         unexplained = data_table(sample)[variable] - causes[:, position].sum(axis=1) - offset
+        unexplained -= rest.get(TREND, 0.0)
         rest[ERROR] = unexplained.fillna(0.0).to_numpy()
     rest[INITIAL] = np.where(past.hidden[:, past.report.rows[position]], np.nan, rest[INITIAL])
     if taken := parts.keys() & rest.keys():

@@ -103,9 +103,15 @@ class ExtendedSolution:
         states = simulate(self.solved, plan, periods, start[: len(self.solved.transition)]).states
         return self.along(states, start)
 
-    def replay(self, start: Array, shocks: Array) -> Array:
-        """The path from `start`, when each row of `shocks` comes unforeseen."""
-        return self.run(Plan.of_surprises(shocks), start, len(shocks))
+    def replay(self, start: Array, shocks: Array, jump: Array | None = None) -> Array:
+        """The path from `start`, when each row of `shocks` comes unforeseen.
+
+        `jump` displaces the first period.
+        """
+        path = self.run(Plan.of_surprises(shocks), start, len(shocks))
+        if jump is not None and jump.any():
+            path = path + np.vstack([jump, self.replay(jump, 0 * shocks)[:-1]])
+        return path
 
 
 def extend(solved: Solved, definitions: Sequence[Definition]) -> ExtendedSolution:

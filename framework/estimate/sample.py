@@ -17,6 +17,7 @@ from ..data.reading import Data, as_data
 from ..data.reading.grids import MOST_PERIODS
 from ..data.reading.sources import counts_rows
 from ..data.sample_dates import SampleDate
+from ..declare.data_options import DataOptions
 from ..solve.solved import Solved
 from ..support import (
     Array,
@@ -30,14 +31,18 @@ from ..support import (
     unknown,
     warn,
 )
+from .comparing import compared_space, lines_of, parameter_value
 from .kalman import Observations, log_likelihood
 from .kalman.problem import Problem, lay_out
-from .measurement import Definition, ExtendedSolution, define, extend, model_means
+from .measurement import Definition, ExtendedSolution, define, extend
 
 Observables: TypeAlias = Mapping[str, Observable | str] | Iterable[str]
 
 # A sample mean this many of its own standard errors from the model's is worth a warning.
 FAR = 4.0
+# Of each variable in the first period under `lik_init=2`, as in Dynare.
+VAGUE_VARIANCE = 10.0
+_PLAIN = DataOptions()
 
 
 @frozen(eq=False)
@@ -49,13 +54,16 @@ class Sample:
     values
         `periods` by `names`, with NaN where a value is missing.
     error_variances
-        Of measurement error; zero unless declared.
+        Of the measurement errors that observables declare. They take the place of the model's.
     centred
         The series that are deviations, as their mean or trend was taken out.
     definitions
         Of the series that are expressions in the model's variables.
     transformed
         The way back to the data's units, if observables were declared.
+    errors, slopes
+        The model's parameters that hold measurement errors and trends, as `EstimationDefaults`
+        has them.
     """
 
     names: tuple[str, ...]
@@ -65,6 +73,14 @@ class Sample:
     centred: frozenset[str] = frozenset()
     definitions: tuple[Definition, ...] = ()
     transformed: Transformed | None = None
+    options: DataOptions = _PLAIN
+    errors: tuple[tuple[tuple[str, ...], str], ...] = ()
+    slopes: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def first_obs(self) -> int:
+        """The number of its first period in the data, from which a trend counts."""
+        return self.transformed.first_obs if self.transformed else 1
 
     def until(self, count: int) -> Sample:
         """The sample as it was known after its first `count` periods, transformations included."""
@@ -77,21 +93,37 @@ class Sample:
             self, values=known.data.to_numpy(), periods=known.data.index, transformed=known
         )
 
-    def means(self, solved: Solved) -> dict[str, float]:
-        """What to add to a deviation to compare it with these data."""
-        return model_means(solved, self.definitions) | dict.fromkeys(self.centred, 0.0)
+    def error_sizes(self, solved: Solved) -> Array:
+        """The standard deviation of each series' measurement error."""
+        sizes = np.sqrt(self.error_variances)
+        for series, parameter in self.errors:
+            if len(series) == 1 and not sizes[place := self.names.index(series[0])]:
+                sizes[place] = parameter_value(solved, parameter)
+        return sizes
+
+    def _error_correlations(self, solved: Solved) -> Array | None:
+        if not (pairs := [pair for pair in self.errors if len(pair[0]) == 2]):
+            return None
+        correlations = np.eye(len(self.names))
+        for series, parameter in pairs:
+            one, other = map(self.names.index, series)
+            correlations[one, other] = correlations[other, one] = parameter_value(solved, parameter)
+        return correlations
 
     def problem(self, model: ExtendedSolution) -> Problem:
-        means = self.means(model.solved)
+        solved, space = model.solved, compared_space(model, self)
         observations = Observations(
             self.values,
             np.array([model.row(name) for name in self.names]),
             self.names,
-            means=np.array([means[name] for name in self.names]),
-            error_variances=self.error_variances,
+            means=lines_of(model, self, self.names).over(len(self.values)),
+            error_variances=self.error_sizes(solved) ** 2 if self.errors else self.error_variances,
+            error_correlations=self._error_correlations(solved),
             periods=self.periods,
+            presample=self.options.presample,
+            first_variance=VAGUE_VARIANCE if self.options.lik_init == 2 else None,
         )
-        return lay_out(model.space, observations)
+        return lay_out(space, observations)
 
 
 def prepare(
@@ -102,23 +134,42 @@ def prepare(
     end: SampleDate = None,
     *,
     observed: Sequence[str] = (),
+    options: DataOptions = _PLAIN,
 ) -> Sample:
     """Without `observables`, columns match variables by name; `observed` narrows them down."""
     if observables is None:
         data, columns, values = _by_name(data, system, observed)
         observables = _narrowed(columns, observed)
-        if start is None and end is None:
+        has_steps = options.prefilter or options.loglinear or options.first_obs or options.nobs
+        if start is None and end is None and not has_steps:
             if observables != columns:
                 values = data[observables].to_numpy()
             if np.isfinite(values).any(axis=0).all():
                 errors = np.zeros(len(observables))
-                return _with_days_checked(Sample(tuple(observables), values, data.index, errors))
+                sample = Sample(tuple(observables), values, data.index, errors, options=options)
+                return _with_days_checked(sample)
         start = data.index[0] if start is None else start
         end = data.index[-1] if end is None else end
     if not isinstance(observables, Mapping):
-        observables = _as_they_are(observables)
-    sample = _declared_sample(system, data, declared_observables(observables), start, end)
-    return _with_days_checked(sample)
+        observables = as_they_are(observables)
+    declared = {n: _with_steps(o, options) for n, o in declared_observables(observables).items()}
+    return _with_days_checked(_declared_sample(system, data, declared, start, end, options))
+
+
+def _with_steps(observable: Observable, options: DataOptions) -> Observable:
+    """Those that the options ask for. A series with steps of its own is not logged again."""
+    steps = list(observable.steps)
+    if options.loglinear and observable.equals is not None:
+        raise ModelError(
+            f"`loglinear` cannot be applied to the series that equals `{observable.equals}`.",
+            kind=Kind.INVALID_OBSERVABLE,
+            hint="make that series a variable of the model.",
+        )
+    if options.loglinear and not options.logdata and not steps:
+        steps.append("log")
+    if options.prefilter and "demean" not in steps:
+        steps.append("demean")
+    return Observable(observable.column, *steps, error=observable.error, equals=observable.equals)
 
 
 def _with_days_checked(sample: Sample) -> Sample:
@@ -133,7 +184,7 @@ def _with_days_checked(sample: Sample) -> Sample:
     return sample
 
 
-def _as_they_are(names: Iterable[str]) -> dict[str, str]:
+def as_they_are(names: Iterable[str]) -> dict[str, str]:
     try:
         return {name: name for name in as_names(names, "observables")}
     except ModelError as error:
@@ -239,6 +290,7 @@ def _declared_sample(
     observables: Mapping[str, Observable],
     start: SampleDate,
     end: SampleDate,
+    options: DataOptions,
 ) -> Sample:
     problems, definitions = [], []
     for name, observable in observables.items():
@@ -250,7 +302,9 @@ def _declared_sample(
         except ModelError as error:
             problems.append(error)
     raise_all(problems)
-    transformed = observe(data, observables, start=start, end=end)
+    transformed = observe(
+        data, observables, start=start, end=end, first_obs=options.first_obs, nobs=options.nobs
+    )
     return Sample(
         names=tuple(observables),
         values=transformed.data.to_numpy(),
@@ -259,6 +313,7 @@ def _declared_sample(
         centred=frozenset(name for name, each in observables.items() if is_centred(each)),
         definitions=tuple(definitions),
         transformed=transformed,
+        options=options,
     )
 
 
@@ -268,6 +323,7 @@ def warn_of_far_means(problem: Problem) -> None:
     assert observations.means is not None
     rows, gaps = observations.variables, (observations.values - observations.means).T.copy()
     present = gaps == gaps
+    means = np.atleast_2d(observations.means).mean(axis=0)
     gaps[~present] = 0.0
     counts = np.maximum(present.sum(axis=1), 1)
     mean_gaps = gaps.sum(axis=1) / counts
@@ -275,7 +331,7 @@ def warn_of_far_means(problem: Problem) -> None:
     in_model = problem.start.covariance.diagonal()[rows] + problem.error_variances
     suspects = (mean_gaps**2 > np.maximum(in_data, in_model)) & ~problem.start.nonstationary[rows]
     for series in suspects.nonzero()[0]:
-        gap, mean = mean_gaps[series], observations.means[series]
+        gap, mean = mean_gaps[series], means[series]
         noise = _variance_of_mean(problem, rows[series], present[series])
         noise += problem.error_variances[series] / counts[series]
         if gap**2 > FAR**2 * noise:

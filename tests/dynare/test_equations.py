@@ -225,8 +225,9 @@ def test_priors_and_observables_carry_over_from_after_the_cut(files):
         "f": Prior("normal", 1, 2, lower=0, upper=5, start=3),
         "sigma_e": Prior("inv_gamma", 0.1, math.inf),
         "corr_e_u": Prior("flat", lower=-1, upper=1, start=0),
+        "g": Prior("weibull", 1, 1),
+        "error_y": Prior("flat", start=1),
     }
-    assert "weibull" in files.notices[0] and "measurement error" in files.notices[0]
 
 
 OBSERVED = "var y; varexo e; parameters a b; a = 1; b = 1; model; y = a*b*e; end; varobs y;\n"
@@ -235,11 +236,11 @@ OBSERVED = "var y; varexo e; parameters a b; a = 1; b = 1; model; y = a*b*e; end
 @pytest.mark.parametrize(
     ("text", "named"),
     [
-        ("shocks; var y; stderr 0.1; end;", "error=...)`: `y` (line 2)"),
-        ("estimation(prefilter=1, first_obs=1, presample=4);", "=1` (line 2), `presample=4`"),
-        ("stoch_simul; estimation(lik_init=2);", "`lik_init=2`"),
-        ("observation_trends; y(a); end;", "`observation_trends`"),
-        ("stoch_simul; observation_trends; y(a); end;", "`observation_trends`"),
+        ("estimation(dsge_var=1, presample=4, no_such);", "=1` (line 2), `no_such` (line 2)."),
+        ("stoch_simul; estimation(lik_init=4);", "`lik_init=4`"),
+        ("estimation(order=2, endogenous_prior);", "`order=2` (line 2), `endogenous_prior`"),
+        ("filter_initial_state; y(0) = 1; end;", "`filter_initial_state`"),
+        ("parameters g; observation_trends; y(g); end;", "`the trend of y`"),
     ],
 )
 def test_a_notice_says_when_the_likelihood_is_not_dynares(files, text, named):

@@ -1,7 +1,8 @@
 """The Kalman filter, smoother and likelihood, on arrays.
 
 Each entry takes a `problem.Problem`. The state before the first row is drawn from the
-unconditional distribution, which under unit roots is exactly diffuse (see `diffuse`).
+unconditional distribution, which under unit roots is exactly diffuse (see `diffuse`), unless
+the observations have a `first_variance`.
 """
 
 from .filtering import Filtered, run_filter

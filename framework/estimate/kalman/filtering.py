@@ -18,7 +18,7 @@ class Filtered:
     ----------
     loglik, contributions
         The exact log-likelihood, constant included, and each row's part of it. An empty row
-        contributes zero.
+        contributes zero, and those of the presample are left out of the sum.
     variables
         ``E[s_t | rows to t]``, periods by n.
     shocks
@@ -53,14 +53,15 @@ def run_filter(problem: Problem) -> Filtered:
     """Filter the data. Raises a `ModelError` if the model relates some series exactly."""
     system = problem.system
     lagged = system.transition[:, system.states]
-    impact = system.impact @ problem.shock_root
+    usual = system.impact @ problem.shock_root
     periods = len(problem.observations.values)
     variables = np.empty((periods, len(lagged)))
-    shocks = np.empty((periods, impact.shape[1]))
+    shocks = np.empty((periods, usual.shape[1]))
     undetermined = np.zeros(variables.shape, dtype=bool)
     contributions = np.empty(periods)
     for period, (before, step, after) in enumerate(walk(problem)):
         contributions[period] = step.loglik
+        impact = usual if period or problem.first is None else problem.first
         # The forecast errors are `of_series` times standard normals: those behind `root`, then z.
         present, states = len(step.errors), len(before.mean)
         of_series = np.hstack(
@@ -70,7 +71,9 @@ def run_filter(problem: Problem) -> Filtered:
         normals = step.whitening @ step.errors @ revealed
         variables[period] = lagged @ (before.mean + before.root @ normals[:states])
         variables[period] += impact @ normals[states : states + impact.shape[1]]
-        shocks[period] = problem.shock_root @ normals[states : states + impact.shape[1]]
+        shocks[period] = problem.shock_root @ normals[states : states + usual.shape[1]]
+        if impact is not usual:
+            shocks[period] = problem.first_shocks(variables[period])
         if step.pinning:
             variables[period] += _pinning_gain(before, step) @ (step.errors - of_series @ normals)
         if after.diffuse:
@@ -82,7 +85,7 @@ def run_filter(problem: Problem) -> Filtered:
         root -= _pinning_gain(before, step) @ of_series
     root -= root @ revealed.T @ revealed
     return Filtered(
-        loglik=float(contributions.sum()),
+        loglik=float(contributions[problem.observations.presample :].sum()),
         contributions=contributions,
         variables=variables,
         shocks=shocks,

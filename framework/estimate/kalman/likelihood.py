@@ -26,14 +26,15 @@ def log_likelihood(problem: Problem) -> float:
     Each long stretch of rows with the same series present is merged pairwise. The first rows,
     the diffuse ones, short stretches and whatever is too ill-conditioned take plain steps.
     """
+    presample = problem.observations.presample
     with suppress(Singular):
         belief, total = first_belief(problem), 0.0
         for stretch in problem.stretches:
             loglik, belief = _cross(stretch, belief, last=stretch is problem.stretches[-1])
-            total += loglik
+            total += loglik if stretch.start >= presample else 0.0
         return total
     # Only the plain filter has the digits to confirm a singularity, and the history to name it.
-    return sum(step.loglik for _, step, _ in walk(problem))
+    return sum(step.loglik for _, step, _ in walk(problem) if step.stretch.start >= presample)
 
 
 def _cross(stretch: Stretch, belief: Belief, last: bool) -> tuple[float, Belief]:

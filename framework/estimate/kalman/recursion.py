@@ -51,6 +51,9 @@ class Step(NamedTuple):
 
 def first_belief(problem: Problem) -> Belief:
     system, states = problem.system, problem.system.states
+    if problem.first is not None:  # the first row does not depend on what came before
+        zeros = np.zeros(len(states))
+        return Belief(zeros, np.diag(zeros), zeros, None)
     covariance = problem.start.covariance.take(states, 0).take(states, 1)
     shock_sizes = np.sqrt(np.abs(system.shock_covariance.diagonal()))
     deviations = np.maximum(

@@ -31,11 +31,14 @@ class Smoothed:
         The innovations in their own units, periods by k.
     initial
         All n variables in the period before the first row.
+    jump
+        What is added to them in the first row. It is zero unless there is a `first_variance`.
     """
 
     variables: Array
     shocks: Array
     initial: Array
+    jump: Array
 
 
 def run_smoother(problem: Problem) -> Smoothed:
@@ -60,27 +63,30 @@ def run_smoother(problem: Problem) -> Smoothed:
         if not miss(left) < miss(gaps):
             break
         gaps = left
-        best = Smoothed(
-            best.variables + more.variables, best.shocks + more.shocks, best.initial + more.initial
-        )
+        parts = (attrs.astuple(each, recurse=False) for each in (best, more))
+        best = Smoothed(*map(np.add, *parts))
     return best
 
 
 def _smooth(problem: Problem, steps: Sequence[Step], data: Array) -> tuple[Smoothed, Array]:
     """For `data` in place of the series, with the gaps that rounding leaves in explaining them."""
-    normals, error_weights, state_weights = _look_back(steps, _forecast_errors(steps, data))
-    shocks = normals[:, : len(problem.shock_root)] @ problem.shock_root.T
-    exact = data.copy()  # less the smoothed errors of measurement
-    for row, step, weights in zip(exact, steps, error_weights, strict=True):
-        row[step.stretch.series] -= problem.error_variances[step.stretch.series] * weights
+    normals, state_weights = _look_back(steps, _forecast_errors(steps, data))
+    count = len(problem.shock_root)
+    shocks = np.array([row[:count] for row in normals]) @ problem.shock_root.T
+    errors = np.array([row[count : count + problem.error_root.shape[1]] for row in normals])
+    exact = data - errors @ problem.error_root.T
     observed = np.asarray(problem.observations.variables)
     initial = problem.start.covariance[:, problem.system.states] @ state_weights
-    variables = _replay(problem.system, initial, shocks)
+    jump = np.zeros(len(initial))
+    if problem.first is not None:
+        shocks[0] = problem.first_shocks(first := problem.first @ normals[0])
+        jump = first - problem.system.impact @ shocks[0]
+    variables = _replay(problem.system, initial, shocks, jump)
     if any(step.pinning for step in steps):
         delta = _diffuse_coordinates(problem, steps, exact - variables[:, observed])
         initial = initial + problem.start.unit_basis @ delta
-        variables = _replay(problem.system, initial, shocks)
-    return Smoothed(variables, shocks, initial), exact - variables[:, observed]
+        variables = _replay(problem.system, initial, shocks, jump)
+    return Smoothed(variables, shocks, initial, jump), exact - variables[:, observed]
 
 
 def _forecast_errors(steps: Sequence[Step], data: Array) -> list[Array]:
@@ -92,21 +98,20 @@ def _forecast_errors(steps: Sequence[Step], data: Array) -> list[Array]:
     return errors
 
 
-def _look_back(steps: Sequence[Step], errors: Sequence[Array]) -> tuple[Array, list[Array], Array]:
-    """Durbin and Koopman's disturbance smoother: each row's smoothed z and u, and the first r.
+def _look_back(steps: Sequence[Step], errors: Sequence[Array]) -> tuple[list[Array], Array]:
+    """Durbin and Koopman's disturbance smoother: each row's smoothed z, and the first r.
 
     The smoothed value of a normal vector is its covariance with the series times u, plus its
     covariance with the states times r.
     """
     on_states = np.zeros(len(steps[0].gain))
-    normals, error_weights = [], []
+    normals = []
     for step, error in zip(reversed(steps), reversed(errors), strict=True):
         on_errors = step.whitening @ error @ step.whitening - on_states @ step.gain
         weights = np.concatenate([on_errors, on_states])
         normals.append(weights @ step.stretch.noise)
-        error_weights.append(on_errors)
         on_states = weights @ step.stretch.lagged
-    return np.array(normals[::-1]), error_weights[::-1], on_states
+    return normals[::-1], on_states
 
 
 def _diffuse_coordinates(problem: Problem, steps: Sequence[Step], unexplained: Array) -> Array:
@@ -122,9 +127,10 @@ def _diffuse_coordinates(problem: Problem, steps: Sequence[Step], unexplained: A
     return np.linalg.lstsq(np.vstack(loadings), np.concatenate(gaps), rcond=0)[0]
 
 
-def _replay(system: StateSpace, initial: Array, shocks: Array) -> Array:
+def _replay(system: StateSpace, initial: Array, shocks: Array, jump: Array) -> Array:
     lagged = system.transition[:, system.states]
     variables = shocks @ system.impact.T
+    variables[0] += jump
     previous = initial
     for current in variables:
         current += lagged @ previous[system.states]

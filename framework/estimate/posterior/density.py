@@ -64,9 +64,10 @@ class Density:
                 if not (solved := self._solved(point)):
                     return None
                 problem = self.sample.problem(extend(solved, self.sample.definitions))
-                steps = [step for _, step, _ in walk(problem) if not step.pinning]
+                steps = [step for _, step, _ in walk(problem)][self.sample.options.presample :]
             except _REJECTED:
                 return None
+        steps = [step for step in steps if not step.pinning]
         errors = [(step.whitening @ step.errors) ** 2 / 2 for step in steps]
         return np.concatenate([[step.log_constant for step in steps], *errors])
 
@@ -77,6 +78,8 @@ class Density:
 
 def trends_of(solved: Solved, sample: Sample) -> tuple[int, ...]:
     """The number of unit roots, then the series that load on them; nothing if no series does."""
+    if sample.options.lik_init == 2:  # that start is never diffuse
+        return ()
     states = solved.states
     roots = np.linalg.eigvals(solved.transition.take(states, 0).take(states, 1))
     if np.abs(roots).max(initial=0.0) < 0.999:

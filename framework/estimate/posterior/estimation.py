@@ -14,10 +14,12 @@ from ...solve.calibrated import Calibrated
 from ...solve.solved import Solved
 from ...support import Array, Kind, ModelError, together, warn
 from ...support.workers import progress_bar
+from ..covariances import with_covariances_held
 from ..measurement import extend
 from ..sample import Sample, sample_loglik, warn_of_far_means
 from .density import Density, box, trends_of
 from .fit import Fit, doubts, fit, starting_points
+from .surface import off_bounds
 
 
 @frozen(eq=False)
@@ -54,6 +56,7 @@ class Estimated:
     def title(self) -> str:
         sample = self.density.sample
         what = "posterior mode" if self.has_priors else "maximum likelihood"
+        what += "" if self.fit.searched else " as given"
         return f"{self.model.name}: {what}, {sample.periods[0]} to {sample.periods[-1]}"
 
     @property
@@ -66,7 +69,9 @@ class Estimated:
         return totals
 
 
-def find_mode(model: Calibrated, sample: Sample, priors: object, progress: bool) -> Estimated:
+def find_mode(
+    model: Calibrated, sample: Sample, priors: object, progress: bool, search: bool = True
+) -> Estimated:
     priors = model.estimation.priors_in(model.system) if priors is None else priors
     chosen = checked_priors(model.system, priors)
     if not chosen:
@@ -76,10 +81,13 @@ def find_mode(model: Calibrated, sample: Sample, priors: object, progress: bool)
             hint="give `priors`, as in {'rho': Prior('beta', 0.5, 0.2)}, or a list of parameters "
             "for maximum likelihood.",
         )
+    model = with_covariances_held(model, chosen)
     density = Density(
         partial(_solve, model), sample, chosen, *box(chosen, model.system.parameters.within)
     )
     own, means = starting_points(density, model.settable)
+    if search:
+        own, means = (off_bounds(start, density.low, density.high) for start in (own, means))
     density = evolve(density, trends=trends_of(_solved_start(model, density, own), sample))
     starts = [own, means] if (own != means).any() and density(means) > -math.inf else [own]
     with progress_bar(0, "Finding the mode", shown=progress) as advance:
@@ -88,7 +96,7 @@ def find_mode(model: Calibrated, sample: Sample, priors: object, progress: bool)
             advance(1)
             return density(point)
 
-        found = fit(density, watched, starts)
+        found = fit(density, watched, starts, search)
     result = Estimated(with_parameters(model, density.named(found.mode)), density, found)
     at_mode = extend(result.model.solve(), sample.definitions)
     warn_of_far_means(sample.problem(at_mode))

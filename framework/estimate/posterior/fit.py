@@ -10,8 +10,8 @@ from ...support import Array, listing
 from .curvature import STEP, Mask, covariance_root
 from .density import Density
 from .identification import effects, ridges
-from .mode import Peak, find_peak, on_bounds
-from .surface import LogDensity, off_bounds
+from .mode import Peak, find_peak, on_bounds, take_as_peak
+from .surface import LogDensity
 
 Groups = tuple[tuple[str, ...], ...]
 
@@ -30,6 +30,7 @@ class Fit:
     at_wall: tuple[str, ...]
     unidentified: Groups
     unpinned: tuple[str, ...]  # not identified, and no prior has a peak to hold them
+    searched: bool = True
 
 
 def starting_points(density: Density, values: Mapping[str, float]) -> tuple[Array, Array]:
@@ -43,14 +44,15 @@ def starting_points(density: Density, values: Mapping[str, float]) -> tuple[Arra
         has_density = [v for v in usable if v is not None and prior.log_density(v) > -math.inf]
         own.append((has_density or usable)[0])
         means.append(prior.mean if prior.start is None and prior.mean in usable else own[-1])
-    return off_bounds(np.array(own), density.low, density.high), off_bounds(
-        np.array(means), density.low, density.high
-    )
+    return np.array(own), np.array(means)
 
 
-def fit(density: Density, counted: LogDensity, starts: Sequence[Array]) -> Fit:
+def fit(density: Density, counted: LogDensity, starts: Sequence[Array], search: bool = True) -> Fit:
     """`counted` is `density`, as a caller who watches the progress has wrapped it."""
-    peak = find_peak(counted, density.low, density.high, starts)
+    if search:
+        peak = find_peak(counted, density.low, density.high, starts)
+    else:
+        peak = take_as_peak(counted, density.low, density.high, starts[0])
     columns = effects(density.terms, peak.point, peak.axes)
     level = np.array(
         [prior.distribution in ("flat", "uniform") for prior in density.priors.values()]
@@ -79,6 +81,7 @@ def fit(density: Density, counted: LogDensity, starts: Sequence[Array]) -> Fit:
         at_wall=tuple(names[peak.axes.on_edge & ~bounded].tolist()),
         unidentified=tuple(tuple(names[list(group)].tolist()) for group in hidden.groups),
         unpinned=tuple(names[unpinned.members].tolist()),
+        searched=search,
     )
 
 
@@ -110,7 +113,9 @@ def _proposal_root(density: Density, peak: Peak, root: Array | None, measured: M
 def doubts(found: Fit, density: Density) -> Iterator[str]:
     """What the user must know before believing the numbers."""
     values = density.named(found.mode)
-    if not found.converged:
+    if not found.converged and not found.searched:
+        yield "The starting values are not at a peak. Search from them for the mode."
+    elif not found.converged:
         yield (
             "The search for the mode did not converge; the values are the best that it found. "
             "Start from other values, or estimate fewer parameters."

@@ -19,6 +19,7 @@ MOST_ROUNDS = 6
 # The search has converged when Newton's method promises less than this gain in log density.
 TOLERANCE = 1e-6
 _WORTH_A_ROUND = 1e-4
+_NEAR_ENOUGH = 1e-2  # a given point counts as the peak unless one beside it is higher by this
 _LONGEST_STEP = 2.0  # in a log or a logit; a longer one would strand a parameter on its bound
 
 
@@ -51,6 +52,16 @@ def find_peak(log_density: LogDensity, low: Array, high: Array, starts: Sequence
     else:
         peak = _finish(surface)
     return peak
+
+
+def take_as_peak(log_density: LogDensity, low: Array, high: Array, point: Array) -> Peak:
+    """The curvature at `point`, without a search."""
+    surface = Surface(log_density, low, high, point)
+    height, axes = surface.height, probe_axes(surface, point)
+    basis = np.diag(axes.steps * axes.room)[:, axes.free]
+    found = quadratic(surface, point, basis)
+    is_peak = found is not None and surface.height < height + _NEAR_ENOUGH
+    return Peak(point, height, axes, basis, found[1] if found else None, is_peak)
 
 
 def on_bounds(peak: Peak, low: Array, high: Array) -> Mask:

@@ -22,7 +22,7 @@ def report_estimate(found: Estimated, run: Run | None, path: FilePath) -> None:
         "values": np.isfinite(sample.values).sum(axis=0),
         "mean": np.nanmean(sample.values, axis=0),
         "std": np.nanstd(sample.values, axis=0),
-        "measurement error": np.sqrt(sample.error_variances),
+        "measurement error": sample.error_sizes(found.model.solve()),
     }
     fixed = [name for name in estimable(found.model.system) if name not in found.density.priors]
     values = (

@@ -75,6 +75,6 @@ def _series_table(past: FilteredSample) -> pd.DataFrame:
             "first": data.apply(pd.Series.first_valid_index).astype(str),
             "last": data.apply(pd.Series.last_valid_index).astype(str),
             "values": data.count(),
-            "measurement error": past.sample.error_variances**0.5,
+            "measurement error": past.error_sizes,
         }
     )
