@@ -119,8 +119,9 @@ class LabourDemand(Block):
     mc = _MARGINAL_COST
     p = _PRODUCER_PRICE
     spread = reads("dispersion of prices", guess=1, quantity="price_dispersion", optional=True)
+    payroll = reads("gross payroll tax", guess=1, quantity="payroll_tax", optional=True)
 
-    demand = equation(f"w = (1 - alpha)*omega*mc*p*spread*{_GROSS_OUTPUT}/l")
+    demand = equation(f"w = (1 - alpha)*omega*mc*p*spread*{_GROSS_OUTPUT}/(payroll*l)")
 
     constant_share = invariant(
         "(1 + fixed)*impact(w, y) = 1; impact(w, l) = -1", "labour's share of output does not vary"
@@ -132,6 +133,7 @@ class LabourDemand(Block):
     misallocation = invariant(
         "impact(w, spread) = 1", "dispersed prices take more hours for the same output"
     )
+    incidence = invariant("impact(w, payroll) = -1", "firms count the wage with the tax on it")
 
 
 @frozen

@@ -35,6 +35,9 @@ class MoneyDemand(Block):
     sigma: float = CURVATURE
     nu: float = parameter(2, "curvature of utility in real balances", "(0, inf)", typical=(1, 10))
     habit: float = HABIT
+    money_weight: float = parameter(
+        1, "weight of real balances in utility", "(0, inf)", typical=(0.01, 2), optional=True
+    )
 
     m = provides(
         "real balances", log=True, guess="(101*2.5^sigma)^(1/nu)", quantity="real_balances"
@@ -42,7 +45,7 @@ class MoneyDemand(Block):
     c = reads("consumption", guess=2.5, quantity="consumption")
     R = reads("gross nominal rate", guess=1.01, quantity="policy_rate")
 
-    demand = equation(f"m^nu = R/(R - 1)*{beyond_habit()}^sigma")
+    demand = equation(f"m^nu = money_weight*R/(R - 1)*{beyond_habit()}^sigma")
 
     liquidity_preference = invariant("impact(m, R) < 0", "a higher rate makes money dearer to hold")
     transactions = invariant(
@@ -52,6 +55,11 @@ class MoneyDemand(Block):
     interest_elasticity = invariant(
         "nu*impact(m, R) = -1/(steady_state(R) - 1)",
         "money demand is the more elastic, the nearer the net rate is to zero",
+    )
+    opportunity_cost = invariant(
+        "steady_state(money_weight*c^sigma/m^nu) = 1 - 1/steady_state(R)",
+        "the last unit held is worth the interest that it forgoes",
+        when={"money_weight": 0.5},
     )
 
 

@@ -25,9 +25,10 @@ class RiskSharingHousehold(Block):
     mu = provides("marginal utility of consumption", quantity="marginal_utility")
     q = reads("real exchange rate", quantity="real_exchange_rate")
     cstar = reads("foreign consumption, net of its habit", quantity="foreign_consumption")
-    meanings = quantities(real_rate="mu - mu(+1)")
+    taste = reads("weight on today's utility", quantity="impatience", optional=True)
+    meanings = quantities(real_rate="mu + taste - mu(+1) - taste(+1)")
 
-    risk_sharing = equation("c = h*c(-1) + (1 - h)/sigma*q + cstar")
+    risk_sharing = equation("c = h*c(-1) + (1 - h)/sigma*(q + taste) + cstar")
     marginal_utility = equation("mu = -sigma/(1 - h)*(c - h*c(-1))")
 
     full_insurance = invariant(
@@ -37,6 +38,10 @@ class RiskSharingHousehold(Block):
     habit = invariant(
         "long_run(c, q) = 1/sigma; impact(c, q) <= long_run(c, q)",
         "the habit delays the response of consumption, but does not change its size",
+    )
+    impatience = invariant(
+        "impact(c, taste) = impact(c, q)",
+        "insurance pays out when consumption is valued more, as when it is cheap",
     )
 
 

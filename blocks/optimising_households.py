@@ -131,8 +131,11 @@ class LabourSupply(Block):
     l = provides("hours", log=True, guess=1, quantity="hours")
     w = reads("real wage", guess="chi*2.5^sigma", quantity="real_wage")
     c = reads("consumption", guess=2.5, quantity="consumption")
+    effort = reads(
+        "shift in the disutility of work", guess=1, quantity="work_disutility", optional=True
+    )
 
-    supply = equation(f"w = chi*{beyond_habit()}^sigma*l^phi")
+    supply = equation(f"w = chi*effort*{beyond_habit()}^sigma*l^phi")
 
     frisch = invariant("phi*impact(l, w) = 1", "at given consumption, hours rise with the wage")
     balanced_growth = invariant(
@@ -143,6 +146,9 @@ class LabourSupply(Block):
     wealth_effect = invariant(
         "(1 - habit)*impact(l, c) = -sigma*impact(l, w)",
         "consumption beyond the habit makes a wage worth less",
+    )
+    reluctance = invariant(
+        "impact(l, effort) = -impact(l, w)", "a greater dislike of work acts as a lower wage does"
     )
 
 

@@ -141,18 +141,30 @@ class TaylorRuleInLevels(Block):
         quantity="trend_inflation",
         optional=True,
     )
+    smoothing: float = parameter(
+        0, "interest-rate smoothing", "[0, 1)", typical=(0, 0.9), own=True, optional=True
+    )
 
     R = provides("gross nominal rate", RATE, log=True, guess="G*pi_ss/beta", quantity="policy_rate")
     pi = reads("gross inflation", guess="pi_ss", quantity="inflation")
     y = reads("output", guess=1, quantity="output")
     eps_i = innovation(0.0025, "monetary policy shock", quantity="monetary_shock")
 
-    rule = equation("R = G*pi_ss/beta*(pi/pi_ss)^r_pi*(y/steady_state(y))^r_gdp*exp(eps_i)")
+    rule = equation(
+        "R = R(-1)^smoothing"
+        "*(G*pi_ss/beta*(pi/pi_ss)^r_pi*(y/steady_state(y))^r_gdp)^(1 - smoothing)*exp(eps_i)"
+    )
     at_rest = closed_form(R="G*pi_ss/beta*(pi/pi_ss)^r_pi")
 
     responses = invariant(
-        "impact(R, pi) = r_pi; impact(R, y) = r_gdp; impact(R, eps_i) = 1",
+        "impact(R, pi) = (1 - smoothing)*r_pi; impact(R, y) = (1 - smoothing)*r_gdp;"
+        "impact(R, eps_i) = 1",
         "the responses are elasticities",
+    )
+    gradual = invariant(
+        "impact(R, R(-1)) = smoothing; long_run(R, pi) = r_pi",
+        "smoothing delays the response to inflation, but does not change its size",
+        when={"smoothing": 0.5},
     )
 
 

@@ -70,12 +70,21 @@ class RotembergPricing(PriceAdjustmentCost):
     c = reads("consumption", guess="(1 - nu)^(1/sigma)", quantity="consumption")
     y = reads("output", guess=1, quantity="output")
     mc = reads("real marginal cost", guess="1 - nu", quantity="marginal_cost", fallback="c^sigma")
+    rivalry = reads(
+        "elasticity of demand, over its usual `1/nu`",
+        guess=1,
+        quantity="demand_elasticity",
+        optional=True,
+    )
 
     price_setting = equation(
-        "1 = (1 - mc)/nu + phi*(pi - pi_ss)*((1 - 1/(2*nu))*pi + pi_ss/(2*nu))"
+        "1 = rivalry*(1 - mc)/nu"
+        " + phi*(pi - pi_ss)*((1 - rivalry/(2*nu))*pi + rivalry*pi_ss/(2*nu))"
         " - phi*beta*(c(+1)/c)^(-sigma)*y(+1)/y*(pi(+1) - pi_ss)*pi(+1)"
     )
-    at_rest = closed_form(mc="1 - nu + phi*(pi - pi_ss)*(nu*(1 - beta)*pi - (pi - pi_ss)/2)")
+    at_rest = closed_form(
+        mc="1 - nu/rivalry + phi*(pi - pi_ss)*(nu/rivalry*(1 - beta)*pi - (pi - pi_ss)/2)"
+    )
 
     phillips_curve = invariant(
         "beta*impact(pi, mc) = 1/(nu*phi)*steady_state(mc/(pi*(2*pi - pi_ss)))*impact(pi, pi(+1))",
@@ -88,6 +97,11 @@ class RotembergPricing(PriceAdjustmentCost):
         "impact(pi, pi(+1)) = beta/(1 - steady_state((pi - pi_ss)/(nu*(2*pi - pi_ss))))",
         "expected inflation counts by the discount factor, and by more above the target",
     )
+    competition = invariant(
+        "impact(pi, rivalry)*steady_state(mc)"
+        " = -impact(pi, mc)*steady_state(1 - mc - phi/2*(pi - pi_ss)^2)",
+        "more elastic demand cuts the profit margin, and so acts as lower costs do",
+    )
 
 
 @frozen
@@ -96,7 +110,12 @@ class RotembergResources(PriceAdjustmentCost):
 
     y = provides("output", log=True, guess=1.2, quantity="output")
     c = reads("consumption", guess=1, quantity="consumption")
-    g = reads("output over what government leaves of it", guess=1.2, quantity="government_wedge")
+    g = reads(
+        "output over what government leaves of it",
+        guess=1.2,
+        quantity="government_wedge",
+        fallback=1,
+    )
     pi = reads("gross inflation", guess="pi_ss", quantity="inflation")
 
     clearing = equation("c/y = 1/g - phi/2*(pi - pi_ss)^2")

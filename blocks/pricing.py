@@ -12,6 +12,7 @@ from ..framework import (
     parameter,
     provides,
     reads,
+    requires,
 )
 from .optimising_households import CURVATURE
 from .shares import DISCOUNT_FACTOR
@@ -116,9 +117,10 @@ class PredeterminedPricing(Block):
 
 @frozen
 class CalvoPricingInLevels(Block):
-    """The firms' own conditions, with the dispersion of prices, around zero inflation.
+    """The firms' own conditions, with the dispersion of prices.
 
-    A firm's capital is fixed, so to first order this is `FixedCapitalPricing` with no indexation.
+    A firm's capital is fixed, and no price is indexed. Around zero inflation, this is
+    `FixedCapitalPricing` to first order. Trend inflation makes the dispersion count.
     """
 
     role = "pricing"
@@ -135,6 +137,30 @@ class CalvoPricingInLevels(Block):
         "(1, inf)",
         typical=(3, 11),
         quantity="variety_elasticity",
+    )
+    pi_ss: float = parameter(
+        1,
+        "gross trend inflation",
+        "(0, inf)",
+        typical=(1, 1.002),
+        quantity="trend_inflation",
+        optional=True,
+    )
+    bounded = requires(
+        "xi*pi_ss^(theta/(1 - alpha)) < 1", "trend inflation leaves the dispersion of prices finite"
+    )
+    reset_bar = derived(
+        "((1 - xi*pi_ss^(theta - 1))/(1 - xi))^(1/(1 - theta))",
+        "new prices over the average, in the steady state",
+    )
+    mc_bar = derived(
+        "(1 - 1/theta)*reset_bar^(1 + theta*alpha/(1 - alpha))"
+        "*(1 - beta*xi*pi_ss^(theta/(1 - alpha)))/(1 - beta*xi*pi_ss^(theta - 1))",
+        "steady-state real marginal cost",
+    )
+    spread_bar = derived(
+        "(1 - xi)*reset_bar^(-theta/(1 - alpha))/(1 - xi*pi_ss^(theta/(1 - alpha)))",
+        "steady-state dispersion of prices",
     )
 
     pi = provides("gross inflation", RATE, log=True, guess=1, quantity="producer_inflation")
@@ -157,34 +183,45 @@ class CalvoPricingInLevels(Block):
         "spread = (1 - xi)*reset^(-theta/(1 - alpha)) + xi*pi^(theta/(1 - alpha))*spread(-1)"
     )
     at_rest = closed_form(
-        pi=1,
-        reset=1,
-        spread=1,
-        mc="1 - 1/theta",
-        sales="taste*c^(-sigma)*y/(1 - beta*xi)",
-        costs="mc*sales",
+        pi="pi_ss",
+        reset="reset_bar",
+        spread="spread_bar",
+        mc="mc_bar",
+        sales="taste*c^(-sigma)*y/(1 - beta*xi*pi^(theta - 1))",
+        costs="taste*c^(-sigma)*y*mc/(1 - beta*xi*pi^(theta/(1 - alpha)))",
     )
 
     phillips_curve = invariant(
         "impact(pi, mc) = (1 - xi)*(1 - beta*xi)/xi*(1 - alpha)/(1 - alpha + alpha*theta)",
         "costs move inflation by the slope of the linear Phillips curve",
+        when={"pi_ss": 1},
     )
     second_order = invariant(
-        "impact(spread, mc) = 0", "around zero inflation, dispersion is of second order"
+        "impact(spread, mc) = 0",
+        "around zero inflation, dispersion is of second order",
+        when={"pi_ss": 1},
+    )
+    first_order = invariant(
+        "(pi_ss - 1)*impact(spread, mc) >= 0; (pi_ss - 1)*(steady_state(reset) - 1) >= 0",
+        "with trend inflation old prices fall behind, and more inflation disperses them further",
     )
     linear_curve = invariant(
         "log(pi) = beta*log(pi(+1)) + (1 - xi)*(1 - beta*xi)/xi*(1 - alpha)/(1 - alpha +"
         " alpha*theta)*log(mc/steady_state(mc))",
         "to first order the firms' conditions are the New Keynesian Phillips curve",
+        when={"pi_ss": 1},
     )
     inherited_dispersion = invariant(
-        "impact(spread, spread(-1)) = xi", "dispersion fades as prices are reset"
+        "impact(spread, spread(-1)) = xi*pi_ss^(theta/(1 - alpha))",
+        "dispersion fades as prices are reset",
     )
     discounting = invariant(
         "impact(pi, taste) = 0; impact(sales, taste) = 1 - beta*xi",
         "the weight on today's utility values costs and sales alike, and so moves no price",
+        when={"pi_ss": 1},
     )
     horizon = invariant(
         "impact(sales, y) = 1 - beta*xi; impact(sales, c) = -sigma*impact(sales, y)",
         "today's sales, valued at marginal utility, are the share `1 - beta*xi` of all expected",
+        when={"pi_ss": 1},
     )

@@ -28,6 +28,11 @@ def test_block_keeps_its_invariants(name):
     assert check(LIBRARY[name], draws=6).invariants > 0
 
 
+def test_calvo_pricing_in_levels_keeps_its_invariants_under_trend_inflation():
+    result = check(blocks.CalvoPricingInLevels(pi_ss=1.002), draws=6)
+    assert result.invariants == check(blocks.CalvoPricingInLevels, draws=1).invariants
+
+
 HEADLINE = [
     "AdaptiveInvestment",
     "AdjustmentCostInvestment",
