@@ -5,11 +5,16 @@ from .mnb_2016.observables import MNB_OBSERVABLES, MNB_SIMULATED_DATA
 from .mnb_2016.two_period import two_period_consumption, two_period_figure
 from .mutschler.growth import rbc_growth
 from .mutschler.new_keynesian import an_schorfheide, an_schorfheide_growth
+from .published.ascari_sbordone import ascari_sbordone
 from .published.bgg import bgg
+from .published.cctw import cctw
+from .published.gali_monacelli_2016 import gali_monacelli_2016
 from .published.glsv import glsv
 from .published.imf_qpm import imf_qpm
+from .published.ireland import ireland_technology
 from .published.smets_wouters import smets_wouters
 from .textbook.closed import gali, gali_levels, gali_sticky_wages
+from .textbook.money import mccandless_money
 from .textbook.open import gali_monacelli
 from .vilagi_2004.model import vilagi_a, vilagi_b, vilagi_c
 
@@ -19,13 +24,18 @@ __all__ = [
     "MNB_SIMULATED_DATA",
     "an_schorfheide",
     "an_schorfheide_growth",
+    "ascari_sbordone",
     "bgg",
+    "cctw",
     "gali",
     "gali_levels",
     "gali_monacelli",
+    "gali_monacelli_2016",
     "gali_sticky_wages",
     "glsv",
     "imf_qpm",
+    "ireland_technology",
+    "mccandless_money",
     "mnb",
     "rbc",
     "rbc_growth",
