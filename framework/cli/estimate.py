@@ -95,8 +95,9 @@ def estimate(
     datafile that a .mod file names.
     """
     sampling = _sampling(draws, {name: settings.pop(name) for name in _SAMPLING})
-    priors = _priors(model, texts, file, parameters, ml)
-    found = model.estimate(data, priors=None if priors == model.priors else priors, **settings)
+    is_own = not (texts or file or parameters or ml) and model.priors
+    priors = None if is_own else _priors(model, texts, file, parameters, ml)
+    found = model.estimate(data, priors=priors, **settings)
     click.echo(found)
     table, posterior = found.summary(), None
     if draws:

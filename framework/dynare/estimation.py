@@ -145,12 +145,11 @@ class Request:
             ),
             slopes=tuple(pair for pair in names.slopes.items() if pair[1] in system.parameters),
             covariances=tuple(names.covariances),
-            searches=self.searches,
         ).replaced(system, found.observed, priors)
         if command is None or not (command.word in USING_DATA or "datafile" in command.options):
             return defaults
-        options = data_options(command, found.notices)
-        return evolve(defaults, options=options, datafile=datafile(command, self.folder))
+        options, file = data_options(command, found.notices), datafile(command, self.folder)
+        return evolve(defaults, options=options, datafile=file, searches=self.searches)
 
 
 def _was_never_set(value: Value | None) -> bool:

@@ -36,6 +36,9 @@ def lines_of(model: ExtendedSolution, sample: Sample, names: Sequence[str]) -> L
     solved = model.solved
     by_name = model_means(solved, sample.definitions)
     means, trends, slopes = np.array([by_name[n] for n in names]), *np.zeros((2, len(names)))
+    if solved.drift.any():
+        slopes, lags = _drifts(solved, sample, names)
+        means, trends = means + lags, slopes.copy()  # the steady state is that before the sample
     if sample.options.loglinear:
         levels = dict(zip(solved.variables, solved.steady_state.tolist(), strict=True))
         means = np.array([math.log(levels[n]) if levels[n] > 0 else by_name[n] for n in names])
@@ -50,6 +53,17 @@ def lines_of(model: ExtendedSolution, sample: Sample, names: Sequence[str]) -> L
             slopes[place] = 0.0
         means[place], trends[place] = 0.0, -slopes[place] * (len(sample.periods) - 1) / 2
     return Lines(means, trends, slopes)
+
+
+def _drifts(solved: Solved, sample: Sample, names: Sequence[str]) -> Array:
+    """Each series' change in a period, and what a defined one gains as its terms are lagged."""
+    drifts = {name: (rate, 0.0) for name, rate in zip(solved.variables, solved.drift, strict=True)}
+    for each in sample.definitions:
+        rates = np.array([weight * drifts[term.name][0] for term, weight in each.terms])
+        cancels = abs(rates.sum()) <= 1e-12 * np.abs(rates).sum()
+        shifts = [term.shift for term, _ in each.terms]
+        drifts[each.name] = (0.0 if cancels else rates.sum(), rates @ shifts)
+    return np.transpose([drifts[name] for name in names])
 
 
 def parameter_value(solved: Solved, name: str) -> float:

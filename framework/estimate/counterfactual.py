@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 
 from ..expressions.tree import Name
 from ..solve.solved import Solved
-from ..support import ModelError, listing, warn
+from ..support import Array, ModelError, listing, warn
 from .history import FilteredSample, ReportedUnits
-from .measurement import ExtendedSolution, extend
+from .measurement import Definition, ExtendedSolution, extend
 
 
 def counterfactual(past: FilteredSample, other: Solved) -> pd.DataFrame:
@@ -28,11 +28,9 @@ def counterfactual(past: FilteredSample, other: Solved) -> pd.DataFrame:
     _tell_what_is_lost(past, model, [held[row] for row in model.space.states if row not in theirs])
 
     # Levels carry over, so a state is further from a steady state that has moved.
-    moves = _steady_state_moves(ours.solved, other)
-    moves |= {d.name: sum(w * moves.get(term.name, 0) for term, w in d.terms) for d in defined}
-    moved = np.array([moves.get(name.name, 0.0) for name in held])
+    moved = _moves(ours.solved, other, defined, held, len(sample.periods))
     initial, jump = np.zeros((2, model.size))
-    initial[theirs] = past.smoothed.initial[shared] - moved[theirs]
+    initial[theirs] = past.smoothed.initial[shared] - moved[0, theirs]
     jump[theirs] = past.smoothed.jump[shared]
     shocks = pd.DataFrame(past.smoothed.shocks, columns=ours.solved.shocks)
     shocks = shocks.reindex(columns=other.shocks, fill_value=0.0)
@@ -42,20 +40,42 @@ def counterfactual(past: FilteredSample, other: Solved) -> pd.DataFrame:
     hidden[:, theirs] = past.hidden[:, shared]
     _tell_of_open_levels(past, model, theirs, shared, hidden)
     names = [*other.variables, *(each.name for each in defined)]
-    own = {
-        name: (1.0, mean, 0.0, 0.0) for name, mean in zip(other.variables, other.means, strict=True)
-    }
+    lines = zip(other.variables, other.means, other.drift, strict=True)
+    own = {name: (1.0, mean, drift, drift) for name, mean, drift in lines}
     report = past.report
     units = np.transpose([report.scales, report.offsets, report.trends, report.slopes])
     own |= dict(zip(report.names, units, strict=True))
     columns = np.array([own[name] for name in names]).T
     report = ReportedUnits(names, [model.row(name) for name in names], *columns)
-    return report.table(report.values(path + moved), sample.periods, hidden)
+    return report.table(report.values(path + moved[1:]), sample.periods, hidden)
 
 
 def _held(model: ExtendedSolution) -> list[Name]:
     """The variable and date in each row."""
     return [*model.solved.layout.holds, *model.added]
+
+
+def _moves(
+    ours: Solved, other: Solved, defined: list[Definition], held: list[Name], periods: int
+) -> Array:
+    """How far each row's path without shocks has moved, from the period before the sample on."""
+    moves, drifts = (
+        _steady_state_moves(ours, other),
+        dict(zip(ours.variables, ours.drift, strict=True)),
+    )
+    gains = {
+        n: x - drifts[n] for n, x in zip(other.variables, other.drift, strict=True) if n in drifts
+    }
+    sums = {Name(each.name): each.terms for each in defined}
+
+    def of(row: Name) -> Array:
+        return moves.get(row.name, 0.0) + gains.get(row.name, 0.0) * (
+            np.arange(periods + 1) + row.shift
+        )
+
+    return np.transpose(
+        [sum(w * of(term) for term, w in sums.get(row, [(row, 1.0)])) for row in held]
+    )
 
 
 def _steady_state_moves(ours: Solved, other: Solved) -> dict[str, float]:

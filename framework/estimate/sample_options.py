@@ -35,13 +35,9 @@ def sample_for(
         if observables is not None and not isinstance(observables, Mapping):
             observables = as_they_are(observables)
         declared = declared_observables(observables).values() if observables else ()
-        data = own_data(model, [each.column for each in declared] or observed)
-    elif cuts := [n for n in ("first_obs", "nobs") if getattr(options, n) and not given.get(n)]:
-        stated = listing(f"{name}={getattr(options, name)}" for name in cuts)
-        warn(
-            f"The model's file cuts these data too, by {stated}. To use other periods, give "
-            "`start` and `end`."
-        )
+        data = _own_data(model, [each.column for each in declared] or observed)
+    else:
+        _warn_of_cuts(options, given)
     sample = prepare(system, data, observables, start, end, observed=observed, options=options)
     if options.presample >= len(sample.periods):
         raise ModelError(
@@ -84,7 +80,20 @@ def _options(
     return own.overridden(given)
 
 
-def own_data(model: Calibrated, columns: Sequence[str]) -> pd.DataFrame:
+def _warn_of_cuts(options: DataOptions, given: Mapping[str, object]) -> None:
+    """The file counted the rows of its own data, which need not be these."""
+    counts = {"first_obs": None if options.first_obs == 1 else options.first_obs}
+    counts["nobs"] = options.nobs
+    if cuts := [
+        f"{name}={count}" for name, count in counts.items() if count and not given.get(name)
+    ]:
+        warn(
+            f"The model's file cuts these data too, by {listing(cuts)}. To use other periods, "
+            "give `start` and `end`."
+        )
+
+
+def _own_data(model: Calibrated, columns: Sequence[str]) -> pd.DataFrame:
     """From the `datafile` of the model's file; all its series, if no `columns` are named."""
     if (file := model.estimation.datafile) is None:
         raise ModelError(

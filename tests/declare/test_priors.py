@@ -21,6 +21,11 @@ PROPER = [
     Prior("inv_gamma", 0.3, 0.1),
     Prior("inv_gamma", 0.3, 0.003),
     Prior("inv_gamma", 0.5, 0.2, support=(-0.1, math.inf)),
+    Prior("inv_gamma2", 0.3, 0.1),
+    Prior("inv_gamma2", 1.5, 0.2, support=(1, math.inf)),
+    Prior("weibull", 2, 0.5),
+    Prior("weibull", 1, 1.5),
+    Prior("weibull", 0.5, 0.1, support=(-1, math.inf)),
     Prior("uniform", 3, 0.5),
 ]
 
