@@ -24,10 +24,14 @@ class WageSetting(Block):
     mu = reads("marginal utility of consumption", quantity="marginal_utility")
     pi_c = reads("CPI inflation", RATE, quantity="inflation")
     tau_w = reads("shock to the wage markup", quantity="wage_markup", fallback=0)
+    effort = reads("shift in the disutility of work", quantity="work_disutility", optional=True)
 
     real_wage = equation("w = w(-1) + pi_w - pi_c")
     deflated = invariant(
         "pi_w - pi_c = w - w(-1)", "the real wage grows by what wages gain on prices"
+    )
+    reluctance = invariant(
+        "impact(w, effort) = -impact(w, mu)", "unions weigh work against consumption"
     )
 
 
@@ -48,7 +52,8 @@ class StaggeredWages(WageSetting):
     )
 
     wage_curve = equation(
-        "pi_w - ind_w*pi_c(-1) = beta*(pi_w(+1) - ind_w*pi_c) + xi_w*(varphi*lab - mu - w + tau_w)"
+        "pi_w - ind_w*pi_c(-1) = beta*(pi_w(+1) - ind_w*pi_c)"
+        " + xi_w*(varphi*lab + effort - mu - w + tau_w)"
     )
 
     labour_supply = invariant(
@@ -108,7 +113,7 @@ class FlexibleWages(WageSetting):
 
     pi_c = reads("CPI inflation", RATE, quantity="inflation", fallback=0)
 
-    wage_curve = equation("w = varphi*lab - mu + tau_w")
+    wage_curve = equation("w = varphi*lab + effort - mu + tau_w")
 
     neutrality = invariant(
         "impact(w, pi_c) = 0; impact(pi_w, pi_c) = 1", "wages keep up with prices at once"

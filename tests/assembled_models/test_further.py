@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from macroblocks import assembled_models
 from macroblocks.assembled_models import ascari_sbordone, gali_monacelli_2016, mccandless_money
-from macroblocks.blocks import Peg, TaylorRule
+from macroblocks.blocks import FlexibleWages, Peg, TaylorRule
 from macroblocks.framework import ModelError, compare
 from references import reference
 
@@ -65,6 +65,15 @@ def test_the_default_rule_fits_where_prices_are_sticky(name):
 def test_a_rule_on_forecasts_alone_cannot_pin_down_flexible_prices():
     with pytest.raises(ModelError, match="Rank failure"):
         mccandless_money().swap("policy", TaylorRule()).solve()
+
+
+@pytest.mark.parametrize(
+    ("name", "shock"), [("ascari_sbordone", "eps_zeta"), ("ireland_technology", "eps_a")]
+)
+def test_unions_share_the_households_dislike_of_work(name, shock):
+    models = built(name), built(name).swap("wages", FlexibleWages())
+    paths = [model.solve().irf(shock, size=1)[["y", "pi"]] for model in models]
+    np.testing.assert_allclose(*paths, atol=1e-10)
 
 
 def test_irelands_phillips_curve_keeps_its_slope_at_any_target():
