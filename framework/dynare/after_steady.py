@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
-from .grammar import parse
-from .source import Place, at
-from .statements import Statement
-from .values import BEYOND_SCALARS, Unknown, Value, Workspace, calculate
+from .language.grammar import parse
+from .language.source import Place, at
+from .language.statements import Statement
+from .language.values import BEYOND_SCALARS, Unknown, Value, Workspace, calculate
 
 
 class AfterSteady:

@@ -33,16 +33,16 @@ from ..expressions.tree import (
     rebuilt,
 )
 from ..support import Kind, ModelError, raise_all
-from .definitions import Definition, Namer
 from .estimation import Names
-from .grammar import CALL
+from .language.definitions import Definition, Namer
+from .language.grammar import CALL
+from .language.matlab_functions import SCALAR_FUNCTIONS
+from .language.source import Place
+from .language.values import Unknown, Value, calculate, finite, missing_values
 from .logs import with_ratios
-from .matlab_functions import SCALAR_FUNCTIONS
 from .model_block import ModelBlock
 from .reading import ModFile
-from .source import Place
 from .steady_block import SteadyBlock
-from .values import Unknown, Value, calculate, finite, missing_values
 
 EQUATIONS, CALIBRATION = "equations", "calibration"
 UNIT = "shown_in"  # the attribute of a declared name that holds its unit

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ..declare.data_options import DataFile, DataOptions
 from ..support import ModelError, shortened
-from .commands import Command
-from .source import Notices
+from .language.commands import Command
+from .language.source import Notices
 
 NOT_APPLIED = "not applied to data, so a likelihood may differ from Dynare's"
 _COUNTS = ("first_obs", "nobs", "presample", "lik_init")

@@ -11,16 +11,16 @@ from ..assemble.system import System
 from ..expressions.parser import syntax
 from ..expressions.tree import FUNCTIONS, Expression, Name, Operation, rebuilt
 from ..support import Kind, ModelError, shortened
-from .commands import Command
 from .data_options import NOT_APPLIED, data_options, datafile, file_named
-from .definitions import Definition, function_call
-from .grammar import CALL, parse, variables_in
-from .keywords import ESTIMATION_BLOCKS, USING_DATA
+from .language.commands import Command
+from .language.definitions import Definition, function_call
+from .language.grammar import CALL, parse, variables_in
+from .language.keywords import ESTIMATION_BLOCKS, USING_DATA
+from .language.source import Notices
+from .language.statements import Statement
+from .language.values import Unknown, Value, Workspace
 from .mode_file import read_mode
 from .priors import Priors, Subject
-from .source import Notices
-from .statements import Statement
-from .values import Unknown, Value, Workspace
 
 _TREND = re.compile(r"(\w+)\s*(\(.*\))\s*", re.DOTALL)
 

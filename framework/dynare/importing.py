@@ -11,13 +11,13 @@ from ..declare.fields import Value
 from ..estimate.covariances import with_covariances_held
 from ..solve.calibrated import Calibrated
 from ..support import FilePath, Kind, ModelError, as_number, as_path, shortened, together, warn
-from . import keywords
 from .building import Builder
-from .commands import Command
+from .language import keywords
+from .language.commands import Command
+from .language.source import Place
+from .language.statements import ASSIGNMENT
+from .language.values import Workspace
 from .reading import ModFile, Text
-from .source import Place
-from .statements import ASSIGNMENT
-from .values import Workspace
 
 
 def import_model(

@@ -14,13 +14,13 @@ from ..expressions.printing import to_text
 from ..expressions.rewriting import settle_dates
 from ..expressions.tree import FUNCTIONS, Dated, Expression, Name, Number, Operation, nodes, number
 from ..support import Kind, ModelError, counted, listing, raise_all, shortened, suggestion
-from .definitions import Definition, Namer, function_call
-from .grammar import CALL, EXPECTATION, Entry, Local, parse
-from .limits import MOST_NODES_IN_MODEL
+from .language.definitions import Definition, Namer, function_call
+from .language.grammar import CALL, EXPECTATION, Entry, Local, parse
+from .language.limits import MOST_NODES_IN_MODEL
+from .language.source import Place, unsupported
+from .language.statements import Statement
 from .occbin import read_constraints
 from .reading import ModFile
-from .source import Place, unsupported
-from .statements import Statement
 
 _MOST_PROBLEMS = 20
 _NAMES = re.compile(r"[^,\s]+")

@@ -7,9 +7,9 @@ from ..declare.records import Constraint
 from ..expressions.parser import syntax
 from ..expressions.tree import Expression, Operation, dated_names
 from ..support import Kind, shortened
-from .grammar import parse
-from .source import at
-from .statements import Statement
+from .language.grammar import parse
+from .language.source import at
+from .language.statements import Statement
 
 _ENTRY = re.compile(r"(name|bind|relax|error_bind|error_relax)\b(.*)", re.DOTALL | re.IGNORECASE)
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}

@@ -12,10 +12,10 @@ from ..declare.priors import SHIFTED, Prior
 from ..expressions.parser import syntax
 from ..expressions.tree import Expression, Name
 from ..support import ModelError, shortened
-from .grammar import parse
-from .source import Notices, Place, unsupported
-from .statements import Statement
-from .values import Unknown, Workspace, calculate
+from .language.grammar import parse
+from .language.source import Notices, Place, unsupported
+from .language.statements import Statement
+from .language.values import Unknown, Workspace, calculate
 
 SHAPES = {
     "beta_pdf": "beta",

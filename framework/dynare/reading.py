@@ -13,17 +13,17 @@ from ..expressions.limits import MOST_VARIABLES
 from ..expressions.parser import syntax
 from ..expressions.tree import Expression
 from ..support import Kind, ModelError, past_limit, shortened
-from . import keywords
 from .after_steady import AfterSteady
-from .commands import Command
 from .estimation import Estimation
-from .grammar import Pairs, parse, variables_in
-from .limits import MOST_STEADY_COMMANDS
-from .matlab import ESTIMATION_SETTING, Matlab
+from .language import keywords
+from .language.commands import Command
+from .language.grammar import Pairs, parse, variables_in
+from .language.limits import MOST_STEADY_COMMANDS
+from .language.source import Line, Notices, Place, at, read_lines, unsupported
+from .language.statements import ASSIGNMENT, MATLAB, Scanner, Statement
+from .language.values import Unknown, Value, Workspace, calculate, finite
+from .matlab_lines import ESTIMATION_SETTING, Matlab
 from .shocks import Sizes
-from .source import Line, Notices, Place, at, read_lines, unsupported
-from .statements import ASSIGNMENT, MATLAB, Scanner, Statement
-from .values import Unknown, Value, Workspace, calculate, finite
 
 _SOLVES = re.compile(r"\bstoch_simul\s*\(")
 _IN_LOGS = re.compile(r"^\s*\(\s*log\s*\)")
@@ -228,7 +228,7 @@ class Text(NamedTuple):
     def of(cls, path: Path, defines: Mapping[str, object]) -> Text:
         lines, notices = read_lines(path, path.name), Notices(path.name)
         if defines or any("@#" in line.text or "@{" in line.text for line in lines):
-            from .macros import expand
+            from .language.macros import expand
 
             lines = expand(path, lines, defines, notices)
         return cls(path, lines, notices)

@@ -9,10 +9,10 @@ from attrs import define, field
 from ..expressions.parser import syntax
 from ..expressions.tree import Expression, Name, Number, Operation
 from ..support import shortened, unknown
-from .grammar import parse
-from .source import Notices, Place, at, unsupported
-from .statements import Statement
-from .values import Unknown, Value, finite
+from .language.grammar import parse
+from .language.source import Notices, Place, at, unsupported
+from .language.statements import Statement
+from .language.values import Unknown, Value, finite
 
 Calculate = Callable[[Expression, str, Place], Value]
 Pair = tuple[str, str]

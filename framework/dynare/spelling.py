@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..expressions import tree
 from ..expressions.tree import FUNCTIONS, ONE, Expression, Number, Operation
-from .keywords import BLOCKS, COMMANDS
+from .language.keywords import BLOCKS, COMMANDS
 
 WIDTH = 100
 _LONGEST_NAME = 60

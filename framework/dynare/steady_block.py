@@ -10,13 +10,13 @@ from ..expressions import tree
 from ..expressions.parser import syntax
 from ..expressions.tree import FUNCTIONS, STEADY_STATE, Expression, Name, Number, Operation, number
 from ..support import Kind, ModelError, shortened, suggestion
-from .definitions import Definition, Namer, function_call
-from .grammar import CALL, parse
-from .matlab_functions import SCALAR_FUNCTIONS
+from .language.definitions import Definition, Namer, function_call
+from .language.grammar import CALL, parse
+from .language.matlab_functions import SCALAR_FUNCTIONS
+from .language.source import Place, at
+from .language.statements import Statement
+from .language.values import BEYOND_SCALARS, Unknown, Value
 from .reading import ModFile
-from .source import Place, at
-from .statements import Statement
-from .values import BEYOND_SCALARS, Unknown, Value
 
 _SEVERAL = re.compile(r"\[([\w\s,~]*)\]\s*=")
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from ..support import Kind, ModelError, read_bounded
+from ...support import Kind, ModelError, read_bounded
 from .limits import MOST_BYTES
 
 _MARKS = (

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ..expressions.parser import syntax
-from ..expressions.tree import FUNCTIONS, Expression, Operation
-from ..support import counted
+from ...expressions.parser import syntax
+from ...expressions.tree import FUNCTIONS, Expression, Operation
+from ...support import counted
 from .source import Place
 from .values import Unknown
 

@@ -7,14 +7,14 @@ from pathlib import Path
 from attrs import define, field
 
 from ..support import Kind, ModelError, shortened
-from .grammar import parse_matlab
-from .keywords import HARMLESS_MATLAB
-from .limits import MOST_STATEMENTS
-from .matlab_functions import SCALAR_FUNCTIONS
+from .language.grammar import parse_matlab
+from .language.keywords import HARMLESS_MATLAB
+from .language.limits import MOST_STATEMENTS
+from .language.matlab_functions import SCALAR_FUNCTIONS
+from .language.source import Notices, Place, read_lines, unsupported
+from .language.statements import Statement, outside_brackets, too_many_statements
+from .language.values import BEYOND_SCALARS, Unknown, Value, Workspace, calculate
 from .shocks import Sizes
-from .source import Notices, Place, read_lines, unsupported
-from .statements import Statement, outside_brackets, too_many_statements
-from .values import BEYOND_SCALARS, Unknown, Value, Workspace, calculate
 
 _OPENS = ("if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect", "function")
 _CLOSES = re.compile(r"end(if|for|parfor|while|switch|function|_try_catch|_unwind_protect)?|until")

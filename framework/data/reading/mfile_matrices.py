@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..grids import MOST_CELLS, Reading
+from .grids import MOST_CELLS, Reading
 
 Matrix: TypeAlias = np.ndarray
 Subscript: TypeAlias = Matrix | None  # None is a lone colon

@@ -13,14 +13,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ....support import Kind, ModelError, read_bounded
-from ..encodings import decode
-from ..grids import MOST_BYTES, Reading, shown
-from ..matfile import is_matfile, mat_variables
-from ..variables import Unknown, Variables
-from .expressions import Evaluator, Known, as_matrix
-from .matrices import FUNCTION_NAMES, Arithmetic, NotEvaluated
-from .statements import WITH_CONDITION, Token, plain_matrix, statements
+from ...support import Kind, ModelError, read_bounded
+from .encodings import decode
+from .grids import MOST_BYTES, Reading, shown
+from .matfile import is_matfile, mat_variables
+from .mfile_expressions import Evaluator, Known, as_matrix
+from .mfile_matrices import FUNCTION_NAMES, Arithmetic, NotEvaluated
+from .mfile_statements import WITH_CONDITION, Token, plain_matrix, statements
+from .variables import Unknown, Variables
 
 _MOST_LOADS = 20
 _OPENING = ("if", "for", "parfor", "while", "switch", "try")

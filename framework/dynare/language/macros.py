@@ -8,8 +8,8 @@ from pathlib import Path
 
 from attrs import define, field
 
-from ..expressions.parser import syntax
-from ..support import Kind, ModelError, past_limit, shortened
+from ...expressions.parser import syntax
+from ...support import Kind, ModelError, past_limit, shortened
 from .limits import MOST_BYTES
 from .macro_expressions import Evaluator
 from .macro_values import as_text, from_python

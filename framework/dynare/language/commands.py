@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 from attrs import frozen
 
-from ..expressions.parser import syntax
-from ..support import ModelError, past_limit, shortened
+from ...expressions.parser import syntax
+from ...support import ModelError, past_limit, shortened
 from .limits import MOST_MACRO_ITEMS
 from .source import Place
 from .statements import Statement, outside_brackets

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 
 from attrs import define, field, frozen
 
-from ..expressions.tree import Expression, Name, Number, Operation
-from ..support import Kind, ModelError, listing
+from ...expressions.tree import Expression, Name, Number, Operation
+from ...support import Kind, ModelError, listing
 from .grammar import CALL
 from .matlab_functions import SCALAR_FUNCTIONS
 from .source import Place

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from lark import Lark, Token, UnexpectedInput, v_args
 
-from ..expressions import limits
-from ..expressions.parser import GRAMMAR, TreeBuilder, build_parser, unreadable
-from ..expressions.tree import ZERO, Expression, Operation
-from ..support import Kind, ModelError, unknown
+from ...expressions import limits
+from ...expressions.parser import GRAMMAR, TreeBuilder, build_parser, unreadable
+from ...expressions.tree import ZERO, Expression, Operation
+from ...support import Kind, ModelError, unknown
 from .limits import MOST_CHARACTERS_IN_STATEMENT
 from .statements import Statement
 

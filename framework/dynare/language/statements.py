@@ -8,7 +8,7 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from ..support import Kind, ModelError, past_limit
+from ...support import Kind, ModelError, past_limit
 from .keywords import BLOCKS, COMMANDS
 from .limits import MOST_STATEMENTS
 from .source import Line, Place

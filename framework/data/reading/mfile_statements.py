@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....support import Array, Kind, ModelError
-from ..grids import Reading
+from ...support import Array, Kind, ModelError
+from .grids import Reading
 
 MOST_TOKENS = 500_000  # a matrix of plain numbers is one
 WITH_CONDITION = ("if", "elseif", "while", "for", "parfor", "switch", "case")

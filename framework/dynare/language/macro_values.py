@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support import ModelError, past_limit
+from ...support import ModelError, past_limit
 from .limits import MOST_MACRO_ITEMS, MOST_MACRO_NESTING
 from .matlab_functions import SCALAR_FUNCTIONS
 

@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..grids import shown
-from .matrices import Arithmetic, Matrix, NotEvaluated, Subscript, extents, number, scalar
-from .statements import Token
+from .grids import shown
+from .mfile_matrices import Arithmetic, Matrix, NotEvaluated, Subscript, extents, number, scalar
+from .mfile_statements import Token
 
 Known: TypeAlias = Matrix | tuple[str, ...]
 

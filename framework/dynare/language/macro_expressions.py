@@ -8,9 +8,9 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
-from ..expressions import limits as expression_limits
-from ..expressions.parser import build_parser, syntax
-from ..support import Kind, ModelError, past_limit, shortened, suggestion
+from ...expressions import limits as expression_limits
+from ...expressions.parser import build_parser, syntax
+from ...support import Kind, ModelError, past_limit, shortened, suggestion
 from . import macro_values as values
 from .grammar import check_brackets
 from .limits import MOST_MACRO_NESTING, MOST_MACRO_STEPS
