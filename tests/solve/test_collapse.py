@@ -113,7 +113,7 @@ def test_a_shrinking_level_is_named():
         Model([block.with_guess(P=1, pi=1)]).steady_state()
 
 
-@pytest.mark.parametrize("given", ["r = 1.03;"])
+@pytest.mark.parametrize("given", ["r = 1.03;", ""])
 def test_dynares_tolerance_hides_no_error_in_small_terms(tmp_path, given):
     path = tmp_path / "large.mod"
     path.write_text(
@@ -126,3 +126,10 @@ def test_dynares_tolerance_hides_no_error_in_small_terms(tmp_path, given):
         refusal(model.steady_state, "wrong steady state")
     else:
         assert model.steady_state()["r"] == pytest.approx(1 / 0.99)
+
+
+def test_a_power_of_zero_is_no_pole():
+    text = "b = 0.9*b(-1) + y^2 - 2; y^2 = 2 + w; w = x*b^p; x = e"
+    block = Block.from_text("b", text, "b y w x", {"p": 0}, {"e": 1})
+    levels = Model([block.with_guess(b=3, y=1)]).steady_state()
+    assert levels.to_dict() == pytest.approx({"b": 0, "y": 2**0.5, "w": 0, "x": 0}, abs=1e-9)

@@ -37,12 +37,10 @@ def poles(
         loose[rows] = (np.abs(statics.residuals(values)) > _SHARE_OF_TERMS * terms)[rows]
         vanishing = statics.columns[loose[statics.rows] & tiny[statics.columns]]
         if not vanishing.size:
-            # A CES keeps its slopes on the way to zero, but has none at zero.
+            # A CES keeps its slopes on the way to zero, but has none at zero. `x^0` stays flat.
             levels[vanished] = 0.0
-            return (
-                found
-                | (np.isfinite(steepest) & ~np.isfinite(statics.largest(statics.slopes(values))))
-            )[rows]
+            at_zero = np.where(slopes == 0, 0.0, statics.slopes(values))
+            return (found | (np.isfinite(steepest) & ~np.isfinite(statics.largest(at_zero))))[rows]
         vanished[vanishing] = True
         # At unlike speeds, since `k^a*n^(1 - a)` keeps its slopes along a ray.
         levels[vanishing] *= 10.0 ** -(20 + 50 * (vanishing * _GOLDEN % 1))
