@@ -1,5 +1,6 @@
 """Labelled paths: the baseline, responses, transitions, scenarios and random draws."""
 
+import re
 from collections.abc import Mapping, Sequence
 from weakref import WeakKeyDictionary
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
+from ..expressions.tree import Name
 from ..solve.calibrated import Calibrated
 from ..solve.solved import Solved
 from ..support import Array, Kind, ModelError, finite_number, listing, unknown, warn, whole_number
@@ -17,6 +19,7 @@ from .paths import Trajectory, simulate, state_from
 from .plans import Plan, horizon, input_name, plan_events
 
 DISPLACEMENT = 0.01
+_DATED = re.compile(r"(\w+)\(-(\d{1,6})\)")
 MOST_CELLS = 50_000_000  # periods times variables
 _baselines: WeakKeyDictionary[Solved, Array] = WeakKeyDictionary()
 
@@ -156,9 +159,20 @@ def response_table(solved: Solved, shock: str, size: float | None, periods: int)
 
 def transition(solved: Solved, start: Mapping[str, float], periods: int) -> Array:
     periods = checked_periods(solved, periods)
-    _require_states(solved, list(start))
     deviations = {name: finite_number(value, name) for name, value in start.items()}
-    return free_path(solved, state_from(solved, deviations), periods)
+    dated = {key: found for key in deviations if (found := _DATED.fullmatch(str(key)))}
+    _require_states(solved, [dated[key][1] if key in dated else key for key in deviations])
+    state, holds = state_from(solved, deviations), list(solved.layout.holds)
+    for key, found in dated.items():
+        if (held := Name(found[1], 1 - int(found[2]))) not in holds or held.shift > 0:
+            raise ModelError(
+                f"no equation of period 0 reads `{key}`.",
+                kind=Kind.NOT_A_STATE,
+                hint=f"write the last period before the path as `{found[1]}(-1)`.",
+                variables=[found[1]],
+            )
+        state[holds.index(held)] = deviations[key]
+    return free_path(solved, state, periods)
 
 
 def _require_states(solved: Solved, names: Sequence[str]) -> None:

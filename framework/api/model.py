@@ -26,7 +26,7 @@ from ..declare.records import Declaration
 from ..edit import settings, swapping
 from ..edit.differences import difference
 from ..edit.implied_roles import implied_roles, with_role_carved
-from ..edit.parameters import assembled, with_parameters
+from ..edit.parameters import assembled, warn_of_stale_values, with_parameters
 from ..estimate.covariances import with_covariances_held
 from ..expressions.parser import as_expression
 from ..expressions.printing import to_text
@@ -246,7 +246,10 @@ class Model:
 
     def with_parameters(self, /, **values: Value) -> Model:
         """Set parameters. Derived ones follow."""
-        return model_of(with_parameters(self._calibrated, values))
+        changed = with_parameters(self._calibrated, values)
+        if self._system.parameters.feeds:
+            warn_of_stale_values(self._calibrated, values)
+        return model_of(changed)
 
     def swap(self, name: str, block: Block) -> Model:
         """Put `block` in the place of the block `name`, or of those that play the role `name`.

@@ -88,7 +88,10 @@ class Solution:
         return self._table(responses.baseline(self._solved, periods))
 
     def transition(self, start: Mapping[str, float], periods: int = 20) -> pd.DataFrame:
-        """The path without shocks, from states that stood at the deviations `start` until now."""
+        """The path without shocks, from states that stood at the deviations `start` until now.
+
+        A key with a date, such as ``"y(-1)"``, sets the state in that one period before period 0.
+        """
         return self._table(responses.transition(self._solved, as_mapping(start, "start"), periods))
 
     def simulate(self, periods: int = 200, *, seed: int = 0, burn_in: int = 0) -> pd.DataFrame:

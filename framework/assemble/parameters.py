@@ -28,6 +28,7 @@ class ParameterTable:
     within: Mapping[str, Interval]
     defaults: Mapping[str, float]
     graph: nx.DiGraph
+    feeds: Mapping[str, tuple[str, ...]]  # see `Parameter`
 
     def __contains__(self, name: str) -> bool:
         return name in self.owners
@@ -76,7 +77,9 @@ def tabulate(blocks: Sequence[tuple[str, Declaration]]) -> tuple[ParameterTable,
         for _, record in reversed(claims)
         if isinstance(record, Parameter) and record.default is not None
     }
-    return ParameterTable(values, formulas, owners, meanings, within, defaults, graph), problems
+    feeds = {r.name: r.feeds for _, block in blocks for r in block.own(Parameter) if r.feeds}
+    table = ParameterTable(values, formulas, owners, meanings, within, defaults, graph, feeds)
+    return table, problems
 
 
 def _strength(record: Parameter | Derived) -> int:

@@ -3,6 +3,7 @@
 from typing import Any
 
 import click
+import pandas as pd
 
 from ..api.model import Model
 from ..api.scenario import warn_of_overriding
@@ -15,26 +16,45 @@ from .options import show_paths
 @click.command()
 @options.model_argument
 @click.option(
-    "--shock", required=True, metavar="NAME", help="An innovation, or a state to displace."
+    "--shock",
+    metavar="NAME",
+    help="An innovation, or a state to displace. By default, every shock.",
 )
 @click.option("--size", type=float, help="By default, one standard deviation.")
 @options.periods_option
 @options.variables_option
 @options.csv_option
 @options.plot_option
-def irf(model: Model, shock: str, size: float | None, periods: int, **output: Any) -> None:
-    """Print the response of MODEL to one shock.
+def irf(model: Model, shock: str | None, size: float | None, periods: int, **output: Any) -> None:
+    """Print the response of MODEL to one shock, or to each in turn.
 
     MODEL is a registered name, FILE.py:NAME or a .mod file.
     """
-    response = model.solve().irf(shock, size=size, periods=periods)
-    usual = (
-        "one standard deviation of"
-        if model.quantities.get(shock, shock) not in model.variables
-        else "a displacement of 0.01 in"
+    solution = model.solve()
+    if shock is not None:
+        response = solution.irf(shock, size=size, periods=periods)
+        show_paths(model, response, _title(model, shock, size), **output)
+        return
+    if not model.shocks:
+        raise click.UsageError("The model has no shock. Name a state to displace with --shock.")
+    responses = {name: solution.irf(name, size=size, periods=periods) for name in model.shocks}
+    shown = options.shown_variables(model, output["variables"])
+    for name, response in responses.items():
+        click.echo(f"{_title(model, name, size)}\n\n{model.to_text(response, variables=shown)}\n")
+    table = pd.concat(responses, names=["shock"])
+    options.save(
+        table[list(shown)] if output["variables"] else table,
+        output["csv"],
+        lambda: model.plot(responses, variables=shown, title=f"{model.name}: responses"),
+        output["plot"],
     )
+
+
+def _title(model: Model, shock: str, size: float | None) -> str:
+    is_state = model.quantities.get(shock, shock) in model.variables
+    usual = "a displacement of 0.01 in" if is_state else "one standard deviation of"
     what = f"{usual} {shock}" if size is None else f"{shock} = {size:g}"
-    show_paths(model, response, f"{model.name}: response to {what}", **output)
+    return f"{model.name}: response to {what}"
 
 
 @click.command()

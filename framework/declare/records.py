@@ -40,6 +40,7 @@ class Parameter:
     is_default: bool = False
     own: bool = False
     default: float | None = field(default=None, eq=False)  # remembered when a value is set
+    feeds: tuple[str, ...] = field(default=(), eq=False)  # a file worked these out from it, once
 
     @property
     def is_set(self) -> bool:

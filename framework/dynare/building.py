@@ -1,7 +1,9 @@
 """From what a file says to the declarations of two blocks."""
 
 import math
+import zlib
 from collections.abc import Collection, Iterable, Mapping
+from itertools import product
 
 from attrs import evolve
 
@@ -27,21 +29,21 @@ from ..expressions.tree import (
     Name,
     Operation,
     apply,
+    children,
     difference,
+    is_operation,
     names_in,
     number,
     rebuilt,
 )
 from ..support import Kind, ModelError, raise_all
+from .contents import ModFile
 from .estimation import Names
 from .language.definitions import Definition, Namer
-from .language.grammar import CALL
-from .language.matlab_functions import SCALAR_FUNCTIONS
 from .language.source import Place
 from .language.values import Unknown, Value, calculate, finite, missing_values
 from .logs import with_ratios
 from .model_block import ModelBlock
-from .reading import ModFile
 from .steady_block import SteadyBlock
 
 EQUATIONS, CALIBRATION = "equations", "calibration"
@@ -67,6 +69,9 @@ class Builder:
         self._sizes = evolve(file.sizes, stds=sizes | file.sizes.stds)
         self._model = ModelBlock(file, self._namer)
         self._steady = SteadyBlock(file, self._namer)
+        file.workspace.used -= {
+            n for n in self._steady.definitions if n in file.kinds
+        } - self._steady.supplied
         self._missing: list[tuple[str, Unknown]] = []
         self._values: dict[str, Value] = {}
         self.places = dict(file.places)
@@ -82,9 +87,11 @@ class Builder:
             self._derived[self.names.slopes[variable]] = slope
         self._equations = [self._equation(equation) for equation in self._model.equations]
         self._forms = self._closed_forms()
-        self._needed = self._needed_names()
         self._evaluate()
+        self._search_if_unknown()
         self._search_if_partial()
+        self._needed = self._needed_names()
+        self._check_growth()
 
     @property
     def added_variables(self) -> Collection[str]:
@@ -94,7 +101,7 @@ class Builder:
         equations = [*self._variables(), *self._shocks(), *map(self._real, self._equations)]
         equations += map(self._constraint, self._model.constraints)
         sizes = [*self._measurement_errors(), *self._correlations()]
-        calibration = [*self._parameters(), *sizes]
+        calibration = [*self._parameters(), *sizes, *self._requirements()]
         for name, form in self._forms.items():
             if self._known(name, self._values[name]) is not None:
                 assert not isinstance(form.value, Unknown)
@@ -138,23 +145,45 @@ class Builder:
 
     def _needed_names(self) -> set[str]:
         sides = [side for equation in self._equations for side in (equation.left, equation.right)]
-        needed = {*names_in(*sides), *(n for form in self._forms.values() for n in _reads(form))}
+        needed = {*names_in(*sides), *(n for form in self._forms.values() for n in form.reads)}
         needed.update(name for record in self._model.constraints for name in names_of(record))
         for name, definition in reversed(self._derived.items()):
             if name in needed:
-                needed.update(_reads(definition))
+                needed.update(definition.reads)
         return needed
 
     def _evaluate(self) -> None:
-        for name, (value, place) in (self._derived | self._forms).items():
-            self.places[name] = place
-            if not isinstance(value, Unknown):
-                calculated = calculate(value, self._values.get, name, place)
-                self._values[name] = finite(calculated, name, place)
-            else:
-                self._values[name] = value
+        for name, definition in (self._derived | self._forms).items():
+            place = self.places[name] = definition.place
+            self._values[name] = finite(definition.worked_out(self._values.get, name), name, place)
+
+    def _requirements(self) -> Iterable[Record]:
+        for requirement in self._steady.requirements:
+            claim = self._around_levels(requirement.claim, at_rest=True)
+            assert isinstance(claim, Operation)
+            if all(isinstance(self._values.get(name), float) for name in names_in(claim)):
+                yield evolve(requirement, claim=claim)
+
+    def _feeds(self) -> dict[str, list[str]]:
+        """For each parameter, those that the file worked out from it once, and that matter."""
+        file, feeds = self._file, dict[str, list[str]]()
+        sources = {name: file.sources.get(name, ()) for name in self._given if name in self._needed}
+        sources |= {
+            level.name: file.sources.get(shock, ()) for shock, level in self._levels.items()
+        }
+        for subject, name in self.size_names.items():
+            if subject not in self._estimated:
+                sources[name] = file.sources_of(file.sizes.reads.get(subject, ())) - {name}
+        for name, read in sources.items():
+            for source in sorted(read) if name not in file.workspace.supplied else ():
+                feeds.setdefault(source, []).append(name)
+                if (source,) in self._estimated and (name,) not in self._estimated:
+                    heading = "worked out once, so they do not follow the estimated parameters"
+                    file.notices.add(heading, name, self.places.get(name))
+        return feeds
 
     def _parameters(self) -> Iterable[Record]:
+        feeds = self._feeds()
         for name in [*self._given, *self._derived]:
             value = self._values[name]
             if isinstance(value, Unknown):
@@ -166,7 +195,7 @@ class Builder:
             elif name in self._derived:
                 yield _derived(name, self._derived[name], self._meaning(name))
             elif name not in self.size_names.values():
-                yield Parameter(name, value, self._meaning(name))
+                yield Parameter(name, value, self._meaning(name), feeds=(*feeds.get(name, ()),))
 
     # Variables and equations
 
@@ -174,7 +203,7 @@ class Builder:
         if self._levels:
             left, right = (self._around_levels(side) for side in (equation.left, equation.right))
             equation = evolve(equation, left=left, right=right)
-        if not self._file.steady_states:
+        if not self._steady.source:
             return equation
         if self._file.unchecked:
             self._file.notices.add(
@@ -207,14 +236,14 @@ class Builder:
         return value if isinstance(value, float) and math.isfinite(value) else None
 
     def _closed_forms(self) -> dict[str, Definition]:
-        if not self._file.steady_states:
+        if not self._steady.source:
             return {}
         forms = self._steady.forms | self._left_out() | self._model.forecasts
         return {name: self._at_rest(form) for name, form in forms.items()}
 
     def _left_out(self) -> dict[str, Definition]:
         """The variables that `steady_state_model` does not set keep their `initval`, or zero."""
-        left_out, place = {}, self._file.steady_states[0].place
+        left_out, place = {}, self._steady.place
         for name in self._file.names("variable"):
             if name not in self._steady.forms:
                 level = self._file.value(name)
@@ -223,16 +252,28 @@ class Builder:
                 left_out[name] = Definition(value, place)
         return left_out
 
+    def _search_if_unknown(self) -> None:
+        """The equations can give a level that only MATLAB could work out."""
+        for name in list(self._forms):
+            if isinstance(level := self._values[name], Unknown) and level.kind == Kind.NEEDS_MATLAB:
+                del self._forms[name], self._values[name]
+                heading = "only MATLAB could give their steady state, so it is searched for"
+                self._file.notices.add(heading, name, level.place)
+
     def _search_if_partial(self) -> None:
         """Where those values do not solve the equations, Dynare stops. We search for others."""
         left_out = self._left_out() if self._forms and not self._file.unchecked else {}
+        left_out = {name: form for name, form in left_out.items() if name in self._forms}
         holding, failing = list[set[str]](), set[str]()
         for equation in self._equations:
             names = left_out.keys() & names_in(equation.left, equation.right)
             if names and equation.role != "dynamic":
                 real = self._real(equation)
                 residual = self._at_start(difference(real.left, real.right))
-                if residual is None or abs(residual) > _ACCEPTED_RESIDUAL:
+                size = max(
+                    abs(self._at_start(term) or 0.0) for term in _terms(real.left, real.right)
+                )
+                if residual is None or abs(residual) > _ACCEPTED_RESIDUAL * min(1, size + 1e-9):
                     failing |= names
                 else:
                     holding.append(names)
@@ -245,10 +286,32 @@ class Builder:
         if failing <= settled:
             return
         for name in [*left_out, *self._model.forecasts]:
-            del self._forms[name]
-        for name, (_, place) in left_out.items():
+            self._forms.pop(name, None)
+        for name in left_out:
             heading = "left out of `steady_state_model`, so their steady state is searched for"
-            self._file.notices.add(heading, name, place)
+            self._file.notices.add(heading, name, self._steady.place)
+
+    def _check_growth(self) -> None:
+        """On a balanced path, a trend multiplies a whole equation by one factor at any point."""
+        trends = self._file.names("trend")
+
+        def residual(expression: Expression, point: int, grown: str) -> float:
+            def look_up(name: str) -> Value | None:
+                if name in trends:
+                    return float(not self._file.growth[name].in_logs) + (name == grown)
+                if self._file.kinds.get(name, "parameter") == "parameter":
+                    return self._values.get(name, 1.0)
+                level = self._at_start(Name(name)) or 0.5
+                return level * (1 + 0.01 * math.sin(point + zlib.crc32(name.encode())))
+
+            value = calculate(_undated(expression), look_up, "", self._steady.place)
+            return value if isinstance(value, float) else math.nan
+
+        for (expression, place), trend in product(self._model.trending, trends):
+            a, b, c, d = (residual(expression, n, grown) for n in (1, 2) for grown in ("", trend))
+            if abs(a * d - b * c) > 1e-6 * (abs(a * d) + abs(b * c)) + 1e-14:
+                heading = "equations that have no balanced growth path with their deflators"
+                self._file.notices.add(heading, f"{trend} in line {place.line}", place)
 
     def _variables(self) -> Iterable[Variable]:
         for name in [*self._file.names("variable"), *self._model.forecasts]:
@@ -266,10 +329,11 @@ class Builder:
 
     def _guess(self, name: str) -> float | None:
         guess = self._file.value(name)
-        if isinstance(guess, Unknown) and (self._forms or guess.kind != Kind.NEEDS_MATLAB):
-            self._file.notices.add("starting values that are not numbers", name, guess.place)
+        if isinstance(guess, Unknown):
+            heading = "starting values that are not known, and that the search does without"
+            self._file.notices.add(heading, name, guess.place)
             return None
-        return self._known(name, guess)
+        return guess
 
     # Shocks
 
@@ -364,17 +428,20 @@ class Builder:
                 self.names.covariances.append(Covariance("_".join(["cov", *pair]), name, stds))
 
 
-def _reads(definition: Definition) -> tuple[str, ...]:
-    return () if isinstance(definition.value, Unknown) else names_in(definition.value)
+def _terms(*sides: Expression) -> Iterable[Expression]:
+    for side in sides:
+        yield from _terms(*children(side)) if is_operation(side, "+", "neg") else [side]
+
+
+def _undated(node: Expression) -> Expression:
+    is_level = is_operation(node, "steady_state")
+    return _undated(children(node)[0]) if is_level else rebuilt(node, _undated)
 
 
 def _derived(name: str, definition: Definition, meaning: str) -> Derived:
-    value = definition.value
+    value, _, function = definition
     assert not isinstance(value, Unknown)
-    if isinstance(value, Operation) and value.operator.endswith(CALL):
-        function = SCALAR_FUNCTIONS[value.operator.removesuffix(CALL)]
-        return Derived((name,), value.operands, function, (meaning,))
-    return Derived((name,), (value,), None, (meaning,))
+    return Derived((name,), children(value) if function else (value,), function, (meaning,))
 
 
 def _too_correlated(pair: tuple[str, str], name: str, place: Place) -> ModelError:

@@ -22,6 +22,7 @@ from .language.values import Unknown, Value, Workspace
 from .mode_file import read_mode
 from .priors import Priors, Subject
 
+_SHARED_OPTIONS = {"loglinear", "homotopy_mode", "homotopy_steps"}
 _TREND = re.compile(r"(\w+)\s*(\(.*\))\s*", re.DOTALL)
 
 
@@ -59,18 +60,18 @@ class Estimation:
                 heading = f"not kept for estimation, as {error.message.rstrip('.')}"
                 self.notices.add(heading, shortened(entry.text, 30), entry.place)
 
-    def note(self, command: Command) -> Command:
+    def note(self, command: Command) -> None:
         """Keep those of its options that bear on later commands."""
-        lasting = command.options.keys() if command.word in USING_DATA else {"loglinear"}
+        lasting = command.options.keys() if command.word in USING_DATA else _SHARED_OPTIONS
         self.options |= {name: text for name, text in command.options.items() if name in lasting}
-        return command
 
     def at(self, command: Command | None, folder: Path) -> "Request":
         """What `command` asks for. One that uses no data takes the options of earlier ones."""
         priors, searches = self.priors, True
         if command:
             own = command.options if command.word in USING_DATA else {}
-            command = evolve(command, options={**self.options, **own})
+            earlier = {k: v for k, v in self.options.items() if not k.startswith("homotopy")}
+            command = evolve(command, options={**earlier, **own})
         if command and command.word == "estimation":
             searches = command.options.get("mode_compute") != "0"
             if path := file_named(command, "mode_file", folder):

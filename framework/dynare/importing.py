@@ -1,7 +1,6 @@
 """A .mod file as a calibrated system."""
 
 import math
-import os
 from collections.abc import Mapping
 
 from attrs import evolve
@@ -10,14 +9,19 @@ from ..assemble.system import assemble
 from ..declare.fields import Value
 from ..estimate.covariances import with_covariances_held
 from ..solve.calibrated import Calibrated
-from ..support import FilePath, Kind, ModelError, as_number, as_path, shortened, together, warn
+from ..support import FilePath, ModelError, as_number, as_path, shortened, together, warn
 from .building import Builder
+from .contents import ModFile
 from .language import keywords
 from .language.commands import Command
 from .language.source import Place
 from .language.statements import ASSIGNMENT
 from .language.values import Workspace
-from .reading import ModFile, Text
+from .matlab.programs import Instruction
+from .options import SAME_SOLUTION
+from .reading import Reader, Text
+
+_LATER = "later changes were ignored"
 
 
 def import_model(
@@ -31,14 +35,15 @@ def import_model(
     numbers = {name: as_number(value) for name, value in parameters.items()}
     supplied = {name: x for name, x in numbers.items() if x is not None and math.isfinite(x)}
     text = Text.of(as_path(path, "model.mod"), defines)
-    file = ModFile(text, Workspace(supplied, only_missing))
-    cut = next(file.commands(), None)
-    using_data = cut
+    reader = Reader(text, Workspace(supplied, only_missing))
+    file = reader.file
+    cut = using_data = _first_computing(reader)
+    _note_paths(reader)
     if cut:
         file.notices.add("not run; the model is the one in force there", cut.word, cut.place)
         _note_options(file, cut)
-        if _skim(file) and cut.word not in keywords.USING_DATA:
-            using_data = _set_up_for_data(file, ModFile(text, Workspace(supplied, only_missing)))
+        if _skim(reader) and cut.word not in keywords.USING_DATA:
+            using_data = _set_up_for_data(file, Reader(text, Workspace(supplied, only_missing)))
     model = in_force(file, cut, using_data)
     if file.notices:
         warn(str(file.notices))
@@ -47,7 +52,6 @@ def import_model(
 
 def in_force(file: ModFile, command: Command | None, using_data: Command | None) -> Calibrated:
     """The model where the file now stands, at `command`. `using_data` says how it meets data."""
-    _check_whole(file)
     request = file.estimation.at(using_data, file.path.parent)
     builder = Builder(file, request.priors.entries, request.starts(command))
     blocks = builder.declarations()
@@ -62,35 +66,61 @@ def in_force(file: ModFile, command: Command | None, using_data: Command | None)
     return with_covariances_held(evolve(model, estimation=estimation), dict(estimation.priors))
 
 
+def _first_computing(reader: Reader) -> Command | None:
+    for command in reader.commands():
+        if command.word in keywords.COMPUTING or command.word == "return":
+            return command
+        if command.word != "steady":
+            reader.file.notices.add("ignored", command.word, command.place)
+    return None
+
+
+def _note_paths(reader: Reader) -> None:
+    notices, sizes = reader.file.notices, reader.file.sizes
+    for name, paths in (sizes.paths | sizes.surprises).items():
+        notices.add("deterministic paths were ignored", name, paths[0].place)
+    if reader.endval:
+        notices.add("the steady state is the final one, after", "endval", reader.endval)
+
+
 def _note_options(file: ModFile, cut: Command) -> None:
-    heading = "responses are of first order and in each variable's own units, despite"
-    for option in ("order", "loglinear", "partial_information"):
-        if cut.options.get(option, "1") != "1":
-            file.notices.add(heading, f"{option}={cut.options[option]}".rstrip("="), cut.place)
+    """Those that would change what `irf`, `moments` or `simulate` give."""
+    if cut.word in keywords.USING_DATA:
+        return
+    options = {**file.estimation.options, **cut.options}
+    if cut.word == "stoch_simul" and not file.is_linear:
+        options.setdefault("order", "2")
+    heading = "responses and moments are of first order, unfiltered and in own units, despite"
+    for name, text in options.items():
+        if name not in SAME_SOLUTION and (name, text) != ("order", "1"):
+            file.notices.add(heading, f"{name}={shortened(text, 30)}".rstrip("="), cut.place)
 
 
-def _skim(file: ModFile) -> bool:
+def _skim(reader: Reader) -> bool:
     """Note what changes after the first command, and tell whether any of it is about data."""
-    is_about_data = False
-    for statement in file.skim():
-        word, place = statement.word, statement.place
-        if word in keywords.ESTIMATION | keywords.USING_DATA:
+    file, is_about_data = reader.file, False
+    for step in reader.skim():
+        word, place = step.word, step.place
+        if isinstance(step, Instruction):
+            if word == "set_param_value":
+                file.notices.add(_LATER, shortened(str(step), 30), place)
+        elif word in keywords.ESTIMATION | keywords.USING_DATA:
             is_about_data = True
         elif word == "occbin_constraints":
-            file.constraints.append(statement)
-        elif word == ASSIGNMENT or "set_param_value" in statement.code:
-            file.notices.add("later changes were ignored", shortened(statement.text, 30), place)
-        elif word in ("model", "steady_state_model", "initval", "shocks"):
-            file.notices.add("later changes were ignored", word, place)
+            file.constraints.append(step)
+        elif word == ASSIGNMENT:
+            file.notices.add(_LATER, shortened(step.text, 30), place)
+        elif word in keywords.STRUCTURE | keywords.VALUES:
+            file.notices.add(_LATER, word, place)
         elif word in keywords.REFUSED:
             file.notices.add("ignored", word, place)
     return is_about_data
 
 
-def _set_up_for_data(file: ModFile, again: ModFile) -> Command | None:
+def _set_up_for_data(file: ModFile, again: Reader) -> Command | None:
     """Take what is in force for estimation at the first command that uses data."""
-    again.estimation.notices = file.notices
-    file.estimation = again.estimation
+    again.file.estimation.notices = file.notices
+    file.estimation = again.file.estimation
     try:
         return next((c for c in again.commands() if c.word in keywords.USING_DATA), None)
     except ModelError as error:
@@ -98,26 +128,7 @@ def _set_up_for_data(file: ModFile, again: ModFile) -> Command | None:
         file.notices.add(heading, error.message.rstrip("."))
         return None
     finally:
-        file.sizes.take_errors(again.sizes)
-
-
-def _check_whole(file: ModFile) -> None:
-    if not file.models:
-        raise ModelError(
-            f"`{file.path.name}` has no `model` block before its first computing command.",
-            kind=Kind.EMPTY_MODEL,
-            hint="name the main file, with its equations between `model;` and `end;`.",
-            values={"file": file.path.name},
-        )
-    program = file.path.parent / f"{file.path.stem}_steadystate.m"
-    if os.path.isfile(program):
-        raise file.models[0].place.error(
-            f"the steady state comes from `{program.name}`, which is not run and may also set "
-            "parameters.",
-            Kind.NEEDS_MATLAB,
-            "write its assignments in a `steady_state_model` block or its results in `initval`, "
-            "and move it away.",
-        )
+        file.sizes.take_errors(again.file.sizes)
 
 
 def _located(error: ModelError, places: Mapping[str, Place], file: ModFile) -> ModelError:

@@ -1,179 +1,268 @@
-"""Lines of MATLAB. Arithmetic on scalars is evaluated; the rest makes numbers unknown."""
+"""The MATLAB lines of a .mod file: what they can read of the model, and what they change in it."""
 
+import math
 import re
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
 
-from attrs import define, field
+import numpy as np
+from attrs import evolve
 
-from ..support import Kind, ModelError, shortened
-from .language.grammar import parse_matlab
+from ..data.reading.mfile_matrices import NotEvaluated, scalar
+from ..data.reading.mfile_statements import Token
+from ..expressions.parser import syntax
+from ..support import shortened
+from .contents import ModFile
 from .language.keywords import HARMLESS_MATLAB
-from .language.limits import MOST_STATEMENTS
-from .language.matlab_functions import SCALAR_FUNCTIONS
-from .language.source import Notices, Place, read_lines, unsupported
-from .language.statements import Statement, outside_brackets, too_many_statements
-from .language.values import BEYOND_SCALARS, Unknown, Value, Workspace, calculate
-from .shocks import Sizes
+from .language.source import Place
+from .language.statements import Statement
+from .language.values import BEYOND_SCALARS, Unknown, Value, not_a_number
+from .matlab.control import State
+from .matlab.evaluating import Expression, Later, Thing
+from .matlab.interpreter import Interpreter
+from .matlab.programs import Instruction, instructions
+from .matlab.session import Session, Unfollowed
+from .matlab.tracing import Trace, entries
+from .structures import column, model_struct, value_of, values_in
 
-_OPENS = ("if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect", "function")
-_CLOSES = re.compile(r"end(if|for|parfor|while|switch|function|_try_catch|_unwind_protect)?|until")
-_STRUCTURES = {"M_", "oo_", "options_"}  # in which Dynare keeps the model and its results
-_BRANCHES = ("else", "elseif", "case", "otherwise", "catch")
-_RUNS_CODE = re.compile(r"(?<![\w.])(eval|evalc|evalin|feval|assignin|set_param_value)\s*\(")
-_TOUCHES_MODEL = re.compile(r"\b(M_|oo_|set_param_value|assignin|evalin)\b")
-_SET_PARAMETER = re.compile(r"""set_param_value\s*\(\s*['"](\w+)['"]\s*,(.*)\)""", re.DOTALL)
-ESTIMATION_SETTING = re.compile(r"\.(prior|options|subsamples)\s*\(")  # `alpha.prior(...)`
-_EQUALS = re.compile(r"(?<![<>~!=])=(?!=)")
-_NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
-_NUMBER = re.compile(r"\s*[+-]?([0-9]++\.?[0-9]*+|\.[0-9]+)([eE][+-]?[0-9]+)?\s*")
+ESTIMATION_SETTING = re.compile(r"\.\s*(prior|options|subsamples)\s*\(")  # `alpha.prior(...)`
+_NOT_RUN = "MATLAB that was not run"
+_STAND_IN = Token("name", "an_unreadable_line")
 
 
-@define
 class Matlab:
-    workspace: Workspace
-    notices: Notices
-    folder: Path
-    sizes: Sizes
-    _open: list[str] = field(factory=list)
-    _count: int = 0
-    _meddles: dict[str, bool] = field(factory=dict)
+    """It holds the variables of the file's own scope. `level` gives a variable's steady state."""
+
+    def __init__(
+        self,
+        file: ModFile,
+        level: Callable[[str], Value | None],
+        set_levels: Callable[[Mapping[str, Value]], None],
+    ) -> None:
+        self._file, self._workspace = file, file.workspace
+        self._level, self._set_levels = level, set_levels
+        start = Place(file.path.name, 1)
+        self.session = Session(file.path, self, Trace(lambda name: None, start), self._ignore)
+        self.session.undefined = self._undefined
+        self._interpreter = Interpreter(self.session, self)
+        self.control = self._interpreter.control
+        self.results: dict[str, Thing] = {}  # the fields of `oo_` that commands have left
+        self._structs: dict[str, dict[str, Thing]] = {"options_": {}}
+        self._state: object = None  # that `M_` was made from
+        self._reads: Iterable[str] = ()
+        self._hidden: dict[str, Place] = {}  # MATLAB variables that have the name of a parameter
+        file.shared["options_"], file.workspace.matlab = {}, self._ask
 
     def doubt(self, name: str, place: Place) -> Unknown | None:
-        """Whether an assignment here runs, or how often, is not known."""
-        if not self._open:
-            return None
-        return Unknown(name, place, f"is assigned inside `{self._open[-1]}`, which is not run")
+        return self._interpreter.doubt(name, place)
 
-    def returns(self, line: Statement) -> bool:
-        return not self._open and line.code.strip(" \t;") == "return"
+    def note_hidden_parameters(self) -> None:
+        heading = "not assigned, as in Dynare a MATLAB statement sets only a MATLAB variable"
+        for name, place in self._hidden.items():
+            if self._workspace.constants.get(name) != self._workspace.parameters.get(name):
+                self._file.notices.add(heading, name, place)
 
-    def read_verbatim(self, block: Statement) -> None:
-        depth = len(self._open)
-        self._open.append("verbatim")
-        for line in block.body:
-            self.read(line)
-        # A loop that the block left open goes on after it.
-        self._open[depth:] = [word for word in self._open[depth:] if word != "verbatim"]
-
-    def read(self, line: Statement) -> None:
-        for text, code in _parts(line):
-            self._count += 1
-            if self._count > MOST_STATEMENTS:
-                raise too_many_statements()
-            self._part(text, code, line.place)
-
-    def _part(self, text: str, code: str, place: Place) -> None:
-        first = _NAME.match(code)
-        word = first[0] if first else ""
-        if _CLOSES.fullmatch(word):
-            self._close()
-        elif word in _OPENS or word in _BRANCHES:
-            self._control(word, code[len(word) :], text, place)
-        elif (found := _SET_PARAMETER.fullmatch(text)) and found[1] in self.workspace.parameters:
-            self.workspace.set_parameter(found[1], self._value(found[1], found[2], place))
-        elif self._runs_code(code):
-            self._forget(text, place)
-        elif equals := _EQUALS.search(outside_brackets(code)):
-            self._assign(code[: equals.start()].strip(), text[equals.end() :], place)
-        elif word == "error" and not self._open:
-            message = f"the file stops itself with `{shortened(text)}`."
-            raise place.error(message, Kind.UNSUPPORTED, "change the settings that lead there.")
-        elif not word or self._is_harmless(word) or ESTIMATION_SETTING.search(code):
-            self._ignore(text, place)
-        else:
-            self._forget(text, place)
-
-    def _close(self) -> None:
-        loops = [number for number, word in enumerate(self._open) if word != "verbatim"]
-        if loops:
-            del self._open[loops[-1]]
-
-    def _control(self, word: str, rest: str, text: str, place: Place) -> None:
-        """A statement may follow on the line without a comma: `if a b = 1`, `else load x`."""
-        if word in _OPENS:
-            self._open.append(word)
-        self._ignore(text, place)
-        flat = outside_brackets(rest)
-        if word in ("else", "try", "otherwise", "do") and rest.strip():
-            if len(self._open) < 100 and not re.match(r"\s*(else|otherwise)\b", rest):
-                self._part(text[len(word) :].strip(), rest.strip(), place)
-            else:
-                self._forget(text, place)
-        elif self._runs_code(rest) or re.search(r"\b(load|run|M_\.\w+\s*=[^=])", flat):
-            self._forget(text, place)
-        else:
-            targets = rest if word in ("for", "parfor") else flat
-            for name in re.findall(r"(?<!\w)(\w++)\s*+=(?!=)", targets):
-                self._store(name, Unknown(name, place, f"is set by `{word}`, which is not run"))
-        if re.search(r"\send$", flat):
-            self._close()
-
-    def _assign(self, target: str, text: str, place: Place) -> None:
-        names = _NAME.findall(target)[: None if target.startswith("[") else 1]
-        if re.match(r"(M_\.)?(Sigma_e|Correlation_matrix)\b", target):
-            self.sizes.forget(place, f"is set through `{shortened(target, 40)}`", unmentioned=True)
-        elif re.match(r"oo_\.(exo_)?steady_state\b", target):
-            raise unsupported(f"writing to `{shortened(target, 40)}`", "use an `initval` block.")
-        elif "M_" in names and not re.match(r"M_\.(?!params\b)\w", target):
-            self._forget(target, place)
-        elif _STRUCTURES.intersection(names):
-            self._ignore(target, place)
-        elif [target] == names:
-            self._store(target, self._value(target, text, place))
-            if target in self.workspace.parameters and not self._open:
-                heading = "not assigned, as Dynare leaves the rest of a MATLAB line to MATLAB"
-                self.notices.add(heading, target, place)
-        else:
-            for name in names:
-                self._store(name, Unknown(name, place, BEYOND_SCALARS))
-
-    def _store(self, name: str, value: Value) -> None:
-        self.workspace.constants[name] = value
-        if self._open and name in self.workspace.parameters:
-            self.workspace.set_parameter(name, value)
-
-    def _value(self, name: str, text: str, place: Place) -> Value:
-        if doubt := self.doubt(name, place):
-            return doubt
-        if _NUMBER.fullmatch(text):
-            return float(text)
+    def statements(self, lines: Sequence[Statement]) -> list[Instruction]:
+        """A line that cannot be read could do anything, unless it starts with a harmless word."""
+        text, place = "\n".join(line.text for line in lines), lines[0].place
         try:
-            # Text, matrices and fields need no parser to be told from arithmetic.
-            if not re.search(r"""[][{}'"@:]""", text):
-                return calculate(parse_matlab(text), self.workspace.constant, name, place)
-        except ModelError as error:
-            if error.kind != Kind.SYNTAX:
-                raise
-        return Unknown(name, place, BEYOND_SCALARS)
+            return instructions(text, [line.place for line in lines])
+        except NotEvaluated:
+            word = re.split(r"\W", text)[0]
+            first = Token("name", word) if word in HARMLESS_MATLAB else _STAND_IN
+            return [Instruction(place, [first, Token("text", shortened(text, 30))])]
 
-    def _is_harmless(self, word: str) -> bool:
-        known = (HARMLESS_MATLAB, SCALAR_FUNCTIONS, self.workspace.constants, _STRUCTURES)
-        return any(word in names for names in known) or word.startswith("write_latex_")
+    def follow(self, instruction: Instruction, position: int) -> int:
+        """The position of the next statement."""
+        is_doubted = self.control.state is State.IN_DOUBT
+        if (instruction.word == "return" and is_doubted) or _sets_estimation(instruction):
+            self._ignore(instruction)  # if the file returns, no later command has a result
+            return position + 1
+        self._reads = [token.text for token in instruction.tokens[1:] if token.kind == "name"]
+        try:
+            following = self._interpreter.follow(instruction, position)
+        except Unfollowed as fault:
+            self._forget(fault.place, f"may be changed by {fault.reason}")
+        except NotEvaluated:
+            self._forget(instruction.place, f"may be changed by `{instruction}`, which is not run")
+        else:
+            if self.control.state is State.IN_DOUBT and not is_doubted:
+                self._ignore(instruction)
+            return following
+        self._ignore(instruction)
+        return position + 1
 
-    def _runs_code(self, code: str) -> bool:
-        """Whether it evaluates text, or calls a function beside the file that reaches the model."""
-        called = re.findall(r"(?<![\w.])(\w{1,63}+)\s*(?:\(|$)", code)
-        return bool(_RUNS_CODE.search(code)) or any(map(self._function_meddles, called))
+    def read_covariance(self, statement: Statement) -> None:
+        """`Sigma_e = [...]`, of which either triangle is enough."""
+        shocks, place = self._file.random_shocks, statement.place
+        (instruction, *_) = self.statements(
+            [statement._replace(text=" ".join(statement.text.split()))]
+        )
+        self._interpreter.stand_at(instruction, "Sigma_e")
+        try:
+            if doubt := self.doubt("Sigma_e", place):
+                raise NotEvaluated(doubt)
+            rows = _rows(Expression(instruction.tokens, self._interpreter))
+        except NotEvaluated as why:
+            self._file.sizes.forget(place, self._interpreter.unknown(why).reason, unmentioned=True)
+            return
+        lengths, rising = [len(row) for row in rows], list(range(1, len(shocks) + 1))
+        if lengths == rising[::-1]:
+            rows = [[rows[j][i - j] for j in range(i + 1)] for i in range(len(rows))]
+        elif lengths not in (rising, [len(shocks)] * len(shocks)):
+            message = f"`Sigma_e` is not a triangle with a row for each of {len(shocks)} shocks."
+            raise syntax(message, "give the sizes in a `shocks` block.")
+        for i, j in zip(*np.tril_indices(len(shocks)), strict=True):
+            self._file.sizes.set_covariance(shocks[i], shocks[j], rows[i][j], place)
 
-    def _function_meddles(self, name: str) -> bool:
-        if name not in self._meddles:
-            path = self.folder / f"{name}.m"
-            lines = read_lines(path, path.name) if name.isascii() and path.is_file() else []
-            self._meddles[name] = any(_TOUCHES_MODEL.search(x.text.split("%")[0]) for x in lines)
-        return self._meddles[name] and name not in self.workspace.constants
+    # The variables, as the interpreter sees them
 
-    def _ignore(self, text: str, place: Place) -> None:
-        self.notices.add("MATLAB that was not run", shortened(text, 30), place)
+    def get(self, name: str, /) -> Thing | None:
+        if name in ("M_", "oo_", "options_"):
+            return self._struct(name)
+        value = self._workspace.or_supplied(name, self._workspace.constants.get(name))
+        if isinstance(value, Unknown):
+            return value if value.content is None else value.content
+        return None if value is None else scalar(value)
 
-    def _forget(self, text: str, place: Place) -> None:
-        reason = f"may be changed by `{shortened(text, 40)}`, which is not run"
-        self.workspace.forget(place, reason)
-        self.sizes.forget(place, reason, unmentioned=False)
-        self._ignore(text, place)
+    def keys(self) -> list[str]:
+        return list(self._workspace.constants)
+
+    def __setitem__(self, name: str, thing: Thing, /) -> None:
+        if name in ("M_", "oo_", "options_"):
+            self._write(name, thing)
+            return
+        file, value = self._file, self._as_value(name, thing)
+        self._workspace.constants[name] = value
+        if name in self.session.shared:
+            file.shared = file.shared | {name: thing}
+        if name not in self._workspace.parameters:
+            file.sources[name] = file.sources_of(self._reads)
+        elif value != self._workspace.parameters[name]:
+            self._hidden[name] = self._place
+
+    @property
+    def _place(self) -> Place:
+        return self.session.arithmetic.trace.place
+
+    def _as_value(self, name: str, thing: Thing) -> Value:
+        if isinstance(thing, np.ndarray) and thing.size == 1:
+            value = value_of(entries(thing)[0])
+            if isinstance(value, float) and math.isnan(value):
+                return evolve(not_a_number(name, self._place), content=thing)
+            return value
+        if isinstance(thing, Unknown):
+            return thing
+        return Unknown(name, self._place, BEYOND_SCALARS, content=thing)
+
+    def _undefined(self, name: str) -> Unknown | None:
+        value = self._workspace.constant(name)
+        return value if isinstance(value, Unknown) else None
+
+    def _ask(self, called: str, arguments: Sequence[float], target: str, place: Place) -> Value:
+        """For a call or a field in one of Dynare's own statements."""
+        text = f"{called}({', '.join(map(repr, arguments))})" if arguments else called
+        (instruction, *_) = self.statements([Statement(place, "", text, text)])
+        self._interpreter.stand_at(instruction, target)
+        try:
+            return self._as_value(target, self._interpreter.value(instruction.tokens))
+        except NotEvaluated as why:
+            return self._interpreter.unknown(why)
+        except Unfollowed:
+            return Unknown(target, place, BEYOND_SCALARS)
+
+    def _ignore(self, instruction: Instruction) -> None:
+        if not self.control.skips:
+            self._file.notices.add(_NOT_RUN, shortened(str(instruction), 30), instruction.place)
+
+    def _forget(self, place: Place, reason: str) -> None:
+        self._workspace.forget(place, reason)
+        self._file.sizes.forget(place, reason, unmentioned=False)
+
+    # Dynare's structures
+
+    def _struct(self, name: str) -> dict[str, Thing]:
+        file, sizes = self._file, self._file.sizes
+        state = (len(file.kinds), self._workspace.parameters, sizes.stds, sizes.covariances)
+        if name == "M_" and state != self._state:
+            # A copy that the file keeps must hold the present values, whenever it is read.
+            workspace, sizes = evolve(self._workspace.copy(), used=set()), sizes.copy()
+            self._state = (state[0], workspace.parameters, sizes.stds, sizes.covariances)
+            self.session.arithmetic.spend(10 * len(file.kinds))
+            names = file.names("parameter")
+            values = cache(lambda: column([workspace.value(each) for each in names]))
+            self._structs[name] = model_struct(file, values, sizes)
+        elif name == "oo_":
+            self.session.arithmetic.spend(10 * len(file.kinds))
+            levels = {
+                field: Later(partial(self._levels, n)) for field, n in self._levels_by_field()
+            }
+            self._structs[name] = self.results | levels
+        return self._structs[name]
+
+    def _levels(self, names: Sequence[str]) -> Thing:
+        return column([self._level(name) for name in names])
+
+    def _levels_by_field(self) -> Iterator[tuple[str, list[str]]]:
+        yield "steady_state", self._file.names("variable")
+        yield "exo_steady_state", self._file.random_shocks
+
+    def _write(self, name: str, new: Thing) -> None:
+        old = self._structs.get(name) or self._struct(name)
+        if not isinstance(new, Mapping):
+            if name == "M_":
+                self._forget(self._place, "may be changed by a write to `M_`, which is not run")
+            self._file.notices.add(_NOT_RUN, f"{name} = ...", self._place)
+            return
+        for field, thing in new.items():
+            if thing is not old.get(field):
+                self._write_field(name, field, thing.value() if isinstance(thing, Later) else thing)
+
+    def _write_field(self, struct: str, field: str, thing: Thing) -> None:
+        file, place, target = self._file, self._place, f"{struct}.{field}"
+        unread = Unknown("", place, f"is set through `{target}`")
+        if struct == "options_":
+            self._structs[struct] = file.shared[struct] = self._structs[struct] | {field: thing}
+            file.estimation.options |= _as_options(field.lower(), thing)
+        elif target == "M_.params":
+            self._write_parameters(values_in(thing, len(self._workspace.parameters), unread))
+        elif target == "M_.Sigma_e":
+            shocks = file.random_shocks
+            values = np.array(values_in(thing, len(shocks) ** 2, unread), dtype=object)
+            file.sizes.set_matrix(shocks, values.reshape(len(shocks), len(shocks)), place)
+        elif target == "M_.Correlation_matrix":
+            file.sizes.forget(place, unread.reason, unmentioned=True)
+        elif struct == "oo_" and (names := dict(self._levels_by_field()).get(field)):
+            self._set_levels(dict(zip(names, values_in(thing, len(names), unread), strict=True)))
+        else:
+            self.results.pop(field, None)
+            file.notices.add(_NOT_RUN, f"{target} = ...", place)
+
+    def _write_parameters(self, values: Sequence[Value]) -> None:
+        now = evolve(self._workspace, used=set())
+        for name, value in zip(self._file.names("parameter"), values, strict=True):
+            if value != now.value(name):
+                self._workspace.write(name, value)
+                self._file.places[name] = self._place
+                self._file.sources[name] = self._file.sources_of(self._reads) - {name}
 
 
-def _parts(line: Statement) -> Iterator[tuple[str, str]]:
-    """The statements of one line, each as written and with its strings blanked."""
-    for part in re.finditer(r"[^;,\s][^;,]*", outside_brackets(line.code)):
-        yield line.text[part.start() : part.end()].rstrip(), line.code[slice(*part.span())].rstrip()
+def _sets_estimation(instruction: Instruction) -> bool:
+    return bool(ESTIMATION_SETTING.search("".join(token.text for token in instruction.tokens)))
+
+
+def _rows(expression: Expression) -> list[list[Value]]:
+    if expression.tokens[0].kind == "matrix":
+        return [list(map(float, row)) for row in expression.value()]
+    return [[value_of(x) for part in row for x in entries(part)] for row in expression.rows()]
+
+
+def _as_options(name: str, thing: Thing) -> dict[str, str]:
+    """As a command would spell them."""
+    if isinstance(thing, Mapping):
+        nested = (_as_options(f"{name}.{key.lower()}", value) for key, value in thing.items())
+        return {key: text for options in nested for key, text in options.items()}
+    if isinstance(thing, np.ndarray) and thing.dtype != object and thing.size < 1000:
+        text = " ".join(f"{float(x):.17g}" for x in thing.ravel())
+        return {name: text if thing.size == 1 else f"[{text}]"}
+    return {name: f"'{thing}'" if isinstance(thing, str) else "unknown"}

@@ -14,13 +14,13 @@ from ..expressions.printing import to_text
 from ..expressions.rewriting import settle_dates
 from ..expressions.tree import FUNCTIONS, Dated, Expression, Name, Number, Operation, nodes, number
 from ..support import Kind, ModelError, counted, listing, raise_all, shortened, suggestion
+from .contents import ModFile
 from .language.definitions import Definition, Namer, function_call
 from .language.grammar import CALL, EXPECTATION, Entry, Local, parse
-from .language.limits import MOST_NODES_IN_MODEL
+from .language.limits import MOST_DEFLATORS, MOST_NODES_IN_MODEL
 from .language.source import Place, unsupported
 from .language.statements import Statement
 from .occbin import read_constraints
-from .reading import ModFile
 
 _MOST_PROBLEMS = 20
 _NAMES = re.compile(r"[^,\s]+")
@@ -35,11 +35,15 @@ class ModelBlock:
         self._moving = {name for name, kind in file.kinds.items() if kind != "parameter"}
         self._locals: dict[str, tuple[Expression, int]] = {}  # each with its number of nodes
         self._nodes = 0
+        if not file.models:
+            raise _no_model(file.path.name)
         self._place = file.models[0].place
         self.equations: list[Equation] = []
         self.definitions: dict[str, Definition] = {}
         self.forecasts: dict[str, Definition] = {}  # the variables that `EXPECTATION` needs
-        self._linear = any(re.search(r"(?i)\blinear\b", block.code) for block in file.models)
+        self._linear = file.is_linear
+        self.trending: list[tuple[Expression, Place]] = []  # residuals that still have the trends
+        self._deflating: list[str] = []
         self._regimes: list[tuple[Regime, Place]] = []
 
         problems = []
@@ -67,7 +71,7 @@ class ModelBlock:
             self._define(entry, before)
         elif _NAMES.search(entry.tags.get("bind", "")):
             binds, slack = (tuple(_NAMES.findall(entry.tags.get(k, ""))) for k in ("bind", "relax"))
-            left, right = self._whole(entry.left), self._whole(entry.right)
+            left, right = (self._without_trends(self._whole(s)) for s in (entry.left, entry.right))
             self._regimes.append(
                 (Regime(entry.tags.get("name", ""), binds, slack, left, right), self._place)
             )
@@ -105,6 +109,11 @@ class ModelBlock:
 
     def _add(self, tags: dict[str, str], left: Expression, right: Expression) -> None:
         role: Use = "static" if "static" in tags else "dynamic" if "dynamic" in tags else "model"
+        if self._file.growth:
+            self.trending.append(
+                (self._without_trends(tree.difference(left, right), True), self._place)
+            )
+            left, right = self._without_trends(left), self._without_trends(right)
         equation = Equation(tags.get("name", ""), left, right, role=role, source=str(self._place))
         if self._linear and role != "static":
             self._require_linear(equation)
@@ -159,7 +168,8 @@ class ModelBlock:
 
     def _named(self, name: str, shift: int) -> Expression:
         if name in self._moving:
-            return Name(name, shift - (name in self._file.predetermined))
+            term = Name(name, shift - (name in self._file.predetermined))
+            return self._with_deflator(term) if self._file.kinds.get(name) == "variable" else term
         if name in self._file.kinds:
             return Name(name)
         if name not in self._locals:
@@ -169,6 +179,37 @@ class ModelBlock:
         value, size = self._locals[name]
         self._count(size)
         return value
+
+    def _with_deflator(self, term: Name) -> Expression:
+        """The variable itself is detrended from here on."""
+        if not (deflator := self._file.growth.get(term.name)):
+            return term
+        if term.name in self._deflating or len(self._deflating) > MOST_DEFLATORS:
+            raise syntax(f"the deflator of `{term.name}` depends on itself.", "use a `trend_var`.")
+        self._deflating.append(term.name)
+        try:
+            factor = self._moved(self._whole(deflator.written), term.shift)
+        finally:
+            self._deflating.pop()
+        return Operation("+" if deflator.in_logs else "*", (term, factor))
+
+    def _without_trends(self, expression: Expression, keeps_today: bool = False) -> Expression:
+        """A trend is 1 today, or 0 in logs. At other dates it has grown by its factor."""
+
+        def visit(node: Expression) -> Expression:
+            if not isinstance(node, Name) or self._file.kinds.get(node.name) != "trend":
+                return tree.rebuilt(node, visit)
+            written, in_logs, _ = self._file.growth[node.name]
+            dates = range(1, node.shift + 1) if node.shift > 0 else range(node.shift + 1, 1)
+            factors = [self._moved(self._whole(written), date) for date in dates]
+            if any(self._file.kinds.get(name) == "trend" for name in tree.names_in(*factors)):
+                raise syntax(f"the growth of `{node.name}` has a trend.", "make it stationary.")
+            if node.shift < 0:
+                factors = [tree.apply("neg" if in_logs else "inv", factor) for factor in factors]
+            today = [Name(node.name)] if keeps_today else []
+            return (tree.total if in_logs else tree.product)([*today, *factors])
+
+        return visit(expression) if self._file.growth else expression
 
     def _called(self, name: str, arguments: tuple[Expression, ...]) -> Expression:
         word = name.lower()
@@ -195,7 +236,7 @@ class ModelBlock:
         """What was expected of `operand` at `date`: the lag of a variable that looks ahead."""
         name = self._namer("expected")
         self._moving.add(name)
-        self.forecasts[name] = Definition(operand, self._place)
+        self.forecasts[name] = Definition(self._without_trends(operand), self._place)
         self._add({}, Name(name), self._moved(operand, -date))
         return Name(name, date)
 
@@ -256,6 +297,15 @@ class ModelBlock:
                 values={"equations": count, "variables": len(variables)},
             )
             raise place.locate(error)
+
+
+def _no_model(name: str) -> ModelError:
+    return ModelError(
+        f"`{name}` has no `model` block before its first computing command.",
+        kind=Kind.EMPTY_MODEL,
+        hint="name the main file, with its equations between `model;` and `end;`.",
+        values={"file": name},
+    )
 
 
 def _date(name: str, arguments: tuple[Expression, ...]) -> int:

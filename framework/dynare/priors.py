@@ -168,7 +168,7 @@ class Priors:
     def _number(self, written: Expression | None, place: Place) -> float | None:
         if written is None or (isinstance(written, Name) and written.name.lower() == "nan"):
             return None
-        value = calculate(written, self.workspace.value, "", place)
+        value = calculate(written, self.workspace.value, "", place, self.workspace.matlab)
         if isinstance(value, Unknown):
             raise syntax("one of its numbers cannot be evaluated.", "")
         return value

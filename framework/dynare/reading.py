@@ -6,215 +6,221 @@ import copy
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from ..expressions.limits import MOST_VARIABLES
 from ..expressions.parser import syntax
-from ..expressions.tree import Expression
-from ..support import Kind, ModelError, past_limit, shortened
-from .after_steady import AfterSteady
-from .estimation import Estimation
+from ..expressions.tree import Expression, Name, names_in
+from ..support import Kind, ModelError, shortened
+from .contents import ModFile
+from .declaring import read_declaration
 from .language import keywords
 from .language.commands import Command
-from .language.grammar import Pairs, parse, variables_in
-from .language.limits import MOST_STEADY_COMMANDS
+from .language.grammar import parse
 from .language.source import Line, Notices, Place, at, read_lines, unsupported
-from .language.statements import ASSIGNMENT, MATLAB, Scanner, Statement
-from .language.values import Unknown, Value, Workspace, calculate, finite
+from .language.statements import ASSIGNMENT, Scanner, Statement
+from .language.values import Value, Workspace, calculate, finite
+from .levels import Levels
+from .matlab.control import State
+from .matlab.interpreter import RETURN
+from .matlab.programs import Instruction
 from .matlab_lines import ESTIMATION_SETTING, Matlab
-from .shocks import Sizes
+from .ordering import Script
 
-_SOLVES = re.compile(r"\bstoch_simul\s*\(")
-_IN_LOGS = re.compile(r"^\s*\(\s*log\s*\)")
-_MARKED = re.compile(r"\b(\w++)\|([exp])\b")
-_TAGGED = re.compile(r"""\b(endogenous|exogenous|parameter)\s*=\s*['"](\w+)['"]""")
-_MARKS = {"e": "var", "x": "varexo", "p": "parameters"}
-_MARKS |= {"endogenous": "var", "exogenous": "varexo", "parameter": "parameters"}
+_COST_OF_A_COMMAND = 1000  # in MATLAB steps, each time that a loop comes back to it
 
 
-class ModFile:
-    """What is in force in a file. `commands` reads on, and stops at each command in turn."""
+class Reader:
+    """`commands` reads on, and stops at each command in turn. `file` is what is in force there."""
 
     def __init__(self, text: Text, workspace: Workspace) -> None:
-        self.path, self.workspace = text.path, workspace
-        self.notices = copy.deepcopy(text.notices)
-        self.kinds: dict[str, str] = {}  # variable, shock or parameter, for each declared name
-        self.places: dict[str, Place] = {}  # of its declaration, or of a parameter's last value
-        self.attributes: dict[str, Pairs] = {}
-        self.predetermined: set[str] = set()
-        self.models: list[Statement] = []
-        self.steady_states: list[Statement] = []
-        self.constraints: list[Statement] = []
-        self.initial: dict[str, Value] = {}
-        self.sizes = Sizes(self.kinds, self.notices)
-        self.estimation = Estimation(self.kinds, workspace, self.notices)
-        self.unchecked: Place | None = None  # of `steady(nocheck)`
-        self._steady: list[AfterSteady] = []
-        self._matlab = Matlab(workspace, self.notices, self.path.parent, self.sizes)
-        self._scanner = Scanner(text.lines or [Line(Place(self.path.name, 1), "")], self.kinds)
-        self._statements = iter(self._scanner)
+        self.file = file = ModFile(text.path, workspace, copy.deepcopy(text.notices))
+        self.levels = Levels(file)
+        self.matlab = Matlab(file, self.levels.value, self.levels.set)
+        self.found: Mapping[str, float] | None = None  # by the `steady` at which it has stopped
+        self.endval: Place | None = None
+        scanner = Scanner(text.lines or [Line(Place(text.path.name, 1), "")], file.kinds)
+        self._script = Script(scanner, self.matlab.statements)
+        self._position = 0
 
-    def names(self, kind: str) -> list[str]:
-        return [name for name, its_kind in self.kinds.items() if its_kind == kind]
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether it is not known if Dynare reaches this point, or how often."""
+        return self.matlab.control.state is State.IN_DOUBT
 
     def commands(self) -> Iterator[Command]:
-        for statement in self._statements:
-            word = statement.word
-            with at(statement.place):
-                if word == MATLAB and self._matlab.returns(statement):
-                    yield Command("return", statement.place, {})
-                    return
-                if word == MATLAB and _SOLVES.search(statement.code):
-                    before = _SOLVES.split(statement.code)[0]
-                    self._matlab.read(
-                        statement._replace(text=statement.text[: len(before)], code=before)
-                    )
-                    yield Command("stoch_simul", statement.place, {})
-                elif word in keywords.COMPUTING:
-                    yield self.estimation.note(Command.of(statement))
-                else:
-                    self._statement(statement)
-        if place := self._scanner.open_comment:
-            raise place.error("the comment never ends.", Kind.SYNTAX, "add `*/`.")
+        control, seen = self.matlab.control, 0
+        while step := self._script.at(self._position):
+            position, self._position = self._position, self._position + 1
+            is_new, seen = position >= seen, max(seen, self._position)
+            with at(step.place):
+                if isinstance(step, Statement) and step.word in keywords.STRUCTURE:
+                    if is_new:  # the preprocessor reads it once, whatever MATLAB stands around it
+                        read_declaration(self.file, step)
+                elif (command := _command_in(step)) and not control.skips:
+                    self.matlab.session.steps_left -= 0 if is_new else _COST_OF_A_COMMAND
+                    yield from self._command(command)
+                elif isinstance(step, Instruction):
+                    if (following := self.matlab.follow(step, position)) == RETURN:
+                        self.matlab.note_hidden_parameters()
+                        yield Command("return", step.place, {})
+                        return
+                    self._position = following
+                elif not control.skips:
+                    self.matlab.session.steps_left -= 0 if is_new else _size(step)
+                    self._statement(step)
+        self._script.check_end(control.open[0].position if control.skips else None)
+        self.levels.before_command()
+        self.matlab.note_hidden_parameters()
 
-    def skim(self) -> Iterator[Statement]:
+    def skim(self) -> Iterator[Statement | Instruction]:
         """The statements that are left, without acting on them. They need not be readable."""
         with suppress(ModelError):
-            yield from self._statements
+            while step := self._script.at(self._position):
+                self._position += 1
+                yield step
+
+    def calculate(self, expression: Expression, name: str, place: Place) -> Value:
+        if doubt := self.matlab.doubt(name, place):
+            return doubt
+        return calculate(expression, self.levels.value, name, place, self.file.workspace.matlab)
+
+    def _command(self, command: Command) -> Iterator[Command]:
+        file, levels = self.file, self.levels
+        if command.word not in keywords.COMPUTING | {"steady", "check"}:
+            yield command
+            return
+        file.estimation.note(command)
+        levels.before_command()
+        if command.word == "steady":
+            self._prepare_steady(command)
+        elif command.word != "check":
+            self.matlab.note_hidden_parameters()
+        self.found = None
+        yield command
+        if command.word == "steady":
+            levels.steady(command.place, self.found)
+        elif command.word == "stoch_simul":
+            levels.set_parameters()
+        if command.word in keywords.COMPUTING:
+            levels.count_anew()
+
+    def _prepare_steady(self, command: Command) -> None:
+        if "nocheck" in command.options:
+            self.file.unchecked = command.place
+        lasting = Command("steady", command.place, self.file.estimation.options)
+        if self.levels.homotopy and lasting.is_on("homotopy_mode"):
+            self.levels.follow_homotopy(command.place, lasting.count("homotopy_steps", 1))
+        elif self.levels.homotopy:
+            heading = "as in Dynare 5, no homotopy is followed without `homotopy_mode`"
+            self.file.notices.add(heading, "steady", command.place)
 
     def _statement(self, statement: Statement) -> None:
-        word = statement.word
+        word, file = statement.word, self.file
         if word == ASSIGNMENT:
             self._assign(statement)
-        elif word == MATLAB:
-            self._matlab.read(statement)
-        elif word == "verbatim":
-            self._matlab.read_verbatim(statement)
-        elif word in keywords.DECLARATIONS:
-            self._declare(statement)
-        elif word == "predetermined_variables":
-            self.predetermined.update(variables_in(statement, self.kinds))
-        elif word == "model":
-            self.models.append(statement._replace(body=tuple(map(self._declaring, statement.body))))
-        elif word == "steady_state_model":
-            self.steady_states.append(statement)
-        elif word == "occbin_constraints":
-            self.constraints.append(statement)
-        elif word == "initval":
-            self._initial_values(statement)
+        elif word in ("initval", "endval"):
+            self._set_levels(statement)
         elif word == "shocks":
-            self.sizes.read(statement, self._calculate)
-        elif word == "steady":
-            self._run_steady(statement)
+            file.sizes.read(statement, self.calculate)
+        elif word == "sigma_e":
+            self.matlab.read_covariance(statement)
+        elif word == "homotopy_setup":
+            self.levels.homotopy = dict(map(self._homotopy_entry, statement.body))
+        elif word == "load_params_and_steady_state":
+            self._load(statement)
         elif word in keywords.ESTIMATION:
-            self.estimation.read(statement)
-        elif word in keywords.REFUSED:
+            file.estimation.read(statement)
+        else:
             raise unsupported(f"`{word}`", keywords.REFUSED[word])
-        elif word != "model_local_variable":
-            self.notices.add("ignored", word, statement.place)
-
-    def _run_steady(self, command: Statement) -> None:
-        if "nocheck" in command.code.lower():
-            self.unchecked = command.place
-        if self.steady_states and len(self._steady) >= MOST_STEADY_COMMANDS:
-            raise past_limit("`steady` is run too often", MOST_STEADY_COMMANDS, "keep the last.")
-        entries = [entry for block in self.steady_states for entry in block.body]
-        self._steady.append(
-            AfterSteady(command.place, entries, self.kinds, self.workspace, self.initial)
-        )
-
-    def _declare(self, statement: Statement) -> None:
-        kind, place = keywords.DECLARATIONS[statement.word], statement.place
-        text = _IN_LOGS.sub("", statement.text)  # it changes no first-order response
-        if text.lstrip().startswith("("):
-            raise unsupported(
-                f"`{statement.word}` with options", "divide the trends out of the equations."
-            )
-        for name, attributes in parse(text, "symbols"):
-            if self.kinds.get(name, kind) != kind:
-                raise ModelError(
-                    f"`{name}` is declared as a {kind}, but is a {self.kinds[name]} since "
-                    f"line {self.places[name].line}.",
-                    kind=Kind.ONE_NAME_OF_TWO_KINDS,
-                    hint="rename one of them, or look for a missing `;` above.",
-                    variables=[name],
-                )
-            if name in keywords.DECLARATIONS or name == "model":
-                raise syntax(f"`{name}` stands among the declared names.", "add `;` before it.")
-            if name in self.kinds:
-                self.notices.add("declared twice", name, place)
-                continue
-            self.kinds[name], self.places[name], self.attributes[name] = kind, place, attributes
-            if kind == "parameter":
-                self.workspace.declare(name, place)
-        if len(self.kinds) - len(self.workspace.parameters) > MOST_VARIABLES:
-            raise past_limit(
-                "the file declares too many variables and shocks", MOST_VARIABLES, "drop some."
-            )
-
-    def _declaring(self, entry: Statement) -> Statement:
-        """An equation may declare names itself, as in `[endogenous='y']` or `y|e = a|p*u|x`."""
-        marked = [(found[1], found[2]) for found in _MARKED.finditer(entry.code)]
-        if entry.code.startswith("["):
-            marked += [(name, tag) for tag, name in _TAGGED.findall(entry.text)]
-        for name, mark in marked:
-            if name not in self.kinds:
-                self._declare(Statement(entry.place, _MARKS[mark], name, name))
-        return entry._replace(text=_MARKED.sub(r"\1", entry.text)) if marked else entry
 
     def _assign(self, statement: Statement) -> None:
+        file = self.file
         if re.fullmatch(r"\w+\s*", statement.code):
             return  # it only shows the value
         if ESTIMATION_SETTING.search(statement.code):
-            self.notices.add("ignored", shortened(statement.text, 30), statement.place)
+            file.notices.add("ignored", shortened(statement.text, 30), statement.place)
             return
         name, value = self._assignment(statement)
-        if self.kinds[name] != "parameter":
+        if file.kinds[name] != "parameter":
             raise syntax(
-                f"`{name}` is a {self.kinds[name]}, so it cannot be assigned here.",
+                f"`{name}` is a {file.kinds[name]}, so it cannot be assigned here.",
                 "give its value in an `initval` block, or declare it as a parameter.",
             )
-        self.workspace.set_parameter(name, value)
-        self.places[name] = statement.place
+        file.workspace.set_parameter(name, value)
+        file.places[name] = statement.place
 
-    def _initial_values(self, block: Statement) -> None:
+    def _set_levels(self, block: Statement) -> None:
+        if "learnt_in" in block.code:
+            self.file.notices.add("ignored", block.word + shortened(block.text, 30), block.place)
+            return
+        self.endval = block.place if block.word == "endval" else None
         for entry in block.body:
             with at(entry.place):
                 name, value = self._assignment(entry)
-            if self.kinds.get(name) in ("variable", "shock"):
-                self.initial[name] = finite(value, name, entry.place)
-            elif name in self.kinds:
-                message = f"`initval` sets the parameter `{name}`."
+            if self.file.kinds.get(name) in ("variable", "shock"):
+                self.levels.set({name: finite(value, name, entry.place)})
+            elif name in self.file.kinds:
+                message = f"`{block.word}` sets the {self.file.kinds[name]} `{name}`."
                 raise entry.place.error(message, Kind.SYNTAX, "assign it outside the block.")
             else:
-                self.notices.add("in `initval` but not declared", name, entry.place)
+                self.file.notices.add(f"in `{block.word}` but not declared", name, entry.place)
 
     def _assignment(self, statement: Statement) -> tuple[str, Value]:
         names, written = parse(statement.text, "assignment")
         if len(names) != 1 or written is None:
             text = shortened(statement.text, 60)
             raise syntax(f"`{text}` is not an assignment.", "write it as `name = value;`.")
-        value = self._calculate(written, names[0], statement.place)
-        if self._steady:
-            self._steady[-1].assigned_since.add(names[0])
+        value = self.calculate(written, names[0], statement.place)
+        self.file.sources[names[0]] = self.file.sources_of(names_in(written)) - {*names}
         return names[0], value
 
-    def _calculate(self, expression: Expression, name: str, place: Place) -> Value:
-        return self._matlab.doubt(name, place) or calculate(expression, self._latest, name, place)
+    def _homotopy_entry(self, entry: Statement) -> tuple[str, tuple[Value | None, Value]]:
+        with at(entry.place):
+            subject, *ends = parse(entry.text, "fields")
+            name = subject.name if isinstance(subject, Name) else ""
+            is_whole = len(ends) in (1, 2) and all(ends)
+            if not is_whole or self.file.kinds.get(name) not in ("parameter", "shock"):
+                raise syntax(
+                    f"cannot read `{shortened(entry.text, 60)}` in `homotopy_setup`.",
+                    "write `name, last value;` for a parameter or a shock.",
+                )
+        *first, last = (self.calculate(end, name, entry.place) for end in ends)
+        return name, (first[0] if first else None, last)
 
-    def _latest(self, name: str) -> Value | None:
-        value = self._steady[-1].value(name) if self._steady else None
-        if isinstance(value, Unknown):
-            return self.workspace.or_supplied(name, value)
-        return self.value(name) if value is None else value
+    def _load(self, statement: Statement) -> None:
+        """A file of `save_params_and_steady_state`: names, each with its value."""
+        name = statement.text.strip().strip("()").strip().strip("'\"").replace("\\", "/")
+        lines = read_lines(self.file.path.parent / name, name)
+        words = [(word, line.place) for line in lines for word in line.text.split()]
+        for (key, place), (text, _) in zip(words[::2], [*words[1::2], ("", None)], strict=False):
+            try:
+                value = self.matlab.doubt(key, place) or finite(float(text), key, place)
+            except ValueError:
+                message = f"`{shortened(key, 40)}` is not followed by a number."
+                raise place.error(message, Kind.SYNTAX, "write a name and its value.") from None
+            if self.file.kinds.get(key) == "parameter":
+                self.file.workspace.write(key, value)
+            elif key in self.file.kinds:
+                self.levels.set({key: value})
+            else:
+                self.file.notices.add("loaded but not declared", shortened(key, 40), place)
 
-    def value(self, name: str) -> Value | None:
-        """A variable or shock stands for its value in `initval`."""
-        if self.kinds.get(name) in ("variable", "shock"):
-            level = self.initial.get(name, 0.0)
-            return self.workspace.or_supplied(name, level) if isinstance(level, Unknown) else level
-        return self.workspace.value(name)
+
+def _command_in(step: Statement | Instruction) -> Command | None:
+    """MATLAB may call two of them as functions. They then take the options of earlier ones."""
+    if isinstance(step, Statement):
+        return Command.of(step) if step.word in keywords.COMPUTING | keywords.OTHER else None
+    words = [token.text for token in step.tokens]
+    if words[0] == "steady" and words[1:] in ([], ["(", ")"]):
+        return Command("steady", step.place, {})
+    is_call = ("stoch_simul", "(") in pairwise(words)
+    return Command("stoch_simul", step.place, {}) if is_call else None
+
+
+def _size(statement: Statement) -> int:
+    return 5 + len(statement.text) // 2 + sum(map(_size, statement.body))
 
 
 class Text(NamedTuple):

@@ -1,18 +1,23 @@
 """The `shocks` block: variances and covariances become standard deviations and correlations."""
 
+import copy
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations_with_replacement
 
+import numpy as np
 from attrs import define, field
+from numpy.typing import NDArray
 
 from ..expressions.parser import syntax
-from ..expressions.tree import Expression, Name, Number, Operation
+from ..expressions.tree import Expression, Name, Number, Operation, names_in
 from ..support import shortened, unknown
 from .language.grammar import parse
 from .language.source import Notices, Place, at, unsupported
 from .language.statements import Statement
 from .language.values import Unknown, Value, finite
+from .shock_paths import Paths, read_path
 
 Calculate = Callable[[Expression, str, Place], Value]
 Pair = tuple[str, str]
@@ -33,12 +38,44 @@ class Sizes:
     written_as: dict[tuple[str, ...], str] = field(factory=dict)  # where it is a parameter's name
     places: dict[Pair, Place] = field(factory=dict)
     as_covariances: set[Pair] = field(factory=set)  # the pairs not given by `corr`
+    reads: dict[tuple[str, ...], tuple[str, ...]] = field(factory=dict)  # the names in each
+    paths: Paths = field(factory=dict)
+    surprises: Paths = field(factory=dict)
     _subject: str = ""  # of the last `var e;`
     _correlations: dict[Pair, Value] = field(factory=dict)  # of the block that is being read
 
     def forget(self, place: Place, reason: str, unmentioned: bool) -> None:
         shocks = [*self._shocks(), *self.stds] if unmentioned else self.stds
         self.stds = dict.fromkeys(shocks, Unknown("", place, reason))
+
+    def copy(self) -> "Sizes":
+        other = copy.copy(self)
+        other.stds, other.covariances = dict(self.stds), dict(self.covariances)
+        return other
+
+    def covariance(self, first: str, second: str) -> Value:
+        if first != second:
+            return self.covariances.get((min(first, second), max(first, second)), 0.0)
+        std = self.stds.get(first, 0.0)
+        return std if isinstance(std, Unknown) else std**2
+
+    def set_covariance(self, first: str, second: str, value: Value, place: Place) -> None:
+        pair, value = (min(first, second), max(first, second)), finite(value, "", place)
+        if first == second:
+            self._set_size(first, None, value, is_variance=True)
+        elif value or pair in self.covariances:
+            self.covariances[pair], self.places[pair] = value, place
+            self.written_as.pop(pair, None)
+            self.reads.pop(pair, None)
+            self.as_covariances.add(pair)
+
+    def set_matrix(self, shocks: Sequence[str], values: NDArray[np.object_], place: Place) -> None:
+        """Where its two triangles differ, Dynare's commands would not agree with each other."""
+        uneven = Unknown("", place, "has two values in `M_.Sigma_e`, which is not symmetric")
+        for i, j in combinations_with_replacement(range(len(shocks)), 2):
+            value = values[i, j] if values[i, j] == values[j, i] else uneven
+            if value != self.covariance(shocks[i], shocks[j]):
+                self.set_covariance(shocks[i], shocks[j], value, place)
 
     def take_errors(self, later: "Sizes") -> None:
         """Put the measurement errors of `later` in the place of these."""
@@ -73,17 +110,24 @@ class Sizes:
 
     def read(self, block: Statement, calculate: Calculate) -> None:
         options = re.findall(r"\w+", block.code.lower())
-        if "learnt_in" in options or "surprise" in options:
+        if "learnt_in" in options:
             self.notices.add("ignored", "shocks" + shortened(block.text, 30), block.place)
             return
-        if set(options) - {"overwrite"}:
+        if set(options) - {"overwrite", "surprise"}:
             raise unsupported(f"`shocks{shortened(block.text, 40)}`", "write `shocks;`.")
-        if options:
-            self.stds, self.covariances, self.written_as = {}, {}, {}
+        if "overwrite" in options and "surprise" in options:
+            self.surprises = {}
+        elif "overwrite" in options:
+            self.stds, self.covariances, self.written_as, self.paths = {}, {}, {}, {}
+        paths = self.surprises if "surprise" in options else self.paths
         self._subject, self._correlations = "", {}
-        for entry in block.body:
+        for entry, following in zip(block.body, [*block.body[1:], None], strict=False):
             with at(entry.place):
-                self._entry(entry, calculate)
+                if self._subject and entry.code.lower().startswith("periods"):
+                    path = read_path(entry, following, self._subject, calculate)
+                    paths.setdefault(self._subject, []).append(path)
+                elif not (self._subject and entry.code.lower().startswith("values")):
+                    self._entry(entry, calculate)
         for pair, value in self._correlations.items():
             factors = [value, *(self.stds.get(name, 0.0) for name in pair)]
             causes = [factor for factor in factors if isinstance(factor, Unknown)]
@@ -95,9 +139,6 @@ class Sizes:
         found = _KEYWORD.match(entry.text)
         assert found
         word, rest = found[1].lower(), found[2]
-        if word in ("periods", "values") and self._subject:
-            self.notices.add("deterministic paths were ignored", self._subject, entry.place)
-            return
         names: tuple[str, ...] = ()
         written = None
         if word == "stderr" and self._subject:
@@ -129,17 +170,21 @@ class Sizes:
             pair = (min(names), max(names))
             table[pair], self.places[pair] = value, entry.place
             self.written_as.pop(pair, None)
+            self.reads[pair] = names_in(written)
             self.as_covariances.add(pair)
             if word == "corr" and isinstance(written, Name):
                 self.written_as[pair] = written.name
 
-    def _set_size(self, name: str, written: Expression, value: Value, is_variance: bool) -> None:
+    def _set_size(
+        self, name: str, written: Expression | None, value: Value, is_variance: bool
+    ) -> None:
         if isinstance(value, float) and is_variance and value < 0:
             raise syntax(f"the variance of `{name}` is {value:g}.", "make it zero or more.")
         if isinstance(value, float):
             value = math.sqrt(value) if is_variance else abs(value)
         self.stds[name] = value
         self.written_as.pop((name,), None)
+        self.reads[name,] = names_in(written) if written else ()
         match written:
             case Name(size) if not is_variance:
                 self.written_as[name,] = size

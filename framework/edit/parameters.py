@@ -11,7 +11,7 @@ from ..declare.quantities import spelt_out
 from ..declare.records import Declaration, Parameter, by_path, is_open, symbol_of
 from ..declare.values import inadmissible
 from ..solve.calibrated import Calibrated
-from ..support import Array, as_number, raise_all, warn
+from ..support import Array, as_number, listing, raise_all, warn
 from .side_effects import weightless
 
 
@@ -23,6 +23,20 @@ def with_parameters(model: Calibrated, changes: Mapping[str, object]) -> Calibra
         return model.with_blocks(set_values(model.declarations, changes))
     compiled.calibration.complete(updated, model.values)
     return model.with_values(updated)
+
+
+def warn_of_stale_values(model: Calibrated, changes: Mapping[str, object]) -> None:
+    """A file's assignments ran once, so they do not follow a later change."""
+    table = model.system.parameters
+    for given, value in changes.items():
+        name = _spelt(given, table.owners)
+        stale = [n for n in table.feeds.get(name, ()) if n in table.values and n not in changes]
+        if stale and value != model.settable.get(name):
+            warn(
+                f"The file worked out {listing(stale)} from `{name}` once. As in Dynare, that does "
+                f"not follow this change. To make it follow, use `read_mod(path, parameters="
+                f"{{'{name}': ...}})`, or edit the file."
+            )
 
 
 def _spelt(name: str, known: Collection[str]) -> str:

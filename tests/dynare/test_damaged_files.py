@@ -87,7 +87,7 @@ MODEL = "var y; varexo e; model;\n{}\nend;"
         MODEL.format("y = " + "(" * 50_000 + "e" + ")" * 50_000 + ";"),
         MODEL.format("y = " + "-" * 9999 + "e;"),
         MODEL.format("y = e(-99999);"),
-        "q = " + "(" * 999 + "1" + ")" * 999,
+        "parameters q; q = " + "(" * 999 + "1" + ")" * 999 + ";",
         "x" * 2_000_001,
     ],
     ids=lambda text: re.sub(r"\W+", "-", text[:50]),

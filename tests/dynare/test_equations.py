@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from macroblocks.framework import Prior
+from macroblocks.framework import ModelWarning, Prior
 from pytest import approx
 
 AR = "var x y; varexo e; parameters p; p = 0.5;\n{}\nmodel;\nx = p*x(-1) + e;\n{}\nend;\n{}"
@@ -106,9 +106,10 @@ def test_steady_state_model_may_call_functions_that_equations_cannot(files):
     assert model.steady_state()["y"] == approx(1.959964)
 
 
-def test_a_matlab_helper_in_steady_state_model_is_supplied(files):
+def test_a_matlab_helper_in_steady_state_model_is_searched_for_or_supplied(files):
     text = AR.format("", "y^3 = 8 + x;", "steady_state_model;\ny = helper(p); end;")
-    assert (files.refusal(text).kind, files.refusal(text).values["line"]) == ("needs MATLAB", 8)
+    assert response(files.read(text))[0] == approx(1 / 12)
+    assert "so it is searched for: `y` (line 8)" in files.notices[0]
     assert response(files.read(text, parameters={"y": 2}))[0] == approx(1 / 12)
 
 
@@ -128,8 +129,7 @@ def test_assignments_after_steady_read_what_it_found(files):
     assert model.parameters[["q", "sigma_e"]].tolist() == [4, 4.25]
     derived = files.refusal(text("steady_state_model; y = 3; p = 0; end;"), parameters={"p": 1})
     assert derived.kind == "derived parameter"
-    assert "y" in files.refusal(text("")).parameters
-    assert files.read(text(""), parameters={"y": 3}).parameters["q"] == 4
+    assert files.read(text("")).parameters["q"] == approx(4)
 
 
 def test_given_steady_states_are_checked_but_not_moved(files):
@@ -193,7 +193,8 @@ def test_shocks(files, blocks, covariance):
 
 def test_a_parameter_that_is_only_a_size_stays_that_size(files):
     model = files.read(SHOCKS + "shocks; var e; stderr sigma_e; var u; stderr s; end;")
-    stds = model.with_parameters(s=7, sigma_e=1).solve().moments().std
+    with pytest.warns(ModelWarning, match="worked out `std_e` from `sigma_e`"):
+        stds = model.with_parameters(s=7, sigma_e=1).solve().moments().std
     assert stds.to_dict() == approx({"x": 3, "y": 7})
 
 

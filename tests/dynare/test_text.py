@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from macroblocks.framework import ModelError, read_mod
+from macroblocks.framework import ModelError, ModelWarning, read_mod
 from pytest import approx
 
 HEAD, MODEL = "var y; varexo e; parameters a b;\n", "\nmodel; y = a*e; end;"
@@ -61,6 +61,22 @@ def test_comment_marks_inside_strings_and_quotes_inside_comments(files):
         ("if true\nq = 1;\nend\na = 2;", 2),
         ("a = 2;\nverbatim;\nfprintf('%f', a)\nend;", 2),
         ("a = 2;\nresid\ncheck;", 2),
+        ("q = fsolve(@(x) x^3 - 8, 1);\nb = q + 1; a = 2*b;", 6),
+        ("v = [1 2\n3 4];\nw = v\\[5; 6];\na = v(2) + w(2);", 7.5),
+        ("[q, r] = deal(1, 2);\na = r;", 2),
+        ("s.t = 4;\na = s.t/2;", 2),
+        ("a = 1;\nif 2 > 1\na = 2;\nelse\na = 3;\nend", 2),
+        ("a = 1;\nfor n = 1:4\na = a*n;\nend", 24),
+        ("a = 1;\nwhile a < 100\na = 3*a;\nend", 243),
+        ("a = 1;\nfor n = 1:3, set_param_value('a', n); end", 3),
+        ("q = 1;\nif 0, else q = 2; end\na = q;", 2),
+        ("q = 1;\nif (0) q = 2; end\na = q;", 1),
+        ("q = 'two';\nswitch q\ncase 'one'\na = 1;\ncase 'two'\na = 2;\nend", 2),
+        ("a = 1;\nverbatim;\na = 2;\nend;", 1),
+        ("a = 1;\neval('a = 2');", 1),
+        ("a = 1;\nM_.params(1) = 2;", 2),
+        ("a = 1;\nkept = M_;\na = 5;\nM_ = kept;", 1),
+        ("a = 1;\nif exist('x'), return; end\na = 2;", 2),
     ],
 )
 def test_assignments(files, lines, expected):
@@ -72,7 +88,8 @@ def test_names_of_other_languages_are_the_users(files):
         """var pi in if Y y; varexo e; parameters lambda gamma; lambda = 2; gamma = lambda + 1;
         model; pi = lambda*e; in = gamma*pi; if = in(-1); Y = if; y = -Y; end;"""
     )
-    assert model.with_parameters(lambda_=1).solve().irf("e", size=1)["y"][1] == approx(-3)
+    with pytest.warns(ModelWarning, match="worked out `gamma` from `lambda` once"):
+        assert model.with_parameters(lambda_=1).solve().irf("e", size=1)["y"][1] == approx(-3)
 
 
 def test_the_first_computing_command_cuts(files):
@@ -85,7 +102,7 @@ def test_the_first_computing_command_cuts(files):
     )
     assert model.parameters["a"] == 2
     (notice,) = files.notices
-    for told in ("`order=2` (line 5)", "loglinear", "`a = 3` (line 7)", "`b` (line 1)", "if 1"):
+    for told in ("`order=2` (line 5)", "loglinear", "`a = 3` (line 7)", "`b` (line 1)"):
         assert told in notice
 
 
@@ -99,26 +116,26 @@ def test_a_clean_file_gives_no_notice_and_a_hidden_assignment_one(files):
 @pytest.mark.parametrize(
     ("lines", "line"),
     [
-        ("q = fsolve(@(x) x - 1, 0);\nb = q + 1; a = 2*b;", 2),
+        ("q = roots([1 2]);\nb = q + 1; a = 2*b;", 2),
         ("q = 1;\nq(2) = 3;\na = q;", 3),
-        ("v = [1 2\n3 4];\na = v(1);", 4),
-        ("[q, r] = deal(1, 2);\na = q;", 2),
-        ("a = 1;\nif 2 > 1\na = 2;\nend", 4),
-        ("a = 1;\nfor n = 1:3, set_param_value('a', n); end", 3),
-        ("q = 1;\nif 0, else q = 2; end\na = q;", 3),
-        ("q = 1;\nif (0) q = 2; end\na = q;", 3),
-        ("q = 1;\nfor q = 1:3\nend\na = q;", 3),
-        ("a = 1;\nverbatim;\na = 2;\nend;", 4),
-        ("a = 1;\nM_.params(1) = 2;", 3),
+        ("v = [1 2\n3 4];\na = v(5);", 4),
+        ("[q, r] = eig(1, 2);\na = q;", 2),
+        ("a = 1;\nif rand > 0.5\na = 2;\nend", 4),
+        ("a = 1;\nfor n = 1:rand, set_param_value('a', n); end", 3),
+        ("q = 1;\nif rand, else q = 2; end\na = q;", 3),
+        ("q = 1;\nif (rand) q = 2; end\na = q;", 3),
+        ("q = 1;\nfor q = 1:rand\nend\na = q;", 3),
+        ("a = 1;\nwhile 1\na = a + 1;\nend", 4),
+        ("a = 1;\nM_.params(1) = rand;", 3),
         ("a = 1;\nload estimates", 3),
-        ("a = 1;\neval('a = 2');", 3),
+        ("a = 1;\neval(text);", 3),
         ("a = 1;\nmy_calibration", 3),
         ("a = 1;\nset_param_value(name, 2)", 3),
         ("a = 1;\nq = meddle(2);", 3),
     ],
 )
 def test_what_only_matlab_knows_is_refused_and_can_be_supplied(files, lines, line):
-    files.write("function q = meddle(x)\nglobal M_\nM_.params(1) = x;", "meddle.m")
+    files.write("function q = meddle(x)\nglobal M_\nM_.params(1) = x*rand;", "meddle.m")
     error = files.refusal(HEAD + lines + MODEL)
     assert (error.kind, error.values["line"]) == ("needs MATLAB", line)
     assert "a" in error.parameters and f"model.mod, line {line}" in str(error)
@@ -145,23 +162,15 @@ def test_later_assignments_follow_a_supplied_number(files):
         ("var a;", "one name of two kinds", 2),
         ("a = 1;\n/* open", "syntax", 3),
         ("a = 1;\nerror('no')", "unsupported", 3),
-        ("a = 1;\noo_.steady_state(1) = 2;", "unsupported", 3),
         ("planner_objective y^2;", "unsupported", 2),
-        ("varexo_det d;", "unsupported", 2),
-        ("trend_var(growth_factor=a) A;", "unsupported", 2),
-        ("var(deflator=A) k;", "unsupported", 2),
-        ("endval; y = 1; end;", "unsupported", 2),
+        ("trend_var A;", "unsupported", 2),
+        ("a = 1;\nif 0", "syntax", 3),
         ("external_function(name=f);", "unsupported", 2),
     ],
 )
 def test_refusals_name_the_line(files, lines, kind, line):
     error = files.refusal(HEAD + lines + MODEL)
     assert (error.kind, error.values["file"], error.values["line"]) == (kind, "model.mod", line)
-
-
-def test_a_steady_state_program_beside_the_file_is_refused(files):
-    files.write("function ys = model_steadystate()", "model_steadystate.m")
-    assert "model_steadystate.m" in str(files.refusal(f"{HEAD}a = 1;{MODEL}"))
 
 
 def test_paths_that_are_no_model(files, tmp_path):

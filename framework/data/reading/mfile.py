@@ -4,7 +4,6 @@ An assignment that cannot be worked out makes its name unknown, and so all that 
 A statement that could change any variable stops the reading.
 """
 
-import os
 import re
 import warnings
 from collections.abc import Sequence
@@ -13,16 +12,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ...support import Kind, ModelError, read_bounded
+from ...support import Kind, ModelError
 from .encodings import decode
-from .grids import MOST_BYTES, Reading, shown
-from .matfile import is_matfile, mat_variables
+from .grids import Reading, shown
 from .mfile_expressions import Evaluator, Known, as_matrix
+from .mfile_loading import Loader, NotLoaded
 from .mfile_matrices import FUNCTION_NAMES, Arithmetic, NotEvaluated
-from .mfile_statements import WITH_CONDITION, Token, plain_matrix, statements
+from .mfile_statements import WITH_CONDITION, Token, statements
 from .variables import Unknown, Variables
 
-_MOST_LOADS = 20
 _OPENING = ("if", "for", "parfor", "while", "switch", "try")
 _CLOSING = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch")
 _ASSIGNING = re.compile(r"(?:\.?[-+*/^|&])?=")
@@ -43,7 +41,10 @@ def script_variables(content: bytes, folder: Path, reading: Reading) -> Variable
         for script.line, tokens in statements(text, reading):
             if tokens[0].text == "return" and not script.blocks:
                 break
-            script.follow(tokens)
+            try:
+                script.follow(tokens)
+            except NotLoaded as fault:
+                raise script.refusal(str(fault)) from None
     if script.blocks:
         script.line = script.blocks[-1]
         raise script.refusal("starts a block that has no `end`")
@@ -57,7 +58,8 @@ class _Script:
         self.arithmetic = Arithmetic(reading)
         self.variables: Variables = {}
         self.blocks: list[int] = []  # the line of each open loop or condition
-        self.line = self.loads = 0
+        self.loader = Loader(folder, self.arithmetic)
+        self.line = 0
 
     def refusal(self, what: str) -> ModelError:
         return self.reading.error(
@@ -88,7 +90,7 @@ class _Script:
             pass
         elif word == "function":
             raise self.refusal("defines a function, but a file of data must be a plain script")
-        elif (sign := _assignment_sign(tokens)) is not None:
+        elif (sign := assignment_sign(tokens)) is not None:
             self._assign(tokens[:sign], tokens[sign].text, tokens[sign + 1 :])
         else:
             self._command(word, tokens[1:])
@@ -103,7 +105,8 @@ class _Script:
         if self.blocks or not is_plain or word not in ("clear", "clearvars", "load"):
             raise self.refusal(f"starts with {shown(word)}, which could change any series")
         if word == "load":
-            self.variables.update(self._loaded(words))
+            for key, value in self.loader.variables(words).items():
+                self.variables[key.partition(".")[0]] = None if "." in key else value
         elif words in ([], ["all"], ["-all"], ["variables"]):
             self.variables.clear()
         elif all(map(str.isidentifier, words)):
@@ -115,7 +118,7 @@ class _Script:
     def _assign(self, target: list[Token], sign: str, source: list[Token]) -> None:
         if not target or (target[0].kind != "name" and target[0].text != "["):
             raise self.refusal("assigns to something that is not a name")
-        if _assignment_sign(source) is not None:
+        if assignment_sign(source) is not None:
             raise self.refusal("has two assignments in one statement")
         if target[0].text == "[" or self.blocks:
             self._forget(target if target[0].text == "[" else target[:1])
@@ -137,7 +140,7 @@ class _Script:
     def _value(self, source: list[Token]) -> Known:
         shape = [token.kind if token.kind == "text" else token.text for token in source]
         if shape == ["load", "(", "text", ")"] and "load" not in self.variables:
-            return self._table(*self._file(source[2].text[1:-1]))
+            return self.loader.table(source[2].text[1:-1])
         return self._evaluator(source).value()
 
     def _with_part(self, name: str, part: list[Token], value: Known, source: list[Token]) -> Known:
@@ -173,43 +176,8 @@ class _Script:
             if token.kind == "name" and before.text != ".":
                 self.variables[token.text] = Unknown(self.line, f"{why} are not evaluated")
 
-    def _loaded(self, words: list[str]) -> Variables:
-        name, *wanted = [word for word in words if word not in ("-ascii", "-mat")] or [""]
-        if not all(map(str.isidentifier, wanted)):
-            raise self.refusal("gives `load` something other than a file and names")
-        path, content = self._file(name)
-        loaded: Variables = {}
-        if is_matfile(content) or b"\0" in content:
-            for key, value in mat_variables(content, Reading(source=f"`{path}`")).items():
-                self.arithmetic.spend(getattr(value, "size", 1))
-                loaded[key.partition(".")[0]] = None if "." in key else value
-            return {key: loaded[key] for key in loaded if not wanted or key in wanted}
-        name = re.sub(r"\W", "_", re.sub(r"^(?=[\d_])", "X", path.stem))  # as MATLAB names it
-        try:
-            return {name: self._table(path, content)}
-        except NotEvaluated:
-            raise self.refusal(f"loads `{path.name}`, which is not plain numbers") from None
 
-    def _file(self, name: str) -> tuple[Path, bytes]:
-        if not re.fullmatch(r"[\w ./-]{1,200}", name):
-            raise self.refusal("loads something other than a file in the same folder")
-        path = self.folder / (name if Path(name).suffix else f"{name}.mat")
-        if not (os.path.isfile(path) and path.resolve().is_relative_to(self.folder.resolve())):
-            raise self.refusal(f"loads `{name}`, which is not in the same folder")
-        self.loads += 1
-        if self.loads > _MOST_LOADS:
-            raise self.reading.too_large("loads too many files", str(_MOST_LOADS))
-        return path, read_bounded(path, MOST_BYTES, large=Kind.DATA_TOO_LARGE)
-
-    def _table(self, path: Path, content: bytes) -> Known:
-        text = content.decode("latin-1").replace("\r\n", "\n").replace("\r", "\n")
-        if (matrix := plain_matrix(text, Reading(source=f"`{path}`"))) is None:
-            raise NotEvaluated(f"`{path.name}` is not a table of plain numbers")
-        self.arithmetic.spend(matrix.size)
-        return matrix
-
-
-def _assignment_sign(tokens: list[Token]) -> int | None:
+def assignment_sign(tokens: list[Token]) -> int | None:
     """The position of `=`, outside all brackets."""
     depth = 0
     for position, token in enumerate(tokens):

@@ -15,12 +15,14 @@ _MOST_DEPTH = 30
 _END = Token("sign", "")
 # From the loosest to the tightest. Signs in front, powers and transposes are tighter still.
 _LEVELS = (
+    ("||",),
+    ("&&",),
     ("|",),
     ("&",),
     ("<", "<=", ">", ">=", "==", "~=", "!="),
     (":",),
     ("+", "-"),
-    ("*", "/", ".*", "./"),
+    ("*", "/", "\\", ".*", "./"),
 )
 _PREFIXES = ("+", "-", "~", "!")
 
@@ -80,7 +82,7 @@ class Evaluator:
         while self._continues(_LEVELS[level]):
             sign, right = self._take().text, as_matrix(self._expression(level + 1))
             if sign != ":":
-                left = self.arithmetic.binary(sign, as_matrix(left), right)
+                left = self._binary(sign, as_matrix(left), right)
                 continue
             step = scalar(1)
             if self._continues([":"]):
@@ -88,6 +90,9 @@ class Evaluator:
                 step, right = right, as_matrix(self._expression(level + 1))
             left = self.arithmetic.range(number(as_matrix(left)), number(step), number(right))
         return left
+
+    def _binary(self, sign: str, left: Matrix, right: Matrix) -> Matrix:
+        return self.arithmetic.binary(sign, left, right)
 
     def _signed(self, operand: Callable[[], Known]) -> Known:
         signs = []
@@ -207,7 +212,7 @@ class Evaluator:
 
 
 def as_matrix(value: Known) -> Matrix:
-    if isinstance(value, tuple):
+    if not isinstance(value, np.ndarray):
         raise NotEvaluated("text stands where numbers are needed")
     return value
 

@@ -18,7 +18,7 @@ _ELEMENTWISE: dict[str, Callable[..., Matrix]] = {
     **{"+": np.add, "-": np.subtract, ".*": np.multiply, "./": np.divide, ".^": np.power},
     **{"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal},
     **{"==": np.equal, "~=": np.not_equal, "!=": np.not_equal},
-    **{"&": np.logical_and, "|": np.logical_or},
+    **{"&": np.logical_and, "|": np.logical_or, "&&": np.logical_and, "||": np.logical_or},
 }
 
 
@@ -153,12 +153,18 @@ class Arithmetic:
             sign = f".{sign}"
         if sign == "*" and left.shape[1] == right.shape[0]:
             self._spend_on(*left.shape, right.shape[1])
-            return left.astype(float) @ right.astype(float)
+            return self._product(left, right)
         if sign not in _ELEMENTWISE:
             raise NotEvaluated(f"`{sign}` between matrices is not the elementwise `.{sign}`")
         if any(a != b and 1 not in (a, b) for a, b in zip(left.shape, right.shape, strict=True)):
             raise NotEvaluated(f"the sizes on the two sides of `{sign}` differ")
         self._spend_on(*np.broadcast_shapes(left.shape, right.shape))
+        return self._elementwise(sign, left, right)
+
+    def _product(self, left: Matrix, right: Matrix) -> Matrix:
+        return left.astype(float) @ right.astype(float)
+
+    def _elementwise(self, sign: str, left: Matrix, right: Matrix) -> Matrix:
         operands = left.astype(float), right.astype(float)
         return _real(np.power, *operands) if sign == ".^" else _ELEMENTWISE[sign](*operands)
 

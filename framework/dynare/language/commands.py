@@ -23,6 +23,7 @@ class Command:
     place: Place
     options: Mapping[str, str]
     names: tuple[str, ...] = ()
+    body: tuple[Statement, ...] = ()  # if it is a block
 
     @classmethod
     def of(cls, statement: Statement) -> "Command":
@@ -35,7 +36,9 @@ class Command:
             elif part[0].strip():
                 options[shortened(statement.text[inside][slice(*part.span())].strip(), 40)] = ""
         names = re.findall(r"\w+", statement.code[last + 1 :])
-        return cls(statement.word, statement.place, options, tuple(dict.fromkeys(names)))
+        return cls(
+            statement.word, statement.place, options, tuple(dict.fromkeys(names)), statement.body
+        )
 
     def is_on(self, option: str) -> bool:
         """For a switch, which some write as `prefilter=1`."""

@@ -1,20 +1,41 @@
 """What equations and `steady_state_model` have in common: calls, and new parameters."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ...expressions.parser import syntax
-from ...expressions.tree import FUNCTIONS, Expression, Operation
+from ...expressions.tree import FUNCTIONS, Expression, Operation, children, names_in
 from ...support import counted
 from .source import Place
-from .values import Unknown
+from .values import Unknown, Value, calculate, not_a_number
 
 
 class Definition(NamedTuple):
-    """A parameter that follows others, or the steady state of a variable."""
+    """A parameter that follows others, or the steady state of a variable.
+
+    With a `function`, `value` is an operation whose operands are its arguments.
+    """
 
     value: Expression | Unknown
     place: Place
+    function: Callable[..., float] | None = None
+
+    @property
+    def reads(self) -> tuple[str, ...]:
+        return () if isinstance(self.value, Unknown) else names_in(self.value)
+
+    def worked_out(self, look_up: Callable[[str], Value | None], name: str) -> Value:
+        if isinstance(self.value, Unknown):
+            return self.value
+        if self.function is None:
+            return calculate(self.value, look_up, name, self.place)
+        arguments = [calculate(each, look_up, name, self.place) for each in children(self.value)]
+        if cause := next((each for each in arguments if isinstance(each, Unknown)), None):
+            return cause
+        try:
+            return float(self.function(*arguments))
+        except (TypeError, ValueError, ArithmeticError):
+            return not_a_number(name, self.place)
 
 
 class Namer:

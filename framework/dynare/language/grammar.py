@@ -12,7 +12,7 @@ from lark import Lark, Token, UnexpectedInput, v_args
 from ...expressions import limits
 from ...expressions.parser import GRAMMAR, TreeBuilder, build_parser, unreadable
 from ...expressions.tree import ZERO, Expression, Operation
-from ...support import Kind, ModelError, unknown
+from ...support import unknown
 from .limits import MOST_CHARACTERS_IN_STATEMENT
 from .statements import Statement
 
@@ -20,7 +20,7 @@ from .statements import Statement
 CALL = "()"
 EXPECTATION = "expectation"
 Pairs = dict[str, str]
-_STARTS = {"mod": ["entry", "assignment", "fields", "symbols"], "matlab": ["expression"]}
+_STARTS = ["entry", "assignment", "fields", "symbols"]
 
 
 class Entry(NamedTuple):
@@ -78,11 +78,9 @@ def _checked(expression: Expression) -> Expression:
 
 
 @cache
-def _parser(language: str) -> Lark:
-    own = Path(__file__).with_name(f"{language}.lark")
-    return build_parser(
-        GRAMMAR, own, lexer="basic", start=_STARTS[language], transformer=_Builder()
-    )
+def _parser() -> Lark:
+    own = Path(__file__).with_name("mod.lark")
+    return build_parser(GRAMMAR, own, lexer="basic", start=_STARTS, transformer=_Builder())
 
 
 def check_brackets(text: str) -> None:
@@ -94,30 +92,18 @@ def check_brackets(text: str) -> None:
             )
 
 
-def parse(text: str, start: str, language: str = "mod") -> Any:
+def parse(text: str, start: str) -> Any:
     """What the builder makes of the rule `start`."""
     limits.check_length(text, MOST_CHARACTERS_IN_STATEMENT)
     check_brackets(text)
     try:
-        return _parser(language).parse(text, start=start)
+        return _parser().parse(text, start=start)
     except UnexpectedInput as error:
         problem = unreadable(text, error)
         before, rest = text[: (place := error.pos_in_stream or 0)], text[place:]
         if before.rstrip(" \t").endswith("\n") or ("\n" in before and rest.startswith("=")):
             problem.hint = "end the statement before it with `;`."
         raise problem from None
-
-
-def parse_matlab(text: str) -> Expression:
-    """Arithmetic on scalars, for which `.*` is `*`."""
-    plain = re.sub(r"\.([*/^])", r"\1", text).replace("~=", "!=")
-    if plain.count("^") > 1:
-        return _checked(parse(plain, "expression", "matlab"))
-    # Without a second power the languages agree, and a second parser need not be loaded.
-    value, *others = parse(plain, "fields")
-    if value is None or others:
-        raise ModelError("this is not one expression.", kind=Kind.SYNTAX)
-    return value
 
 
 def variables_in(statement: Statement, kinds: Mapping[str, str]) -> list[str]:

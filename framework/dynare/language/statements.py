@@ -24,6 +24,7 @@ _NOT_CODE = re.compile(
 )
 _OPENING = re.compile(r"[\s;]*+(\w+|\S)")
 _ASSIGNED = re.compile(r"\s*=(?!=)")
+_MATRIX = re.compile(r"\s*=\s*(\[[^][]*\])")
 _END = re.compile(r"end\s*;", re.IGNORECASE)
 # These never stand inside a block, so the block before them has lost its `end;`.
 _NEXT_PART = re.compile(
@@ -75,6 +76,8 @@ class Scanner:
             word, assigned = name.lower(), _ASSIGNED.match(self._code, opening.end())
             if name in self._declared and (assigned or word not in BLOCKS | COMMANDS):
                 yield self._until_semicolon(ASSIGNMENT, start, start)
+            elif word == "sigma_e" and (matrix := _MATRIX.match(self._code, opening.end())):
+                yield self._statement(word, start, matrix.start(1), matrix.end())
             elif assigned or (word not in BLOCKS and word not in COMMANDS):
                 yield self._matlab_line(start, len(self._code))
             elif word in BLOCKS:

@@ -3,9 +3,9 @@
 import math
 import operator
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from attrs import define, field, frozen
+from attrs import define, evolve, field, frozen
 
 from ...expressions.tree import Expression, Name, Number, Operation
 from ...support import Kind, ModelError, listing
@@ -13,10 +13,10 @@ from .grammar import CALL
 from .matlab_functions import SCALAR_FUNCTIONS
 from .source import Place
 
-BEYOND_SCALARS = "is computed by MATLAB, beyond arithmetic on scalars"
+BEYOND_SCALARS = "is computed by MATLAB, beyond plain arithmetic"
 
-_CONSTANTS = {"pi": math.pi, "eps": sys.float_info.epsilon, "true": 1.0, "false": 0.0}
-_OPERATORS: dict[str, Callable[..., float]] = {
+CONSTANTS = {"pi": math.pi, "eps": sys.float_info.epsilon, "true": 1.0, "false": 0.0}
+OPERATORS: dict[str, Callable[..., float]] = {
     **SCALAR_FUNCTIONS,
     "+": lambda *terms: sum(terms),
     "neg": operator.neg,
@@ -35,9 +35,12 @@ class Unknown:
     reason: str
     kind: Kind = Kind.NEEDS_MATLAB
     remedy: str = ""
+    content: object = field(default=None, eq=False)  # if it is known, but as a matrix or text
 
 
 Value = float | Unknown
+# Gives `f(1, 2)`, `matrix(1, 2)` or, without arguments, `struct.field`, for a name at a place.
+AskMatlab = Callable[[str, Sequence[float], str, Place], Value]
 
 
 class _Blocked(Exception):
@@ -46,7 +49,11 @@ class _Blocked(Exception):
 
 
 def calculate(
-    expression: Expression, look_up: Callable[[str], Value | None], name: str, place: Place
+    expression: Expression,
+    look_up: Callable[[str], Value | None],
+    name: str,
+    place: Place,
+    matlab: AskMatlab | None = None,
 ) -> Value:
     """The value of `expression`, which is assigned to `name` at `place`."""
 
@@ -61,9 +68,9 @@ def calculate(
         return called(node.operator, node.operands)
 
     def named(word: str) -> float:
-        value = look_up(word)
+        value = matlab(word, (), name, place) if matlab and "." in word else look_up(word)
         if value is None:
-            value = float(word) if word.lower() in ("inf", "nan") else _CONSTANTS.get(word)
+            value = float(word) if word.lower() in ("inf", "nan") else CONSTANTS.get(word)
         if value is None:
             value = Unknown(word, place, "has no value here", Kind.MISSING_PARAMETER)
         if isinstance(value, Unknown):
@@ -84,11 +91,14 @@ def calculate(
     def called(written: str, operands: Iterable[Expression]) -> float:
         word = written.removesuffix(CALL)
         is_indexed = word != written and look_up(word) is not None
-        if is_indexed or word.lower() not in _OPERATORS or written == "neg" + CALL:
-            raise _Blocked(Unknown(name, place, BEYOND_SCALARS))
+        if is_indexed or word.lower() not in OPERATORS or written == "neg" + CALL:
+            answer = matlab and matlab(word, [visit(each) for each in operands], name, place)
+            if isinstance(answer, float):
+                return answer
+            raise _Blocked(answer or Unknown(name, place, BEYOND_SCALARS))
         arguments = [visit(operand) for operand in operands]
         try:
-            return float(_OPERATORS[word.lower()](*arguments))
+            return float(OPERATORS[word.lower()](*arguments))
         except TypeError:
             raise _Blocked(Unknown(name, place, BEYOND_SCALARS)) from None
         except (ValueError, ArithmeticError):
@@ -123,7 +133,11 @@ class Workspace:
     constants: dict[str, Value] = field(factory=dict)
     used: set[str] = field(factory=set)  # of the supplied
     hidden_change: tuple[Place, str] | None = None  # the last thing that may have set any name
+    matlab: AskMatlab | None = None
     _lately_set: set[str] = field(factory=set)  # the parameters set or declared since then
+
+    def copy(self) -> "Workspace":
+        return evolve(self, parameters=dict(self.parameters), constants=dict(self.constants))
 
     def value(self, name: str) -> Value | None:
         """As a Dynare statement reads it."""
@@ -134,7 +148,7 @@ class Workspace:
     def constant(self, name: str) -> Value | None:
         """As a MATLAB line reads it."""
         value = self.constants.get(name)
-        is_built_in = name in _CONSTANTS or name.lower() in (*_OPERATORS, "inf", "nan")
+        is_built_in = name in CONSTANTS or name.lower() in (*OPERATORS, "inf", "nan")
         if value is None and self.hidden_change and not is_built_in:
             value = Unknown(name, *self.hidden_change)
         return self.or_supplied(name, value)
@@ -146,7 +160,12 @@ class Workspace:
         return self.supplied[name]
 
     def set_parameter(self, name: str, value: Value) -> None:
-        self.parameters[name] = self.constants[name] = value
+        self.constants[name] = value
+        self.write(name, value)
+
+    def write(self, name: str, value: Value) -> None:
+        """To the parameter alone, and not to MATLAB's variable of that name."""
+        self.parameters[name] = value
         self._lately_set.add(name)
 
     def declare(self, name: str, place: Place) -> None:
@@ -156,7 +175,11 @@ class Workspace:
 
     def forget(self, place: Place, reason: str) -> None:
         """Something that is not read may have changed any number."""
-        self.parameters |= {name: Unknown(name, place, reason) for name in self._lately_set}
+        self.parameters |= {
+            name: Unknown(name, place, reason)
+            for name in self._lately_set
+            if name in self.parameters
+        }
         self.hidden_change, self.constants, self._lately_set = (place, reason), {}, set()
 
 

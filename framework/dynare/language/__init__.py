@@ -1,0 +1,1 @@
+"""The text of a .mod file: macros, statements, their grammar, and the numbers that they give."""
