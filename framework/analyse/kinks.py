@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import pandas as pd
 import symengine as se
 from numpy.typing import NDArray
 
@@ -26,12 +26,23 @@ _KINKED = ("max", "min", "abs", "sign", "<", "<=", ">", ">=")
 _found: WeakKeyDictionary[System, list[tuple[WiredEquation, Operation]]] = WeakKeyDictionary()
 
 
+def has_branches(solved: Solved) -> bool:
+    return bool(_kinks(solved.system) or regimes_of(solved).names)
+
+
 def warn_of_crossings(
-    solved: Solved, plan: Plan, states: Array, inputs: Array, periods: Sequence[object] = ()
+    solved: Solved,
+    plan: Plan,
+    states: Array,
+    inputs: Array,
+    start: Array | None = None,
+    periods: Sequence[object] = (),
+    path: str = "the path",
 ) -> None:
     """The periods in which an equation gives way are left out, as the user steers it then.
 
-    `periods` are labels for the rows of `states`, which are otherwise counted from 0.
+    `start` is the state before the first row of `states`. `periods` are labels for those rows,
+    which are otherwise counted from 0. `path` is what the warning calls them.
     """
 
     def first_of(crossed: NDArray[np.bool_], *equations: WiredEquation) -> str:
@@ -40,10 +51,11 @@ def warn_of_crossings(
         found = np.flatnonzero(crossed & ~inputs[:, wedges].any(axis=1))
         return "" if not found.size else str(periods[found[0]] if len(periods) else found[0])
 
+    dated = partial(_dated, solved, plan, states, inputs, start)
     for equation, node in _kinks(solved.system):
-        if when := first_of(_crosses(solved, node, states, inputs), equation):
+        if when := first_of(_crosses(solved, node, dated), equation):
             warn(
-                f"In period {when} the path crosses the kink of `{shortened(to_text(node))}` "
+                f"In period {when} {path} crosses the kink of `{shortened(to_text(node))}` "
                 f"in equation `{equation.name}`. The solution keeps the branch of "
                 "the steady state. To impose the other, use a `LowerBound` or an `UpperBound`."
             )
@@ -54,7 +66,7 @@ def warn_of_crossings(
             when := first_of(regimes.binds[number].holds(states), *replaced)
         ):
             warn(
-                f"In period {when} the constraint `{name}` would bind, but this path is that of "
+                f"In period {when} the constraint `{name}` would bind, but {path} is that of "
                 "the slack regime. To apply the constraint, use `solution.run(Shock(...))` with no "
                 "bound in its place."
             )
@@ -73,7 +85,29 @@ def _kinks(system: System) -> list[tuple[WiredEquation, Operation]]:
     return _found[system]
 
 
-def _crosses(solved: Solved, kink: Operation, states: Array, inputs: Array) -> NDArray[np.bool_]:
+def _dated(
+    solved: Solved, plan: Plan, states: Array, inputs: Array, start: Array | None, term: Name
+) -> Array:
+    """A term as each period's equations see it: a lead is what is expected then."""
+    is_shock = term.name in solved.system.innovations
+    now = inputs[:, solved.column(term.name)] if is_shock else states[:, solved.row(term.name)]
+    if term.shift <= 0:
+        held = {} if start is None else dict(zip(solved.layout.holds, start, strict=False))
+        before = [held.get(Name(term.name, shift + 1), 0.0) for shift in range(term.shift, 0)]
+        return np.append(before, now)[: len(now)]
+    expected = np.zeros(len(now))
+    if not is_shock:
+        weights = solved.transition[solved.row(term.name)]
+        for _ in range(term.shift - 1):
+            weights = weights @ solved.transition
+        expected = states @ weights
+    if plan.is_bounded or plan.news.any() or any(aim.announced for aim in plan.aims):
+        # The transition does not know of these, so the path itself is the better guide.
+        expected[: -term.shift], expected[-term.shift :] = now[term.shift :], np.nan
+    return expected
+
+
+def _crosses(solved: Solved, kink: Operation, dated: Callable[[Name], Array]) -> NDArray[np.bool_]:
     """Whether the gap between the branches has changed its sign, exactly or to first order."""
     system, slots = solved.system, solved.compiled.slots
     gap = difference(*kink.operands) if len(kink.operands) == 2 else kink.operands[0]
@@ -82,15 +116,9 @@ def _crosses(solved: Solved, kink: Operation, states: Array, inputs: Array) -> N
     def steady(name: Name) -> se.Expr:
         return se.RealDouble(solved.values[slots.of_symbol[slots.steady(name)]])
 
-    def moves(name: str) -> Array:
-        is_shock = name in system.innovations
-        return inputs[:, solved.column(name)] if is_shock else states[:, solved.row(name)]
-
     symbolic = to_symbolic(gap, lambda n: slots.dated(n) if n in terms else steady(n), steady)
     compiled = se.Lambdify([slots.dated(term) for term in terms], [symbolic], backend="lambda")
-    path = np.column_stack(
-        [pd.Series(moves(t.name)).shift(-t.shift, fill_value=0.0) for t in terms]
-    )
+    path = np.column_stack([dated(term) for term in terms])
     rests = solved.values[[slots.level[term.name] for term in terms]]
     logs = [t.name in system.variables and system.variables[t.name].log for t in terms]
 

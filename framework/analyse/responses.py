@@ -71,7 +71,7 @@ def declared_start(solved: Solved) -> dict[str, float]:
 
 def _watched(solved: Solved, plan: Plan, periods: int, start: Array | None) -> Trajectory:
     trajectory = simulate(solved, plan, periods, start)
-    warn_of_crossings(solved, plan, trajectory.states, trajectory.inputs)
+    warn_of_crossings(solved, plan, trajectory.states, trajectory.inputs, start)
     return trajectory
 
 

@@ -9,9 +9,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from attrs import frozen
 
+from ..analyse.kinks import has_branches
 from ..data.reading import Data
 from ..data.sample_dates import SampleDate
 from ..declare.priors import Prior
+from ..estimate.history import FilteredSample
+from ..estimate.measurement import extend
 from ..estimate.posterior.estimation import Estimated, find_mode
 from ..estimate.posterior.sampling import new_run, posterior_differences, sample
 from ..estimate.sample import Observables
@@ -170,4 +173,6 @@ def estimate_on(
                 "search from them, use `search=True` or `--search`."
             )
     found = find_mode(calibrated, observed, priors, progress, search)
+    if has_branches(solved := found.model.solve()):
+        FilteredSample(extend(solved, observed.definitions), observed).warn_of_crossings()
     return Estimate(model_of(found.model), found)

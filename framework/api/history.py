@@ -111,7 +111,9 @@ class History:
         The values of a `Hold` and of a `LowerBound` are those that the forecast is to show.
         `draws` and `seed` matter only with a bound, whose bands are simulated.
         """
-        return Forecast(self, events, look_ahead(self._past, events, periods, draws, seed))
+        projection = look_ahead(self._past, events, periods, draws, seed)
+        projection.warn_of_crossings()
+        return Forecast(self, events, projection)
 
     def counterfactual(self, model: Model) -> pd.DataFrame:
         """What `smoothed` would have been in `model`, with the same shocks and initial state."""
@@ -260,4 +262,6 @@ def filter_data(
     solved.require_fixed_coefficients("filtering data")
     sample = sample_for(calibrated_of(solution.model), data, observables, start, end, options)
     past = FilteredSample(extend(solved, sample.definitions), sample)
-    return History(solution, past.loglik, past)
+    history = History(solution, past.loglik, past)
+    past.warn_of_crossings()
+    return history

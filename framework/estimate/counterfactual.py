@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from ..expressions.tree import Name
 from ..solve.solved import Solved
 from ..support import Array, ModelError, listing, warn
-from .history import FilteredSample, ReportedUnits
+from .history import FilteredSample, ReportedUnits, watch
 from .measurement import Definition, ExtendedSolution, extend
 
 
@@ -35,6 +35,8 @@ def counterfactual(past: FilteredSample, other: Solved) -> pd.DataFrame:
     shocks = pd.DataFrame(past.smoothed.shocks, columns=ours.solved.shocks)
     shocks = shocks.reindex(columns=other.shocks, fill_value=0.0)
     path = model.replay(initial, shocks.to_numpy(), jump)
+    start = np.where(jump.any(), np.nan, initial)
+    watch(other, path, shocks.to_numpy(), start, sample, "the counterfactual history")
 
     hidden = np.zeros(path.shape, dtype=bool)
     hidden[:, theirs] = past.hidden[:, shared]

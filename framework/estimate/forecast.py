@@ -10,9 +10,10 @@ from attrs import evolve, frozen
 from numpy.typing import NDArray
 
 from ..analyse.events import MOST_PLANNED_PERIODS, Bound, Event, Hold
-from ..analyse.paths import Trajectory
-from ..analyse.plans import Plan, horizon, input_name
-from ..analyse.responses import MOST_CELLS, checked_periods, run_events, square_root
+from ..analyse.kinks import warn_of_crossings
+from ..analyse.paths import Trajectory, simulate
+from ..analyse.plans import Plan, horizon, input_name, plan_events
+from ..analyse.responses import MOST_CELLS, checked_periods, square_root
 from ..support import Array, Kind, ModelError, finite_number, past_limit, warn, whole_number
 from .history import FilteredSample
 from .kalman import factors
@@ -106,6 +107,13 @@ class Projection:
         names = [input_name(solved, self.plan, column) for column in range(inputs.shape[1])]
         return pd.DataFrame(inputs + 0.0, self.periods, names)
 
+    def warn_of_crossings(self) -> None:
+        """Of `path` alone: the bands may cross a kink that it stays clear of."""
+        states, inputs = self.trajectory.states, self.trajectory.inputs
+        solved, start = self.past.model.solved, self.past.filtered.final_mean
+        labels = list(self.periods)
+        warn_of_crossings(solved, self.plan, states, inputs, start, labels, "the forecast")
+
     def _reported(self, deviations: Array) -> pd.DataFrame:
         return self.table(self.past.report.values(deviations, len(self.past.sample.periods)))
 
@@ -149,9 +157,8 @@ def look_ahead(
     start, size = past.filtered.final_mean, len(solved.transition)
     in_deviations = [_in_deviations(past, event, reach) for event in events]
     try:
-        plan, trajectory = run_events(
-            solved, in_deviations, periods, start[:size], reference=np.zeros((reach, size))
-        )
+        plan = plan_events(solved, in_deviations, np.zeros((reach, size)), False)
+        trajectory = simulate(solved, plan, periods, start[:size])
     except ModelError as error:
         raise _in_reported_units(past, error) from None
     path = model.along(trajectory.states, start)

@@ -9,6 +9,8 @@ import pandas as pd
 from attrs import evolve, frozen
 from numpy.typing import NDArray
 
+from ..analyse.kinks import has_branches, warn_of_crossings
+from ..analyse.plans import Plan
 from ..solve.solved import Solved
 from ..support import Array, ModelError, as_names, listing, unknown, warn
 from .comparing import lines_of, row_units
@@ -140,6 +142,13 @@ class FilteredSample:
     def smoothed_table(self) -> pd.DataFrame:
         return self.table(self.smoothed.variables, self.hidden)
 
+    def warn_of_crossings(self) -> None:
+        """The likelihood, too, rests on the branch of the steady state."""
+        if has_branches(solved := self.model.solved):
+            found = self.smoothed
+            start = np.where(found.jump.any(), np.nan, found.initial)
+            watch(solved, found.variables, found.shocks, start, self.sample, "the smoothed history")
+
     def shock_table(self, shocks: Array) -> pd.DataFrame:
         return pd.DataFrame(shocks + 0.0, self.sample.periods, self.model.solved.shocks)
 
@@ -152,6 +161,14 @@ class FilteredSample:
 
     def table(self, path: Array, hidden: NDArray[np.bool_]) -> pd.DataFrame:
         return self.report.table(self.report.values(path), self.sample.periods, hidden)
+
+
+def watch(
+    solved: Solved, path: Array, shocks: Array, start: Array, sample: Sample, what: str
+) -> None:
+    """Warn if a path over the sample crosses a kink or a constraint."""
+    states, plan = path[:, : len(solved.transition)], Plan.of_surprises(shocks)
+    warn_of_crossings(solved, plan, states, shocks, start, list(sample.periods), what)
 
 
 def data_table(sample: Sample) -> pd.DataFrame:
