@@ -17,6 +17,8 @@ from .finance import BOND_PREMIUM
 from .optimising_households import CURVATURE, TREND_GROWTH
 from .units import RATE
 
+_TASTE = reads("weight on today's utility", quantity="impatience", optional=True)
+
 
 @frozen
 class ISCurve(Block):
@@ -37,12 +39,13 @@ class ISCurve(Block):
     gdp = provides("output gap", quantity="consumption")
     i = reads("policy rate", RATE, quantity="policy_rate")
     pi_c = reads("CPI inflation", RATE, quantity="inflation")
+    taste = _TASTE
     eps_demand = innovation(0.005, "demand shock", quantity="demand_shock")
     meanings = quantities(output="gdp", marginal_utility="-sigma/(1 - habit)*(gdp - habit*gdp(-1))")
 
     euler = equation(
-        "(1 + habit)*gdp = gdp(+1) + habit*gdp(-1) - (1 - habit)/sigma*(i - pi_c(+1))"
-        " + (1 + habit)*eps_demand"
+        "(1 + habit)*gdp = gdp(+1) + habit*gdp(-1) "
+        "- (1 - habit)/sigma*(i - pi_c(+1) + taste(+1) - taste) + (1 + habit)*eps_demand"
     )
 
     real_rate = invariant(
@@ -55,7 +58,7 @@ class ISCurve(Block):
     )
     substitution = invariant(
         "sigma*((gdp(+1) - habit*gdp) - (gdp - habit*gdp(-1)) + (1 + habit)*eps_demand) = (1 -"
-        " habit)*(i - pi_c(+1))",
+        " habit)*(i - pi_c(+1) + taste(+1) - taste)",
         "but for the shock, spending beyond the habit grows with the real rate, by `1/sigma`",
     )
     shock = invariant("impact(gdp, eps_demand) = 1", "a shock moves spending one for one")
@@ -85,11 +88,12 @@ class NonSeparableHousehold(Block):
     l = reads("hours", quantity="hours")
     r = reads("real rate", RATE, quantity="real_rate")
     b = BOND_PREMIUM
+    taste = _TASTE
     meanings = quantities(marginal_utility="-(c - h_bar*c(-1))/(1 - h_bar)")
 
     euler = equation(
         "(1 + h_bar)*c = c(+1) + h_bar*c(-1) + (sigma - 1)*wage_ratio/sigma*(l - l(+1))"
-        " - (1 - h_bar)/sigma*(r + b)"
+        " - (1 - h_bar)/sigma*(r + b + taste(+1) - taste)"
     )
 
     real_rate = invariant(
@@ -104,7 +108,7 @@ class NonSeparableHousehold(Block):
         "impact(c, l) = 0", "with log utility, hours do not matter", when={"sigma": 1}
     )
     substitution = invariant(
-        "sigma*((c(+1) - h_bar*c) - (c - h_bar*c(-1))) = (1 - h_bar)*(r + b) + (sigma -"
-        " 1)*wage_ratio*(l(+1) - l)",
+        "sigma*((c(+1) - h_bar*c) - (c - h_bar*c(-1))) = (1 - h_bar)*(r + b + taste(+1) - taste)"
+        " + (sigma - 1)*wage_ratio*(l(+1) - l)",
         "consumption beyond the habit grows with the return on bonds, and with hours",
     )

@@ -170,15 +170,21 @@ class CalvoPricingInLevels(Block):
     sales = provides("present value of sales", log=True, guess="1/(1 - beta*xi)")
     mc = reads("real marginal cost", guess="1 - 1/theta", own=True, quantity="marginal_cost")
     c = reads("consumption", guess=1, quantity="consumption")
+    mu = reads(
+        "marginal utility of consumption",
+        guess=1,
+        quantity="marginal_utility",
+        fallback="c^(-sigma)",
+    )
     y = reads("output", guess=1, quantity="output")
     taste = reads("weight on today's utility", guess=1, quantity="impatience", optional=True)
 
     price_index = equation("1 = xi*pi^(theta - 1) + (1 - xi)*reset^(1 - theta)")
     best_price = equation("reset^(1 + theta*alpha/(1 - alpha)) = theta/(theta - 1)*costs/sales")
     expected_costs = equation(
-        "costs = taste*c^(-sigma)*y*mc + beta*xi*pi(+1)^(theta/(1 - alpha))*costs(+1)"
+        "costs = taste*mu*y*mc + beta*xi*pi(+1)^(theta/(1 - alpha))*costs(+1)"
     )
-    expected_sales = equation("sales = taste*c^(-sigma)*y + beta*xi*pi(+1)^(theta - 1)*sales(+1)")
+    expected_sales = equation("sales = taste*mu*y + beta*xi*pi(+1)^(theta - 1)*sales(+1)")
     dispersion = equation(
         "spread = (1 - xi)*reset^(-theta/(1 - alpha)) + xi*pi^(theta/(1 - alpha))*spread(-1)"
     )
@@ -187,8 +193,8 @@ class CalvoPricingInLevels(Block):
         reset="reset_bar",
         spread="spread_bar",
         mc="mc_bar",
-        sales="taste*c^(-sigma)*y/(1 - beta*xi*pi^(theta - 1))",
-        costs="taste*c^(-sigma)*y*mc/(1 - beta*xi*pi^(theta/(1 - alpha)))",
+        sales="taste*mu*y/(1 - beta*xi*pi^(theta - 1))",
+        costs="taste*mu*y*mc/(1 - beta*xi*pi^(theta/(1 - alpha)))",
     )
 
     phillips_curve = invariant(
@@ -221,7 +227,7 @@ class CalvoPricingInLevels(Block):
         when={"pi_ss": 1},
     )
     horizon = invariant(
-        "impact(sales, y) = 1 - beta*xi; impact(sales, c) = -sigma*impact(sales, y)",
+        "impact(sales, y) = 1 - beta*xi; impact(sales, mu) = impact(sales, y)",
         "today's sales, valued at marginal utility, are the share `1 - beta*xi` of all expected",
         when={"pi_ss": 1},
     )

@@ -36,14 +36,13 @@ def _gali_monacelli_2016() -> Model:
     # A shift in foreigners' patience moves their consumption and the world's rate, not exports.
     world_rate = Block.from_text(
         "foreign_rate",
-        "i_star = sigma*(cstar(+1) - cstar)",
+        "i_star = sigma/(1 - h)*(cstar(+1) - cstar)",
         ["i_star"],
-        {"sigma": None},
+        {"sigma": None, "h": None},
         linear=True,
     ).with_meanings(i_star=("foreign policy rate", RATE))
     world = [
         AR1.of("y_star", "demand for exports", rho=0.9, quantity="foreign_output"),
-        AR1.of("cstar", "foreign consumption", rho=0.9, quantity="foreign_consumption"),
         world_rate.with_quantities(foreign_rate="i_star"),
     ]
     # Unions' markup leaves 11.8% of workers unemployed.
@@ -60,6 +59,8 @@ def _gali_monacelli_2016() -> Model:
         UIP(name="exchange_rate").substitute(eps_de=0),
         StrictTarget("producer_inflation", name="policy"),
         Block.group("foreign", world).with_role("foreign"),
+        # The household shares risk with it under any other foreign block too.
+        AR1.of("cstar", "foreign consumption", rho=0.9, quantity="foreign_consumption"),
         AR1.of("a", "technology", rho=0.9, quantity="technology"),
         AR1.of("z", "weight on today's utility", rho=0.9, quantity="impatience"),
         AR1.of("tax", "payroll tax", "pp", rho=0.9, quantity="payroll_tax"),

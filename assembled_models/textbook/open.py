@@ -35,9 +35,9 @@ def gali_monacelli(**parameters: float) -> Model:
 def _gali_monacelli() -> Model:
     world_rate = Block.from_text(
         "foreign_rate",
-        "i_star = sigma*(y_star(+1) - y_star)",
+        "i_star = sigma/(1 - h)*(y_star(+1) - y_star)",
         ["i_star"],
-        {"sigma": None},
+        {"sigma": None, "h": None},
         linear=True,
     ).with_meanings(i_star=("foreign policy rate", RATE))
     world = [
