@@ -142,7 +142,13 @@ class TaylorRuleInLevels(Block):
         optional=True,
     )
     smoothing: float = parameter(
-        0, "interest-rate smoothing", "[0, 1)", typical=(0, 0.9), own=True, optional=True
+        0,
+        "interest-rate smoothing",
+        "[0, 1)",
+        typical=(0, 0.9),
+        own=True,
+        quantity="rate_smoothing",
+        optional=True,
     )
 
     R = provides("gross nominal rate", RATE, log=True, guess="G*pi_ss/beta", quantity="policy_rate")

@@ -25,6 +25,11 @@ MODELS = [
     "bgg",
     "smets_wouters",
     "imf_qpm",
+    "cctw",
+    "gali_monacelli_2016",
+    "ascari_sbordone",
+    "ireland_technology",
+    "mccandless_money",
 ]
 
 
@@ -79,6 +84,12 @@ CALLS = {
     "Foreign VAR": swapping(blocks.ForeignVAR()),
 }
 
+UNSOLVED = {
+    "no stable solution": "unstable",
+    "indeterminacy": "indeterminate",
+    "rank failure": "rank failure",
+}
+
 
 @cache
 def cell(model, call):
@@ -88,8 +99,8 @@ def cell(model, call):
         try:
             CALLS[call](base(model)).solve()
         except ModelError as error:
-            if error.kind in ("no stable solution", "indeterminacy"):
-                return "unstable" if error.kind == "no stable solution" else "indeterminate"
+            if error.kind in UNSOLVED:
+                return UNSOLVED[error.kind]
             if not all("quantity" in problem.values for problem in error.problems):
                 raise
             first = min(error.problems, key=lambda problem: problem.values["quantity"])

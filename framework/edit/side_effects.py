@@ -3,26 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 from attrs import evolve
 
 from ..assemble.binding.arrivals import Arrival
+from ..assemble.binding.closing import closed
 from ..assemble.binding.counting import surplus
+from ..assemble.binding.glossary import Glossary
 from ..assemble.binding.roles import Changed, Swap
+from ..assemble.equations import WiredEquation
 from ..assemble.system import System
-from ..declare.quantities import entry, hand_picked, port_name
-from ..declare.records import Parameter, Tag, by_path
+from ..declare.quantities import entry, hand_picked, open_tags, port_name
+from ..declare.records import Equation, Parameter, Tag, by_path
 from ..expressions.rewriting import substitute
 from ..expressions.tree import ZERO, names_in
-from ..support import listing, unique
+from ..solve.calibrated import Calibrated
+from ..support import ModelError, listing, unique
 
 UNREAD = "No other block reads"
 
 
 def side_effects(
-    before: System, after: System, swaps: Sequence[Swap], result: Changed
+    model: Calibrated, after: System, swaps: Sequence[Swap], result: Changed
 ) -> Iterator[str]:
+    before = model.system
     yield from _dead_shocks(before, after, swaps)
+    yield from _ignored_shocks(before, after, swaps)
+    yield from _lost_levels(model, after)
     yield from _outdated_stand_ins(result)
     yield from (remark for remark in weightless(after) if remark not in weightless(before))
     for swap in swaps:
@@ -69,15 +77,64 @@ def weightless(system: System) -> list[str]:
 
 def _dead_shocks(before: System, after: System, swaps: Sequence[Swap]) -> Iterator[str]:
     """Processes that only the old blocks read."""
-    was_read = {name for swap in swaps if swap.new for name in swap.old.used}
+    glossary = Glossary(before.sources)
+    was_read = {name for swap in swaps if swap.new for name in closed(swap.old, glossary).used}
     for name in sorted(was_read & after.variables.keys() & before.variables.keys()):
-        equations = [e for e in after.equations if any(term.name == name for term in e.terms)]
-        others = {term.name for equation in equations for term in equation.terms} - {name}
-        if len(equations) == 1 and others and others <= after.innovations.keys():
+        is_dead = len(_equations_with(name, after)) == 1 < len(_equations_with(name, before))
+        if is_dead and (shocks := _driving(name, after)):
             yield (
-                f"No block reads `{name}` any more, so {listing(sorted(others))} moves nothing "
+                f"No block reads `{name}` any more, so {listing(shocks)} moves nothing "
                 "else. Check too that the new block's shocks are in the model's units."
             )
+
+
+def _ignored_shocks(before: System, after: System, swaps: Sequence[Swap]) -> Iterator[str]:
+    """Processes that live on, but not as the quantity that an old block took them for."""
+    parts = (part for part in by_path(after.sources).values() if part.own(Equation))
+    read = {t.quantity for p in parts for t in p.own(Tag) if port_name(t) not in p.provides}
+    glossary = Glossary(before.sources)
+    for swap in (swap for swap in swaps if swap.new):
+        ports = (tag for name, tag in open_tags(swap.old).items() if name in swap.old.reads)
+        for tag in (tag for tag in ports if tag.quantity not in read):
+            filled = glossary.fill(tag)
+            for name in names_in(filled[0]) if filled else ():
+                if len(_equations_with(name, after)) > 1 and (shocks := _driving(name, after)):
+                    yield (
+                        f"The old block `{swap.paths[0]}` read `{name}` for the "
+                        f"{entry(tag.quantity).meaning}, and the new one does not. So "
+                        f"{listing(shocks)} has only a part of its former effect."
+                    )
+
+
+def _equations_with(name: str, system: System) -> list[WiredEquation]:
+    return [e for e in system.equations if any(term.name == name for term in e.terms)]
+
+
+def _driving(name: str, system: System) -> list[str]:
+    """The innovations of `name`, if it is a process."""
+    for equation in _equations_with(name, system) if name in system.variables else ():
+        others = {term.name for term in equation.terms} - {name}
+        if others and others <= system.innovations.keys():
+            return sorted(others)
+    return []
+
+
+def _lost_levels(model: Calibrated, after: System) -> Iterator[str]:
+    """Optional inputs whose provider has gone, and which were not neutral in the steady state."""
+    before = model.system
+    gone = {n for n, variable in before.variables.items() if variable.log} - {*after.variables}
+    now = Glossary(after.sources)
+    waiting = {tag.quantity for block in after.sources for tag in open_tags(block).values()}
+    for quantity, tags in Glossary(before.sources).tags.items() if gone else ():
+        names = sorted(gone & {port_name(tag) or "" for _, tag in tags})
+        if names and quantity in waiting and now.weight(quantity) is None:
+            with suppress(ModelError):  # the old model need not have had a steady state
+                if abs((level := model.steady_state[names[0]]) - 1) > 1e-9:
+                    yield (
+                        f"The model no longer has `{names[0]}`, the {entry(quantity).meaning}, "
+                        f"which was {level:.6g} in the steady state. The blocks that read it now "
+                        "go without, so their steady state and responses change too."
+                    )
 
 
 def _left_behind(swap: Swap, result: Changed) -> Iterator[str]:

@@ -9,12 +9,12 @@ from ..assemble.binding.replacement import adapted_as
 from ..assemble.binding.roles import Swap, changed, find_block, players, replace_blocks, swaps_of
 from ..assemble.system import System, assemble
 from ..declare.block import check_block_name, declaration_of
-from ..declare.edits import check_part_names, set_by_user, with_values
+from ..declare.edits import check_part_names, map_records, set_by_user, with_values
 from ..declare.library import default_blocks
 from ..declare.quantities import entry
-from ..declare.records import Author, Declaration, Derived, Parameter, by_path, is_open
+from ..declare.records import Author, Declaration, Derived, Parameter, Record, by_path, is_open
 from ..declare.renaming import renaming
-from ..expressions.tree import Expression
+from ..expressions.tree import Expression, names_in
 from ..solve.calibrated import Calibrated
 from ..support import Kind, ModelError, listing, raise_all, together, unknown, warn
 from .implied_roles import with_role_carved
@@ -38,9 +38,11 @@ def change_blocks(
         changes += found
         added += [evolve(new, name=name)] if new and not found else []
     _refuse_nested([path for swap in changes for path in swap.paths])
+    remaining = replace_blocks(blocks, {path: None for swap in changes for path in swap.paths})
 
     def with_kept_values(block: Declaration, arrived: Sequence[Declaration]) -> Declaration:
-        return with_values(block, _kept_values(values, arrived))
+        block = with_values(block, _kept_values(values, arrived))
+        return _with_kept_formulas(block, model, arrived, remaining)
 
     result = changed(blocks, changes, added, lambda: model.steady_state, with_kept_values)
     staying, arrived = result.staying, result.arrived
@@ -54,7 +56,7 @@ def change_blocks(
     except ModelError as error:
         taken = {name for block in staying for name in block.provides}
         raise together([_blame(p, changes, taken) for p in error.problems]) from None
-    for remark in (*result.remarks, *side_effects(system, after, changes, result)):
+    for remark in (*result.remarks, *side_effects(model, after, changes, result)):
         warn(remark)
     return model.with_system(after)
 
@@ -91,6 +93,41 @@ def _kept_values(values: Mapping[str, float], arriving: Sequence[Declaration]) -
     """A parameter that the user left unset in the new blocks keeps the model's value."""
     chosen = _chosen(arriving)
     return {name: value for name, value in values.items() if name not in chosen}
+
+
+def _with_kept_formulas(
+    block: Declaration,
+    model: Calibrated,
+    arriving: Sequence[Declaration],
+    staying: Sequence[Declaration],
+) -> Declaration:
+    """One that the model gave a formula keeps it, or its value if the formula's terms go."""
+    chosen = _chosen([*staying, *arriving])
+    formulas = {
+        record.name: record.value
+        for old in model.declarations
+        for record in old.every(Parameter)
+        if isinstance(record.value, Expression) and record.is_set and record.name not in chosen
+    }
+    known = {name for each in staying for name in each.parameters}
+    known |= {record.name for each in arriving for record in each.every(Parameter)}
+    # A term that the new block works out may itself rest on the parameter.
+    known -= {name for each in arriving for r in each.every(Derived) for name in r.names}
+    known -= {
+        r.name
+        for each in arriving
+        for r in each.every(Parameter)
+        if isinstance(r.value, Expression)
+    }
+
+    def change(record: Record, _: Declaration) -> list[Record]:
+        if not isinstance(record, Parameter) or record.name not in formulas:
+            return [record]
+        formula = formulas[record.name]
+        value = formula if known.issuperset(names_in(formula)) else model.parameters[record.name]
+        return [evolve(record, value=value, is_default=False)]
+
+    return map_records(block, change) if formulas else block
 
 
 def _overwritten(

@@ -16,7 +16,7 @@ def where(call):
     return pytest.mark.parametrize("name", [m for m in MODELS if m not in LACKING[call]])
 
 
-_WITHOUT_CAPITAL = [m for m in MODELS if m.startswith(("an_", "gali", "imf"))]
+_WITHOUT_CAPITAL = [m for m in MODELS if m.startswith(("an_", "ascari", "gali", "imf", "ireland"))]
 LACKING = {
     "prices": ["rbc", "rbc_growth", "imf_qpm"],
     "wages": ["rbc", "rbc_growth", "imf_qpm"],
@@ -36,10 +36,14 @@ def test_at_zero_inflation_rotemberg_is_calvo_with_the_same_slope(name):
     if name.startswith("an_"):
         model = model.with_parameters(pi_A=0, kappa=0.2)  # a slope of 0.1
         rotemberg = model.swap("pricing", blocks.RotembergPricing())
+    elif name == "ireland_technology":
+        rotemberg = model = model.with_parameters(omega_a=0.5, psi=0.2)
+    elif name == "ascari_sbordone":  # which derives its `pi_ss`
+        rotemberg = model.swap("pricing", blocks.RotembergPricing(phi=90, nu=0.1))
     else:
         rotemberg = model.swap("pricing", blocks.RotembergPricing(phi=90, nu=0.1, pi_ss=1))
     calvo = blocks.CalvoPricing(ind=0).with_parameters(slope=0.1)
-    if name in ("sticky_price", "gali_levels"):
+    if name in ("sticky_price", "gali_levels", "mccandless_money"):
         # These have a steady-state markup, which must be the same under both.
         model = rotemberg
     assert_alike(rotemberg, model.swap("pricing", calvo))
@@ -107,7 +111,9 @@ def test_a_real_model_becomes_new_keynesian(pricing):
     assert_alike(rbc().add(blocks.CalvoPricing(xi=1e-8), rule), rbc(), 1e-5)
 
 
-@pytest.mark.parametrize("name", ["mnb", "vilagi_a", "vilagi_b", "vilagi_c", "gali_monacelli"])
+@pytest.mark.parametrize(
+    "name", ["mnb", "vilagi_a", "vilagi_b", "vilagi_c", "gali_monacelli", "gali_monacelli_2016"]
+)
 def test_a_foreign_var_moves_every_open_economy(name):
     assert cell(name, "Foreign VAR") == "yes"
     model = base(name).swap("foreign", blocks.ForeignVAR())

@@ -8,7 +8,15 @@ from functools import cached_property
 from attrs import evolve, frozen
 
 from ...declare.edits import map_records, without
-from ...declare.quantities import Extraction, hand_picked, is_tagged, marked, port_name
+from ...declare.quantities import (
+    Extraction,
+    hand_picked,
+    is_tagged,
+    marked,
+    open_tags,
+    port_name,
+    spelt_out,
+)
 from ...declare.records import (
     STEADY_SUFFIX,
     Binding,
@@ -20,6 +28,7 @@ from ...declare.records import (
     Tag,
     Variable,
     is_open,
+    symbol_of,
 )
 from ...expressions.tree import names_in
 from ...support import unique
@@ -87,6 +96,8 @@ class Place:
 def arriving(block: Declaration, old: Declaration | None, around: Glossary) -> Arrival:
     """`around` has all the blocks of the model, old and new."""
     block, at_home = _unpacked(block, old, around)
+    if old and (inherited := _inherited_options(block, old)):
+        block = spelt_out(block, inherited)
     if not is_tagged(block):
         return Arrival(block, old, frozenset(block.names), has_tags=False)
     tagged = {port_name(tag) for tag in block.every(Tag)}
@@ -94,6 +105,18 @@ def arriving(block: Declaration, old: Declaration | None, around: Glossary) -> A
     if not block.every(Equation):  # a calibration, whose parameters are there for other blocks
         by_hand |= {*block.parameters} - tagged
     return Arrival(block, old, frozenset({*hand_picked(block), *by_hand, *at_home}))
+
+
+def _inherited_options(block: Declaration, old: Declaration) -> set[str]:
+    """Its own optional parameters whose quantity had another value in the replaced block."""
+    values = {record.name: record.value for record in old.every(Parameter)}
+    before = {tag.quantity: values.get(port_name(tag) or "") for tag in old.every(Tag)}
+    defaults = {record.name: record.value for record in block.every(Parameter) if record.own}
+    return {
+        symbol_of(name)
+        for name, tag in open_tags(block).items()
+        if name in defaults and before.get(tag.quantity) not in (None, defaults[name])
+    }
 
 
 def extracted(block: Declaration, glossary: Glossary) -> Declaration:
