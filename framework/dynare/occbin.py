@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 
 from ..declare.records import Constraint
 from ..expressions.parser import syntax
-from ..expressions.tree import Expression, Operation, dated_names
+from ..expressions.rewriting import substitute
+from ..expressions.tree import Expression, Name, Operation, dated_names, names_in
 from ..support import Kind, shortened
 from .grammar import parse
 from .source import at
@@ -45,7 +46,7 @@ def read_constraints(blocks: Iterable[Statement], resolve: Resolve) -> Iterator[
 
 def _comparison(text: str, resolve: Resolve) -> Operation:
     written, *others = parse(text, "fields")
-    comparison = written and resolve(written)
+    comparison = written and _as_dated_in(text, resolve(written), resolve)
     if others or not isinstance(comparison, Operation) or comparison.operator not in _OPPOSITE:
         raise syntax(f"`{shortened(text, 60)}` is not an inequality.", "write one, as `r < 0`.")
     if any(term.shift for term in dated_names(comparison)):
@@ -53,3 +54,10 @@ def _comparison(text: str, resolve: Resolve) -> Operation:
             f"`{shortened(text, 60)}` has a lead or a lag.", "give that a variable of its own."
         )
     return comparison
+
+
+def _as_dated_in(text: str, resolved: Expression, resolve: Resolve) -> Expression:
+    """Dynare does not lag a predetermined variable here: `k` is the stock decided today."""
+    words = set(re.findall(r"\w+", text))
+    lagged = [n for n in names_in(resolved) if n in words and resolve(Name(n)) == Name(n, -1)]
+    return substitute(resolved, {name: Name(name, 1) for name in lagged}) if lagged else resolved

@@ -19,6 +19,21 @@ z = 0; mu = 0; k = (0.3/(1/0.97 - 0.92))^(1/0.7); inv = 0.08*k; c = k^0.3 - inv;
 end;
 occbin_constraints; name 'stuck'; bind inv < steady_state(inv) - 0.01; relax mu <= 0; end;
 """
+PREDETERMINED = """
+var c k inv mu z; varexo e; predetermined_variables k;
+model;
+1/c - mu = 0.97*((0.3*exp(z(+1))*k(+1)^(-0.7) + 0.92)/c(+1) - 0.92*mu(+1));
+c + inv = exp(z)*k^0.3;
+k(+1) = 0.92*k + inv;
+z = 0.8*z(-1) + e;
+[name='floor', relax='stuck'] mu = 0;
+[name='floor', bind='stuck'] k(+1) = steady_state(k) - 0.08;
+end;
+steady_state_model;
+z = 0; mu = 0; k = (0.3/(1/0.97 - 0.92))^(1/0.7); inv = 0.08*k; c = k^0.3 - inv;
+end;
+occbin_constraints; name 'stuck'; bind k < steady_state(k) - 0.08; relax mu <= 0; end;
+"""
 # While `low` binds, two equations change, and one of them gets a lead, lags and a shock.
 TWO = """
 var x p r n d; varexo e u; parameters floor; floor = -0.5;
@@ -75,6 +90,26 @@ def test_irreversible_investment_is_occbins(files):
     by_hand = solution.run(Shock("e", -0.04), LowerBound("inv", -0.01))
     assert list(by_hand.binding) == ["inv"]
     assert np.allclose(by_hand.path, outcome.path, atol=1e-12)
+
+
+@pytest.mark.parametrize("relax", ["relax mu <= 0;", "relax mu <= k - steady_state(k) + 0.08;"])
+def test_a_constraint_reads_a_predetermined_variable_when_it_is_decided(files, relax):
+    model = files.read(PREDETERMINED.replace("relax mu <= 0;", relax))
+    outcome = model.solve().run(Shock("e", -0.04))
+    dynare = {  # 5.3, in periods 0, 2 and 7
+        "c": [-0.01645777778245, -0.03714870668269, -0.01608959014997],
+        "k": [-0.04481074956674, -0.08, -0.07923357812090],
+        "mu": [0, 0.01235057534880, 0],
+    }
+    for name, path in dynare.items():
+        assert outcome.path[name][[0, 2, 7]].tolist() == pytest.approx(path, abs=1e-10)
+    assert np.flatnonzero(outcome.binding["stuck"]).tolist() == [2, 3, 4, 5, 6]
+
+
+@pytest.mark.parametrize("dated", ["k(+1)", "k(-1)"])
+def test_a_predetermined_variable_takes_no_date_in_a_constraint(files, dated):
+    text = PREDETERMINED.replace("bind k <", f"bind {dated} <")
+    assert "a lead or a lag" in files.refusal(text).message
 
 
 @pytest.mark.parametrize(("e", "u"), [(-1.0, 0.0), (-1.5, 0.2), (1.5, 0.0), (0.1, 0.0)])
