@@ -32,7 +32,7 @@ class RiskSharingHousehold(Block):
     marginal_utility = equation("mu = -sigma/(1 - h)*(c - h*c(-1))")
 
     full_insurance = invariant(
-        "mu + q = -sigma/(1 - h)*cstar",
+        "mu + taste + q = -sigma/(1 - h)*cstar",
         "a unit of foreign currency adds as much utility at home as abroad",
     )
     habit = invariant(

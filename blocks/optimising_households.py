@@ -115,6 +115,10 @@ class CapitalArbitrage(Block):
     )
 
 
+# At `phi = 0` the household supplies any hours at one wage, so an effect on hours has no value.
+_FINITE_FRISCH = {"phi": "max(phi, 0.001)"}
+
+
 @frozen
 class LabourSupply(Block):
     """The household works until the wage just pays for the disutility of another hour."""
@@ -137,18 +141,30 @@ class LabourSupply(Block):
 
     supply = equation(f"w = chi*effort*{beyond_habit()}^sigma*l^phi")
 
-    frisch = invariant("phi*impact(l, w) = 1", "at given consumption, hours rise with the wage")
+    frisch = invariant(
+        "phi*impact(l, w) = 1",
+        "at given consumption, hours rise with the wage",
+        when=_FINITE_FRISCH,
+    )
     balanced_growth = invariant(
         "long_run(l, w) + long_run(l, c) = 0",
         "with log utility, hours stay put when the wage and consumption grow together",
-        when={"sigma": 1},
+        when={"sigma": 1, **_FINITE_FRISCH},
     )
     wealth_effect = invariant(
         "(1 - habit)*impact(l, c) = -sigma*impact(l, w)",
         "consumption beyond the habit makes a wage worth less",
+        when=_FINITE_FRISCH,
     )
     reluctance = invariant(
-        "impact(l, effort) = -impact(l, w)", "a greater dislike of work acts as a lower wage does"
+        "impact(l, effort) = -impact(l, w)",
+        "a greater dislike of work acts as a lower wage does",
+        when=_FINITE_FRISCH,
+    )
+    indivisible_labour = invariant(
+        f"w/{beyond_habit()}^sigma = chi*effort",
+        "with linear disutility, the wage is worth the same in utility whatever the hours",
+        when={"phi": 0},
     )
 
 
