@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from assembled_models.small_equations import on_paper
 from hypothesis import Phase, given
 from hypothesis import settings as drawing
 from hypothesis import strategies as st
@@ -10,6 +9,7 @@ from macroblocks import assembled_models
 from macroblocks.assembled_models import an_schorfheide, an_schorfheide_growth, rbc, sticky_price
 from macroblocks.framework import ModelError
 from references import reference
+from small_equations import on_paper
 
 CASES = reference("small_models")
 each_case = pytest.mark.parametrize("case", CASES, ids=lambda c: f"{c['model']}{c['set'] or ''}")

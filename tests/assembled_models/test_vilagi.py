@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from assembled_models.vilagi_equations import defaults, transcribed
 from macroblocks.assembled_models import vilagi_a, vilagi_b, vilagi_c
 from macroblocks.assembled_models.vilagi_2004.transition import catching_up, first_growth
 from macroblocks.blocks import (
@@ -18,6 +17,7 @@ from macroblocks.blocks import (
 from macroblocks.framework import ModelError
 from macroblocks.framework.testing import check
 from references import reference
+from vilagi_equations import defaults, transcribed
 
 MODELS = {"a": vilagi_a, "b": vilagi_b, "c": vilagi_c}
 
