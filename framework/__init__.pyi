@@ -23,6 +23,7 @@ from .declare.fields import (
 )
 from .declare.priors import Prior
 from .declare.quantities import Quantity
+from .running.runner import run_mod
 from .support import ModelError, ModelWarning
 from .sweeps.determinacy import determinacy_map
 from .sweeps.optimal import optimal_rule
@@ -61,6 +62,7 @@ __all__ = [
     "read_posterior",
     "reads",
     "requires",
+    "run_mod",
     "sweep",
     "twin",
 ]

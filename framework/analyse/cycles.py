@@ -1,6 +1,6 @@
-"""Exact second moments of the Hodrick-Prescott cycle of a solved model.
+"""Second moments of the cycle of a solved model: Hodrick and Prescott's, or a band of frequencies.
 
-The two-sided filter has the gain `u/(1 + u)`, with `u = smoothing |1 - z|^4`. So has the one-sided
+The HP filter has the gain `u/(1 + u)`, with `u = smoothing |1 - z|^4`. So has the one-sided
 
     h(L) = |a|^2 (1 - L)^4 / ((1 - a L) (1 - conj(a) L))^2
 
@@ -95,3 +95,41 @@ class CycleMoments(SecondMoments):
                 response += lagged.dot(last.take(states, 0))
                 last = response
             yield first + np.arange(len(responses)), responses
+
+
+@attrs.frozen(eq=False, slots=False)
+class BandMoments(SecondMoments):
+    """Of the waves from `shortest` to `longest` periods, on a grid of `points` frequencies."""
+
+    shortest: float
+    longest: float
+    points: int
+
+    @cached_property
+    def nonstationary(self) -> NDArray[np.bool_]:
+        return self.modes.wandering(_DIFFERENCES)
+
+    @cached_property
+    def covariance(self) -> Array:
+        return self._lagged(0)
+
+    def autocovariances(self, lags: int) -> Iterator[Array]:
+        return map(self._lagged, range(1, lags + 1))
+
+    def _lagged(self, lag: int) -> Array:
+        total = np.zeros(self.space.transition.shape)
+        for angle, response in self._responses:
+            both_signs = 1 if angle == np.pi else 2
+            total += both_signs * (np.exp(1j * angle * lag) * response @ response.conj().T).real
+        return total / self.points
+
+    @cached_property
+    def _responses(self) -> list[tuple[float, NDArray[np.complex128]]]:
+        space, states, responses = self.space, self.space.states, []
+        impact, lagged = space.impact @ square_root(space.shock_covariance).T, space.transition
+        for angle in np.arange(self.points // 2 + 1) * (2 * np.pi / self.points):
+            if 2 * np.pi / self.longest <= angle <= 2 * np.pi / max(2, self.shortest):
+                turned = lagged[:, states] * np.exp(-1j * angle)
+                ahead = np.linalg.lstsq(np.eye(len(states)) - turned[states], impact[states])[0]
+                responses.append((angle, impact + turned @ ahead))
+        return responses

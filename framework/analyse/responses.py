@@ -72,7 +72,7 @@ def declared_start(solved: Solved) -> dict[str, float]:
     return dict(zip(solved.variables, solved.compiled.starts(solved.values), strict=True))
 
 
-def _watched(solved: Solved, plan: Plan, periods: int, start: Array | None) -> Trajectory:
+def watched_path(solved: Solved, plan: Plan, periods: int, start: Array | None) -> Trajectory:
     trajectory = simulate(solved, plan, periods, start)
     warn_of_crossings(solved, plan, trajectory.states, trajectory.inputs, start)
     return trajectory
@@ -81,7 +81,7 @@ def _watched(solved: Solved, plan: Plan, periods: int, start: Array | None) -> T
 def free_path(solved: Solved, start: Array, periods: int) -> Array:
     """The states without any shock."""
     plan = Plan.of_surprises(np.zeros((periods, len(solved.shocks))))
-    return _watched(solved, plan, periods, start).states
+    return watched_path(solved, plan, periods, start).states
 
 
 def baseline(solved: Solved, periods: int) -> Array:
@@ -101,7 +101,7 @@ def run_events(
 ) -> tuple[Plan, Trajectory]:
     """Simulate from `start`, with holds measured from `reference`, which spans the `horizon`."""
     plan = plan_events(solved, events, reference, constrained)
-    return plan, _watched(solved, plan, periods, start)
+    return plan, watched_path(solved, plan, periods, start)
 
 
 def outcome(solved: Solved, events: Sequence[Event], periods: int) -> Outcome:
@@ -199,7 +199,7 @@ def random_path(solved: Solved, periods: int, seed: int, burn_in: int) -> Array:
     random = np.random.default_rng(whole_number(seed, "seed", least=0, most=2**128))
     draws = random.standard_normal((length, len(solved.shocks))) @ square_root(solved.covariance)
     start = state_from(solved, declared_start(solved))
-    return _watched(solved, Plan.of_surprises(draws), length, start).states[burn_in:]
+    return watched_path(solved, Plan.of_surprises(draws), length, start).states[burn_in:]
 
 
 def square_root(covariance: Array) -> Array:

@@ -21,7 +21,7 @@ def variance_shares(solved: Solved, horizon: int | None) -> pd.DataFrame:
         parts, undefined = _unconditional(space, impact)
     else:
         periods = whole_number(horizon, "horizon", most=LONGEST_HORIZON)
-        parts, undefined = _forecast_errors(space, impact, periods), np.False_
+        parts, undefined = forecast_errors(space, impact, periods), np.False_
     if has_unlike_shocks(space):
         for part, alone in zip(parts.T, shock_by_shock(space), strict=True):
             part[:] = without_rounding(part, alone)
@@ -44,7 +44,7 @@ def _unconditional(space: StateSpace, impact: Array) -> tuple[Array, np.ndarray 
     return np.maximum(parts, 0.0), modes.wandering()
 
 
-def _forecast_errors(space: StateSpace, response: Array, periods: int) -> Array:
+def forecast_errors(space: StateSpace, response: Array, periods: int) -> Array:
     lagged, parts = space.transition[:, space.states], np.zeros(response.shape)
     for _ in range(periods):
         parts += response**2

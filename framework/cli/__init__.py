@@ -28,6 +28,7 @@ _MODULES = {
     "moments": "moments",
     "replicate": "replicate",
     "report": "report",
+    "run": "run_file",
     "scenario": "responses",
 }
 

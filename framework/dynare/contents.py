@@ -45,6 +45,7 @@ class ModFile:
     unchecked: Place | None = None  # of `steady(nocheck)`
     sources: dict[str, frozenset[str]] = field(factory=dict)  # the parameters that a value read
     shared: dict[str, Any] = field(factory=dict)  # MATLAB's globals, for a steady-state file
+    options: dict[str, str] = field(factory=dict)  # those of `stoch_simul`, which last
     sizes: Sizes = field(init=False)
     estimation: Estimation = field(init=False)
 

@@ -22,7 +22,6 @@ from .language.values import Unknown, Value, Workspace
 from .mode_file import read_mode
 from .priors import Priors, Subject
 
-_SHARED_OPTIONS = {"loglinear", "homotopy_mode", "homotopy_steps"}
 _TREND = re.compile(r"(\w+)\s*(\(.*\))\s*", re.DOTALL)
 
 
@@ -62,7 +61,7 @@ class Estimation:
 
     def note(self, command: Command) -> None:
         """Keep those of its options that bear on later commands."""
-        lasting = command.options.keys() if command.word in USING_DATA else _SHARED_OPTIONS
+        lasting = command.options.keys() if command.word in USING_DATA else {"loglinear"}
         self.options |= {name: text for name, text in command.options.items() if name in lasting}
 
     def at(self, command: Command | None, folder: Path) -> "Request":
@@ -70,8 +69,7 @@ class Estimation:
         priors, searches = self.priors, True
         if command:
             own = command.options if command.word in USING_DATA else {}
-            earlier = {k: v for k, v in self.options.items() if not k.startswith("homotopy")}
-            command = evolve(command, options={**earlier, **own})
+            command = evolve(command, options={**self.options, **own})
         if command and command.word == "estimation":
             searches = command.options.get("mode_compute") != "0"
             if path := file_named(command, "mode_file", folder):

@@ -12,6 +12,7 @@ from ..solve.calibrated import Calibrated
 from ..support import FilePath, ModelError, as_number, as_path, shortened, together, warn
 from .building import Builder
 from .contents import ModFile
+from .estimation import Names
 from .language import keywords
 from .language.commands import Command
 from .language.source import Place
@@ -44,13 +45,15 @@ def import_model(
         _note_options(file, cut)
         if _skim(reader) and cut.word not in keywords.USING_DATA:
             using_data = _set_up_for_data(file, Reader(text, Workspace(supplied, only_missing)))
-    model = in_force(file, cut, using_data)
+    model, _ = in_force(file, cut, using_data)
     if file.notices:
         warn(str(file.notices))
     return model, {k: v for k, v in parameters.items() if k not in file.workspace.used}
 
 
-def in_force(file: ModFile, command: Command | None, using_data: Command | None) -> Calibrated:
+def in_force(
+    file: ModFile, command: Command | None, using_data: Command | None
+) -> tuple[Calibrated, Names]:
     """The model where the file now stands, at `command`. `using_data` says how it meets data."""
     request = file.estimation.at(using_data, file.path.parent)
     builder = Builder(file, request.priors.entries, request.starts(command))
@@ -63,7 +66,8 @@ def in_force(file: ModFile, command: Command | None, using_data: Command | None)
     except ModelError as error:
         raise together([_located(p, builder.places, file) for p in error.problems]) from None
     estimation = request.defaults(model.system, builder.names)
-    return with_covariances_held(evolve(model, estimation=estimation), dict(estimation.priors))
+    model = with_covariances_held(evolve(model, estimation=estimation), dict(estimation.priors))
+    return model, builder.names
 
 
 def _first_computing(reader: Reader) -> Command | None:
@@ -87,7 +91,7 @@ def _note_options(file: ModFile, cut: Command) -> None:
     """Those that would change what `irf`, `moments` or `simulate` give."""
     if cut.word in keywords.USING_DATA:
         return
-    options = {**file.estimation.options, **cut.options}
+    options = file.options | dict(cut.options)
     if cut.word == "stoch_simul" and not file.is_linear:
         options.setdefault("order", "2")
     heading = "responses and moments are of first order, unfiltered and in own units, despite"

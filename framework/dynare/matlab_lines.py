@@ -223,7 +223,8 @@ class Matlab:
         unread = Unknown("", place, f"is set through `{target}`")
         if struct == "options_":
             self._structs[struct] = file.shared[struct] = self._structs[struct] | {field: thing}
-            file.estimation.options |= _as_options(field.lower(), thing)
+            file.estimation.options |= (options := _as_options(field.lower(), thing))
+            file.options |= options
         elif target == "M_.params":
             self._write_parameters(values_in(thing, len(self._workspace.parameters), unread))
         elif target == "M_.Sigma_e":

@@ -1,4 +1,8 @@
-"""The options of Dynare's commands that leave a model's responses and moments as they are."""
+"""The options of the commands that solve a model: which of them last, and which change nothing."""
+
+from collections.abc import Mapping
+
+from .language.commands import Command
 
 # They choose an algorithm, a horizon, or what is printed and drawn.
 SAME_SOLUTION = frozenset(
@@ -14,3 +18,15 @@ SAME_SOLUTION = frozenset(
     spectral_density stack_solve_algo sylvester sylvester_fixed_point_tol tex tolf tolx verbosity
     """.split()  # noqa: SIM905
 )
+_SOLVING = ("steady", "check", "stoch_simul", "osr")
+# Other commands write these to the same field of `options_`.
+_SHARED = {"ar", "conditional_variance_decomposition", "irf", "irf_shocks", "loglinear", "order"}
+_SHARED |= {"periods", "noprint", "print", "simul_periods"}
+
+
+def lasting_options(earlier: Mapping[str, str], command: Command) -> dict[str, str]:
+    """As in Dynare, an option holds until a later command changes it."""
+    own = {k: v for k, v in command.options.items() if command.word in _SOLVING or k in _SHARED}
+    first_order = {"order": "1"} if command.word in ("estimation", "calib_smoother", "osr") else {}
+    options = {**earlier, **first_order, **own}
+    return options | {"noprint": "0"} if options.pop("print", None) is not None else options

@@ -26,6 +26,7 @@ from .matlab.control import State
 from .matlab.interpreter import RETURN
 from .matlab.programs import Instruction
 from .matlab_lines import ESTIMATION_SETTING, Matlab
+from .options import lasting_options
 from .ordering import Script
 
 _COST_OF_A_COMMAND = 1000  # in MATLAB steps, each time that a loop comes back to it
@@ -92,6 +93,7 @@ class Reader:
             yield command
             return
         file.estimation.note(command)
+        file.options = lasting_options(file.options, command)
         levels.before_command()
         if command.word == "steady":
             self._prepare_steady(command)
@@ -109,7 +111,7 @@ class Reader:
     def _prepare_steady(self, command: Command) -> None:
         if "nocheck" in command.options:
             self.file.unchecked = command.place
-        lasting = Command("steady", command.place, self.file.estimation.options)
+        lasting = Command("steady", command.place, self.file.options)
         if self.levels.homotopy and lasting.is_on("homotopy_mode"):
             self.levels.follow_homotopy(command.place, lasting.count("homotopy_steps", 1))
         elif self.levels.homotopy:

@@ -73,6 +73,13 @@ class Command:
             counts += range(int(ends[1]), int(ends[2]) + 1)
         return counts
 
+    def numbers(self, option: str) -> list[float]:
+        """From `[6 32]`."""
+        try:
+            return [float(x) for x in re.findall(r"[^][\s,;]+", self.options.get(option, ""))]
+        except ValueError:
+            raise self.faulty(option, "a list of numbers") from None
+
     def faulty(self, option: str, wanted: str) -> ModelError:
         written = shortened(self.options[option], 40)
         problem = syntax(f"`{option}={written}` is not {wanted}.", "correct it, or leave it out.")

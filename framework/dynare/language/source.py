@@ -93,12 +93,13 @@ class Notices:
         return bool(self._items)
 
     def __str__(self) -> str:
-        lines = [f"reading {self._file}:"]
+        return "\n".join([f"reading {self._file}:", *(f"- {line}" for line in self.lines())])
+
+    def lines(self) -> Iterator[str]:
         for heading, items in self._items.items():
             told = [f"`{item}`{self._where(place)}" for item, place in items.items()]
             more = f" and {len(told) - _MOST_LISTED} more" if len(told) > _MOST_LISTED else ""
-            lines.append(f"- {heading}: {', '.join(told[:_MOST_LISTED])}{more}.")
-        return "\n".join(lines)
+            yield f"{heading}: {', '.join(told[:_MOST_LISTED])}{more}."
 
     def _where(self, place: Place | None) -> str:
         if place is None:

@@ -61,11 +61,15 @@ class Session:
         kept = {name: variables.get(name) for name in names or variables.keys()}
         self.saved[_stem(file)] = kept if is_plain else None
 
+    def may_write(self, file: str) -> bool:
+        """Whether the file on the disk may be older than the one that Dynare would read."""
+        return self.may_have_saved or _stem(file) in self.saved
+
     def load(self, words: Sequence[str]) -> dict[str, Thing]:
         file, *names = [word for word in words if not word.startswith("-")] or [""]
         if (kept := self.saved.get(_stem(file))) is not None and not self.may_have_saved:
             return {name: x for name, x in kept.items() if name in names or not names}
-        if self.may_have_saved or _stem(file) in self.saved:
+        if self.may_write(file):
             raise NotEvaluated("it loads a file that an earlier line may have written")
         try:
             return _nested(self._loader.variables(words))

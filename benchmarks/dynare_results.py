@@ -1,0 +1,91 @@
+"""Run a .mod file in Dynare under Octave, and keep `oo_` and `M_` after each of its commands."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+from scipy.io import loadmat
+
+DYNARE = Path("/usr/lib/dynare")
+MOST_COMMANDS, MOST_SECONDS = 12, 150
+
+# Each command, by the call that Dynare's driver makes for it.
+CALLS = {
+    "steady": r"^\s*steady;",
+    "check": r"= check\(",
+    "stoch_simul": r"\bstoch_simul\(",
+    "estimation": r"\bdynare_estimation\(",
+    "calib_smoother": r"\bevaluate_smoother\(",
+    "shock_decomposition": r"= shock_decomposition\(",
+    "forecast": r"\bdyn_forecast\(",
+    "osr": r"= osr\(",
+    "occbin_solver": r"\boccbin\.solver\(",
+}
+KEEP = f"""function keep(word)
+global M_ oo_
+persistent count
+count = sum([count, 1]);
+results = oo_;
+model = struct('endo_names', {{M_.endo_names}}, 'exo_names', {{M_.exo_names}}, ...
+  'param_names', {{M_.param_names}}, 'params', M_.params, 'Sigma_e', M_.Sigma_e, ...
+  'orig_endo_nbr', M_.orig_endo_nbr);
+results = plain(results);
+save('-v7', sprintf('kept_%02d_%s.mat', count, word), 'results', 'model');
+if count >= {MOST_COMMANDS}, exit; end
+end
+function x = plain(x)
+if isstruct(x) && isscalar(x)
+  for name = fieldnames(x)', x.(name{{1}}) = plain(x.(name{{1}})); end
+elseif ~(isnumeric(x) || islogical(x) || ischar(x) || iscellstr(x)) || numel(x) > 1e6
+  x = [];
+end
+end
+"""
+# Octave has no screen here.
+DRAWING = """figure plot subplot title xlabel ylabel zlabel legend hold grid axis xlim ylim print
+saveas bar area surf mesh line text orient box set get gca gcf rplot plotyy colormap view"""
+
+
+def results(path, work):
+    """Each command that Dynare got through, as its name, `oo_` and `M_`. `work` caches them."""
+    if not (work / "done").exists():
+        shutil.copytree(path.parent, work, dirs_exist_ok=True)
+        _run(path.stem, work)
+        (work / "done").touch()
+    for file in sorted(work.glob("kept_*.mat")):
+        kept = loadmat(file, simplify_cells=True)
+        yield file.stem.split("_", 2)[2], kept["results"], kept["model"]
+
+
+def _run(name, work):
+    preprocessor = [DYNARE / "preprocessor" / "dynare-preprocessor", f"{name}.mod", "nograph"]
+    with open(work / "output.txt", "wb") as log:
+        if subprocess.run(preprocessor, cwd=work, stdout=log, stderr=log).returncode:
+            return
+        driver = work / f"+{name}" / "driver.m"
+        lines = driver.read_text(encoding="latin-1").splitlines()
+        driver.write_text("\n".join(map(_keeping, lines)), encoding="latin-1")
+        (work / "keep.m").write_text(KEEP)
+        for word in DRAWING.split():
+            idle = f"function varargout = {word}(varargin)\nvarargout = num2cell(1:nargout);\nend\n"
+            (work / f"{word}.m").write_text(idle)
+        script = f"warning off; addpath {DYNARE / 'matlab'}; dynare_config; {name}.driver"
+        octave = ["octave", "--quiet", "--no-window-system", "--eval", script]
+        try:
+            subprocess.run(
+                octave,
+                cwd=work,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                timeout=MOST_SECONDS,
+            )
+        except subprocess.TimeoutExpired:
+            log.write(b"\nOut of time.\n")
+
+
+def _keeping(line):
+    word = next((w for w, call in CALLS.items() if re.search(call, line.split("%")[0])), None)
+    draws = "options_.mh_replic = 0; " if word == "estimation" else ""
+    return f"{draws}{line}\nkeep('{word}');" if word else line
