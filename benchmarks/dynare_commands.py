@@ -26,8 +26,10 @@ from dynare_results import results
 from macroblocks.framework import ModelError, ModelWarning, run_mod
 
 TOLERANCE = 1e-6
-# Dynare sums these over 512 frequencies, and stops its searches early.
-LOOSER = {"hp": 1e-4, "searched": 5e-3}
+# Dynare sums filtered moments over 512 frequencies, and repeated roots are inexact.
+LOOSER = {"hp": 1e-4, "rough": 5e-3}
+AFTER_A_SEARCH = 5e-3
+AT_ANY_ORDER = ("constant", "ghu", "ghx")
 
 
 def names(model, kind):
@@ -44,7 +46,7 @@ def check(ours, results, model):
     """Auxiliary variables can repeat a root, so each of ours is only looked for."""
     theirs, moduli = np.abs(np.atleast_1d(results["dr"]["eigval"])), ours["eigenvalues"]["modulus"]
     moduli = moduli[(moduli > 1e-2) & (moduli < 1e2) & (abs(moduli - 1) > 1e-4)]
-    yield "searched roots", moduli, [theirs[np.nanargmin(np.abs(theirs - x))] for x in moduli]
+    yield "rough roots", moduli, [theirs[np.nanargmin(np.abs(theirs - x))] for x in moduli]
 
 
 def stoch_simul(ours, results, model):
@@ -58,7 +60,11 @@ def stoch_simul(ours, results, model):
     for column, state in enumerate(np.atleast_1d(rule["state_var"]).astype(int) - 1):
         if state < model["orig_endo_nbr"]:
             label = f"{variables[state]}(-1)"
-            yield label, policy.reindex([label], fill_value=0.0).iloc[0], slopes[:, column]
+            yield (
+                f"ghx of {label}",
+                policy.reindex([label], fill_value=0.0).iloc[0],
+                slopes[:, column],
+            )
     for shock, table in tables["irf"].groupby(level="shock") if "irf" in tables else ():
         for name, path in table.items():
             yield f"{name}_{shock}", path, results["irfs"][f"{name}_{shock}"]
@@ -70,9 +76,9 @@ def stoch_simul(ours, results, model):
         moving = exists & (variance > 1e-10)
         if "variance_decomposition" in tables:
             shares = np.reshape(results["variance_decomposition"], (len(variance), -1))
-            yield "searched shares", tables["variance_decomposition"][moving], shares[moving]
+            yield "hp shares", tables["variance_decomposition"][moving], shares[moving]
         if "autocorrelation" in tables:
-            first = results["gamma_y"][1] if np.ndim(results["gamma_y"]) else np.nan
+            first = results["gamma_y"][1]
             lagged = tables["autocorrelation"][1].reindex(policy.columns)[moving]
             yield f"{kind}autocorrelations", lagged, np.atleast_2d(first).diagonal()[moving]
         if "conditional_variance_decomposition" in tables:
@@ -83,20 +89,20 @@ def stoch_simul(ours, results, model):
             yield "conditional shares", table[known], theirs.reshape(table.shape)[known]
 
 
-def calib_smoother(ours, results, model, kind=""):
+def calib_smoother(ours, results, model):
     for table, field in (("smoothed", "SmoothedVariables"), ("shocks", "SmoothedShocks")):
         for name, path in ours[table].items():
             if name in results.get(field, ()):
                 known = path.notna().to_numpy()
-                yield f"{kind}{table} {name}", path[known], np.ravel(results[field][name])[known]
+                yield f"{table} {name}", path[known], np.ravel(results[field][name])[known]
 
 
 def estimation(ours, results, model):
     values = dict(zip(names(model, "param"), np.atleast_1d(model["params"]), strict=True))
     mode = ours["mode"]["mode"]
-    mode, kind = mode[mode.index.isin(values)], "" if "as given" in str(ours) else "searched "
-    yield f"{kind}mode", mode, [values[name] for name in mode.index]
-    yield from calib_smoother(ours, results, model, kind)
+    mode = mode[mode.index.isin(values)]
+    yield "mode", mode, [values[name] for name in mode.index]
+    yield from calib_smoother(ours, results, model)
 
 
 def shock_decomposition(ours, results, model):
@@ -112,7 +118,7 @@ def forecast(ours, results, model):
 
 
 def osr(ours, results, model):
-    yield "searched loss", ours["loss"]["value"]["optimal"], results["osr"]["objective_function"]
+    yield "loss", ours["loss"]["value"]["optimal"], results["osr"]["objective_function"]
 
 
 def occbin_solver(ours, results, model):
@@ -126,20 +132,20 @@ COMPARISONS = [steady, check, stoch_simul, calib_smoother, estimation, shock_dec
 COMPARISONS = {each.__name__: each for each in [*COMPARISONS, forecast, osr, occbin_solver]}
 
 
-def differences(ours, results, model):
+def differences(ours, tolerance, results, model):
     """Relative to the largest of Dynare's numbers in the same series, if that is above 1."""
     for what, mine, theirs in COMPARISONS[ours.command](ours, results, model):
         mine, theirs = (np.ravel(np.asarray(each, float)) for each in (mine, theirs))
         gap = np.inf
         if mine.shape == theirs.shape:
             gap = np.max(np.abs(mine - theirs), initial=0) / np.max(np.abs(theirs), initial=1)
-        if not gap <= LOOSER.get(what.split()[0], TOLERANCE):
-            yield f"{ours.command} ({ours.where}): {what} off by {gap:.2g}"
+        if not gap <= max(tolerance, LOOSER.get(what.split()[0], 0)):
+            yield what, f"{ours.command} ({ours.where}): {what} off by {gap:.2g}"
 
 
 def judged(run, theirs):
     """The outcome, the number of commands compared, and a remark."""
-    compared, named = [], ""
+    compared, named, tolerance = [], "", TOLERANCE
     # After a command that we skipped, the two lists no longer run side by side.
     unpaired = [each for each in run.skipped if each.command in COMPARISONS]
     last = min((int(each.where.split()[-1]) for each in unpaired), default=np.inf)
@@ -147,10 +153,13 @@ def judged(run, theirs):
         if ours.command != word or int(ours.where.split()[-1]) > last:
             break
         compared.append(word)
-        if found := next(differences(ours, *kept), None):
-            if not any(note.startswith("Not applied") for note in ours.notes):
+        if word == "osr" or (word == "estimation" and "as given" not in str(ours)):
+            tolerance = AFTER_A_SEARCH
+        note = next((note for note in ours.notes if note.startswith("Not applied")), "")
+        for what, found in differences(ours, tolerance, *kept):
+            if not note or what.startswith(AT_ANY_ORDER):
                 return "wrong", compared, found
-            named = named or f"{found}. {ours.notes[0]}"
+            named = named or f"{found}. {note}"
     if not {each.command for each in run.results} - {"steady", "check"}:
         reasons = [each for each in run.skipped if each.failed] or run.skipped[-1:] or ["nothing"]
         return "refused", compared, str(reasons[0]).splitlines()[0]

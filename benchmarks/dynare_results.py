@@ -8,7 +8,7 @@ from pathlib import Path
 from scipy.io import loadmat
 
 DYNARE = Path("/usr/lib/dynare")
-MOST_COMMANDS, MOST_SECONDS = 12, 150
+MOST_COMMANDS, MOST_SECONDS = 12, 100
 
 # Each command, by the call that Dynare's driver makes for it.
 CALLS = {
@@ -37,14 +37,23 @@ end
 function x = plain(x)
 if isstruct(x) && isscalar(x)
   for name = fieldnames(x)', x.(name{{1}}) = plain(x.(name{{1}})); end
-elseif ~(isnumeric(x) || islogical(x) || ischar(x) || iscellstr(x)) || numel(x) > 1e6
+elseif iscell(x)
+  x = cellfun(@plain, x, 'UniformOutput', false);
+elseif ~(isnumeric(x) || islogical(x) || ischar(x)) || numel(x) > 1e6
   x = [];
 end
 end
 """
 # Octave has no screen here.
 DRAWING = """figure plot subplot title xlabel ylabel zlabel legend hold grid axis xlim ylim print
-saveas bar area surf mesh line text orient box set get gca gcf rplot plotyy colormap view"""
+saveas bar area surf mesh line text orient box set get gca gcf rplot plotyy colormap view
+dyn_waitbar dyn_waitbar_close"""
+SETTINGS = {
+    "estimation": "options_.mh_replic = 0; options_.plot_priors = 0; "
+    "options_.mode_check.status = 0; "
+    "options_.endo_vars_for_moment_computations_in_estimation = 'all_endogenous_variables'; ",
+    "shock_decomposition": "options_.no_graph.shock_decomposition = 1; ",
+}
 
 
 def results(path, work):
@@ -70,7 +79,8 @@ def _run(name, work):
         for word in DRAWING.split():
             idle = f"function varargout = {word}(varargin)\nvarargout = num2cell(1:nargout);\nend\n"
             (work / f"{word}.m").write_text(idle)
-        script = f"warning off; addpath {DYNARE / 'matlab'}; dynare_config; {name}.driver"
+        script = f"warning off; save_default_options('-mat'); addpath {DYNARE / 'matlab'}; "
+        script += f"dynare_config; {name}.driver"
         octave = ["octave", "--quiet", "--no-window-system", "--eval", script]
         try:
             subprocess.run(
@@ -87,5 +97,6 @@ def _run(name, work):
 
 def _keeping(line):
     word = next((w for w, call in CALLS.items() if re.search(call, line.split("%")[0])), None)
-    draws = "options_.mh_replic = 0; " if word == "estimation" else ""
-    return f"{draws}{line}\nkeep('{word}');" if word else line
+    if line.startswith("occbin.graph("):
+        return ""
+    return f"{SETTINGS.get(word, '')}{line}\nkeep('{word}');" if word else line

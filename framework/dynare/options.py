@@ -25,8 +25,9 @@ _SHARED |= {"periods", "noprint", "print", "simul_periods"}
 
 
 def lasting_options(earlier: Mapping[str, str], command: Command) -> dict[str, str]:
-    """As in Dynare, an option holds until a later command changes it."""
+    """As in Dynare, an option holds until a later command changes it. `order` does not."""
     own = {k: v for k, v in command.options.items() if command.word in _SOLVING or k in _SHARED}
     first_order = {"order": "1"} if command.word in ("estimation", "calib_smoother", "osr") else {}
-    options = {**earlier, **first_order, **own}
+    kept = {k: v for k, v in earlier.items() if (command.word, k) != ("stoch_simul", "order")}
+    options = {**kept, **first_order, **own}
     return options | {"noprint": "0"} if options.pop("print", None) is not None else options

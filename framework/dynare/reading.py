@@ -59,7 +59,7 @@ class Reader:
                 if isinstance(step, Statement) and step.word in keywords.STRUCTURE:
                     if is_new:  # the preprocessor reads it once, whatever MATLAB stands around it
                         read_declaration(self.file, step)
-                elif (command := _command_in(step)) and not control.skips:
+                elif (command := _command_in(step, self.file.options)) and not control.skips:
                     self.matlab.session.steps_left -= 0 if is_new else _COST_OF_A_COMMAND
                     yield from self._command(command)
                 elif isinstance(step, Instruction):
@@ -105,7 +105,7 @@ class Reader:
             levels.steady(command.place, self.found)
         elif command.word == "stoch_simul":
             levels.set_parameters()
-        if command.word in keywords.COMPUTING:
+        if command.word in keywords.COMPUTING or self.found:
             levels.count_anew()
 
     def _prepare_steady(self, command: Command) -> None:
@@ -210,7 +210,7 @@ class Reader:
                 self.file.notices.add("loaded but not declared", shortened(key, 40), place)
 
 
-def _command_in(step: Statement | Instruction) -> Command | None:
+def _command_in(step: Statement | Instruction, lasting: Mapping[str, str]) -> Command | None:
     """MATLAB may call two of them as functions. They then take the options of earlier ones."""
     if isinstance(step, Statement):
         return Command.of(step) if step.word in keywords.COMPUTING | keywords.OTHER else None
@@ -218,7 +218,11 @@ def _command_in(step: Statement | Instruction) -> Command | None:
     if words[0] == "steady" and words[1:] in ([], ["(", ")"]):
         return Command("steady", step.place, {})
     is_call = ("stoch_simul", "(") in pairwise(words)
-    return Command("stoch_simul", step.place, {}) if is_call else None
+    return (
+        Command("stoch_simul", step.place, {"order": lasting.get("order", "2")})
+        if is_call
+        else None
+    )
 
 
 def _size(statement: Statement) -> int:

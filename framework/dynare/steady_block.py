@@ -90,7 +90,5 @@ class SteadyBlock:
             claim = Operation("!=", (claim, tree.ZERO))
         if not condition.holds:
             claim = Operation(_OPPOSITE[claim.operator], claim.operands)
-        return Requirement(
-            claim,
-            f"the branch taken in {condition.place}; for the other, give the values to `read_mod`",
-        )
+        meaning = f"{condition.place} takes the same branch as when `read_mod` read it"
+        return Requirement(claim, meaning)

@@ -49,7 +49,8 @@ def estimation(task: Task) -> None:
         task.figures["priors"] = estimate.plot
         _sample(task, options, estimate)
     chosen = next(name for name in _SETS if name in task.memory.estimates)
-    task.model = _take(task, model, task.memory.estimates[chosen])
+    task.model = _with_values(model, task.memory.estimates[chosen])
+    _hand_on(task)
     history = _smooth(task, f" at the {chosen.replace('_', ' ')}")
     if periods := options.count("forecast", 0):
         ahead = history.forecast(periods=periods)
@@ -63,7 +64,8 @@ def estimation(task: Task) -> None:
 
 
 def calib_smoother(task: Task) -> None:
-    _at_parameter_set(task, _with_data_options(task), "calibration")
+    if _at_parameter_set(task, _with_data_options(task), "calibration") != "calibration":
+        _hand_on(task)
     _smooth(task, "")
 
 
@@ -138,7 +140,7 @@ def _sample(task: Task, options: Command, estimate: Estimate) -> None:
 
 
 def _at_parameter_set(task: Task, options: Command, default: str) -> str:
-    name = options.text("parameter_set") if "parameter_set" in task.command.options else default
+    name = task.command.text("parameter_set") or default
     task.model = model = task.built(options)
     means = {key: prior.mean for key, prior in model.priors.items() if prior.mean is not None}
     sets = task.memory.estimates | (
@@ -151,25 +153,26 @@ def _at_parameter_set(task: Task, options: Command, default: str) -> str:
             hint=f"choose from {listing([*sets, 'calibration'])}.",
         )
     if name in sets:
-        task.model = _take(task, model, sets[name])
-    return str(name)
+        task.model = _with_values(model, sets[name])
+    return name
 
 
-def _take(task: Task, model: Model, values: pd.Series) -> Model:
-    """The model with these values, which later commands use too."""
-    model = model_of(with_parameters(calibrated_of(model), values.to_dict()))
-    file, now, place = task.file, model.parameters, task.command.place
-    workspace, sizes = file.workspace, task.names.sizes
-    workspace.supplied = {k: v for k, v in workspace.supplied.items() if k not in values}
-    for name in values.index.intersection(list(workspace.parameters)):
-        workspace.write(name, float(now[name]))
+def _with_values(model: Model, values: pd.Series) -> Model:
+    return model_of(with_parameters(calibrated_of(model), values.to_dict()))
+
+
+def _hand_on(task: Task) -> None:
+    """Later commands use the values that the estimated parameters have in the task's model."""
+    file, now, place, sizes = task.file, task.model.parameters, task.command.place, task.names.sizes
+    task.set_parameters(now[list(task.model.priors)])
+    as_covariances = set(file.sizes.as_covariances)
     for subject, name in sizes.items():
         pair = subject * 2 if len(subject) == 1 else subject
         correlation = 1.0 if len(subject) == 1 else now[name]
         covariance = correlation * now[sizes[pair[:1]]] * now[sizes[pair[1:]]]
         if covariance != file.sizes.covariance(*pair):
             file.sizes.set_covariance(pair[0], pair[1], float(covariance), place)
-    return model
+    file.sizes.as_covariances = as_covariances
 
 
 def _smooth(task: Task, where: str) -> History:

@@ -1,7 +1,8 @@
 """`osr`: the optimal simple rule."""
 
 import math
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import pandas as pd
@@ -12,7 +13,8 @@ from ..sweeps.optimal import optimal_rule
 from .solving import stoch_simul
 from .tasks import Task, numbers
 
-_REACH = 10  # times a parameter's size, on either side of it, where the file gives no bound
+# Without a bound, the search goes so many times a parameter's size to either side.
+_REACHES = (10, 1000)
 
 
 def osr(task: Task) -> None:
@@ -27,30 +29,31 @@ def osr(task: Task) -> None:
     for name in (name for names in weights for name in names if name not in task.model.variables):
         raise unknown("variable", name, task.model.variables, "the file")
     bounds = {n[0]: numbers(n[0], ends) for n, ends in memory.numbers.get("osr_params_bounds", ())}
-    ranges, chosen = {}, []
-    for name in memory.settings["osr_params"].names:
-        value = start.get(name, 0.0)
-        low, high = bounds.get(name, (-math.inf, math.inf))
-        reach = _REACH * max(1, abs(value))
-        low, high = (
-            x if math.isfinite(x) else value + math.copysign(reach, x) for x in (low, high)
-        )
-        ranges[name] = low, high
-        chosen += [f"{low:g} <= {name} <= {high:g}"] * ([low, high] != bounds.get(name))
-    if chosen:
+    names, model = memory.settings["osr_params"].names, task.model
+    given = {name: bounds.get(name, [-math.inf, math.inf]) for name in names}
+    for reach in _REACHES:
+        ranges = {name: _range(given[name], start.get(name, 0.0), reach) for name in names}
+        with warnings.catch_warnings(record=True) as caught:
+            found = optimal_rule(model, ranges, partial(_loss, weights), progress=memory.progress)
+        model = found.model
+        if all(found.parameters[name] in given[name] for name in found.at_bound):
+            break
+    task.notes += [str(each.message) for each in caught]
+    if chosen := [f"{a:g} <= {n} <= {b:g}" for n, (a, b) in ranges.items() if [a, b] != given[n]]:
         task.notes.append(f"Where the file sets no bounds, the search keeps to {listing(chosen)}.")
-    found = optimal_rule(task.model, ranges, partial(_loss, weights), progress=memory.progress)
     if found.at_bound:
         task.notes.append(f"The best rule has {listing(found.at_bound)} on a bound.")
     task.add("rule", "OPTIMAL VALUE OF THE PARAMETERS", found.parameters.to_frame())
-    losses = pd.DataFrame({"value": [found.initial_loss, found.loss]}, ["initial", "optimal"])
-    task.add("loss", "OBJECTIVE FUNCTION", losses)
-    workspace = task.file.workspace
-    workspace.supplied = {k: v for k, v in workspace.supplied.items() if k not in ranges}
-    for name, value in found.parameters.items():
-        workspace.write(str(name), float(value))
+    task.add("loss", "OBJECTIVE FUNCTION", pd.DataFrame({"value": [found.loss]}, ["optimal"]))
+    task.set_parameters(found.parameters)
     task.model = found.model
     stoch_simul(task)
+
+
+def _range(ends: Sequence[float], value: float, reach: float) -> tuple[float, float]:
+    step = reach * max(1, abs(value))
+    low, high = (x if math.isfinite(x) else value + math.copysign(step, x) for x in ends)
+    return low, high
 
 
 def _loss(weights: Mapping[tuple[str, ...], float], solution: Solution) -> float:

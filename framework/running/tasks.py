@@ -96,6 +96,13 @@ class Task:
             draw = partial(self.model.plot, paths, variables=shown[:_MOST_PANELS], title=title)
             self.figures[name] = draw
 
+    def set_parameters(self, values: pd.Series) -> None:
+        """For later commands, even where the user has supplied a number."""
+        workspace = self.file.workspace
+        workspace.supplied = {k: v for k, v in workspace.supplied.items() if k not in values}
+        for name in values.index.intersection(list(workspace.parameters)):
+            workspace.write(name, float(values[name]))
+
     def name_options(self, options: Mapping[str, str], handled: Collection[str]) -> None:
         """Each option is applied, changes no answer, or is named here."""
         rest = [

@@ -193,7 +193,7 @@ def test_a_steady_state_file_sets_parameters_and_keeps_to_its_branch(files):
     files.write(CALIBRATING, "model_steadystate.m")
     model = files.read(GROWTH)
     assert model.with_parameters(alpha=0.5).parameters["beta"] == approx(2 * math.sqrt(0.1))
-    with pytest.raises(ModelError, match=r"branch taken in model_steadystate\.m, line 6"):
+    with pytest.raises(ModelError, match=r"model_steadystate\.m, line 6 takes the same branch"):
         model.with_parameters(alpha=1.5).solve()
     assert files.refusal(GROWTH, parameters={"alpha": 2}).kind == "no steady state"
     assert files.refusal(GROWTH, parameters={"beta": 0.9}).kind == "derived parameter"
@@ -204,6 +204,12 @@ def test_a_steady_state_file_that_may_set_any_parameter_is_refused(files, line):
     files.write(f"{NEW}params = M_.params; check = 0;\n{line}", "model_steadystate.m")
     error = files.refusal(GROWTH)
     assert (error.kind, error.values["file"]) == ("needs MATLAB", "model_steadystate.m")
+
+
+def test_a_root_beside_a_pole(files):
+    assert files.value("q = fsolve(@(x) 1/(1 - 3*x) - 1/x - 40, 0.02);\na = q;") == approx(
+        (36 + math.sqrt(36**2 + 480)) / 240
+    )
 
 
 def test_steady_state_model_calls_a_function_beside_the_file(files):

@@ -64,6 +64,7 @@ def test_comment_marks_inside_strings_and_quotes_inside_comments(files):
         ("q = fsolve(@(x) x^3 - 8, 1);\nb = q + 1; a = 2*b;", 6),
         ("v = [1 2\n3 4];\nw = v\\[5; 6];\na = v(2) + w(2);", 7.5),
         ("[q, r] = deal(1, 2);\na = r;", 2),
+        ("v = [2 1; 0 4]^-2;\nw = chol([4 2; 2 10]);\na = v(1, 2) + w(1, 2);", 1 - 6 / 64),
         ("s.t = 4;\na = s.t/2;", 2),
         ("a = 1;\nif 2 > 1\na = 2;\nelse\na = 3;\nend", 2),
         ("a = 1;\nfor n = 1:4\na = a*n;\nend", 24),

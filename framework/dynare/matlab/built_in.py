@@ -85,6 +85,18 @@ def _diagonal(x: Matrix) -> Matrix:
     return matrix(entries(square), square.shape)
 
 
+def _cholesky(x: Matrix, side: str = "upper") -> Matrix:
+    if len(as_matrix(x)) > 300:
+        raise NotEvaluated("the matrix is too large for `chol`")
+    return np.linalg.cholesky(x.astype(float), upper={"upper": True, "lower": False}[side])
+
+
+def _spaced(first: Matrix, last: Matrix, count: Matrix) -> Matrix:
+    if not 1 < number(count) <= 10_000:
+        raise NotEvaluated("`linspace` makes 2 to 10,000 numbers")
+    return np.linspace(number(first), number(last), int(number(count)))[None]
+
+
 _PLAIN: dict[str, Callable[..., Thing]] = {
     **dict.fromkeys(("int2str", "num2str"), _whole_number),
     **dict.fromkeys(("optimset", "optimoptions"), lambda *_: {}),
@@ -97,6 +109,8 @@ _PLAIN: dict[str, Callable[..., Thing]] = {
     "strmatch": _matching,
     "find": _find,
     "diag": _diagonal,
+    "chol": _cholesky,
+    "linspace": _spaced,
     "isempty": lambda thing: scalar(not _shape(thing).size),
     "isfield": lambda struct, name: scalar(_is_field(struct, name)),
     "isnan": _present(np.isnan),

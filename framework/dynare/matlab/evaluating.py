@@ -122,7 +122,18 @@ class Expression(Evaluator):
             return left_divided(self.arithmetic, left, right)
         if sign == "/" and right.size > 1:
             return left_divided(self.arithmetic, right.T, left.T).T
+        if sign == "^" and left.size > 1 and len(left) == left.shape[1] and right.size == 1:
+            return self._matrix_power(left, number(right))
         return super()._binary(sign, left, right)
+
+    def _matrix_power(self, square: Matrix, exponent: float) -> Matrix:
+        if exponent not in range(-100, 101):
+            raise NotEvaluated("the power of a matrix is not a whole number up to 100")
+        result = np.eye(len(square))
+        base = square if exponent > 0 else left_divided(self.arithmetic, square, result)
+        for _ in range(int(abs(exponent))):
+            result = self.arithmetic.binary("*", result, base)
+        return result
 
     def _atom(self) -> Thing:
         token = self._next

@@ -76,10 +76,28 @@ def _search(equations: _Equations, arguments: tuple[float, ...]) -> list[float]:
             is_square = len(equations.residuals) == split
             found = optimize.root(residuals, start, tol=1e-14).x if is_square else start
             if not is_root(found):
+                found = _by_short_steps(residuals, start)
+            if not is_root(found):
                 found = optimize.least_squares(residuals, start, xtol=1e-15, ftol=None, gtol=None).x
         if not is_root(found):
             raise ValueError("the search finds no solution")
     return found.tolist()
+
+
+def _by_short_steps(residuals: Callable[[Array], Array], point: Array) -> Array:
+    """Newton's method with steps that are too short to leap over a pole beside the root."""
+    here = residuals(point)
+    for _ in range(200):
+        sizes = np.maximum(np.abs(point), 1e-3)
+        slopes = np.transpose([residuals(point + step) - here for step in np.diag(1e-7 * sizes)])
+        shares = np.linalg.lstsq(slopes / 1e-7, -here)[0]
+        shares *= min(1.0, 0.25 / max(np.abs(shares).max(), 1e-300))
+        trials = (point + shares * sizes / 2**halvings for halvings in range(12))
+        better = next((x for x in trials if np.hypot.reduce(residuals(x)) ** 2 < here @ here), None)
+        if better is None:
+            break
+        point, here = better, residuals(better)
+    return point
 
 
 def solved(

@@ -17,6 +17,7 @@ from ...support import Array, Kind, ModelError, indices, listing, raise_all
 from .slots import Formulas, Slots
 
 COMPARE: dict[str, Callable[[float, float], bool]] = {
+    "!=": operator.ne,
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
