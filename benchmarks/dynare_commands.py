@@ -57,7 +57,7 @@ def stoch_simul(ours, results, model):
     yield "constant", policy.loc["Constant"], np.atleast_1d(rule["ys"])[order][rows]
     yield "ghu", policy.loc[shocks].T, np.reshape(rule["ghu"], (len(order), -1))[rows]
     slopes = np.reshape(rule["ghx"], (len(order), -1))[rows]
-    for column, state in enumerate(np.atleast_1d(rule["state_var"]).astype(int) - 1):
+    for column, state in enumerate(np.atleast_1d(rule.get("state_var", [])).astype(int) - 1):
         if state < model["orig_endo_nbr"]:
             label = f"{variables[state]}(-1)"
             yield (
