@@ -74,10 +74,10 @@ def stoch_simul(ours, results, model):
         exists = np.isfinite(variance)
         yield f"{kind}variances", tables["moments"]["variance"][exists], variance[exists]
         moving = exists & (variance > 1e-10)
-        if "variance_decomposition" in tables:
+        if "variance_decomposition" in tables.keys() & results.keys():
             shares = np.reshape(results["variance_decomposition"], (len(variance), -1))
             yield "hp shares", tables["variance_decomposition"][moving], shares[moving]
-        if "autocorrelation" in tables:
+        if "autocorrelation" in tables and "gamma_y" in results:
             first = results["gamma_y"][1]
             lagged = tables["autocorrelation"][1].reindex(policy.columns)[moving]
             yield f"{kind}autocorrelations", lagged, np.atleast_2d(first).diagonal()[moving]

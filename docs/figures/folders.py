@@ -18,6 +18,7 @@ CARRIES = {
     "estimate": "Solved, data  \u2192  history, forecast, posterior",
     "present": "results  \u2192  text, HTML, figures",
     "dynare": ".mod file  \u2194  Calibrated",
+    "running": ".mod file  \u2192  the results of its commands",
     "api": "Model, Solution and their results",
 }
 STEPS, USERS = "#DCEBF5", "#FCEBD0"

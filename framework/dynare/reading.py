@@ -6,7 +6,6 @@ import copy
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -29,6 +28,7 @@ from .matlab_lines import ESTIMATION_SETTING, Matlab
 from .options import lasting_options
 from .ordering import Script
 
+_CALLS_STOCH_SIMUL = re.compile(r"(?:[^=]*=)?stoch_simul\((?:M_,options_,oo_,)?(\w*|[\[{].*)\)")
 _COST_OF_A_COMMAND = 1000  # in MATLAB steps, each time that a loop comes back to it
 
 
@@ -59,7 +59,7 @@ class Reader:
                 if isinstance(step, Statement) and step.word in keywords.STRUCTURE:
                     if is_new:  # the preprocessor reads it once, whatever MATLAB stands around it
                         read_declaration(self.file, step)
-                elif (command := _command_in(step, self.file.options)) and not control.skips:
+                elif command := not control.skips and self._command_in(step):
                     self.matlab.session.steps_left -= 0 if is_new else _COST_OF_A_COMMAND
                     yield from self._command(command)
                 elif isinstance(step, Instruction):
@@ -87,6 +87,24 @@ class Reader:
             return doubt
         return calculate(expression, self.levels.value, name, place, self.file.workspace.matlab)
 
+    def _command_in(self, step: Statement | Instruction) -> Command | None:
+        """MATLAB may call two of them as functions. They then take the options of earlier ones."""
+        if isinstance(step, Statement):
+            return Command.of(step) if step.word in keywords.COMPUTING | keywords.OTHER else None
+        text = "".join(token.text for token in step.tokens)
+        if text in ("steady", "steady()"):
+            return Command("steady", step.place, {})
+        if not (call := _CALLS_STOCH_SIMUL.fullmatch(text)):
+            return None
+        listed = self.matlab.get(call[1]) if call[1].isidentifier() else call[1]
+        if isinstance(listed, str):
+            listed = tuple(re.findall(r"\w+", listed))
+        is_names = type(listed) is tuple and all(isinstance(name, str) for name in listed)
+        if not is_names:
+            self.file.notices.add("all variables are shown, in place of", call[1], step.place)
+        options = {"order": self.file.options.get("order", "2")}
+        return Command("stoch_simul", step.place, options, listed if is_names else ())
+
     def _command(self, command: Command) -> Iterator[Command]:
         file, levels = self.file, self.levels
         if command.word not in keywords.COMPUTING | {"steady", "check"}:
@@ -99,6 +117,8 @@ class Reader:
             self._prepare_steady(command)
         elif command.word != "check":
             self.matlab.note_hidden_parameters()
+        if command.word in keywords.COMPUTING:
+            self.matlab["var_list_"] = command.names
         self.found = None
         yield command
         if command.word == "steady":
@@ -208,21 +228,6 @@ class Reader:
                 self.levels.set({key: value})
             else:
                 self.file.notices.add("loaded but not declared", shortened(key, 40), place)
-
-
-def _command_in(step: Statement | Instruction, lasting: Mapping[str, str]) -> Command | None:
-    """MATLAB may call two of them as functions. They then take the options of earlier ones."""
-    if isinstance(step, Statement):
-        return Command.of(step) if step.word in keywords.COMPUTING | keywords.OTHER else None
-    words = [token.text for token in step.tokens]
-    if words[0] == "steady" and words[1:] in ([], ["(", ")"]):
-        return Command("steady", step.place, {})
-    is_call = ("stoch_simul", "(") in pairwise(words)
-    return (
-        Command("stoch_simul", step.place, {"order": lasting.get("order", "2")})
-        if is_call
-        else None
-    )
 
 
 def _size(statement: Statement) -> int:
