@@ -35,6 +35,7 @@ class Estimation:
     observed: list[str] = field(factory=list)
     slopes: dict[str, Definition] = field(factory=dict)  # of `observation_trends`
     options: dict[str, str] = field(factory=dict)
+    saved_modes: dict[str, dict[Subject, float]] = field(factory=dict)  # by the name of the file
     priors: Priors = field(init=False)
 
     def __attrs_post_init__(self) -> None:
@@ -47,8 +48,6 @@ class Estimation:
         if statement.word not in ("varobs", "observation_trends"):
             self.notices.add(NOT_APPLIED, statement.word, statement.place)
             return
-        if statement.word == "observation_trends":
-            self.slopes = {}
         for entry in statement.body if statement.word != "varobs" else [statement]:
             try:
                 if entry.word == "varobs":
@@ -74,7 +73,8 @@ class Estimation:
             searches = command.options.get("mode_compute") != "0"
             if path := file_named(command, "mode_file", folder):
                 try:
-                    mode = read_mode(path, priors.in_order())
+                    mode = self.saved_modes.get(path.name.removesuffix(".mat"))
+                    mode = mode or read_mode(path, priors.in_order())
                     priors = priors.starting_at(mode, self.notices)
                 except ModelError as error:
                     heading = f"`mode_file` is not used, as {error.message.rstrip('.')}"

@@ -110,8 +110,6 @@ def _skim(reader: Reader) -> bool:
                 file.notices.add(_LATER, shortened(str(step), 30), place)
         elif word in keywords.ESTIMATION | keywords.USING_DATA:
             is_about_data = True
-        elif word == "occbin_constraints":
-            file.constraints.append(step)
         elif word == ASSIGNMENT:
             file.notices.add(_LATER, shortened(step.text, 30), place)
         elif word in keywords.STRUCTURE | keywords.VALUES:

@@ -13,12 +13,13 @@ from ..data.reading.mfile_statements import Token
 from ..expressions.parser import syntax
 from ..support import shortened
 from .contents import ModFile
+from .language.commands import Command
 from .language.keywords import HARMLESS_MATLAB
 from .language.source import Place
 from .language.statements import Statement
 from .language.values import BEYOND_SCALARS, Unknown, Value, not_a_number
 from .matlab.control import State
-from .matlab.evaluating import Expression, Later, Thing
+from .matlab.evaluating import Expression, Later, Thing, settled
 from .matlab.interpreter import Interpreter
 from .matlab.programs import Instruction, instructions
 from .matlab.session import Session, Unfollowed
@@ -27,6 +28,8 @@ from .structures import column, model_struct, value_of, values_in
 
 ESTIMATION_SETTING = re.compile(r"\.\s*(prior|options|subsamples)\s*\(")  # `alpha.prior(...)`
 _NOT_RUN = "MATLAB that was not run"
+_KEPT = ""  # a field of `options_` that MATLAB cannot name
+_NUMBER = re.compile(r"(-?\d+\.?\d*(e[-+]?\d+)?)?")
 _STAND_IN = Token("name", "an_unreadable_line")
 
 
@@ -56,7 +59,15 @@ class Matlab:
     def doubt(self, name: str, place: Place) -> Unknown | None:
         return self._interpreter.doubt(name, place)
 
-    def note_hidden_parameters(self) -> None:
+    def forget_series(self, place: Place) -> None:
+        """`stoch_simul` overwrites MATLAB's variables of the names `y` and `y_e`."""
+        variables, shocks = set(self._file.names("variable")), self._file.random_shocks
+        for name in self._workspace.constants:
+            if variables & {name, *(name.removesuffix(f"_{shock}") for shock in shocks)}:
+                self._workspace.constants[name] = Unknown(name, place, "is set by `stoch_simul`")
+
+    def add_notices(self) -> None:
+        self.session.arithmetic.trace.note_searches(self._file.notices)
         heading = "not assigned, as in Dynare a MATLAB statement sets only a MATLAB variable"
         for name, place in self._hidden.items():
             if self._workspace.constants.get(name) != self._workspace.parameters.get(name):
@@ -132,7 +143,7 @@ class Matlab:
         if name in ("M_", "oo_", "options_"):
             self._write(name, thing)
             return
-        file, value = self._file, self._as_value(name, thing)
+        file, value = self._file, self._as_value(name, thing := settled(thing))
         self._workspace.constants[name] = value
         if name in self.session.shared:
             file.shared = file.shared | {name: thing}
@@ -192,6 +203,8 @@ class Matlab:
             names = file.names("parameter")
             values = cache(lambda: column([workspace.value(each) for each in names]))
             self._structs[name] = model_struct(file, values, sizes)
+        elif name == "options_":
+            self._show_options()
         elif name == "oo_":
             self.session.arithmetic.spend(10 * len(file.kinds))
             levels = {
@@ -200,7 +213,20 @@ class Matlab:
             self._structs[name] = self.results | levels
         return self._structs[name]
 
+    def _show_options(self) -> None:
+        """With what commands have set since. A copy carries all that is needed to go back to it."""
+        file, struct = self._file, self._structs["options_"]
+        if struct.get(_KEPT, ())[:2] != (file.options, file.estimation.options):
+            struct = {name: thing for name, thing in struct.items() if name != _KEPT}
+            for name, text in (file.estimation.options | file.options).items():
+                if _NUMBER.fullmatch(text) and name.isidentifier():
+                    struct[name] = scalar(float(text or 1))
+            kept = (dict(file.options), dict(file.estimation.options), struct)
+            self._structs["options_"] = file.shared["options_"] = struct | {_KEPT: kept}
+
     def _levels(self, names: Sequence[str]) -> Thing:
+        if Command("", self._place, self._file.options).is_on("loglinear"):
+            raise NotEvaluated("Dynare may have put logs in `oo_.steady_state`")
         return column([self._level(name) for name in names])
 
     def _levels_by_field(self) -> Iterator[tuple[str, list[str]]]:
@@ -213,9 +239,13 @@ class Matlab:
             if name == "M_":
                 self._forget(self._place, "may be changed by a write to `M_`, which is not run")
             self._file.notices.add(_NOT_RUN, f"{name} = ...", self._place)
+            self.results.clear()
             return
+        if name == "options_" and (kept := new.get(_KEPT)) and kept is not old.get(_KEPT):
+            self._file.options, self._file.estimation.options, old = map(dict, kept)
+            self._structs[name] = old | {_KEPT: kept}
         for field, thing in new.items():
-            if thing is not old.get(field):
+            if thing is not old.get(field) and thing is not None and field != _KEPT:
                 self._write_field(name, field, thing.value() if isinstance(thing, Later) else thing)
 
     def _write_field(self, struct: str, field: str, thing: Thing) -> None:

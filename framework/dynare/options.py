@@ -21,7 +21,7 @@ SAME_SOLUTION = frozenset(
 _SOLVING = ("steady", "check", "stoch_simul", "osr")
 # Other commands write these to the same field of `options_`.
 _SHARED = {"ar", "conditional_variance_decomposition", "irf", "irf_shocks", "loglinear", "order"}
-_SHARED |= {"periods", "noprint", "print", "simul_periods"}
+_SHARED |= {"periods", "noprint", "print", "simul_periods", "relative_irf", "conf_sig"}
 
 
 def lasting_options(earlier: Mapping[str, str], command: Command) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from ..support import Kind
+from ..support import Kind, ModelError
 from .language.limits import MOST_STATEMENTS
 from .language.statements import MATLAB, Scanner, Statement, too_many_statements
 from .matlab.programs import Instruction
@@ -18,14 +18,25 @@ class Script:
     ) -> None:
         self._scanner, self._split = scanner, split
         self._steps: list[Step] = []
+        self._fault: ModelError | None = None
         self._coming = self._all_steps()
 
     def at(self, position: int) -> Step | None:
-        while len(self._steps) <= position and (step := next(self._coming, None)):
-            if len(self._steps) >= MOST_STATEMENTS:
-                raise step.place.locate(too_many_statements())
+        while len(self._steps) <= position and (step := self._next()):
             self._steps.append(step)
         return self._steps[position] if position < len(self._steps) else None
+
+    def _next(self) -> Step | None:
+        """A fault is raised again each time that the reading comes to it."""
+        try:
+            step = None if self._fault else next(self._coming, None)
+            if step and len(self._steps) >= MOST_STATEMENTS:
+                raise step.place.locate(too_many_statements())
+        except ModelError as error:
+            self._fault = error
+        if self._fault:
+            raise self._fault
+        return step
 
     def check_end(self, unclosed: int | None) -> None:
         """`unclosed` is the position of a MATLAB block that has hidden the rest of the file."""

@@ -22,6 +22,7 @@ from .language.statements import ASSIGNMENT, Scanner, Statement
 from .language.values import Value, Workspace, calculate, finite
 from .levels import Levels
 from .matlab.control import State
+from .matlab.evaluating import Column, is_cells
 from .matlab.interpreter import RETURN
 from .matlab.programs import Instruction
 from .matlab_lines import ESTIMATION_SETTING, Matlab
@@ -43,7 +44,8 @@ class Reader:
         self.endval: Place | None = None
         scanner = Scanner(text.lines or [Line(Place(text.path.name, 1), "")], file.kinds)
         self._script = Script(scanner, self.matlab.statements)
-        self._position = 0
+        self._position = self._declared = 0
+        self._has_looked_ahead = False
 
     @property
     def is_in_doubt(self) -> bool:
@@ -57,14 +59,13 @@ class Reader:
             is_new, seen = position >= seen, max(seen, self._position)
             with at(step.place):
                 if isinstance(step, Statement) and step.word in keywords.STRUCTURE:
-                    if is_new:  # the preprocessor reads it once, whatever MATLAB stands around it
-                        read_declaration(self.file, step)
+                    self._declare(step, position)
                 elif command := not control.skips and self._command_in(step):
                     self.matlab.session.steps_left -= 0 if is_new else _COST_OF_A_COMMAND
                     yield from self._command(command)
                 elif isinstance(step, Instruction):
                     if (following := self.matlab.follow(step, position)) == RETURN:
-                        self.matlab.note_hidden_parameters()
+                        self.matlab.add_notices()
                         yield Command("return", step.place, {})
                         return
                     self._position = following
@@ -73,19 +74,37 @@ class Reader:
                     self._statement(step)
         self._script.check_end(control.open[0].position if control.skips else None)
         self.levels.before_command()
-        self.matlab.note_hidden_parameters()
+        self.matlab.add_notices()
 
     def skim(self) -> Iterator[Statement | Instruction]:
         """The statements that are left, without acting on them. They need not be readable."""
         with suppress(ModelError):
             while step := self._script.at(self._position):
                 self._position += 1
-                yield step
+                if step.word not in keywords.STRUCTURE or self._position > self._declared:
+                    yield step
 
     def calculate(self, expression: Expression, name: str, place: Place) -> Value:
         if doubt := self.matlab.doubt(name, place):
             return doubt
         return calculate(expression, self.levels.value, name, place, self.file.workspace.matlab)
+
+    def _declare(self, statement: Statement, position: int) -> None:
+        """The preprocessor reads it once, whatever MATLAB stands around it."""
+        if position >= self._declared:
+            read_declaration(self.file, statement)
+            self._declared = position + 1
+
+    def _declare_ahead(self) -> None:
+        """It also does so before any command runs. A fault waits until we come to it."""
+        if self._has_looked_ahead:
+            return
+        self._has_looked_ahead, position = True, self._position
+        with suppress(ModelError):
+            while step := self._script.at(position):
+                if isinstance(step, Statement) and step.word in keywords.STRUCTURE:
+                    self._declare(step, position)
+                position += 1
 
     def _command_in(self, step: Statement | Instruction) -> Command | None:
         """MATLAB may call two of them as functions. They then take the options of earlier ones."""
@@ -95,36 +114,41 @@ class Reader:
         if text in ("steady", "steady()"):
             return Command("steady", step.place, {})
         if not (call := _CALLS_STOCH_SIMUL.fullmatch(text)):
+            if "stoch_simul(" in text:
+                self.file.notices.add("not run, as it has other arguments", str(step), step.place)
             return None
         listed = self.matlab.get(call[1]) if call[1].isidentifier() else call[1]
         if isinstance(listed, str):
             listed = tuple(re.findall(r"\w+", listed))
-        is_names = type(listed) is tuple and all(isinstance(name, str) for name in listed)
-        if not is_names:
+        if not is_cells(listed) or not all(isinstance(name, str) for name in listed):
             self.file.notices.add("all variables are shown, in place of", call[1], step.place)
+            listed = ()
         options = {"order": self.file.options.get("order", "2")}
-        return Command("stoch_simul", step.place, options, listed if is_names else ())
+        return Command("stoch_simul", step.place, options, listed)
 
     def _command(self, command: Command) -> Iterator[Command]:
         file, levels = self.file, self.levels
         if command.word not in keywords.COMPUTING | {"steady", "check"}:
             yield command
             return
+        self._declare_ahead()
         file.estimation.note(command)
         file.options = lasting_options(file.options, command)
         levels.before_command()
         if command.word == "steady":
             self._prepare_steady(command)
         elif command.word != "check":
-            self.matlab.note_hidden_parameters()
+            self.matlab.add_notices()
         if command.word in keywords.COMPUTING:
-            self.matlab["var_list_"] = command.names
+            self.matlab["var_list_"] = Column(command.names)
         self.found = None
         yield command
         if command.word == "steady":
             levels.steady(command.place, self.found)
-        elif command.word == "stoch_simul":
+        elif command.word in ("stoch_simul", "osr", *keywords.USING_DATA):
             levels.set_parameters()
+        if command.word in ("stoch_simul", "osr"):
+            self.matlab.forget_series(command.place)
         if command.word in keywords.COMPUTING or self.found:
             levels.count_anew()
 

@@ -32,6 +32,10 @@ class SteadyBlock:
         self.former: dict[str, str] = {}  # a new name for the value that a parameter had before
         self._name_steps()
         self.requirements = list(dict.fromkeys(map(self._requirement, self._trace.conditions)))
+        self._trace.note_searches(file.notices)
+        if steps.reads_sizes:
+            heading = "read once, so the steady state does not follow changed or estimated sizes"
+            file.notices.add(heading, "M_.Sigma_e", self.place)
         for name in self.former:
             heading = (
                 f"`{self.source}` reads these before it sets them, so in Dynare they may change "
@@ -61,9 +65,6 @@ class SteadyBlock:
             target = trace.targets[key]
             if not isinstance(step.value, Unknown):
                 step = step._replace(value=self._renamed(step.value))
-            if step.function and step.function.__name__ == "root":
-                heading = "solved by our own search from the same start, and not by MATLAB's"
-                self._file.notices.add(heading, step.place.file, step.place)
             if key not in parameters:
                 self._names[key], self.forms[target] = target, step
                 continue

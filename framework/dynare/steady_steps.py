@@ -1,7 +1,7 @@
 """The steps by which a file works out its steady state: in `steady_state_model`, or in MATLAB."""
 
 import re
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from attrs import evolve
@@ -18,7 +18,7 @@ from .language.matlab_functions import SCALAR_FUNCTIONS
 from .language.source import Place, at
 from .language.statements import Statement
 from .language.values import BEYOND_SCALARS, Unknown, Value
-from .matlab.evaluating import Thing, field_of
+from .matlab.evaluating import Later, Thing, field_of
 from .matlab.interpreter import Interpreter
 from .matlab.programs import Instruction
 from .matlab.session import Session, Unfollowed
@@ -38,6 +38,7 @@ class SteadySteps:
     def __init__(self, file: ModFile) -> None:
         self._file, self._workspace = file, file.workspace
         self.latest: dict[str, str] = {}
+        self.reads_sizes = False
         self.supplied: set[str] = set()  # the names for which a number of the user's may stand in
         self.source, self.place = "", Place(file.path.name, 1)
         # Reading a supplied number here does not yet mean that the model has a use for it.
@@ -190,6 +191,7 @@ class SteadySteps:
         levels = column([file.value(name) for name in file.names("variable")])
         shocks = matrix([self.trace.named(name) for name in file.random_shocks])
         self._base["M_"] = model = model_struct(file, lambda: parameters, file.sizes)
+        model["Sigma_e"] = Later(partial(self._sizes_read, model["Sigma_e"]))
         self._base["oo_"] = {"steady_state": levels, "exo_steady_state": shocks}
         arguments = [levels, shocks, model, self._base.get("options_", {})]
         inner = self._interpreter.entering(program, function, arguments)
@@ -199,6 +201,10 @@ class SteadySteps:
         if len(function.outputs) > 2:
             return results[0], results[1], results[2]
         return results[0], field_of(self._base["M_"], "params"), results[1]
+
+    def _sizes_read(self, sizes: Later) -> Thing:
+        self.reads_sizes = True
+        return sizes.value()
 
     def _numbers(self, thing: Thing, count: int) -> list[Scalar]:
         """Dynare's own auxiliary variables may follow them."""

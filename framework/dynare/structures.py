@@ -7,7 +7,7 @@ import numpy as np
 from ..data.reading.mfile_matrices import Matrix, NotEvaluated, scalar
 from .contents import ModFile
 from .language.values import Unknown, Value
-from .matlab.evaluating import Later, Thing
+from .matlab.evaluating import Column, Later, Thing
 from .matlab.tracing import Missing, Scalar, Traced, entries, matrix
 from .shocks import Sizes
 
@@ -16,7 +16,7 @@ def model_struct(file: ModFile, parameters: Callable[[], Thing], sizes: Sizes) -
     shocks, variables = tuple(file.random_shocks), tuple(file.names("variable"))
     names = {"param": tuple(file.names("parameter")), "endo": variables, "exo": shocks}
     return {
-        **{f"{kind}_names": listed for kind, listed in names.items()},
+        **{f"{kind}_names": Column(listed) for kind, listed in names.items()},
         **{f"{kind}_nbr": scalar(len(listed)) for kind, listed in names.items()},
         "orig_endo_nbr": scalar(len(variables)),
         "fname": file.path.stem,

@@ -45,6 +45,11 @@ def estimation(task: Task) -> None:
     task.add("mode", title + ", as given (mode_compute=0)" * (not searches), estimate.summary())
     task.add("fit", "FIT", pd.Series(totals, name="value").dropna().to_frame())
     task.memory.estimates = {_SETS[1 if has_priors else 2]: estimate.mode}
+    if searches:  # Dynare would save it, for a later `mode_file`
+        found, sizes = estimate.mode, task.names.sizes
+        names = {s: sizes.get(s, s[0]) for s in task.file.estimation.priors.entries}
+        saved = {subject: float(found[name]) for subject, name in names.items() if name in found}
+        task.file.estimation.saved_modes[f"{task.file.path.stem}_mode"] = saved
     if has_priors:
         task.figures["priors"] = estimate.plot
         _sample(task, options, estimate)

@@ -16,6 +16,7 @@ class Measures:
         self._task, self.solved = task, task.solved
         self.in_logs = task.lasting.is_on("loglinear")
         self._levels = dict(zip(self.solved.variables, self.solved.steady_state, strict=True))
+        self._drift = dict(zip(self.solved.variables, self.solved.drift, strict=True))
         unfit = [name for name in task.file.names("variable") if self._levels[name] <= 0]
         if self.in_logs and unfit:
             raise ModelError(
@@ -37,6 +38,11 @@ class Measures:
     def of(self, states: Array) -> Array:
         """The command's variables, along the last axis."""
         return states[..., self.rows] / self.units
+
+    def levels(self, states: Array) -> Array:
+        """Of a path from period 1 on, along any drift."""
+        rates = np.array([self._drift[name] for name in self._task.variables]) / self.units
+        return self.of(states) + self.means + np.outer(np.arange(1, len(states) + 1), rates)
 
     @cached_property
     def shock_covariance(self) -> Array:
@@ -77,6 +83,7 @@ class Measures:
                 unset.append(f"{held.name}({held.shift})")
             rest = self._levels.get(held.name, task.file.value(held.name) or 0.0)
             level, rest = numbers(held.name, [given or 0.0, rest])
+            rest += self._drift.get(held.name, 0.0) * held.shift
             if self.in_logs and held.name in self._levels and level <= 0:
                 raise ModelError(
                     f"`loglinear` needs a positive `{held.name}({held.shift})` in `histval`.",

@@ -42,8 +42,8 @@ def simulated_moments(task: Task, measures: Measures) -> None:
     periods, drop = checked_periods(solved, options.count("periods", 0)), options.count("drop", 100)
     draws = np.random.default_rng(0).standard_normal((periods, len(measures.columns)))
     plan = Plan.of_surprises(draws @ measures.impulses.T)
-    path = measures.of(watched_path(solved, plan, periods, measures.start()).states)
-    table = by_period(path + measures.means, task.variables)
+    states = watched_path(solved, plan, periods, measures.start()).states
+    table = by_period(measures.levels(states), task.variables)
     table.index += 1
     task.add("simulation", "SIMULATION", table, printed=False)
     task.notes.append("The simulation uses our own random draws, so it differs from Dynare's.")

@@ -10,7 +10,7 @@ from attrs import field, frozen
 
 from ..api.model import Model
 from ..present.text.tables import frame_text, write_csv
-from ..support import FilePath, as_path, counted, make_folder, unknown
+from ..support import FilePath, as_path, counted, listing, make_folder, unknown, warn
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -115,18 +115,20 @@ class ModRun:
 
         make_folder(folder := as_path(folder, "results"))
         parts: list[tuple[str, Content]] = []
-        drawn = 0
+        drawn, older = 0, {path.name for path in folder.glob("[0-9]*_*.*")}
         for number, result in enumerate(self.results, 1):
             stem = f"{number:0{len(str(len(self.results)))}}_{result.command}"
             content: list[Content] = list(result.notes)
             for name, (title, values, _) in result._tables.items():  # noqa: SLF001
                 write_csv(values, folder / f"{stem}_{name}.csv")
+                older.discard(f"{stem}_{name}.csv")
                 is_long = len(values) > 300
                 content.append(Subpart(title, f"See {stem}_{name}.csv." if is_long else values))
             for name, draw in result._figures.items():  # noqa: SLF001
                 if (drawn := drawn + 1) <= MOST_FIGURES:
                     content.append(figure := draw())
                     save_figure(figure, folder / f"{stem}_{name}.png")
+                    older.discard(f"{stem}_{name}.png")
             parts.append((f"{number}. {result.command} ({result.where})", content))
         limits = [f"Only the first {MOST_FIGURES} figures are drawn."] * (drawn > MOST_FIGURES)
         if len(parts) > MOST_RESULTS_ON_PAGE:
@@ -134,6 +136,8 @@ class ModRun:
         ending = [*closing_lines(self), *limits]
         parts[MOST_RESULTS_ON_PAGE:] = [("What was skipped", ending or "Nothing.")]
         write_page(folder / "index.html", self.name, parts)
+        if older:
+            warn(f"The folder also holds {listing(sorted(older))}, which this run did not write.")
 
     def __str__(self) -> str:
         return "\n\n".join([*map(str, self.results), closing_text(self)])

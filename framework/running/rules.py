@@ -31,10 +31,11 @@ def osr(task: Task) -> None:
     bounds = {n[0]: numbers(n[0], ends) for n, ends in memory.numbers.get("osr_params_bounds", ())}
     names, model = memory.settings["osr_params"].names, task.model
     given = {name: bounds.get(name, [-math.inf, math.inf]) for name in names}
+    loss = partial(_loss, weights, task.lasting.is_on("loglinear"))
     for reach in _REACHES:
         ranges = {name: _range(given[name], start.get(name, 0.0), reach) for name in names}
         with warnings.catch_warnings(record=True) as caught:
-            found = optimal_rule(model, ranges, partial(_loss, weights), progress=memory.progress)
+            found = optimal_rule(model, ranges, loss, progress=memory.progress)
         model = found.model
         if all(found.parameters[name] in given[name] for name in found.at_bound):
             break
@@ -56,7 +57,10 @@ def _range(ends: Sequence[float], value: float, reach: float) -> tuple[float, fl
     return low, high
 
 
-def _loss(weights: Mapping[tuple[str, ...], float], solution: Solution) -> float:
+def _loss(weights: Mapping[tuple[str, ...], float], in_logs: bool, solution: Solution) -> float:
     """As in Dynare, the weight of a pair counts its covariance once."""
     covariance = solution.moments().covariance
+    if in_logs:
+        levels = solution.model.steady_state()
+        covariance = covariance.div(levels, axis=0).div(levels, axis=1)
     return sum(w * covariance.at[names[0], names[-1]] for names, w in weights.items() if w)

@@ -22,7 +22,9 @@ _OCCBIN |= {"simul_max_check_ahead_periods", "simul_reset_check_ahead_periods"}
 
 def forecast(task: Task) -> None:
     options, measures = task.lasting, Measures(task)
-    task.name_options(task.command.options, SAME_SOLUTION | {"conf_sig"})
+    task.name_options(
+        {**task.fields("forecasts"), **task.command.options}, SAME_SOLUTION | {"conf_sig"}
+    )
     solved, file = measures.solved, task.file
     periods = checked_periods(solved, options.count("periods", 0) or 5)
     paths = {name: path for name, path in file.sizes.paths.items() if name in file.deterministic}
@@ -38,17 +40,17 @@ def forecast(task: Task) -> None:
     for _ in range(periods):
         variances.append((response**2).sum(axis=1))
         response = space.transition @ response
-    mean = by_period(measures.of(states) + measures.means, task.variables)
+    mean = by_period(measures.levels(states), task.variables)
     spread = measures.of(np.sqrt(np.cumsum(variances, axis=0)))
     mean.index += 1
-    add_forecast(task, mean, spread, task.command.number("conf_sig", 0.9))
+    add_forecast(task, mean, spread, options.number("conf_sig", 0.9))
     start = "the steady state" if task.memory.history is None else "`histval`"
     task.notes.append(f"The forecast is of first order, and starts from {start}.")
 
 
 def add_forecast(task: Task, mean: pd.DataFrame, std: Array, probability: float) -> None:
     if not 0 < probability < 1:
-        raise task.command.faulty("conf_sig", "between 0 and 1")
+        raise task.lasting.faulty("conf_sig", "between 0 and 1")
     half = NormalDist().inv_cdf((1 + probability) / 2) * std
     paths = {"mean": mean, "lower": mean - half, "upper": mean + half}
     stacked = pd.concat({k: table.T.stack() for k, table in paths.items()}, axis=1)
@@ -65,7 +67,7 @@ def occbin_solver(task: Task) -> None:
             kind=Kind.SYNTAX,
             hint="put a `shocks(surprise)` block and then `occbin_setup;` above it.",
         )
-    task.name_options({**setup.options, **task.command.options}, _OCCBIN)
+    task.name_options({**task.fields("occbin"), **setup.options, **task.command.options}, _OCCBIN)
     periods = task.lasting.count("simul_periods", 100)
     events = _events(task, task.memory.surprises, announced=False)
     outcome, solved = task.solution.run(*events, periods=periods), task.solved

@@ -16,7 +16,15 @@ from .measures import Measures
 from .moments import simulated_moments, theoretical_moments
 from .tasks import Task
 
-_APPLIED = {"loglinear", "hp_filter", "bandpass_filter", "relative_irf", "order", "simul_periods"}
+_APPLIED = {
+    "loglinear",
+    "hp_filter",
+    "bandpass_filter",
+    "relative_irf",
+    "order",
+    "simul_periods",
+    "conf_sig",
+}
 _NOT_COMPUTED = {"simul_replic", "spectral_density"}
 _OF_OSR = {"opt_algo", "optim", "huge_number", "silent_optimizer", "analytic_derivation"}
 _HANDLED = (SAME_SOLUTION | _APPLIED | _OF_OSR) - _NOT_COMPUTED

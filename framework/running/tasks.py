@@ -103,6 +103,10 @@ class Task:
         for name in values.index.intersection(list(workspace.parameters)):
             workspace.write(name, float(values[name]))
 
+    def fields(self, name: str) -> dict[str, str]:
+        """What MATLAB has written to the fields within `options_.<name>`."""
+        return {k: v for k, v in self.file.options.items() if k.startswith(f"{name}.")}
+
     def name_options(self, options: Mapping[str, str], handled: Collection[str]) -> None:
         """Each option is applied, changes no answer, or is named here."""
         rest = [

@@ -244,3 +244,28 @@ def test_a_transition_from_dated_states(files):
     assert solution.transition({"y": 1, "y(-2)": 2}, 1)["y"].tolist() == approx([0.4])
     with pytest.raises(ModelError, match=r"reads `y\(-3\)`"):
         solution.transition({"y(-3)": 1})
+
+
+def test_a_solver_in_the_file_is_named(files):
+    files.value("q = fzero(@(x) x*(1 - x) - 0.06, 0.9);\na = q; b = 1;")
+    assert "may find another root: `fzero` (line 2)" in files.notices[0]
+
+
+def test_a_steady_state_file_says_what_it_read_only_once(files):
+    text = (
+        "var y; varexo e; parameters a p; a = 0.3; model; y = p + e; end; shocks; var e = 4; end;"
+    )
+    body = "params = M_.params; check = 0; ys = M_.Sigma_e;\n"
+    body += "if ~isreal(sqrt(0.5 - params(1))), ys = 2; end\nparams(2) = ys;"
+    files.write(NEW + body, "model_steadystate.m")
+    model = files.read(text)
+    assert model.steady_state()["y"] == 4 and "`M_.Sigma_e`" in files.notices[0]
+    with pytest.raises(ModelError):
+        model.with_parameters(a=0.6).solve()
+    files.write(NEW + body + "\nparams(2) = numel(zeros(1, 10*params(1)));", "model_steadystate.m")
+    assert files.refusal(text).kind == "needs MATLAB"
+
+
+def test_the_models_structure_holds_for_earlier_commands_too(files):
+    text = "var y; varexo e; model; y^2 = 4 + e; end; initval; y = 1; end; stoch_simul(order=1);"
+    assert files.read(text + "steady_state_model; y = -2; end;").steady_state()["y"] == -2

@@ -101,11 +101,13 @@ def test_occbin(run):
         [name='rule', relax='floor'] r = 1 + x; [name='rule', bind='floor'] r = 0; end;
         occbin_constraints; name 'floor'; bind r < 0; relax 1 + x > 0; end;
         shocks(surprise); var e; periods 2; values -3; end;
+        options_.occbin.simul.endo_init = [1; 1];
         occbin_setup; occbin_solver(simul_periods=4); occbin_graph;"""
     )["occbin_solver"]
     assert result["piecewise"]["r"].tolist() == approx([1, 0, 0, 0.25])
     assert result["linear"]["r"].tolist() == approx([1, -2, -0.5, 0.25])
     assert result["regimes"].loc["floor"].tolist() == [2, 2, 3]
+    assert result.notes == ("Not applied: `occbin.simul.endo_init=[1 1]`.",)
 
 
 def test_the_command_prints_and_writes(tmp_path):
@@ -139,3 +141,22 @@ def test_irf_without_a_shock_shows_each(tmp_path):
         CliRunner().invoke(main, arguments, catch_exceptions=False).stdout.count("response to") == 2
     )
     assert pd.read_csv(tmp_path / "o.csv")["y"].tolist() == [1, 0.5, 1, 0]
+
+
+def test_a_later_estimation_starts_from_the_mode_that_an_earlier_one_found(run):
+    done = run(
+        MEAN.replace("mu;", "mu twice b;", 1)
+        + """steady_state_model; twice = 2*mu; y = mu; end; estimated_params; mu, 1; end;
+        estimation(datafile=series); b = twice;
+        estimation(mode_file='model/Output/model_mode', mode_compute=0);"""
+    )
+    assert done["estimation"].model.parameters[["mu", "b"]].tolist() == approx([1.5, 3], rel=1e-5)
+
+
+def test_osr_under_loglinear_weighs_the_variances_of_logs(run):
+    done = run(
+        """var y r; varexo e; parameters phi; phi = 0;
+        model; y = 2 + e - (r - 1); r = 1 + phi*e; end;
+        shocks; var e = 1; end; osr_params phi; optim_weights; y 1; r 1; end; osr(loglinear);"""
+    )
+    assert done["osr"]["rule"].loc["phi", "value"] == approx(0.2, abs=1e-5)

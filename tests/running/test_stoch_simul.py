@@ -200,3 +200,28 @@ def test_supplied_numbers_and_macro_variables(run):
 def test_an_endless_loop_of_commands_ends(run):
     done = run("var y; model; y = 1; end;\nwhile 1\nsteady;\nend")
     assert 100 < len(done.results) < 400 and "cannot be followed" in done.skipped[0].reason
+
+
+def test_copies_of_dynares_structures_keep_their_values(run):
+    done = run(
+        """var y; varexo e; parameters mu; mu = 2; model(linear); y = mu + 0.5*y(-1) + e; end;
+        shocks; var e = 3; end; steady;
+        base = oo_; old = options_;
+        mu = 3; steady; mu = oo_.steady_state(1)/base.steady_state(1); steady;
+        options_.hp_filter = 1600;
+        stoch_simul(irf=8); mu = options_.irf;
+        options_ = old;
+        stoch_simul;
+        other = M_;
+        [info, result] = stoch_simul(other, options_, oo_, var_list_);"""
+    )
+    assert done.results[2]["steady_state"].loc["y", "level"] == approx(3)
+    assert len(done.results) == 5 and len(done.results[4]["irf"]) == 40
+    assert done.results[4]["moments"].loc["y"].tolist() == approx([16, 2, 4])
+
+
+def test_a_forecast_follows_a_drift(run):
+    text = "var y; varexo e; model; y = y(-1) + 0.01 + e; end; histval; y(0) = 1; end;"
+    assert run(text + "forecast(periods=2);")["forecast"]["forecast"]["mean"].tolist() == approx(
+        [1.01, 1.02]
+    )

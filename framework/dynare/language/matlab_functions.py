@@ -1,6 +1,7 @@
 """The functions of numbers that assignments and macros may call."""
 
 import math
+import sys
 from collections.abc import Callable
 
 
@@ -35,7 +36,12 @@ def _round(x: float) -> float:
 
 
 def _mod(x: float, y: float) -> float:
-    return x % y if y else x
+    return x if not y else 0.0 if _divides(y, x) else x % y
+
+
+def _divides(y: float, x: float) -> bool:
+    """MATLAB allows for rounding, so that `mod(0.3, 0.1)` is 0."""
+    return y != round(y) and math.isclose(x / y, round(x / y), rel_tol=sys.float_info.epsilon)
 
 
 def _extreme(choose: Callable[[float, float], float]) -> Callable[[float, float], float]:
@@ -57,7 +63,7 @@ SCALAR_FUNCTIONS: dict[str, Callable[..., float]] = {
     "fix": math.trunc,
     "round": _round,
     "mod": _mod,
-    "rem": math.fmod,
+    "rem": lambda x, y: 0.0 if _divides(y, x) else math.fmod(x, y),
     "gammaln": math.lgamma,
     "normcdf": _normal_cdf,
     "normpdf": _normal_pdf,

@@ -9,11 +9,12 @@ import numpy as np
 
 from ...data.reading.mfile_expressions import as_matrix
 from ...data.reading.mfile_matrices import FUNCTION_NAMES, Matrix, NotEvaluated, number, scalar
+from ...expressions.tree import Name
 from ..language.matlab_functions import SCALAR_FUNCTIONS
 from ..language.values import CONSTANTS
-from .evaluating import Handle, Scope, Thing, joined_text, known, left_divided
+from .evaluating import Handle, Row, Scope, Thing, is_cells, joined_text, known, left_divided
 from .solvers import solved
-from .tracing import Traced, TracingArithmetic, entries, matrix
+from .tracing import Trace, Traced, TracingArithmetic, entries, matrix
 
 # For each solver, the first argument that it hands on to the function, and its further results.
 _SOLVERS: dict[str, tuple[int, Callable[[Matrix], list[Thing]]]] = {
@@ -27,10 +28,10 @@ _FOLDS = {"sum": "+", "prod": "*", "max": "max", "min": "min", "any": "|", "all"
 
 
 def _shape(thing: Thing) -> Matrix:
-    """Something of its size. A cell array counts as a column, as Dynare's names are."""
-    if isinstance(thing, str):
+    """Something of its size."""
+    if isinstance(thing, str | Row):
         return np.broadcast_to(0.0, (1, len(thing)))
-    return np.broadcast_to(0.0, (len(thing), 1) if type(thing) is tuple else as_matrix(thing).shape)
+    return np.broadcast_to(0.0, (len(thing), 1) if is_cells(thing) else as_matrix(thing).shape)
 
 
 def _text(thing: Thing) -> str:
@@ -52,9 +53,10 @@ def _formatted(form: Thing, *values: Thing) -> str:
 
 
 def _same_text(first: Thing, second: Thing) -> Matrix:
-    cells, text = (first, second) if type(first) is tuple else (second, first)
-    cells = cells if type(cells) is tuple else (cells,)
-    return np.array([_text(cell) == _text(text) for cell in cells], dtype=bool)[:, None]
+    cells, text = (first, second) if is_cells(first) else (second, first)
+    cells = cells if is_cells(cells) else (cells,)
+    same = np.array([_text(cell) == _text(text) for cell in cells], dtype=bool)
+    return same.reshape(_shape(cells).shape)
 
 
 def _find(x: Matrix) -> Matrix:
@@ -63,13 +65,13 @@ def _find(x: Matrix) -> Matrix:
 
 
 def _matching(text: Thing, names: Thing, exact: str = "") -> Matrix:
-    rows = [_text(name) for name in (names if type(names) is tuple else (names,))]
+    rows = [_text(name) for name in (names if is_cells(names) else (names,))]
     found = [row == _text(text) if exact else row.startswith(_text(text)) for row in rows]
     return np.flatnonzero(found)[:, None] + 1.0
 
 
 def _present(test: Callable[[Any], Any]) -> Callable[[Matrix], Matrix]:
-    """Of the present values. A derived parameter that is not finite is refused in any case."""
+    """Of the present values."""
 
     def tested(x: Matrix) -> Matrix:
         values = [e.value if isinstance(e, Traced) else float(e) for e in entries(as_matrix(x))]
@@ -100,9 +102,10 @@ def _spaced(first: Matrix, last: Matrix, count: Matrix) -> Matrix:
 _PLAIN: dict[str, Callable[..., Thing]] = {
     **dict.fromkeys(("int2str", "num2str"), _whole_number),
     **dict.fromkeys(("optimset", "optimoptions"), lambda *_: {}),
-    **dict.fromkeys(("char", "cellstr"), lambda text: text),
-    "deblank": lambda text: text if type(text) is tuple else _text(text).rstrip(),
-    "strtrim": lambda text: text if type(text) is tuple else _text(text).strip(),
+    "char": lambda text: text[0] if is_cells(text) and len(text) == 1 else text,
+    "cellstr": lambda text: text if is_cells(text) else Row([_text(text)]),
+    "deblank": lambda text: text if is_cells(text) else _text(text).rstrip(),
+    "strtrim": lambda text: text if is_cells(text) else _text(text).strip(),
     "strcat": lambda *texts: joined_text([_text(text).rstrip() for text in texts]),
     "sprintf": _formatted,
     "strcmp": _same_text,
@@ -119,6 +122,15 @@ _PLAIN: dict[str, Callable[..., Thing]] = {
     "isreal": lambda x: scalar(_real_or_unknown(x)),
     "imag": lambda x: np.zeros(x.shape) * _real_or_unknown(x),
 }
+
+
+def _keep_finite(x: Matrix, trace: Trace) -> None:
+    """The answer of a test holds only as long as its numbers stay real and finite."""
+    for each in entries(x):
+        if not isinstance(each, Traced) or not math.isfinite(each.value):
+            continue
+        if not isinstance(each.formula, Name) or each.formula.name in trace.steps:
+            trace.is_true(trace.apply("<", trace.apply("abs", each), 1e300))
 
 
 def _is_field(struct: Thing, name: Thing) -> bool:
@@ -145,15 +157,19 @@ def call_built_in(name: str, arguments: list[Thing], scope: Scope) -> list[Thing
         return _solve(name, arguments, scope)
     try:
         return [_value(name, [known(each) for each in arguments], scope.arithmetic)]
-    except (TypeError, ValueError, KeyError, IndexError):
+    except (TypeError, ValueError, KeyError, IndexError, AttributeError):
         raise NotEvaluated(f"`{name}` is not evaluated with these arguments") from None
 
 
 def _value(name: str, arguments: list[Thing], arithmetic: TracingArithmetic) -> Thing:
+    if name in ("isnan", "isinf", "isfinite", "isreal", "imag"):
+        _keep_finite(as_matrix(arguments[0]), arithmetic.trace)
     if name in _PLAIN:
         return _PLAIN[name](*arguments)
     if name in _ANSWERS or (name in CONSTANTS and not arguments):
         return scalar((CONSTANTS | _ANSWERS)[name])
+    if name == "size" and type(arguments[0]) is tuple and len(arguments[0]) > 1:
+        raise NotEvaluated("it is not known whether a cell array is a row or a column")
     if name in ("size", "numel", "length"):
         arguments = [_shape(arguments[0]), *arguments[1:]]
     matrices = [as_matrix(each) for each in arguments]
@@ -186,4 +202,5 @@ def _solve(name: str, arguments: list[Thing], scope: Scope) -> list[Thing]:
         return as_matrix(known(results[0] if results else None))
 
     root = solved(scope.arithmetic.trace, residuals, start, name == "fzero" and start.size == 2)
+    scope.arithmetic.trace.searches[name] = scope.arithmetic.trace.place
     return [root, *further(root)]

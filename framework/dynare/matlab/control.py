@@ -9,7 +9,7 @@ from ...data.reading.mfile_expressions import as_matrix
 from ...data.reading.mfile_matrices import NotEvaluated
 from ...data.reading.mfile_statements import Token
 from ..language.values import Unknown
-from .evaluating import Thing, split
+from .evaluating import Thing, is_cells, split
 from .programs import CLOSING, OPENING, Instruction
 from .session import Session, Unfollowed
 from .tracing import entries
@@ -174,5 +174,5 @@ class Control:
             if isinstance(subject, str)
             else self._is_true(equal("==", as_matrix(subject), as_matrix(each)))
             for subject in subjects
-            for each in (case if type(case) is tuple else (case,))
+            for each in (case if is_cells(case) else (case,))
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeGuard
 
 import numpy as np
 
@@ -19,6 +19,18 @@ from .tracing import TracingArithmetic
 # A matrix, text, a tuple for a cell array, a dict for a struct, a `Handle`, or an `Unknown`.
 Thing = Any
 _OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
+
+
+class Row(tuple):
+    """A cell array of one row. Of a plain tuple, as from a file, the direction is not known."""
+
+
+class Column(tuple):
+    """A cell array of one column."""
+
+
+def is_cells(thing: Thing) -> TypeGuard[tuple[Thing, ...]]:
+    return type(thing) in (tuple, Row, Column)
 
 
 class Handle(NamedTuple):
@@ -49,6 +61,16 @@ def known(thing: Thing) -> Thing:
     if isinstance(thing, Unknown):
         raise NotEvaluated(thing)
     return thing
+
+
+def settled(thing: Thing) -> Thing:
+    """A struct with the present values in its fields, to keep."""
+    if isinstance(thing, Mapping):
+        return {name: settled(field) for name, field in thing.items()}
+    try:
+        return thing.value() if isinstance(thing, Later) else thing
+    except NotEvaluated:
+        return None
 
 
 def field_of(struct: Thing, name: str) -> Thing:
@@ -147,7 +169,7 @@ class Expression(Evaluator):
         rows = self._rows("]" if token.text == "[" else "}")
         parts = [part for row in rows for part in row]
         if token.text == "{" and (len(parts) in (len(rows), len(rows[0]))):
-            return tuple(parts)
+            return Row(parts) if len(rows) == 1 else Column(parts)
         if len(rows) == 1 and any(isinstance(part, str) for part in parts):
             return joined_text(parts)
         if token.text == "{":
@@ -173,7 +195,7 @@ class Expression(Evaluator):
                 value = self._first(value.call(self.arguments()))
             elif (sign := self._take().text) == ".":
                 value = field_of(value, self._field_name())
-            elif type(value) is tuple:
+            elif is_cells(value):
                 value = known(self._cell(value, ")" if sign == "(" else "}"))
             elif sign == "(":
                 value = self.arithmetic.part(as_matrix(value), self._subscripts(as_matrix(value)))
@@ -198,7 +220,8 @@ class Expression(Evaluator):
         places = sorted(number(as_matrix(each)) for each in chosen)
         if not places or set(places[:-1]) - {1} or places[-1] not in range(1, len(cells) + 1):
             raise NotEvaluated("a cell array has no such entry")
-        return cells[int(places[-1]) - 1]
+        cell = cells[int(places[-1]) - 1]
+        return Row([cell]) if closing == ")" and len(chosen) == len(parts) else cell
 
     def _first(self, results: list[Thing]) -> Thing:
         self.results = results

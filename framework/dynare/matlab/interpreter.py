@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from ...data.reading.mfile import assignment_sign
+from ...data.reading.mfile_expressions import as_matrix
 from ...data.reading.mfile_matrices import NotEvaluated, scalar
 from ...data.reading.mfile_statements import Token
 from ...support import Kind
@@ -139,6 +140,10 @@ class Interpreter:
                 raise NotEvaluated(doubt or f"`{instruction.tokens[sign].text}` is not evaluated")
             expression = Expression(right, self)
             values = [expression.value(), *expression.results[1:]]
+            if right[0].text == "size" and len(targets) == 2 == np.size(values[0]):
+                values = [*np.hsplit(as_matrix(values[0]), 2)]
+            if len(values) < len(targets):  # the first result may differ too
+                raise NotEvaluated("a function is not evaluated with so many results")
         except NotEvaluated as why:
             # With a result, `eval` takes an expression, which assigns nothing.
             self._check_unfollowed(
@@ -150,8 +155,7 @@ class Interpreter:
         )
         for number, (first, *path) in enumerate(targets):
             self.stand_at(instruction, first.text)
-            lacking = self.unknown(NotEvaluated("a function gives fewer results"))
-            value = values[number] if number < len(values) else lacking
+            value = values[number]
             if first.kind == "name":
                 self.store(
                     first.text, with_part(self.get(first.text), path, value, self, not doubt)

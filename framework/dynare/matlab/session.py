@@ -11,7 +11,7 @@ from ...data.reading.mfile_matrices import NotEvaluated
 from ...support import ModelError
 from ..language.limits import MOST_MATLAB_STEPS
 from ..language.values import Unknown
-from .evaluating import Thing
+from .evaluating import Thing, settled
 from .programs import Folder, Instruction
 from .tracing import Trace, TracingArithmetic
 
@@ -58,7 +58,7 @@ class Session:
         """Nothing is written. A later `load` must not find an older file in its place."""
         file, *names = [word for word in words if not word.startswith("-")] or ["matlab"]
         is_plain = all(map(str.isidentifier, names)) and not {"-append", "-struct"} & set(words)
-        kept = {name: variables.get(name) for name in names or variables.keys()}
+        kept = {name: settled(variables.get(name)) for name in names or variables.keys()}
         self.saved[_stem(file)] = kept if is_plain else None
 
     def may_write(self, file: str) -> bool:

@@ -19,7 +19,7 @@ from ..language.definitions import Definition
 from ..language.grammar import CALL
 from ..language.limits import MOST_MATLAB_NUMBERS
 from ..language.matlab_functions import SCALAR_FUNCTIONS
-from ..language.source import Place
+from ..language.source import Notices, Place
 from ..language.values import OPERATORS, Unknown, Value
 
 _MOST_NODES = 60  # in one formula, before it gets a name of its own
@@ -69,7 +69,13 @@ class Trace:
         self.targets: dict[str, str] = {}  # the name to which each step was assigned
         self.values: dict[str, Value] = {}
         self.conditions: list[Condition] = []
+        self.searches: dict[str, Place] = {}  # the solvers that were called
         self._given, self._keys = given, map(str, count())
+
+    def note_searches(self, notices: Notices) -> None:
+        for name, place in self.searches.items():
+            heading = "solved by our own search from the same start, which may find another root"
+            notices.add(heading, name, place)
 
     def look_up(self, name: str) -> Value | None:
         return self.values[name] if name in self.values else self._given(name)

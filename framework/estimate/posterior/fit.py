@@ -132,7 +132,7 @@ def doubts(found: Fit, density: Density) -> Iterator[str]:
             "admissible, has a unique stable solution, and has the unit roots that it started "
             "with. The search stopped at that edge, where there are no standard errors."
         )
-    if density.trends and (found.at_wall or not found.converged):
+    if density.trends and found.searched and (found.at_wall or not found.converged):
         series = [density.sample.names[number] for number in density.trends[1:]]
         yield (
             f"The search started with a unit root in {listing(series)}, and had to keep it. To "
