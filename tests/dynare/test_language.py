@@ -167,6 +167,7 @@ OLD = "function [ys, check] = model_steadystate(ys, exo)\nglobal M_\n"
         "k = (alpha*beta)^(1/(1 - alpha));",
         "k = fsolve(@(x) beta*alpha*x^(alpha - 1) - 1, 0.1, optimset('Display', 'off'));",
         "[k, rc] = csolve('gap', 0.1, [], 1e-9, 100, alpha, beta);",
+        "x = [1 - alpha, 0; -1, 1]\\[log(alpha*beta); 0]; k = exp(x(2));",
         "k = unseen(alpha, beta);",
     ],
 )

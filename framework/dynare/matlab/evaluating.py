@@ -13,7 +13,7 @@ from ...data.reading.mfile_matrices import Matrix, NotEvaluated, number, scalar
 from ...data.reading.mfile_statements import Token
 from ..language.limits import MOST_MACRO_ITEMS, MOST_SOLVER_UNKNOWNS
 from ..language.values import Unknown
-from .solvers import solved
+from .solvers import solved_linear
 from .tracing import TracingArithmetic
 
 # A matrix, text, a tuple for a cell array, a dict for a struct, a `Handle`, or an `Unknown`.
@@ -109,16 +109,8 @@ def left_divided(arithmetic: TracingArithmetic, left: Matrix, right: Matrix) -> 
         return arithmetic.binary("./", right, left)
     if not left.shape[0] == left.shape[1] == len(right) or right.size > 4 * MOST_SOLVER_UNKNOWNS:
         raise NotEvaluated("a linear system is not square, or is too large")
-    if object not in (left.dtype, right.dtype):
-        if not np.isfinite(left).all() or np.linalg.cond(left.astype(float)) > 1e14:
-            raise NotEvaluated("a matrix is singular")
-        return np.linalg.solve(left.astype(float), right.astype(float))
-
-    def residuals(column: Matrix, x: Matrix) -> Matrix:
-        return arithmetic.binary("-", arithmetic.binary("*", left, x), column)
-
-    start, columns = np.zeros((len(left), 1)), np.hsplit(right, right.shape[1])
-    return np.hstack([solved(arithmetic.trace, partial(residuals, c), start) for c in columns])
+    columns = np.hsplit(right, right.shape[1])
+    return np.hstack([solved_linear(arithmetic.trace, left, column) for column in columns])
 
 
 class Expression(Evaluator):

@@ -16,6 +16,7 @@ from ..language.values import Value
 from .tracing import Scalar, Trace, Traced, entries, formula_of, matrix
 
 _MOST_EVALUATIONS = 3_000_000  # of formulas, in one search
+_MOST_TRACED_ROWS = 30
 _FAR = 1e100  # the residual of a point at which the equations are not real
 
 
@@ -98,6 +99,38 @@ def _by_short_steps(residuals: Callable[[Array], Array], point: Array) -> Array:
             break
         point, here = better, residuals(better)
     return point
+
+
+@frozen
+class _Unknown:
+    """One unknown of a linear system, from its matrix and its right side, column by column."""
+
+    index: int
+    __name__ = "linear_solution"
+
+    def __call__(self, *arguments: float) -> float:
+        return _linear_solution(arguments)[self.index]
+
+
+@lru_cache(maxsize=32)
+def _linear_solution(arguments: tuple[float, ...]) -> list[float]:
+    both = np.reshape(arguments, (math.isqrt(len(arguments)), -1), order="F")
+    if not np.isfinite(both).all() or np.linalg.cond(both[:, :-1]) > 1e14:
+        raise ValueError("the matrix is singular")
+    return np.linalg.solve(both[:, :-1], both[:, -1]).tolist()
+
+
+def solved_linear(trace: Trace, left: Matrix, right: Matrix) -> Matrix:
+    scalars = [*entries(left), *entries(right)]
+    if all(isinstance(x, float) for x in scalars):
+        try:
+            return matrix(_linear_solution(tuple(map(float, scalars))))
+        except ValueError as error:
+            raise NotEvaluated(str(error)) from None
+    if len(left) > _MOST_TRACED_ROWS:
+        raise NotEvaluated(f"a linear system in parameters has more than {_MOST_TRACED_ROWS} rows")
+    arguments = [formula_of(x) for x in scalars]
+    return matrix([trace.call("solution", _Unknown(n), arguments) for n in range(len(left))])
 
 
 def solved(
