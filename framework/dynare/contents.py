@@ -38,6 +38,7 @@ class ModFile:
     predetermined: set[str] = field(factory=set)
     deterministic: set[str] = field(factory=set)  # the shocks of `varexo_det`
     growth: dict[str, Growth] = field(factory=dict)
+    external: set[str] = field(factory=set)  # the functions of `external_function`
     models: list[Statement] = field(factory=list)
     steady_states: list[Statement] = field(factory=list)
     constraints: list[Statement] = field(factory=list)

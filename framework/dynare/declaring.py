@@ -42,6 +42,8 @@ def read_declaration(file: ModFile, statement: Statement) -> None:
         _remove_equations(file, statement)
     elif word in ("var_remove", "change_type"):
         _redeclare(file, statement)
+    elif word == "external_function":
+        file.external.add(Command.of(statement).text("name") or "")
     elif word == "steady_state_model":
         file.steady_states.append(statement)
     elif word == "occbin_constraints":

@@ -15,6 +15,7 @@ from ..expressions.rewriting import settle_dates
 from ..expressions.tree import FUNCTIONS, Dated, Expression, Name, Number, Operation, nodes, number
 from ..support import Kind, ModelError, counted, listing, raise_all, shortened, suggestion
 from .contents import ModFile
+from .external import ExternalFunctions
 from .language.definitions import Definition, Namer, function_call
 from .language.grammar import CALL, EXPECTATION, Entry, Local, parse
 from .language.limits import MOST_DEFLATORS, MOST_NODES_IN_MODEL
@@ -35,6 +36,7 @@ class ModelBlock:
         self._moving = {name for name, kind in file.kinds.items() if kind != "parameter"}
         self._locals: dict[str, tuple[Expression, int]] = {}  # each with its number of nodes
         self._nodes = 0
+        self._external = ExternalFunctions(file, self._counted) if file.external else None
         if not file.models:
             raise _no_model(file.path.name)
         self._place = file.models[0].place
@@ -155,6 +157,11 @@ class ModelBlock:
                 "make the largest definitions variables with equations of their own.",
             )
 
+    def _counted(self, expression: Expression) -> Expression:
+        self._count(sum(1 for _ in islice(nodes(expression), MOST_NODES_IN_MODEL + 1)))
+        limits.check_tree(expression)
+        return expression
+
     def _resolved(self, node: Expression) -> Expression:
         self._count(1)
         if isinstance(node, Number):
@@ -224,6 +231,8 @@ class ModelBlock:
             return tree.difference(operand, self._moved(operand, -1))
         if word in FUNCTIONS:
             return function_call(word, tuple(map(self._resolved, arguments)))
+        if self._external and name in self._file.external:
+            return self._external.call(name, [self._whole(each) for each in arguments])
         if len(arguments) == 1 and tree.constant(arguments[0]) is not None:
             raise self._unknown(name)
         raise unsupported(f"the function `{name}`", "write it out, or check its spelling.")

@@ -39,22 +39,14 @@ class SteadyBlock:
             )
             file.notices.add(heading, name, self.place)
 
-    def _sources(self, keys: set[str]) -> set[str]:
-        """`keys` and all the steps that they read."""
-        found, steps = set(keys), self._trace.steps
-        for key, step in reversed(steps.items()):
-            if key in found:
-                found.update(name for name in step.reads if name in steps)
-        return found
-
     def _name_steps(self) -> None:
         """A parameter can read only parameters, so whatever feeds one becomes one too."""
         kinds, trace = self._file.kinds, self._trace
         final = {key: name for name, key in self._latest.items() if name in kinds}
         levels = {key for key, name in final.items() if kinds[name] == "variable"}
         tested = {*tree.names_in(*(each.formula for each in trace.conditions))} & {*trace.steps}
-        live = self._sources({*final, *tested})
-        parameters = self._sources((live - levels) | tested)
+        live = set(trace.sources({*final, *tested}))
+        parameters = set(trace.sources((live - levels) | tested))
         for key, step in trace.steps.items():
             if key not in live:
                 continue

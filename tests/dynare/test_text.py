@@ -166,7 +166,6 @@ def test_later_assignments_follow_a_supplied_number(files):
         ("planner_objective y^2;", "unsupported", 2),
         ("trend_var A;", "unsupported", 2),
         ("a = 1;\nif 0", "syntax", 3),
-        ("external_function(name=f);", "unsupported", 2),
     ],
 )
 def test_refusals_name_the_line(files, lines, kind, line):

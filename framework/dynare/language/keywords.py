@@ -12,7 +12,7 @@ DECLARATIONS |= {"varexo_det": "shock", "trend_var": "trend", "log_trend_var": "
 _STRUCTURE_BLOCKS = _words("model model_replace steady_state_model occbin_constraints")
 STRUCTURE = (
     _words("predetermined_variables model_options model_remove var_remove change_type")
-    | {*DECLARATIONS, "model_local_variable"}
+    | {*DECLARATIONS, "model_local_variable", "external_function"}
     | _STRUCTURE_BLOCKS
 )
 # These set numbers.
@@ -57,7 +57,6 @@ REFUSED = {
     **dict.fromkeys(("var_model", "trend_component_model", "heterogeneity_dimension"), _WRITE_OUT),
     **dict.fromkeys(("var_expectation_model", "pac_model"), _WRITE_OUT),
     "initval_file": "write the values into the file, as an `initval` block.",
-    "external_function": "write the function out in the equations.",
 }
 
 BLOCKS = (

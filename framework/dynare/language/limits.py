@@ -10,6 +10,7 @@ MOST_HOMOTOPY_STEPS = 20  # if a file asks for more, the steps are longer
 MOST_CHARACTERS_IN_STATEMENT = 200_000
 MOST_NODES_IN_MODEL = 300_000  # with `#` definitions written out
 MOST_MATLAB_STEPS = 300_000  # names and signs that loops and functions go through
+MOST_EXTERNAL_STEPS = 30_000  # of those, in all the functions that equations call
 MOST_MATLAB_NESTING = 20  # of calls inside each other
 MOST_MATLAB_NUMBERS = 5_000_000  # in the matrices that a file makes
 MOST_SOLVER_UNKNOWNS = 100  # of one `fsolve`

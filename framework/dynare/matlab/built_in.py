@@ -150,6 +150,8 @@ def call_built_in(name: str, arguments: list[Thing], scope: Scope) -> list[Thing
 
 
 def _value(name: str, arguments: list[Thing], arithmetic: TracingArithmetic) -> Thing:
+    if name in ("isnan", "isinf", "isfinite") and not arithmetic.trace.has_values:
+        raise NotEvaluated(f"`{name}` depends on the values")
     if name in _PLAIN:
         return _PLAIN[name](*arguments)
     if name in _ANSWERS or (name in CONSTANTS and not arguments):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from itertools import count
 from typing import NamedTuple, TypeAlias
@@ -69,6 +69,7 @@ class Trace:
         self.targets: dict[str, str] = {}  # the name to which each step was assigned
         self.values: dict[str, Value] = {}
         self.conditions: list[Condition] = []
+        self.has_values = True  # or else the formulas must hold at any values
         self._given, self._keys = given, map(str, count())
 
     def look_up(self, name: str) -> Value | None:
@@ -77,6 +78,14 @@ class Trace:
     def named(self, name: str) -> Traced:
         value = self.look_up(name)
         return Traced(Name(name), value if isinstance(value, float) else math.nan)
+
+    def sources(self, names: Iterable[str]) -> list[str]:
+        """The keys among `names` and those of all the steps that they read, in order."""
+        found = set(names)
+        for key, step in reversed(self.steps.items()):
+            if key in found:
+                found.update(step.reads)
+        return [key for key in self.steps if key in found]
 
     def record(self, target: str, step: Definition) -> Traced:
         key = next(self._keys)
@@ -105,7 +114,7 @@ class Trace:
     def is_true(self, x: Scalar) -> bool:
         if not isinstance(x, Traced):
             return float(x) != 0
-        if math.isnan(x.value):
+        if math.isnan(x.value) or not self.has_values:
             raise NotEvaluated("a condition reads a parameter that has no value")
         self.conditions.append(Condition(x.formula, x.value != 0, self.place))
         return x.value != 0
