@@ -43,7 +43,7 @@ class ModFile:
     steady_states: list[Statement] = field(factory=list)
     constraints: list[Statement] = field(factory=list)
     initial: dict[str, Value] = field(factory=dict)  # from `initval`, `endval` and `steady`
-    unchecked: Place | None = None  # of `steady(nocheck)`
+    unchecked: Place | None = None  # of `nocheck`, or of `diffuse_filter`, which implies it
     sources: dict[str, frozenset[str]] = field(factory=dict)  # the parameters that a value read
     shared: dict[str, Any] = field(factory=dict)  # MATLAB's globals, for a steady-state file
     options: dict[str, str] = field(factory=dict)  # those of `stoch_simul`, which last

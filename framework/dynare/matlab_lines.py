@@ -225,6 +225,8 @@ class Matlab:
             self._structs[struct] = file.shared[struct] = self._structs[struct] | {field: thing}
             file.estimation.options |= (options := _as_options(field.lower(), thing))
             file.options |= options
+            if "steadystate.nocheck" in options:
+                file.unchecked = None if options["steadystate.nocheck"] == "0" else place
         elif target == "M_.params":
             self._write_parameters(values_in(thing, len(self._workspace.parameters), unread))
         elif target == "M_.Sigma_e":

@@ -10,6 +10,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from attrs import evolve
+
 from ..expressions.parser import syntax
 from ..expressions.tree import Expression, Name, names_in
 from ..support import Kind, ModelError, shortened
@@ -89,6 +91,11 @@ class Reader:
 
     def _command(self, command: Command) -> Iterator[Command]:
         file, levels = self.file, self.levels
+        if command.word == "unit_root_vars":
+            command = evolve(command, options={"diffuse_filter": ""})
+            file.estimation.options |= command.options
+        if command.is_on("nocheck") or command.is_on("diffuse_filter"):
+            file.unchecked = command.place
         if command.word not in keywords.COMPUTING | {"steady", "check"}:
             yield command
             return
@@ -109,8 +116,6 @@ class Reader:
             levels.count_anew()
 
     def _prepare_steady(self, command: Command) -> None:
-        if "nocheck" in command.options:
-            self.file.unchecked = command.place
         lasting = Command("steady", command.place, self.file.options)
         if self.levels.homotopy and lasting.is_on("homotopy_mode"):
             self.levels.follow_homotopy(command.place, lasting.count("homotopy_steps", 1))

@@ -244,3 +244,19 @@ def test_a_transition_from_dated_states(files):
     assert solution.transition({"y": 1, "y(-2)": 2}, 1)["y"].tolist() == approx([0.4])
     with pytest.raises(ModelError, match=r"reads `y\(-3\)`"):
         solution.transition({"y(-3)": 1})
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "check(nocheck);",
+        "options_.steadystate.nocheck = 1;",
+        "unit_root_vars y;",
+        "varobs y; calib_smoother(datafile=data, diffuse_filter);",
+    ],
+)
+def test_other_ways_to_leave_the_steady_state_unchecked(files, lines):
+    text = "var y; varexo e; model; y = 1 + e; end; steady_state_model; y = 2; end;\n"
+    assert files.refusal(text).kind == "wrong steady state"
+    assert files.read(text + lines).steady_state()["y"] == 2
+    assert "the steady state is not checked" in files.notices[0]
