@@ -181,7 +181,7 @@ class SteadySteps:
             self._take(name, x)
 
     def _results(self) -> tuple[Thing, Thing, Thing]:
-        """Before Dynare 4.6, the function had two results, and set parameters in `M_`."""
+        """Before Dynare 4.6, the function had two arguments, and set parameters in `M_`."""
         file, program = self._file, self._session.folder.program(self._file.steady_program)
         if program.script is not None:
             raise NotEvaluated("it is not a function")
@@ -193,10 +193,11 @@ class SteadySteps:
         self._base["oo_"] = {"steady_state": levels, "exo_steady_state": shocks}
         arguments = [levels, shocks, model, self._base.get("options_", {})]
         inner = self._interpreter.entering(program, function, arguments)
-        inner.failure_flag = function.outputs[-1] if len(function.outputs) > 1 else ""
+        gives_parameters = min(len(function.outputs), len(function.inputs)) > 2
+        inner.failure_flag = [*function.outputs, "", "", ""][1 + gives_parameters]
         inner.run(function.body)
         results = [*map(inner.get, function.outputs), None, None]
-        if len(function.outputs) > 2:
+        if gives_parameters:
             return results[0], results[1], results[2]
         return results[0], field_of(self._base["M_"], "params"), results[1]
 

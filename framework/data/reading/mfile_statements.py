@@ -22,7 +22,10 @@ _TOKEN = re.compile(
     re.VERBOSE | re.ASCII,
 )
 # As in `load gdp.dat`, whose words are text.
-_COMMAND = re.compile(r"([A-Za-z]\w*+)[ \t]++((?:[\w'\"]|-[A-Za-z]|\.+/)[^\n;,%#=]*+)(?!=)")
+_COMMAND = re.compile(
+    r"([A-Za-z]\w*+)[ \t]++"
+    rf"((?:[\w'\"]|-[A-Za-z]|\.+/)(?:{_CONTINUATION}|[^\n;,%#=])*+)(?!=)"
+)
 _NO_COMMANDS = (*WITH_CONDITION, "else", "otherwise", "try", "function")
 _FLAT_MATRIX = re.compile(r"\[((?:(?:\.\.\.|[%#])[^\n]*+|[-+.,;0-9eENnaIif \t\n])*+)\]")
 _REMARK = re.compile(rf"{_CONTINUATION}|[%#][^\n]*+")
@@ -58,7 +61,7 @@ def statements(text: str, reading: Reading) -> Iterator[Statement]:
         if not tokens:
             line, counted = line + text.count("\n", counted, start), start
             if (command := _COMMAND.match(text, start)) and command[1] not in _NO_COMMANDS:
-                words = [Token("text", word) for word in command[2].split()]
+                words = [Token("text", word) for word in _REMARK.sub(" ", command[2]).split()]
                 tokens, position = [Token("name", command[1]), *words], command.end()
                 continue
         spaced = start > position

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...data.reading.mfile_expressions import as_matrix
-from ...data.reading.mfile_matrices import Matrix, NotEvaluated, Subscript, scalar
+from ...data.reading.mfile_matrices import Matrix, NotEvaluated, Subscript, number, scalar
 from ...data.reading.mfile_statements import Token
 from ..language.values import Unknown
-from .evaluating import Expression, Scope, Thing, known, split
+from .evaluating import Expression, Scope, Struct, Thing, cells_of, joined_text, known, split
 from .tracing import Missing, matrix
 
 
@@ -18,18 +18,49 @@ def with_part(whole: Thing, path: Sequence[Token], value: Thing, scope: Scope, s
         return value
     try:
         whole = known(whole)
-        if path[0].text == "." and len(path) > 1 and path[1].kind == "name":
-            if not isinstance(whole, Mapping | None):
-                raise NotEvaluated("a field is given to something that is not a struct")
-            struct, name = whole or {}, path[1].text
-            return {**struct, name: with_part(struct.get(name), path[2:], value, scope, sure)}
+        if path[0].text == "." and len(path) > 1 and (sure or path[1].kind == "name"):
+            return _with_field(whole, path, value, scope, sure)
         if not sure:
             return value
+        if path[0].text == "{":
+            return _with_cell(cells_of(() if whole is None else whole), path, value, scope)
         if path[0].text != "(" or split(path, 1)[1] != len(path) - 1:
             raise NotEvaluated("it is built part by part")
         return _with_entries(np.zeros((0, 0)) if whole is None else whole, path, value, scope)
     except NotEvaluated as why:
         return scope.unknown(why)
+
+
+def _with_field(
+    whole: Thing, path: Sequence[Token], value: Thing, scope: Scope, sure: bool
+) -> Thing:
+    if not isinstance(whole, Mapping | None):
+        raise NotEvaluated("a field is given to something that is not a struct")
+    name, last = path[1].text, 1
+    if name == "(":
+        last = split(path, 2)[1]
+        name = joined_text([Expression(path[2:last], scope).value()])
+    kind = Struct if isinstance(whole, Struct) and (sure or name in whole) else dict
+    struct = kind(whole or {})
+    scope.arithmetic.spend(len(struct))
+    struct[name] = with_part(struct.get(name), path[last + 1 :], value, scope, sure)
+    return struct
+
+
+def _with_cell(
+    cells: tuple[Thing, ...], path: Sequence[Token], value: Thing, scope: Scope
+) -> tuple[Thing, ...]:
+    """In one row or one column, which may grow by one cell."""
+    parts, last = split(path, 1)
+    subscripts = [Expression(part, scope) for part in parts]
+    for subscript in subscripts:
+        subscript.ends.append(len(cells))
+    *others, place = sorted(number(as_matrix(each.value())) for each in subscripts) or [0]
+    if set(others) - {1} or place not in range(1, len(cells) + 2):
+        raise NotEvaluated("a cell array is not built cell by cell")
+    scope.arithmetic.spend(len(cells))
+    before, (old, *after) = cells[: int(place) - 1], cells[int(place) - 1 :] or (None,)
+    return (*before, with_part(old, path[last + 1 :], value, scope, sure=True), *after)
 
 
 def _with_entries(whole: Thing, path: Sequence[Token], value: Thing, scope: Scope) -> Matrix:

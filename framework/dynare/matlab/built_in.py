@@ -11,7 +11,7 @@ from ...data.reading.mfile_expressions import as_matrix
 from ...data.reading.mfile_matrices import FUNCTION_NAMES, Matrix, NotEvaluated, number, scalar
 from ..language.matlab_functions import SCALAR_FUNCTIONS
 from ..language.values import CONSTANTS
-from .evaluating import Handle, Scope, Thing, joined_text, known, left_divided
+from .evaluating import Handle, Scope, Struct, Thing, field_of, joined_text, known, left_divided
 from .solvers import solved
 from .tracing import Traced, TracingArithmetic, entries, matrix
 
@@ -20,7 +20,10 @@ _SOLVERS: dict[str, tuple[int, Callable[[Matrix], list[Thing]]]] = {
     "fsolve": (3, lambda x: [np.zeros(x.shape), scalar(1), {}]),
     "fzero": (3, lambda x: [scalar(0), scalar(1), {}]),
     "csolve": (5, lambda x: [scalar(0)]),
+    "fcsolve": (3, lambda x: [scalar(0)]),
 }
+# Authors copy these solvers beside their files. Their searches take random steps.
+COPIED_SOLVERS = ("csolve", "fcsolve")
 # Where a file offers two ways to one result, these choose that of a recent MATLAB.
 _ANSWERS = {"user_has_matlab_license": 1, "isoctave": 0, "matlab_ver_less_than": 0}
 _FOLDS = {"sum": "+", "prod": "*", "max": "max", "min": "min", "any": "|", "all": "&"}
@@ -97,6 +100,18 @@ def _spaced(first: Matrix, last: Matrix, count: Matrix) -> Matrix:
     return np.linspace(number(first), number(last), int(number(count)))[None]
 
 
+def _field_names(struct: Thing) -> tuple[str, ...]:
+    if not isinstance(struct, Struct):
+        raise NotEvaluated("the fields of a struct are not all known")
+    return tuple(struct)
+
+
+def _struct(*parts: Thing) -> Struct:
+    if any(type(part) is tuple for part in parts):
+        raise NotEvaluated("an array of structs is not evaluated")
+    return Struct(zip(map(_text, parts[::2]), parts[1::2], strict=True))
+
+
 _PLAIN: dict[str, Callable[..., Thing]] = {
     **dict.fromkeys(("int2str", "num2str"), _whole_number),
     **dict.fromkeys(("optimset", "optimoptions"), lambda *_: {}),
@@ -113,6 +128,9 @@ _PLAIN: dict[str, Callable[..., Thing]] = {
     "linspace": _spaced,
     "isempty": lambda thing: scalar(not _shape(thing).size),
     "isfield": lambda struct, name: scalar(_is_field(struct, name)),
+    "fieldnames": _field_names,
+    "getfield": lambda struct, name: field_of(struct, _text(name)),
+    "struct": _struct,
     "isnan": _present(np.isnan),
     "isinf": _present(np.isinf),
     "isfinite": _present(np.isfinite),
@@ -122,9 +140,10 @@ _PLAIN: dict[str, Callable[..., Thing]] = {
 
 
 def _is_field(struct: Thing, name: Thing) -> bool:
-    if not isinstance(struct, Mapping) or _text(name) not in struct:
-        raise NotEvaluated("the fields of a struct are not all known")
-    return True
+    if isinstance(struct, Mapping) and _text(name) in struct:
+        known(struct[name])  # it may have been assigned in a branch that is not known to run
+        return True
+    return _text(name) in _field_names(struct)
 
 
 def _real_or_unknown(x: Matrix) -> bool:
@@ -135,12 +154,14 @@ def _real_or_unknown(x: Matrix) -> bool:
 
 def is_built_in(name: str) -> bool:
     groups = (_PLAIN, _SOLVERS, _ANSWERS, _FOLDS, SCALAR_FUNCTIONS, CONSTANTS, FUNCTION_NAMES)
-    return name in ("deal", "eye", "inv") or any(name in group for group in groups)
+    return name in ("deal", "eye", "inv", "feval") or any(name in group for group in groups)
 
 
 def call_built_in(name: str, arguments: list[Thing], scope: Scope) -> list[Thing]:
     if name == "deal":
         return arguments
+    if name == "feval" and arguments:
+        return _called(known(arguments[0]), arguments[1:], scope)
     if name in _SOLVERS and len(arguments) > 1:
         return _solve(name, arguments, scope)
     try:
@@ -177,14 +198,18 @@ def _value(name: str, arguments: list[Thing], arithmetic: TracingArithmetic) -> 
         return arithmetic.call(name, matrices)
 
 
+def _called(function: Thing, arguments: list[Thing], scope: Scope) -> list[Thing]:
+    if isinstance(function, Handle):
+        return function.call(arguments)
+    return scope.call(_text(function), arguments)
+
+
 def _solve(name: str, arguments: list[Thing], scope: Scope) -> list[Thing]:
     function, start = known(arguments[0]), as_matrix(known(arguments[1]))
     handed_on, further = _SOLVERS[name]
 
     def residuals(x: Matrix) -> Matrix:
-        given = [x, *arguments[handed_on:]]
-        is_handle = isinstance(function, Handle)
-        results = function.call(given) if is_handle else scope.call(_text(function), given)
+        results = _called(function, [x, *arguments[handed_on:]], scope)
         return as_matrix(known(results[0] if results else None))
 
     root = solved(scope.arithmetic.trace, residuals, start, name == "fzero" and start.size == 2)

@@ -25,6 +25,10 @@ class Handle(NamedTuple):
     call: Callable[[list[Thing]], list[Thing]]
 
 
+class Struct(dict[str, Thing]):
+    """One with all its fields. A plain dict, such as `M_`, has only those that are known here."""
+
+
 class Later(NamedTuple):
     """A field that is worked out only if it is read."""
 
@@ -55,6 +59,12 @@ def field_of(struct: Thing, name: str) -> Thing:
     if not isinstance(struct, Mapping) or struct.get(name) is None:
         raise NotEvaluated(f"the field `{name}` is not known")
     return known(struct[name])
+
+
+def cells_of(thing: Thing) -> tuple[Thing, ...]:
+    if type(thing) is not tuple:
+        raise NotEvaluated("a cell array is needed")
+    return thing
 
 
 def joined_text(parts: Sequence[Thing]) -> str:
@@ -221,8 +231,10 @@ class Expression(Evaluator):
         self._expect("(")
         arguments: list[Thing] = []
         for part in self._parts(")"):
+            is_spread = [token.text for token in part[-3:]] == ["{", ":", "}"]
             try:
-                arguments.append(self._inner(part).value())
+                value = self._inner(part[:-3] if is_spread else part).value()
+                arguments += cells_of(value) if is_spread else [value]
             except NotEvaluated as why:
                 arguments.append(self.scope.unknown(why))
         return arguments

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import numpy as np
 
@@ -16,16 +16,16 @@ from ..language.limits import MOST_MATLAB_NESTING
 from ..language.source import Place
 from ..language.values import Unknown
 from .assigning import with_part
-from .built_in import call_built_in, is_built_in
+from .built_in import COPIED_SOLVERS, call_built_in, is_built_in
 from .control import Control, State
-from .evaluating import Expression, Handle, Thing, field_of, joined_text, known, split
+from .evaluating import Expression, Handle, Struct, Thing, field_of, joined_text, known, split
 from .programs import Function, Instruction, Program, instructions
 from .session import Session, Unfollowed, Variables
 from .tracing import TracingArithmetic
 
 RETURN = 10**9  # a position past every statement
 _RUN_CODE = ("eval", "evalc", "evalin", "feval", "assignin", "run", "set_param_value")
-_COMMANDS = (*_RUN_CODE, "load", "save", "global", "error", "get_param_by_name")
+_COMMANDS = (*_RUN_CODE, "load", "save", "global", "persistent", "error", "get_param_by_name")
 
 
 class Interpreter:
@@ -153,9 +153,14 @@ class Interpreter:
             lacking = self.unknown(NotEvaluated("a function gives fewer results"))
             value = values[number] if number < len(values) else lacking
             if first.kind == "name":
-                self.store(
-                    first.text, with_part(self.get(first.text), path, value, self, not doubt)
-                )
+                whole = self._to_extend(first.text, path)
+                self.store(first.text, with_part(whole, path, value, self, not doubt))
+
+    def _to_extend(self, name: str, path: Sequence[Token]) -> Thing | None:
+        """A struct starts empty, unless a line that was not followed may have made it."""
+        whole = self.get(name)
+        is_new = whole is None and name not in self._globals and not self.session.undefined(name)
+        return Struct() if is_new and path and path[0].text == "." else whole
 
     def _command(self, instruction: Instruction) -> None:
         word, rest = instruction.word, instruction.tokens[1:]
@@ -184,9 +189,14 @@ class Interpreter:
         folder = self.session.folder
         if word == "set_param_value" and len(arguments) == 2:
             self._set_parameter(joined_text([known(arguments[0])]), arguments[1])
+        elif word == "feval" and arguments and isinstance(arguments[0], str):
+            with self._deeper():
+                self._act(arguments[0], arguments[1:], instruction)
         elif word == "error":
             self._stop(instruction)
-        elif word in ("global", "load", "save", "eval", "run") and not folder.has(word):
+        elif word in ("global", "persistent", "load", "save", "eval", "run") and not folder.has(
+            word
+        ):
             self._act_on_words(word, [joined_text([known(each)]) for each in arguments])
         elif folder.has(word) and (script := folder.program(word).script) is not None:
             self.run(script)
@@ -198,6 +208,9 @@ class Interpreter:
             self._globals.update(words)
             if self.variables is self.session.base:
                 self.session.shared.update(words)
+        elif word == "persistent":  # as at the first call
+            for name in words:
+                self.store(name, np.zeros((0, 0)))
         elif word == "load":
             for name, value in self.session.load(words).items():
                 unread = Unknown(name, self._now.place, "is loaded in a form that is not read")
@@ -236,7 +249,7 @@ class Interpreter:
             self.session.may_have_saved = True
         elif word == "error" and not (is_doubted or self.control.state is State.IN_DOUBT):
             raise Unfollowed(instruction, "stops the function")
-        elif word in ("load", "global") or self._is_script(word):
+        elif word in ("load", "global", "persistent") or self._is_script(word):
             told = f"is not run, as {why.args[0]}" if isinstance(why.args[0], str) else ""
             raise Unfollowed(instruction, told)
         elif word != "error":
@@ -286,11 +299,12 @@ class Interpreter:
     def call(self, name: str, arguments: list[Thing]) -> list[Thing]:
         if self._program and (function := self._function(name)):
             return self._called(self._program, function, arguments)
-        if self.session.folder.has(name):
+        if self.session.folder.has(name) and name not in COPIED_SOLVERS:
             if (program := self.session.folder.program(name)).functions:
                 return self._called(program, program.functions[name], arguments)
         elif is_built_in(name):
-            return call_built_in(name, arguments, self)
+            with self._deeper() if name == "feval" else nullcontext():
+                return call_built_in(name, arguments, self)
         elif name in _COMMANDS and arguments:
             return self._reading(name, [joined_text([known(each)]) for each in arguments])
         raise NotEvaluated(self.session.undefined(name) or f"`{name}` is not known here")
@@ -326,6 +340,8 @@ class Interpreter:
         inner = Interpreter(self.session, {"nargin": scalar(len(arguments))}, program)
         for name, value in zip(function.inputs, arguments, strict=False):
             inner.store(name, value)
+        if function.inputs[-1:] == ["varargin"]:
+            inner.store("varargin", tuple(arguments[len(function.inputs) - 1 :]))
         return inner
 
     def anonymous(self, names: Sequence[str], body: Sequence[Token]) -> Handle:

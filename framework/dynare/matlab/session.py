@@ -11,7 +11,7 @@ from ...data.reading.mfile_matrices import NotEvaluated
 from ...support import ModelError
 from ..language.limits import MOST_MATLAB_STEPS
 from ..language.values import Unknown
-from .evaluating import Thing
+from .evaluating import Struct, Thing
 from .programs import Folder, Instruction
 from .tracing import Trace, TracingArithmetic
 
@@ -91,13 +91,13 @@ def _stem(file: str) -> str:
 
 def _nested(flat: Mapping[str, Thing]) -> dict[str, Thing]:
     """None stands for what is not read. MATLAB rounds all arithmetic on integer types."""
-    whole: dict[str, Thing] = {}
+    whole: dict[str, Thing] = Struct()
     for key, value in flat.items():
         *path, last = key.split(".")
         struct = whole
         for name in path:
             if not isinstance(struct.get(name), dict):
-                struct[name] = {}
+                struct[name] = Struct()
             struct = struct[name]
         if isinstance(value, np.ndarray) and value.dtype.kind in "iu":
             value = None
