@@ -111,7 +111,7 @@ class Evaluator:
                 value = value.T if isinstance(value, np.ndarray) else value
             else:
                 exponent = as_matrix(self._signed(self._atom))
-                value = self.arithmetic.binary(sign, as_matrix(value), exponent)
+                value = self._binary(sign, as_matrix(value), exponent)
         return value
 
     def _atom(self) -> Known:
