@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+from .prior_means import mean_from_mode
+
 
 def _normal_cdf(x: float, mean: float = 0.0, std: float = 1.0) -> float:
     return math.erfc((mean - x) / (std * math.sqrt(2))) / 2
@@ -65,4 +67,5 @@ SCALAR_FUNCTIONS: dict[str, Callable[..., float]] = {
     "logncdf": _lognormal_cdf,
     "lognpdf": _lognormal_pdf,
     "logninv": _lognormal_quantile,
+    "mode_and_variance_to_mean": mean_from_mode,
 }
