@@ -16,6 +16,7 @@ from .language.grammar import Pairs
 from .language.source import Notices, Place
 from .language.statements import Statement
 from .language.values import Unknown, Value, Workspace
+from .matlab.programs import Folder
 from .shocks import Sizes
 
 
@@ -46,6 +47,7 @@ class ModFile:
     unchecked: Place | None = None  # of `nocheck`, or of `diffuse_filter`, which implies it
     sources: dict[str, frozenset[str]] = field(factory=dict)  # the parameters that a value read
     shared: dict[str, Any] = field(factory=dict)  # MATLAB's globals, for a steady-state file
+    on_path: list[Path] = field(factory=list)  # the folders of `addpath`
     options: dict[str, str] = field(factory=dict)  # those of `stoch_simul`, which last
     sizes: Sizes = field(init=False)
     estimation: Estimation = field(init=False)
@@ -70,6 +72,9 @@ class ModFile:
     def steady_program(self) -> str:
         """The function that Dynare calls for the steady state, if its file is there."""
         return f"{self.path.stem}_steadystate"
+
+    def folder(self) -> Folder:
+        return Folder(self.path.parent, self.on_path)
 
     def value(self, name: str) -> Value | None:
         """A variable or shock stands for its level."""

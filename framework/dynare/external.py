@@ -29,7 +29,7 @@ class ExternalFunctions:
         trace.has_values = False
         parameters = [trace.named(name) for name in file.names("parameter")]
         base: dict[str, Thing] = {"M_": model_struct(file, lambda: matrix(parameters), file.sizes)}
-        session = Session(file.path, base, trace, lambda instruction: None)
+        session = Session(file.folder(), base, trace, lambda instruction: None)
         session.steps_left = MOST_EXTERNAL_STEPS
         self._interpreter = Interpreter(session, {})
         self._results: dict[tuple[str, int], Expression] = {}

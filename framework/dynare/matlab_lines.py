@@ -42,7 +42,7 @@ class Matlab:
         self._file, self._workspace = file, file.workspace
         self._level, self._set_levels = level, set_levels
         start = Place(file.path.name, 1)
-        self.session = Session(file.path, self, Trace(lambda name: None, start), self._ignore)
+        self.session = Session(file.folder(), self, Trace(lambda name: None, start), self._ignore)
         self.session.undefined = self._undefined
         self._interpreter = Interpreter(self.session, self)
         self.control = self._interpreter.control

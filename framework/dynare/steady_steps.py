@@ -45,7 +45,7 @@ class SteadySteps:
         unmarked.workspace.used = set()
         self.trace = Trace(unmarked.value, self.place)
         self._base: dict[str, Thing] = dict(file.shared)
-        self._session = Session(file.path, self._base, self.trace, lambda instruction: None)
+        self._session = Session(file.folder(), self._base, self.trace, lambda instruction: None)
         self._session.shared.update(file.shared)
         self._interpreter = Interpreter(self._session, {})
         if self._session.folder.has(file.steady_program):

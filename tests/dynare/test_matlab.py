@@ -1,7 +1,11 @@
 """The MATLAB with which authors hand parameters around: structs, cells, globals and solvers."""
 
+import math
+
 import pytest
+from macroblocks.framework import ModelError, read_mod
 from pytest import approx
+from scipy import stats
 from scipy.io import savemat
 
 SET = "\nset_param_value('a', x);"
@@ -78,3 +82,39 @@ def test_declarations_in_a_steady_state_file(files, body):
     files.write(text, "model_steadystate.m")
     assert files.read(STEADY).steady_state()["y"] == approx(2 ** (1 / 3))
     assert not files.notices
+
+
+@pytest.mark.parametrize("line", ["addpath tools", "addpath('./tools', '-end');"])
+def test_a_folder_on_the_path(files, line):
+    files.write("function z = third\nz = 1/3;", "tools/third.m")
+    assert files.value(f"{line}\nx = third;" + SET) == approx(1 / 3)
+    block = "steady_state_model; y = b^share(1); end;"
+    files.write("function z = share(x)\nz = x*third;", "tools/share.m")
+    model = files.read(f"{line}\n{STEADY.replace('steady;', block)}")
+    assert model.steady_state()["y"] == approx(2 ** (1 / 3))
+    assert "searched" not in "".join(files.notices)
+
+
+def test_the_path_stays_within_the_folder(files):
+    files.write("function z = third\nz = 1/3;", "third.m")
+    text = f"var y; varexo e; parameters a;\naddpath ..\nx = third;{SET}\nmodel; y = a*e; end;"
+    with pytest.raises(ModelError, match="`third` is not known"):
+        read_mod(files.write(text, "inner/model.mod"))
+
+
+def test_writing_results_changes_no_parameter(files):
+    assert files.value("a = 7;\nxlswrite('out.xls', a);\ncsvwrite('out.csv', a);") == 7
+
+
+@pytest.mark.parametrize(
+    ("family", "mode", "law"),
+    [
+        ("1, 1", 7, stats.gamma(4, loc=1, scale=2)),
+        ("2", 0.5, stats.invgamma(5, scale=3)),
+        ("3", math.sqrt(2 / 7), stats.gengamma(3, -2)),
+        ("4, 1, 3", 1.5, stats.beta(2, 4, loc=1, scale=2)),
+    ],
+)
+def test_the_mean_of_a_prior_from_its_mode(files, family, mode, law):
+    line = f"a = mode_and_variance_to_mean({mode}, {law.var()}, {family});"
+    assert files.value(line) == approx(law.mean())

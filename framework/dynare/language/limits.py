@@ -13,5 +13,6 @@ MOST_MATLAB_STEPS = 300_000  # names and signs that loops and functions go throu
 MOST_EXTERNAL_STEPS = 30_000  # of those, in all the functions that equations call
 MOST_MATLAB_NESTING = 20  # of calls inside each other
 MOST_MATLAB_NUMBERS = 5_000_000  # in the matrices that a file makes
+MOST_FOLDERS = 20  # that `addpath` adds
 MOST_SOLVER_UNKNOWNS = 100  # of one `fsolve`
 MOST_DEFLATORS = 10  # inside each other

@@ -25,7 +25,8 @@ from .tracing import TracingArithmetic
 
 RETURN = 10**9  # a position past every statement
 _RUN_CODE = ("eval", "evalc", "evalin", "feval", "assignin", "run", "set_param_value")
-_COMMANDS = (*_RUN_CODE, "load", "save", "global", "persistent", "error", "get_param_by_name")
+_ON_WORDS = ("global", "persistent", "load", "save", "addpath")
+_COMMANDS = (*_RUN_CODE, *_ON_WORDS, "error", "get_param_by_name")
 
 
 class Interpreter:
@@ -194,9 +195,7 @@ class Interpreter:
                 self._act(arguments[0], arguments[1:], instruction)
         elif word == "error":
             self._stop(instruction)
-        elif word in ("global", "persistent", "load", "save", "eval", "run") and not folder.has(
-            word
-        ):
+        elif word in (*_ON_WORDS, "eval", "run") and not folder.has(word):
             self._act_on_words(word, [joined_text([known(each)]) for each in arguments])
         elif folder.has(word) and (script := folder.program(word).script) is not None:
             self.run(script)
@@ -215,6 +214,8 @@ class Interpreter:
             for name, value in self.session.load(words).items():
                 unread = Unknown(name, self._now.place, "is loaded in a form that is not read")
                 self.store(name, unread if value is None else value)
+        elif word == "addpath":
+            self.session.folder.add_to_path(words)
         elif word == "save":
             self.session.save(words, self.variables)
         elif word == "eval" and len(words) == 1:

@@ -10,6 +10,7 @@ from ...data.reading.grids import Reading
 from ...data.reading.mfile_matrices import NotEvaluated
 from ...data.reading.mfile_statements import Token, statements
 from ...support import ModelError, shortened
+from ..language.limits import MOST_FOLDERS
 from ..language.source import Place, read_lines
 
 OPENING = ("if", "for", "parfor", "while", "switch", "try", "do", "unwind_protect", "function")
@@ -56,10 +57,23 @@ def instructions(text: str, places: Sequence[Place]) -> list[Instruction]:
 
 
 class Folder:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    """`on_path` are folders within it, where a file is looked for next."""
+
+    def __init__(self, path: Path, on_path: list[Path]) -> None:
+        self.path, self._on_path = path, on_path
         self._texts: dict[str, str | None] = {}
         self._programs: dict[str, Program] = {}
+
+    def add_to_path(self, names: Sequence[str]) -> None:
+        """As with `load`, nothing outside the model's own folder is read."""
+        paths = (self.path / name.replace("\\", "/") for name in names[:MOST_FOLDERS])
+        own = self.path.resolve()
+        found = [p for p in paths if os.path.isdir(p) and p.resolve().is_relative_to(own)]
+        ordered = [*self._on_path, *found] if "-end" in names else [*found, *self._on_path]
+        if len(self._on_path) < len(ordered := list(dict.fromkeys(ordered))) <= MOST_FOLDERS:
+            self._on_path[:], self._texts, self._programs = ordered, {}, {}
+        if not found or not set(found) <= set(self._on_path):
+            raise NotEvaluated("it names no folder within that of the model")
 
     def has(self, name: str) -> bool:
         return self._text(name) is not None
@@ -101,9 +115,9 @@ class Folder:
 
     def _text(self, name: str) -> str | None:
         if name not in self._texts:
-            path = self.path / f"{name}.m"
-            exists = re.fullmatch(r"[\w.+ -]{1,200}", name) and os.path.isfile(path)
-            lines = read_lines(path, path.name) if exists else None
+            folders = [self.path, *self._on_path] if re.fullmatch(r"[\w.+ -]{1,200}", name) else []
+            path = next(filter(os.path.isfile, (folder / f"{name}.m" for folder in folders)), None)
+            lines = read_lines(path, path.name) if path else None
             self._texts[name] = (lines and "\n".join(line.text for line in lines)) or None
         return self._texts[name]
 

@@ -38,9 +38,9 @@ class Session:
     """`base` are the variables of the .mod file. `ignored` hears of what has no effect here."""
 
     def __init__(
-        self, path: Path, base: Variables, trace: Trace, ignored: Callable[[Instruction], None]
+        self, folder: Folder, base: Variables, trace: Trace, ignored: Callable[[Instruction], None]
     ) -> None:
-        self.folder, self.base, self.ignored = Folder(path.parent), base, ignored
+        self.folder, self.base, self.ignored = folder, base, ignored
         self.arithmetic = TracingArithmetic(trace)
         self.shared = set(STRUCTURES)  # the names that are global in the .mod file
         self.globals: dict[str, Thing] = {}  # those that only functions share
@@ -48,7 +48,7 @@ class Session:
         self.saved: dict[str, dict[str, Thing] | None] = {}  # None if the content is not known
         self.may_have_saved = False
         self.undefined: Callable[[str], Unknown | None] = lambda name: None  # why, if it is known
-        self._loader = Loader(path.parent, self.arithmetic)
+        self._loader = Loader(folder.path, self.arithmetic)
 
     @property
     def steps_taken(self) -> int:
