@@ -8,6 +8,7 @@ from contextlib import contextmanager, nullcontext
 import numpy as np
 
 from ...data.reading.mfile import assignment_sign
+from ...data.reading.mfile_expressions import as_matrix
 from ...data.reading.mfile_matrices import NotEvaluated, scalar
 from ...data.reading.mfile_statements import Token
 from ...support import Kind
@@ -18,7 +19,7 @@ from ..language.values import Unknown
 from .assigning import with_part
 from .built_in import COPIED_SOLVERS, call_built_in, is_built_in
 from .control import Control, State
-from .evaluating import Expression, Handle, Struct, Thing, field_of, joined_text, known, split
+from .evaluating import Expression, Handle, Row, Struct, Thing, field_of, joined_text, known, split
 from .programs import Function, Instruction, Program, instructions
 from .session import Session, Unfollowed, Variables
 from .tracing import TracingArithmetic
@@ -140,6 +141,10 @@ class Interpreter:
                 raise NotEvaluated(doubt or f"`{instruction.tokens[sign].text}` is not evaluated")
             expression = Expression(right, self)
             values = [expression.value(), *expression.results[1:]]
+            if right[0].text == "size" and len(targets) == 2 == np.size(values[0]):
+                values = [*np.hsplit(as_matrix(values[0]), 2)]
+            if len(values) < len(targets):  # the first result may differ too
+                raise NotEvaluated("a function is not evaluated with so many results")
         except NotEvaluated as why:
             # With a result, `eval` takes an expression, which assigns nothing.
             self._check_unfollowed(
@@ -151,8 +156,7 @@ class Interpreter:
         )
         for number, (first, *path) in enumerate(targets):
             self.stand_at(instruction, first.text)
-            lacking = self.unknown(NotEvaluated("a function gives fewer results"))
-            value = values[number] if number < len(values) else lacking
+            value = values[number]
             if first.kind == "name":
                 whole = self._to_extend(first.text, path)
                 self.store(first.text, with_part(whole, path, value, self, not doubt))
@@ -342,7 +346,7 @@ class Interpreter:
         for name, value in zip(function.inputs, arguments, strict=False):
             inner.store(name, value)
         if function.inputs[-1:] == ["varargin"]:
-            inner.store("varargin", tuple(arguments[len(function.inputs) - 1 :]))
+            inner.store("varargin", Row(arguments[len(function.inputs) - 1 :]))
         return inner
 
     def anonymous(self, names: Sequence[str], body: Sequence[Token]) -> Handle:
