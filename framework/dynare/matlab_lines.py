@@ -45,7 +45,7 @@ class Matlab:
         self._file, self._workspace = file, file.workspace
         self._level, self._set_levels = level, set_levels
         start = Place(file.path.name, 1)
-        self.session = Session(file.path, self, Trace(lambda name: None, start), self._ignore)
+        self.session = Session(file.folder(), self, Trace(lambda name: None, start), self._ignore)
         self.session.undefined = self._undefined
         self._interpreter = Interpreter(self.session, self)
         self.control = self._interpreter.control
@@ -255,6 +255,8 @@ class Matlab:
             self._structs[struct] = file.shared[struct] = self._structs[struct] | {field: thing}
             file.estimation.options |= (options := _as_options(field.lower(), thing))
             file.options |= options
+            if "steadystate.nocheck" in options:
+                file.unchecked = None if options["steadystate.nocheck"] == "0" else place
         elif target == "M_.params":
             self._write_parameters(values_in(thing, len(self._workspace.parameters), unread))
         elif target == "M_.Sigma_e":

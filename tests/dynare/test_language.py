@@ -247,6 +247,22 @@ def test_a_transition_from_dated_states(files):
         solution.transition({"y(-3)": 1})
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "check(nocheck);",
+        "options_.steadystate.nocheck = 1;",
+        "unit_root_vars y;",
+        "varobs y; calib_smoother(datafile=data, diffuse_filter);",
+    ],
+)
+def test_other_ways_to_leave_the_steady_state_unchecked(files, lines):
+    text = "var y; varexo e; model; y = 1 + e; end; steady_state_model; y = 2; end;\n"
+    assert files.refusal(text).kind == "wrong steady state"
+    assert files.read(text + lines).steady_state()["y"] == 2
+    assert "the steady state is not checked" in files.notices[0]
+
+
 def test_a_solver_in_the_file_is_named(files):
     files.value("q = fzero(@(x) x*(1 - x) - 0.06, 0.9);\na = q; b = 1;")
     assert "may find another root: `fzero` (line 2)" in files.notices[0]

@@ -12,7 +12,7 @@ DECLARATIONS |= {"varexo_det": "shock", "trend_var": "trend", "log_trend_var": "
 _STRUCTURE_BLOCKS = _words("model model_replace steady_state_model occbin_constraints")
 STRUCTURE = (
     _words("predetermined_variables model_options model_remove var_remove change_type")
-    | {*DECLARATIONS, "model_local_variable"}
+    | {*DECLARATIONS, "model_local_variable", "external_function"}
     | _STRUCTURE_BLOCKS
 )
 # These set numbers.
@@ -57,7 +57,6 @@ REFUSED = {
     **dict.fromkeys(("var_model", "trend_component_model", "heterogeneity_dimension"), _WRITE_OUT),
     **dict.fromkeys(("var_expectation_model", "pac_model"), _WRITE_OUT),
     "initval_file": "write the values into the file, as an `initval` block.",
-    "external_function": "write the function out in the equations.",
 }
 
 BLOCKS = (
@@ -80,4 +79,7 @@ HARMLESS_MATLAB = _words("""
     box gca gcf line text bar area hist scatter surf mesh semilogy colormap sgtitle orient drawnow
     shg dprintf fflush fwrite delete verbosity generate_trace_plots trace_plot
     send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace
-    send_irfs_to_workspace""")
+    xlswrite csvwrite dlmwrite writetable writematrix writecell datatomfile savefig exportgraphics
+    histogram stairs fill patch contour colorbar annotation tiledlayout nexttile xline yline
+    semilogx loglog plot3 zlabel zlim xticks yticks xticklabels yticklabels suptitle view
+    send_irfs_to_workspace set_dynare_threads""")

@@ -12,7 +12,19 @@ from ...data.reading.mfile_matrices import FUNCTION_NAMES, Matrix, NotEvaluated,
 from ...expressions.tree import Name
 from ..language.matlab_functions import SCALAR_FUNCTIONS
 from ..language.values import CONSTANTS
-from .evaluating import Handle, Row, Scope, Thing, is_cells, joined_text, known, left_divided
+from .evaluating import (
+    Column,
+    Handle,
+    Row,
+    Scope,
+    Struct,
+    Thing,
+    field_of,
+    is_cells,
+    joined_text,
+    known,
+    left_divided,
+)
 from .solvers import solved
 from .tracing import Trace, Traced, TracingArithmetic, entries, matrix
 
@@ -21,7 +33,10 @@ _SOLVERS: dict[str, tuple[int, Callable[[Matrix], list[Thing]]]] = {
     "fsolve": (3, lambda x: [np.zeros(x.shape), scalar(1), {}]),
     "fzero": (3, lambda x: [scalar(0), scalar(1), {}]),
     "csolve": (5, lambda x: [scalar(0)]),
+    "fcsolve": (3, lambda x: [scalar(0)]),
 }
+# Authors copy these solvers beside their files. Their searches take random steps.
+COPIED_SOLVERS = ("csolve", "fcsolve")
 # Where a file offers two ways to one result, these choose that of a recent MATLAB.
 _ANSWERS = {"user_has_matlab_license": 1, "isoctave": 0, "matlab_ver_less_than": 0}
 _FOLDS = {"sum": "+", "prod": "*", "max": "max", "min": "min", "any": "|", "all": "&"}
@@ -99,6 +114,18 @@ def _spaced(first: Matrix, last: Matrix, count: Matrix) -> Matrix:
     return np.linspace(number(first), number(last), int(number(count)))[None]
 
 
+def _field_names(struct: Thing) -> tuple[str, ...]:
+    if not isinstance(struct, Struct):
+        raise NotEvaluated("the fields of a struct are not all known")
+    return Column(struct)
+
+
+def _struct(*parts: Thing) -> Struct:
+    if any(map(is_cells, parts)):
+        raise NotEvaluated("an array of structs is not evaluated")
+    return Struct(zip(map(_text, parts[::2]), parts[1::2], strict=True))
+
+
 _PLAIN: dict[str, Callable[..., Thing]] = {
     **dict.fromkeys(("int2str", "num2str"), _whole_number),
     **dict.fromkeys(("optimset", "optimoptions"), lambda *_: {}),
@@ -116,6 +143,9 @@ _PLAIN: dict[str, Callable[..., Thing]] = {
     "linspace": _spaced,
     "isempty": lambda thing: scalar(not _shape(thing).size),
     "isfield": lambda struct, name: scalar(_is_field(struct, name)),
+    "fieldnames": _field_names,
+    "getfield": lambda struct, name: field_of(struct, _text(name)),
+    "struct": _struct,
     "isnan": _present(np.isnan),
     "isinf": _present(np.isinf),
     "isfinite": _present(np.isfinite),
@@ -134,9 +164,10 @@ def _keep_finite(x: Matrix, trace: Trace) -> None:
 
 
 def _is_field(struct: Thing, name: Thing) -> bool:
-    if not isinstance(struct, Mapping) or _text(name) not in struct:
-        raise NotEvaluated("the fields of a struct are not all known")
-    return True
+    if isinstance(struct, Mapping) and _text(name) in struct:
+        known(struct[name])  # it may have been assigned in a branch that is not known to run
+        return True
+    return _text(name) in _field_names(struct)
 
 
 def _real_or_unknown(x: Matrix) -> bool:
@@ -147,12 +178,14 @@ def _real_or_unknown(x: Matrix) -> bool:
 
 def is_built_in(name: str) -> bool:
     groups = (_PLAIN, _SOLVERS, _ANSWERS, _FOLDS, SCALAR_FUNCTIONS, CONSTANTS, FUNCTION_NAMES)
-    return name in ("deal", "eye", "inv") or any(name in group for group in groups)
+    return name in ("deal", "eye", "inv", "feval") or any(name in group for group in groups)
 
 
 def call_built_in(name: str, arguments: list[Thing], scope: Scope) -> list[Thing]:
     if name == "deal":
         return arguments
+    if name == "feval" and arguments:
+        return _called(known(arguments[0]), arguments[1:], scope)
     if name in _SOLVERS and len(arguments) > 1:
         return _solve(name, arguments, scope)
     try:
@@ -162,6 +195,8 @@ def call_built_in(name: str, arguments: list[Thing], scope: Scope) -> list[Thing
 
 
 def _value(name: str, arguments: list[Thing], arithmetic: TracingArithmetic) -> Thing:
+    if name in ("isnan", "isinf", "isfinite") and not arithmetic.trace.has_values:
+        raise NotEvaluated(f"`{name}` depends on the values")
     if name in ("isnan", "isinf", "isfinite", "isreal", "imag"):
         _keep_finite(as_matrix(arguments[0]), arithmetic.trace)
     if name in _PLAIN:
@@ -191,14 +226,18 @@ def _value(name: str, arguments: list[Thing], arithmetic: TracingArithmetic) -> 
         return arithmetic.call(name, matrices)
 
 
+def _called(function: Thing, arguments: list[Thing], scope: Scope) -> list[Thing]:
+    if isinstance(function, Handle):
+        return function.call(arguments)
+    return scope.call(_text(function), arguments)
+
+
 def _solve(name: str, arguments: list[Thing], scope: Scope) -> list[Thing]:
     function, start = known(arguments[0]), as_matrix(known(arguments[1]))
     handed_on, further = _SOLVERS[name]
 
     def residuals(x: Matrix) -> Matrix:
-        given = [x, *arguments[handed_on:]]
-        is_handle = isinstance(function, Handle)
-        results = function.call(given) if is_handle else scope.call(_text(function), given)
+        results = _called(function, [x, *arguments[handed_on:]], scope)
         return as_matrix(known(results[0] if results else None))
 
     root = solved(scope.arithmetic.trace, residuals, start, name == "fzero" and start.size == 2)

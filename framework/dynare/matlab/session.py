@@ -11,7 +11,7 @@ from ...data.reading.mfile_matrices import NotEvaluated
 from ...support import ModelError
 from ..language.limits import MOST_MATLAB_STEPS
 from ..language.values import Unknown
-from .evaluating import Thing, settled
+from .evaluating import Struct, Thing, settled
 from .programs import Folder, Instruction
 from .tracing import Trace, TracingArithmetic
 
@@ -38,9 +38,9 @@ class Session:
     """`base` are the variables of the .mod file. `ignored` hears of what has no effect here."""
 
     def __init__(
-        self, path: Path, base: Variables, trace: Trace, ignored: Callable[[Instruction], None]
+        self, folder: Folder, base: Variables, trace: Trace, ignored: Callable[[Instruction], None]
     ) -> None:
-        self.folder, self.base, self.ignored = Folder(path.parent), base, ignored
+        self.folder, self.base, self.ignored = folder, base, ignored
         self.arithmetic = TracingArithmetic(trace)
         self.shared = set(STRUCTURES)  # the names that are global in the .mod file
         self.globals: dict[str, Thing] = {}  # those that only functions share
@@ -48,7 +48,7 @@ class Session:
         self.saved: dict[str, dict[str, Thing] | None] = {}  # None if the content is not known
         self.may_have_saved = False
         self.undefined: Callable[[str], Unknown | None] = lambda name: None  # why, if it is known
-        self._loader = Loader(path.parent, self.arithmetic)
+        self._loader = Loader(folder.path, self.arithmetic)
 
     @property
     def steps_taken(self) -> int:
@@ -91,13 +91,13 @@ def _stem(file: str) -> str:
 
 def _nested(flat: Mapping[str, Thing]) -> dict[str, Thing]:
     """None stands for what is not read. MATLAB rounds all arithmetic on integer types."""
-    whole: dict[str, Thing] = {}
+    whole: dict[str, Thing] = Struct()
     for key, value in flat.items():
         *path, last = key.split(".")
         struct = whole
         for name in path:
             if not isinstance(struct.get(name), dict):
-                struct[name] = {}
+                struct[name] = Struct()
             struct = struct[name]
         if isinstance(value, np.ndarray) and value.dtype.kind in "iu":
             value = None
