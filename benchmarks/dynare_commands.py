@@ -68,16 +68,16 @@ def stoch_simul(ours, results, model):
     for shock, table in tables["irf"].groupby(level="shock") if "irf" in tables else ():
         for name, path in table.items():
             yield f"{name}_{shock}", path, results["irfs"][f"{name}_{shock}"]
-    if "moments" in tables and "simulation" not in tables:
+    if "moments" in tables and "simulation" not in tables and "var" in results:
         kind = "hp " * ("HP filter" in str(ours) or "noprint" in str(ours))
         variance = np.atleast_2d(results["var"]).diagonal()
         exists = np.isfinite(variance)
         yield f"{kind}variances", tables["moments"]["variance"][exists], variance[exists]
-        moving = exists & (variance > 1e-10)
+        moving = exists & (variance > 1e-8)  # Dynare adds 1e-14 to each shock's variance
         if "variance_decomposition" in tables.keys() & results.keys():
             shares = np.reshape(results["variance_decomposition"], (len(variance), -1))
             yield "hp shares", tables["variance_decomposition"][moving], shares[moving]
-        if "autocorrelation" in tables and "gamma_y" in results:
+        if "autocorrelation" in tables and len(results.get("gamma_y", ())) > 1:
             first = results["gamma_y"][1]
             lagged = tables["autocorrelation"][1].reindex(policy.columns)[moving]
             yield f"{kind}autocorrelations", lagged, np.atleast_2d(first).diagonal()[moving]

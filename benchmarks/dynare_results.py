@@ -48,10 +48,12 @@ end
 DRAWING = """figure plot subplot title xlabel ylabel zlabel legend hold grid axis xlim ylim print
 saveas bar area surf mesh line text orient box set get gca gcf rplot plotyy colormap view
 dyn_waitbar dyn_waitbar_close"""
+# The files are other people's. They are to reach neither the network nor a shell.
+FORBIDDEN = "urlread urlwrite webread websave webwrite system unix dos popen"
 SETTINGS = {
     "estimation": "options_.mh_replic = 0; options_.plot_priors = 0; "
     "options_.mode_check.status = 0; "
-    "options_.endo_vars_for_moment_computations_in_estimation = 'all_endogenous_variables'; ",
+    "if isempty(var_list_), var_list_ = M_.endo_names(1:M_.orig_endo_nbr); end; ",
     "shock_decomposition": "options_.no_graph.shock_decomposition = 1; ",
 }
 
@@ -79,6 +81,10 @@ def _run(name, work):
         for word in DRAWING.split():
             idle = f"function varargout = {word}(varargin)\nvarargout = num2cell(1:nargout);\nend\n"
             (work / f"{word}.m").write_text(idle)
+        for word in FORBIDDEN.split():
+            refusing = f"function varargout = {word}(varargin)\nerror('no {word}');\nend\n"
+            (work / f"{word}.m").write_text(refusing)
+        (work / f"{name}.m").unlink(missing_ok=True)  # the driver of an older Dynare
         script = f"warning off; save_default_options('-mat'); addpath {DYNARE / 'matlab'}; "
         script += f"dynare_config; {name}.driver"
         octave = ["octave", "--quiet", "--no-window-system", "--eval", script]
@@ -97,6 +103,7 @@ def _run(name, work):
 
 def _keeping(line):
     word = next((w for w, call in CALLS.items() if re.search(call, line.split("%")[0])), None)
+    line = re.sub(r"^\s*\w+\s*=\s*(?=stoch_simul\(M_)", "[info, oo_] = ", line)
     if line.startswith("occbin.graph("):
         return ""
     return f"{SETTINGS.get(word, '')}{line}\nkeep('{word}');" if word else line

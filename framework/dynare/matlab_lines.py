@@ -50,6 +50,7 @@ class Matlab:
         self._interpreter = Interpreter(self.session, self)
         self.control = self._interpreter.control
         self.results: dict[str, Thing] = {}  # the fields of `oo_` that commands have left
+        self.series: dict[str, Thing] = {}  # the variables that `stoch_simul` has simulated
         self._structs: dict[str, dict[str, Thing]] = {"options_": {}}
         self._state: object = None  # that `M_` was made from
         self._reads: Iterable[str] = ()
@@ -59,12 +60,15 @@ class Matlab:
     def doubt(self, name: str, place: Place) -> Unknown | None:
         return self._interpreter.doubt(name, place)
 
-    def forget_series(self, place: Place) -> None:
+    def take_series(self, place: Place) -> None:
         """`stoch_simul` overwrites MATLAB's variables of the names `y` and `y_e`."""
         variables, shocks = set(self._file.names("variable")), self._file.random_shocks
         for name in self._workspace.constants:
             if variables & {name, *(name.removesuffix(f"_{shock}") for shock in shocks)}:
                 self._workspace.constants[name] = Unknown(name, place, "is set by `stoch_simul`")
+        for name, values in self.series.items():
+            self._workspace.constants[name] = Unknown(name, place, BEYOND_SCALARS, content=values)
+        self.series = {}
 
     def add_notices(self) -> None:
         self.session.arithmetic.trace.note_searches(self._file.notices)

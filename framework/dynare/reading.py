@@ -155,7 +155,7 @@ class Reader:
         elif command.word in ("stoch_simul", "osr", *keywords.USING_DATA):
             levels.set_parameters()
         if command.word in ("stoch_simul", "osr"):
-            self.matlab.forget_series(command.place)
+            self.matlab.take_series(command.place)
         if command.word in keywords.COMPUTING or self.found:
             levels.count_anew()
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 import pandas as pd
 from attrs import evolve
 
@@ -35,7 +36,7 @@ def estimation(task: Task) -> None:
     options = _with_data_options(task)
     model = task.built(options)
     searches = calibrated_of(model).estimation.searches
-    estimate = model.estimate(search=searches, progress=task.memory.progress)
+    estimate = model.estimate(task.data, search=searches, progress=task.memory.progress)
     has_priors = any(prior.distribution != "flat" for prior in estimate.priors.values())
     totals = {"log-likelihood": estimate.loglik}
     if has_priors:
@@ -80,7 +81,7 @@ def shock_decomposition(task: Task) -> None:
     options = _with_data_options(task)
     default = next((name for name in _SETS if name in task.memory.estimates), "calibration")
     task.notes.append(f"The parameters are those of `{_at_parameter_set(task, options, default)}`.")
-    history, group = task.solution.filter(), command.text("use_shock_groups")
+    history, group = task.solution.filter(task.data), command.text("use_shock_groups")
     by = {shock: [shock] for shock in task.file.names("shock")}
     by = by if group is None else shock_groups(task.memory, group or "default")
     parts = {name: history.decomposition(name, by=by) for name in task.variables}
@@ -106,12 +107,27 @@ def _with_data_options(task: Task) -> Command:
     word = "estimation" if command.word == "estimation" else "calib_smoother"
     options = evolve(command, word=word, options=file.estimation.options)
     if (name := options.text("datafile")) and task.memory.reader.matlab.session.may_write(name):
+        task.data = _saved_data(task, name)
+        task.notes.append(f"The data are those that the file itself saves as `{name}`.")
+    return options
+
+
+def _saved_data(task: Task, name: str) -> pd.DataFrame:
+    """A file of that name on the disk would be from an earlier run."""
+    saved = task.memory.reader.matlab.session.saved_in(name) or {}
+    series = {each: saved.get(each) for each in task.file.estimation.observed}
+    columns = {
+        each: x.ravel()
+        for each, x in series.items()
+        if isinstance(x, np.ndarray) and x.dtype != object and 1 in x.shape
+    }
+    if len(columns) < len(series) or len({len(x) for x in columns.values()}) != 1:
         raise ModelError(
-            f"an earlier line of MATLAB may write the data file `{name}`, and it is not run.",
+            f"an earlier line of MATLAB may write the data file `{name}`, and cannot be followed.",
             kind=Kind.NEEDS_MATLAB,
             hint="keep the data file, and take out the line that saves it.",
         )
-    return options
+    return pd.DataFrame(columns).set_axis(range(1, len(next(iter(columns.values()))) + 1))
 
 
 def _sample(task: Task, options: Command, estimate: Estimate) -> None:
@@ -181,7 +197,7 @@ def _hand_on(task: Task) -> None:
 
 
 def _smooth(task: Task, where: str) -> History:
-    history = task.solution.filter()
+    history = task.solution.filter(task.data)
     smoothed, shocks = history.smoothed[task.variables], history.shocks[task.file.random_shocks]
     task.add("smoothed", f"SMOOTHED VARIABLES{where}", smoothed, printed=False)
     task.add("shocks", f"SMOOTHED SHOCKS{where}", shocks, printed=False)
@@ -190,6 +206,9 @@ def _smooth(task: Task, where: str) -> History:
     )
     task.draw("smoothed", f"Smoothed variables{where}", smoothed)
     task.draw("shocks", f"Smoothed shocks{where}", shocks)
+    stated = calibrated_of(task.model).estimation
+    is_plain = not (stated.slopes or stated.options.prefilter or stated.options.loglinear)
+    task.memory.smoothed = history.smoothed.join(history.shocks) if is_plain else None
     if "fit" not in task.tables:
         task.add("fit", "FIT", pd.DataFrame({"value": [history.loglik]}, ["log-likelihood"]))
     return history

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ..expressions.tree import Name
 from ..support import Array, Kind, ModelError, listing
@@ -39,10 +40,14 @@ class Measures:
         """The command's variables, along the last axis."""
         return states[..., self.rows] / self.units
 
-    def levels(self, states: Array) -> Array:
-        """Of a path from period 1 on, along any drift."""
-        rates = np.array([self._drift[name] for name in self._task.variables]) / self.units
-        return self.of(states) + self.means + np.outer(np.arange(1, len(states) + 1), rates)
+    def levels(self, states: Array) -> pd.DataFrame:
+        """Of all variables in a path from period 1 on, along any drift."""
+        periods, columns = pd.RangeIndex(1, len(states) + 1, name="period"), {}
+        for name in self._task.file.names("variable"):
+            moves = states[:, self.solved.row(name)] + self._drift[name] * periods.to_numpy()
+            rest = self._levels[name]
+            columns[name] = moves / rest + np.log(rest) if self.in_logs else moves + rest
+        return pd.DataFrame(columns, periods)
 
     @cached_property
     def shock_covariance(self) -> Array:
@@ -73,6 +78,12 @@ class Measures:
     def start(self) -> Array:
         """The state before the first period: that of `histval`, or else the steady state."""
         task, holds = self._task, self.solved.layout.holds
+        if task.memory.lost_history:
+            raise ModelError(
+                f"the start is set by {task.memory.lost_history}, which was skipped.",
+                kind=Kind.UNSUPPORTED,
+                hint="give the start in a `histval` block.",
+            )
         start, unset = np.zeros(len(self.solved.transition)), []
         for column in self.solved.states if task.memory.history is not None else ():
             held: Name = holds[column]

@@ -10,7 +10,7 @@ from ..analyse.cycles import BandMoments, CycleMoments, checked_smoothing
 from ..analyse.moment_tables import MOST_LAGS
 from ..analyse.moments import SecondMoments, state_space_of
 from ..analyse.plans import Plan
-from ..analyse.responses import by_period, checked_periods, watched_path
+from ..analyse.responses import checked_periods, watched_path
 from ..analyse.stationary import StateSpace
 from ..analyse.variance import LONGEST_HORIZON, forecast_errors
 from ..data.hp import hp_filter
@@ -43,8 +43,9 @@ def simulated_moments(task: Task, measures: Measures) -> None:
     draws = np.random.default_rng(0).standard_normal((periods, len(measures.columns)))
     plan = Plan.of_surprises(draws @ measures.impulses.T)
     states = watched_path(solved, plan, periods, measures.start()).states
-    table = by_period(measures.levels(states), task.variables)
-    table.index += 1
+    levels, matlab = measures.levels(states), task.memory.reader.matlab
+    matlab.series = {str(name): path.to_numpy()[:, None] for name, path in levels.items()}
+    matlab.results["endo_simul"], table = levels.to_numpy().T, levels[task.variables]
     task.add("simulation", "SIMULATION", table, printed=False)
     task.notes.append("The simulation uses our own random draws, so it differs from Dynare's.")
     if options.is_on("nomoments"):

@@ -116,7 +116,10 @@ class Runner:
         word, where = command.word, str(command.place)
         if word in keywords.COMPUTING:
             self._reader.matlab.results.clear()
-        if word in _DRAWN_ALREADY:
+        if word == "smoother2histval" and not self._reader.is_in_doubt:
+            if settings.take_smoothed_history(self._memory, command):
+                return None
+        elif word in _DRAWN_ALREADY:
             return None
         if word not in _COMMANDS or self._reader.is_in_doubt:
             doubt = "it stands in a condition or loop of MATLAB that cannot be followed."
@@ -142,6 +145,10 @@ class Runner:
         subjects = list(file.estimation.priors.entries) if word in _ESTIMATING else []
         if word == "osr" and (chosen := self._memory.settings.get("osr_params")):
             subjects = [(name,) for name in chosen.names]
+        if word in ("histval", "histval_file", "smoother2histval"):
+            self._memory.lost_history = f"`{word}` ({place})"
+        if word in (*_ESTIMATING, "calib_smoother"):
+            self._memory.smoothed = None
         if word in _ESTIMATING:
             self._memory.estimates = {}
         for subject in subjects:

@@ -7,6 +7,7 @@ from ..dynare.language.grammar import CALL, Entry, parse
 from ..dynare.language.source import at
 from ..dynare.language.statements import Statement
 from ..dynare.language.values import Value
+from ..expressions.limits import MOST_SHIFT
 from ..expressions.parser import syntax
 from ..expressions.tree import Name, Operation, constant
 from ..support import shortened
@@ -24,11 +25,25 @@ def keep(memory: Memory, command: Command) -> None:
     name = command.text("name") or "default" if word == "shock_groups" else ""
     memory.settings[word + name] = command
     if word == "histval":
+        memory.lost_history = ""
         memory.history = dict(_past_level(memory, entry) for entry in command.body)
     elif word in ("optim_weights", "osr_params_bounds"):
         memory.numbers[word] = [_named_numbers(memory, entry) for entry in command.body]
     elif word == "occbin_setup":
         memory.surprises = {k: list(v) for k, v in memory.reader.file.sizes.surprises.items()}
+
+
+def take_smoothed_history(memory: Memory, command: Command) -> bool:
+    """`smoother2histval`. It tells whether that could be done."""
+    table = memory.smoothed
+    if table is None or command.options.keys() - {"period"}:
+        return False
+    past = table.iloc[: command.count("period", len(table))].iloc[::-1].head(MOST_SHIFT)
+    if past.isna().any(axis=None) or command.count("period", 1) not in range(1, len(table) + 1):
+        return False
+    lags = {(str(n), -lag): float(x) for n, path in past.items() for lag, x in enumerate(path)}
+    memory.history, memory.lost_history = dict(lags), ""
+    return True
 
 
 def _past_level(memory: Memory, entry: Statement) -> tuple[tuple[str, int], Value]:

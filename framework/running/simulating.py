@@ -40,11 +40,10 @@ def forecast(task: Task) -> None:
     for _ in range(periods):
         variances.append((response**2).sum(axis=1))
         response = space.transition @ response
-    mean = by_period(measures.levels(states), task.variables)
+    mean = measures.levels(states)[task.variables]
     spread = measures.of(np.sqrt(np.cumsum(variances, axis=0)))
-    mean.index += 1
     add_forecast(task, mean, spread, options.number("conf_sig", 0.9))
-    start = "the steady state" if task.memory.history is None else "`histval`"
+    start = "the steady state" if task.memory.history is None else "the history that the file sets"
     task.notes.append(f"The forecast is of first order, and starts from {start}.")
 
 

@@ -37,6 +37,8 @@ class Memory:
     progress: bool
     settings: dict[str, Command] = field(factory=dict)  # the last `histval`, `osr_params`, ...
     history: dict[tuple[str, int], float | Unknown] | None = None  # the levels in `histval`
+    lost_history: str = ""  # the skipped command that would have set them
+    smoothed: pd.DataFrame | None = None  # the last variables and shocks, if they are plain levels
     numbers: dict[str, list[tuple[tuple[str, ...], list[float | Unknown]]]] = field(factory=dict)
     estimates: dict[str, pd.Series] = field(factory=dict)  # by Dynare's `parameter_set`
     surprises: Paths = field(factory=dict)  # at the last `occbin_setup`
@@ -49,6 +51,7 @@ class Task:
     tables: dict[str, Table] = field(factory=dict)
     figures: dict[str, Callable[[], Figure]] = field(factory=dict)
     notes: list[str] = field(factory=list)
+    data: pd.DataFrame | None = None  # if the file has saved them itself
     names: Names = field(factory=Names)  # of the parameters that hold the sizes of shocks
 
     @property

@@ -51,6 +51,7 @@ def test_after_sampling_they_use_the_posterior_mean(run):
     [
         "estimation(datafile=absent);",
         "method_of_moments;",
+        "csvwrite('series.csv', 1)\nestimation(datafile=series);",
         "save series y\nestimation(datafile=series);",
     ],
 )
@@ -160,3 +161,21 @@ def test_osr_under_loglinear_weighs_the_variances_of_logs(run):
         shocks; var e = 1; end; osr_params phi; optim_weights; y 1; r 1; end; osr(loglinear);"""
     )
     assert done["osr"]["rule"].loc["phi", "value"] == approx(0.2, abs=1e-5)
+
+
+@pytest.mark.parametrize("saving", ["save series y", "datatomfile('series', {'y'})"])
+def test_a_file_may_estimate_on_its_own_simulation(run, saving):
+    done = run(
+        f"{MEAN}mu = 7; stoch_simul(periods=150);\n{saving}\n"
+        "estimated_params; mu, 1; end; estimation(datafile=series, nobs=100);"
+    )
+    mean = done["stoch_simul"]["simulation"]["y"][:100].mean()
+    assert done["estimation"]["mode"].loc["mu", "mode"] == approx(mean, rel=1e-5)
+
+
+def test_a_forecast_from_the_smoothed_history(run):
+    text = AR + "calib_smoother(datafile=series); {}; forecast(periods=2) x;"
+    table = run(text.format("smoother2histval(period=4)"))["forecast"]["forecast"]
+    assert table["mean"].tolist() == approx([1.5, 0.75])
+    skipped = run(text.format("histval_file(datafile=series)")).skipped
+    assert "set by `histval_file`" in skipped[1].reason

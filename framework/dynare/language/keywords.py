@@ -79,7 +79,7 @@ HARMLESS_MATLAB = _words("""
     box gca gcf line text bar area hist scatter surf mesh semilogy colormap sgtitle orient drawnow
     shg dprintf fflush fwrite delete verbosity generate_trace_plots trace_plot
     send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace
-    xlswrite csvwrite dlmwrite writetable writematrix writecell datatomfile savefig exportgraphics
+    writecell savefig exportgraphics
     histogram stairs fill patch contour colorbar annotation tiledlayout nexttile xline yline
     semilogx loglog plot3 zlabel zlim xticks yticks xticklabels yticklabels suptitle view
     send_irfs_to_workspace set_dynare_threads""")

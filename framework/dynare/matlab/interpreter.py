@@ -26,6 +26,7 @@ from .tracing import TracingArithmetic
 
 RETURN = 10**9  # a position past every statement
 _RUN_CODE = ("eval", "evalc", "evalin", "feval", "assignin", "run", "set_param_value")
+_WRITERS = ("datatomfile", "xlswrite", "csvwrite", "dlmwrite", "writetable", "writematrix")
 _ON_WORDS = ("global", "persistent", "load", "save", "addpath")
 _COMMANDS = (*_RUN_CODE, *_ON_WORDS, "error", "get_param_by_name")
 
@@ -171,6 +172,9 @@ class Interpreter:
         word, rest = instruction.word, instruction.tokens[1:]
         is_known = self.get(word) is not None or instruction.tokens[0].kind != "name"
         is_program = self._function(word) or self.session.folder.has(word)
+        if word in _WRITERS and not (is_known or is_program):
+            self._write_data(instruction)
+            return
         if is_known or not (is_program or word in _COMMANDS):
             is_harmless = word in HARMLESS_MATLAB or word.startswith("write_latex_")
             if not (is_known or is_harmless or is_built_in(word)):
@@ -189,6 +193,21 @@ class Interpreter:
             self._act(word, arguments, instruction)
         except NotEvaluated as why:
             self._give_up(word, rest, instruction, why)
+
+    def _write_data(self, instruction: Instruction) -> None:
+        """Nothing is written. `datatomfile` keeps the simulated variables, as `save` does."""
+        try:
+            arguments = Expression(instruction.tokens[1:], self).arguments()
+        except NotEvaluated:
+            arguments = []
+        files = [each for each in arguments[:2] if isinstance(each, str)]
+        if not files:
+            self.session.may_have_saved = True
+        elif instruction.word == "datatomfile" and not self.doubt("", instruction.place):
+            self.session.save(files[:1], self.session.base)
+        else:
+            self.session.save([files[0], "-append"], self.variables)
+        self.session.ignored(instruction)
 
     def _act(self, word: str, arguments: list[Thing], instruction: Instruction) -> None:
         folder = self.session.folder

@@ -65,9 +65,12 @@ class Session:
         """Whether the file on the disk may be older than the one that Dynare would read."""
         return self.may_have_saved or _stem(file) in self.saved
 
+    def saved_in(self, file: str) -> dict[str, Thing] | None:
+        return None if self.may_have_saved else self.saved.get(_stem(file))
+
     def load(self, words: Sequence[str]) -> dict[str, Thing]:
         file, *names = [word for word in words if not word.startswith("-")] or [""]
-        if (kept := self.saved.get(_stem(file))) is not None and not self.may_have_saved:
+        if (kept := self.saved_in(file)) is not None:
             return {name: x for name, x in kept.items() if name in names or not names}
         if self.may_write(file):
             raise NotEvaluated("it loads a file that an earlier line may have written")
@@ -86,7 +89,7 @@ class Session:
 
 
 def _stem(file: str) -> str:
-    return Path(file.replace("\0", "")).name.removesuffix(".mat").lower()
+    return Path(file.replace("\0", "")).stem.lower()
 
 
 def _nested(flat: Mapping[str, Thing]) -> dict[str, Thing]:
