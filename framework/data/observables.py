@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from ..support import Kind, ModelError, listing, raise_all, unknown
 from .reading import Data, as_data
@@ -58,15 +58,26 @@ class Observable:
     equals
         For a series that is no variable of the model: a weighted sum of variables and their lags,
         such as ``"pi + pi(-1) + pi(-2) + pi(-3)"``.
+    meaning, unit
+        Of the column, for reports: ``"policy rate"`` and ``"% a year"``. A column that enters in
+        logs and has no unit, such as a price index, is reported by its growth rate.
     """
 
     column: str
     steps: tuple[str, ...]
     error: float
     equals: str | None
+    meaning: str = field(eq=False)
+    unit: str = field(eq=False)
 
     def __init__(
-        self, column: str, *steps: str, error: float = 0.0, equals: str | None = None
+        self,
+        column: str,
+        *steps: str,
+        error: float = 0.0,
+        equals: str | None = None,
+        meaning: str = "",
+        unit: str = "",
     ) -> None:
         if not isinstance(column, str) or not column.strip():
             raise ModelError(
@@ -87,7 +98,7 @@ class Observable:
             )
         _check_order(column, [parse_step(step) for step in steps])
         steps = tuple(step.strip() for step in steps)
-        self.__attrs_init__(as_name(column), steps, float(error), equals)
+        self.__attrs_init__(as_name(column), steps, float(error), equals, str(meaning), str(unit))
 
     def __repr__(self) -> str:
         error = f", error={self.error!r}" if self.error else ""
@@ -181,7 +192,13 @@ class Transformed:
 
     def until(self, end: SampleDate) -> Transformed:
         """The same steps on the sample up to `end`."""
-        return _observe(self.columns, self.observables, self.data.index[0], end)
+        return self.of(self.columns, self.data.index[0], end)
+
+    def of(
+        self, columns: Mapping[str, pd.Series], start: SampleDate, end: SampleDate
+    ) -> Transformed:
+        """The same steps on other data."""
+        return _observe(columns, self.observables, start, end)
 
     def in_data_units(self, variable: str, values: Any) -> Any:
         """Values of `variable` with demeaning and arithmetic undone, in `units[variable]`.
@@ -243,7 +260,7 @@ def _observe(
         first = min(series.first_valid_index() for series, _ in results.values())
     if last is None:
         last = max(series.last_valid_index() for series, _ in results.values())
-    sample = _run(first, last)
+    sample = run_of(first, last)
     ways = {name: way for name, (_, way) in results.items()}
     return Transformed(
         data=pd.DataFrame({name: series.reindex(sample) for name, (series, _) in results.items()}),
@@ -290,7 +307,7 @@ def _columns(data: Data | Sequence[Data], names: list[str]) -> dict[str, pd.Seri
     return found
 
 
-def _run(first: Any, last: Any) -> pd.Index:
+def run_of(first: Any, last: Any) -> pd.Index:
     if isinstance(first, pd.Period):
         return pd.period_range(first, last, name="period")
     return pd.RangeIndex(first, last + 1)
@@ -311,7 +328,7 @@ def _common_calendar(raw: dict[str, pd.Series], steps: dict[str, list[Step]]) ->
             hint="give every monthly or daily series the step `quarterly_mean`.",
             variables=[one, *others],
         )
-    return _run(min(i[0] for i in indexes.values()), max(i[-1] for i in indexes.values()))
+    return run_of(min(i[0] for i in indexes.values()), max(i[-1] for i in indexes.values()))
 
 
 @frozen(eq=False)
@@ -349,7 +366,7 @@ def _transform(
     column = str(series.name)
     cut = next((n for n, step in enumerate(steps) if step.name in ON_THE_SAMPLE), len(steps))
     way = _Conversion(column)
-    series = _needed(series, steps[:cut], first, last)
+    series = needed_values(series, steps[:cut], first, last)
     for step in steps[:cut]:
         series, way = apply_step(step, series), way.after(step, series)
     series = series.loc[first:last]
@@ -370,7 +387,7 @@ def _transform(
     return series, evolve(way, trend=trend)
 
 
-def _needed(series: pd.Series, steps: list[Step], first: Any, last: Any) -> pd.Series:
+def needed_values(series: pd.Series, steps: list[Step], first: Any, last: Any) -> pd.Series:
     """The raw values that the sample depends on, and no others."""
 
     def in_raw_periods(period: Any, side: str) -> Any:
@@ -380,5 +397,5 @@ def _needed(series: pd.Series, steps: list[Step], first: Any, last: Any) -> pd.S
         for step in reversed(steps):
             if step.name in TO_QUARTERS:
                 first = in_raw_periods(first, "start")
-            first -= periods_looked_back(step, _run(first, first), str(series.name))
+            first -= periods_looked_back(step, run_of(first, first), str(series.name))
     return series.loc[first : in_raw_periods(last, "end")]

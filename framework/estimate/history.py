@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..analyse.kinks import has_branches, warn_of_crossings
 from ..analyse.plans import Plan
+from ..data.publishing import Publication, as_it_is, publications
 from ..solve.solved import Solved
 from ..support import Array, ModelError, as_names, listing, unknown, warn
 from .comparing import lines_of, row_units
@@ -137,6 +138,18 @@ class FilteredSample:
     def units(self) -> pd.Series:
         way, names = self.sample.transformed, self.sample.names
         return way.units.copy() if way else pd.Series(names, list(names))
+
+    @cached_property
+    def publications(self) -> dict[str, Publication]:
+        """The way back to each column of the data."""
+        if self.sample.transformed:
+            return publications(self.sample.transformed)
+        return {str(name): as_it_is(str(name), x) for name, x in data_table(self.sample).items()}
+
+    def in_model_terms(self, name: str, reported: Array) -> Array:
+        """Reported values of an observed series, as the sample holds them."""
+        way = self.sample.transformed
+        return (reported - way.offsets[name]) / way.scales[name] if way else reported
 
     @property
     def smoothed_table(self) -> pd.DataFrame:

@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from attrs import evolve, frozen
+from attrs import asdict, evolve, frozen
+from attrs.filters import exclude
 
 from ..assemble.system import System
 from ..data.observables import Observable, Transformed, declared_observables, is_centred, observe
@@ -169,7 +170,9 @@ def _with_steps(observable: Observable, options: DataOptions) -> Observable:
         steps.append("log")
     if options.prefilter and "demean" not in steps:
         steps.append("demean")
-    return Observable(observable.column, *steps, error=observable.error, equals=observable.equals)
+    return Observable(
+        observable.column, *steps, **asdict(observable, filter=exclude("column", "steps"))
+    )
 
 
 def _with_days_checked(sample: Sample) -> Sample:
