@@ -22,6 +22,13 @@ from .steps import (
     periods_looked_back,
 )
 
+# The steps that give the same result before and after each way to make quarters.
+_COMMUTING = {
+    "quarterly_sum": {"*", "/"},
+    "quarterly_mean": {*ARITHMETIC},
+    "quarterly_last": {*ARITHMETIC, "log"},
+}
+
 
 @frozen(eq=False)
 class Publication:
@@ -56,8 +63,7 @@ class Publication:
 
     @property
     def _trend_grows(self) -> bool:
-        names = {step.name for step in self.steps}
-        return "log" in names and names.isdisjoint(CHANGES)
+        return self.is_multiplicative and not any(step.name in CHANGES for step in self.steps)
 
     def published(self, values: Array) -> Array:
         """`values` of the variable, with periods from the sample's first along the last axis.
@@ -101,6 +107,10 @@ class Publication:
         for t in np.flatnonzero(np.isnan(known[lag:])) + lag:
             earlier, change = levels[..., t - lag], path[..., t]
             levels[..., t] = earlier * (1 + change) if "growth" in step.name else earlier + change
+        for t in np.flatnonzero(np.isnan(known[:-lag]))[::-1]:  # before the column's first value
+            later, change = levels[..., t + lag], path[..., t + lag]
+            back = later / (1 + change) if "growth" in step.name else later - change
+            levels[..., t] = np.where(np.isnan(levels[..., t]), back, levels[..., t])
         return levels
 
     def _taken_out(self, number: int, length: int) -> Array:
@@ -125,7 +135,7 @@ def as_it_is(name: str, series: pd.Series) -> Publication:
 def publications(way: Transformed) -> dict[str, Publication]:
     """By column. One that several variables observe goes by the one with the fewest changes.
 
-    A column is left out if it is logged or differenced before it is turned into quarters.
+    A column is left out if its quarters do not follow from the variable, as with a mean of logs.
     """
     found: dict[str, Publication] = {}
     for name, observable in way.observables.items():
@@ -147,7 +157,7 @@ def _publication(name: str, observable: Observable, way: Transformed) -> Publica
     series = needed_values(raw, [s for s in steps if s.name not in ON_THE_SAMPLE], first, last)
     for step in [step for step in steps if step.name in TO_QUARTERS]:
         earlier = {each.name for each in steps[: steps.index(step)]}
-        if raw.index.dtype != way.data.index.dtype and not earlier <= {"*", "/"}:
+        if raw.index.dtype != way.data.index.dtype and not earlier <= _COMMUTING[step.name]:
             return None
         series = apply_step(step, series)
         steps.remove(step)
