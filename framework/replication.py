@@ -1,6 +1,8 @@
 """What a paper registers in the entry-point group ``macroblocks.replications``.
 
-The entry point names a function without arguments that returns a `Replication`.
+The entry point names a function that returns a `Replication`. If the function has
+an optional argument `model`, then ``replicate --set`` and ``--swap`` give it a variant of the model
+that is registered under the same name.
 """
 
 from .analyse.replication import Claim, Claims, Illustration, Table

@@ -6,11 +6,13 @@ Where the paper gives no number, the check states our threshold.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache, partial
+from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ...framework import Model, ModelError
 from ...framework.replication import Claim, Claims, Illustration, Replication
 from .experiments import MNB_EXPERIMENTS
 from .model import mnb
@@ -26,15 +28,24 @@ _NOTES = (
     "and a peak is taken over 20 periods. `currency` cumulates depreciation, and `prices` CPI "
     "inflation. c_1 is the consumption of savers, and c_2 that of the indebted.",
 )
+_OVERRIDING = (
+    "An experiment's own changes come after the variant's: claim 3 sets kappa, claims 4 and 5 set "
+    "a0_2, and claims 10 and 11 swap the policy rule for a fixed rate."
+)
 _SHOWN = ["gdp", "c_1", "c_2", "invest", "x", "emp", "i", "pi_yoy", "de"]
 
 
-def replication() -> Replication:
+def replication(model: Model | None = None) -> Replication:
     """Békési and others (2016): the MNB model's experiments, 15 claims, the two-period figure."""
-    claims = [*_rate_cut(), *_finance_and_abroad(), *_depreciation(), *_shocks_at_home()]
+    if model is None:
+        model, notes, experiments = mnb(), [*_NOTES], list(MNB_EXPERIMENTS)
+        claims = [claim for group in _GROUPS for claim in group(model)]
+    else:
+        notes = [*_NOTES, _OVERRIDING]
+        experiments, claims = [*_runnable(model, notes)], [*_triable(model, notes)]
     figures = [
-        Illustration(name, scenario.summary, partial(_figure, name))
-        for name, scenario in MNB_EXPERIMENTS.items()
+        Illustration(name, MNB_EXPERIMENTS[name].summary, partial(_figure, model, name))
+        for name in experiments
     ]
     return Replication(
         "Békési, Köber, Kucsera, Várnai and Világi (2016): the forecasting model of the MNB",
@@ -43,25 +54,52 @@ def replication() -> Replication:
             *figures,
             Illustration("two_period", "Precautionary saving in two periods", two_period_figure),
         ],
-        notes=_NOTES,
+        notes=notes,
     )
 
 
-@cache
-def _response(experiment: str) -> pd.DataFrame:
-    return MNB_EXPERIMENTS[experiment].run(mnb(), periods=20).response
+def _runnable(model: Model, notes: list[str]) -> Iterator[str]:
+    """The experiments that a variant can run. The others get a note."""
+    model.solve()
+    for name in MNB_EXPERIMENTS:
+        try:
+            _response(model, name)
+        except ModelError as error:
+            notes.append(f"The experiment `{name}` cannot be run: {error.message}")
+        else:
+            yield name
 
 
-def _figure(experiment: str) -> Figure:
+def _triable(model: Model, notes: list[str]) -> Iterator[Claim]:
+    """The claims that can be tried on a variant. The others get a note."""
+    tried = set()
+    for group in _GROUPS:
+        with suppress(ModelError, KeyError, AttributeError):  # the last two for a name that is gone
+            for claim in group(model):
+                tried.add(claim.label)
+                yield claim
+    if lost := [str(number) for number in range(1, 16) if str(number) not in tried]:
+        notes.append(
+            "These claims are left out, as they need an experiment, a variable or a parameter that "
+            f"the variant does not have: {', '.join(lost)}."
+        )
+
+
+def _response(model: Model, experiment: str) -> pd.DataFrame:
+    return MNB_EXPERIMENTS[experiment].run(model, periods=20).response
+
+
+def _figure(model: Model, experiment: str) -> Figure:
     """A variant of the rate cut is drawn over the rate cut itself."""
-    paths: pd.DataFrame | dict[str, pd.DataFrame] = _response(experiment)
+    paths: pd.DataFrame | dict[str, pd.DataFrame] = _response(model, experiment)
     if experiment.startswith("monetary_"):
-        paths = {name: _response(name) for name in ("monetary", experiment)}
-    return mnb().plot(paths, variables=_SHOWN, title=MNB_EXPERIMENTS[experiment].summary)
+        paths = {name: _response(model, name) for name in ("monetary", experiment)}
+    shown = [name for name in _SHOWN if name in model.variables]
+    return model.plot(paths, variables=shown, title=MNB_EXPERIMENTS[experiment].summary)
 
 
-def _percent(experiment: str) -> pd.DataFrame:
-    paths = 100 * _response(experiment)
+def _percent(model: Model, experiment: str) -> pd.DataFrame:
+    paths = 100 * _response(model, experiment)
     return paths.assign(currency=paths["de"].cumsum(), prices=paths["pi_c"].cumsum())
 
 
@@ -100,8 +138,8 @@ def _first_year(
     )
 
 
-def _rate_cut() -> Iterator[Claim]:
-    cut = _percent("monetary")
+def _rate_cut(model: Model) -> Iterator[Claim]:
+    cut = _percent(model, "monetary")
     peak, first = cut.max(), _year(cut)
     yield Claim(
         1,
@@ -123,7 +161,11 @@ def _rate_cut() -> Iterator[Claim]:
             "c_1 is down in periods 7 to 11": (cut.c_1.loc[7:11] < 0).all(),
         },
     )
-    without = _percent("monetary_no_accelerator").max()
+
+
+def _accelerator(model: Model) -> Iterator[Claim]:
+    cut = _percent(model, "monetary")
+    peak, without = cut.max(), _percent(model, "monetary_no_accelerator").max()
     yield _first_year(
         3,
         "The financial accelerator lowers the premium, and amplifies investment and output.",
@@ -133,7 +175,11 @@ def _rate_cut() -> Iterator[Claim]:
         | _figures(without, "without", "invest gdp"),
         checks={f"{name} peaks higher": peak[name] > without[name] for name in ("invest", "gdp")},
     )
-    equal = _percent("monetary_equal_wealth")
+
+
+def _wealth(model: Model) -> Iterator[Claim]:
+    cut, equal = _percent(model, "monetary"), _percent(model, "monetary_equal_wealth")
+    peak = cut.max()
     ratio = peak.c / equal.c.max()
     yield Claim(
         4,
@@ -150,8 +196,8 @@ def _rate_cut() -> Iterator[Claim]:
     )
 
 
-def _finance_and_abroad() -> Iterator[Claim]:
-    premium = _percent("premium")
+def _premium(model: Model) -> Iterator[Claim]:
+    premium = _percent(model, "premium")
     yield _first_year(
         6,
         "A higher finance premium lowers investment, and consumption a little. The bank eases, "
@@ -161,7 +207,10 @@ def _finance_and_abroad() -> Iterator[Claim]:
         down="invest c i",
         checks={"c falls less than invest": premium.c.min() > premium.invest.min()},
     )
-    slump = _percent("foreign_demand")
+
+
+def _slump(model: Model) -> Iterator[Claim]:
+    slump = _percent(model, "foreign_demand")
     yield _first_year(
         7,
         "Weaker foreign demand lowers exports, output, investment, wages and consumption, that of "
@@ -175,7 +224,10 @@ def _finance_and_abroad() -> Iterator[Claim]:
             "prices are within 0.05 of the baseline after two years": abs(slump.prices[7]) < 0.05,
         },
     )
-    oil = _percent("oil")
+
+
+def _oil(model: Model) -> Iterator[Claim]:
+    oil = _percent(model, "oil")
     peaks_in, troughs_in = oil.idxmax(), oil.idxmin()
     yield _first_year(
         8,
@@ -201,8 +253,8 @@ def _finance_and_abroad() -> Iterator[Claim]:
     )
 
 
-def _depreciation() -> Iterator[Claim]:
-    weak = _percent("depreciation")
+def _depreciation(model: Model) -> Iterator[Claim]:
+    weak = _percent(model, "depreciation")
     yield _first_year(
         10,
         "With the rate fixed, a depreciation of 1% adds less than 0.2% to prices in two years, "
@@ -226,16 +278,19 @@ def _depreciation() -> Iterator[Claim]:
     )
 
 
-def _shocks_at_home() -> Iterator[Claim]:
+def _consumption(model: Model) -> Iterator[Claim]:
     yield _first_year(
         12,
         "Lower consumption lowers output and investment. The bank eases and the currency weakens, "
         "so that inflation rises on balance.",
-        _percent("consumption"),
+        _percent(model, "consumption"),
         up="currency pi_c",
         down="gdp invest i",
     )
-    core, shares = _percent("core_inflation"), mnb().parameters
+
+
+def _core_inflation(model: Model) -> Iterator[Claim]:
+    core, shares = _percent(model, "core_inflation"), model.parameters
     yield _first_year(
         13,
         "Higher core inflation brings tightening and appreciation, and lowers domestic demand "
@@ -245,7 +300,10 @@ def _shocks_at_home() -> Iterator[Claim]:
         down="currency demand x gdp",
         figures=_figures(_year(core), "in year 1", "invest"),
     )
-    wages = _percent("real_wage")
+
+
+def _wages(model: Model) -> Iterator[Claim]:
+    wages = _percent(model, "real_wage")
     yield _first_year(
         14,
         "Higher real wages raise core and CPI inflation, and consumption, that of the indebted "
@@ -255,10 +313,19 @@ def _shocks_at_home() -> Iterator[Claim]:
         down="currency",
         checks={"c_2 rises more than c_1": _year(wages).c_2 > _year(wages).c_1},
     )
-    fear = _percent("uncertainty").loc[0]
+
+
+def _fear(model: Model) -> Iterator[Claim]:
+    fear = _percent(model, "uncertainty").loc[0]
     yield Claim(
         15,
         "Fear of unemployment makes households save more.",
         _figures(fear, "on impact", "c_1 c_2 a_1 a_2"),
         _moves(fear, "on impact", down="c_1 c_2", up="a_1 a_2"),
     )
+
+
+_GROUPS = (
+    *(_rate_cut, _accelerator, _wealth, _premium, _slump, _oil, _depreciation),
+    *(_consumption, _core_inflation, _wages, _fear),
+)

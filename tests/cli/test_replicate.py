@@ -105,3 +105,32 @@ def test_mistakes_end_in_a_message(run, tmp_path):
         assert result.exit_code
         assert message in result.stderr
     assert (tmp_path / "file").read_text() == "kept"
+
+
+def test_a_replication_that_builds_its_own_models_takes_no_variant(run, tmp_path):
+    for option in (["--set", "rho=0.5"], ["--swap", "policy=FixedRate"]):
+        result = run("paper", *option, "--out", tmp_path / "out")
+        assert result.exit_code and "takes no `--set` or `--swap`" in result.stderr
+        assert f"{option[0]} needs a PAPER" in run(*option).stderr
+    assert not (tmp_path / "out").exists()
+
+
+def variant(*words):
+    return CliRunner().invoke(main, ["replicate", "mnb", *words])
+
+
+def test_without_the_accelerator_the_claim_about_it_is_lost():
+    printed = " ".join(variant("--set", "kappa=0").stdout.split())
+    assert "a variant of the model: --set kappa=0." in printed
+    assert "invest peaks higher" in printed and " 3. HOLDS" not in printed
+
+
+def test_claims_that_a_variant_cannot_try_are_named_and_not_counted():
+    """Under interest parity, a fixed rate leaves the currency indeterminate."""
+    printed = " ".join(variant("--swap", "exchange_rate=UIP").stdout.split())
+    assert "The experiment `depreciation` cannot be run" in printed
+    assert "does not have: 10, 11." in printed and "of 13 claims" in printed
+
+
+def test_a_variant_that_is_no_model_is_refused():
+    assert "did you mean `kappa`" in variant("--set", "kapa=0").stderr
