@@ -18,6 +18,7 @@ from attrs import frozen
 from ..analyse.events import Event
 from ..data.reading import Data
 from ..data.sample_dates import SampleDate
+from ..declare.priors import Prior
 from ..estimate import counterfactual
 from ..estimate.evaluation import Evaluation, evaluate
 from ..estimate.forecast import Projection, look_ahead
@@ -119,12 +120,22 @@ class History:
         """What `smoothed` would have been in `model`, with the same shocks and initial state."""
         return counterfactual.counterfactual(self._past, calibrated_of(model).solve())
 
-    def evaluate(self, *, periods: int = 8, start: SampleDate = None) -> Evaluation:
+    def evaluate(
+        self,
+        *,
+        periods: int = 8,
+        start: SampleDate = None,
+        estimate_every: int | None = None,
+        priors: Mapping[str, Prior] | Iterable[str] | None = None,
+    ) -> Evaluation:
         """Forecast the periods from `start` on, by default the sample's second half.
 
-        Each forecast uses only earlier data, transformed anew. The parameters stay as they are.
+        Each forecast uses only earlier data, transformed anew. The parameters stay as they are,
+        unless `estimate_every` is given: then the mode is found at the first origin, and again
+        after every so many periods. `priors` are as in `Model.estimate`.
         """
-        return evaluate(self._past, periods, start)
+        model = calibrated_of(self.solution.model)
+        return evaluate(self._past, periods, start, model, estimate_every, priors)
 
     def __repr__(self) -> str:
         sample = self._past.sample
