@@ -40,13 +40,17 @@ def main(path: str | None) -> None:
         history.forecast(periods=8).plot().savefig(Path(folder) / "fan.png")
         watch.lap("fan chart")
     watch.lap("from the file to both figures", since=watch.first)
-    errors = history.evaluate(periods=8).rmse.query("horizon in (1, 4, 8)")
+    evaluation = history.evaluate(periods=8)
+    errors = evaluation.rmse.query("horizon in (1, 4, 8)")
     watch.lap("evaluation")
+    scores = evaluation.scores.query("horizon in (1, 4, 8)")
+    watch.lap("scores against the published series")
 
     print(f"\nlog-likelihood {history.loglik:.5f}\n")
     errors["model / random walk"] = errors["model"] / errors["random walk"]
     errors["model / AR(1)"] = errors["model"] / errors["AR(1)"]
     print(errors.to_string(float_format="{:.4f}".format))
+    print(f"\n{scores.to_string(float_format='{:.2f}'.format)}")
     print_overhead(solution)
 
 

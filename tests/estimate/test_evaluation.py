@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from macroblocks.framework import ModelWarning, Observable, Prior
+from macroblocks.framework import Model, ModelWarning, Observable, Prior
 from macroblocks.framework.estimate.evaluation.bvar import bvar
 from macroblocks.framework.estimate.evaluation.rivals import random_walk
 from macroblocks.framework.estimate.evaluation.scores import diebold_mariano
@@ -111,7 +111,7 @@ def test_later_data_change_no_earlier_case():
 
 
 def test_a_rival_without_error_gives_no_ratio():
-    data = dated(pair().simulate(30))
+    data = dated(pair().simulate(30))[["y", "r"]]
     data.iloc[15:, 1] = 0.1 + 0.2
     data.iloc[25, 1] = 0.3
     evaluation = pair().filter(data).evaluate(periods=1, start="2006Q1")
@@ -123,7 +123,7 @@ def test_a_rival_without_error_gives_no_ratio():
 
 
 def test_a_bvar_without_complete_rows_says_so_and_the_other_rivals_stay():
-    data = pair().simulate(40)
+    data = pair().simulate(40)[["y", "r"]]
     data.iloc[::4, 1] = np.nan
     with pytest.warns(ModelWarning, match="BVAR has too few periods"):
         scores = pair().filter(data).evaluate(periods=1).scores
@@ -158,6 +158,15 @@ def test_the_table_for_readers(evaluation):
     ]
     assert table["RMSE"].iloc[0] == f"{evaluation.scores['rmse'].iloc[1]:.2f}"
     assert table["Cases"].tolist() == ["20", "20"]
+
+
+def test_a_level_is_not_called_by_the_meaning_of_its_change(logs):
+    solution = Model([model().blocks["toy"].with_meanings(y="inflation")]).solve()
+    for steps, name in [(["demean"], "inflation"), (["diff"], "cpi (from inflation)")]:
+        history = solution.filter(
+            logs.to_frame("cpi"), observables={"y": Observable("cpi", *steps)}
+        )
+        assert scores_as_shown(history.evaluate(periods=1)).index[0][0] == name
 
 
 # The rivals and the test
@@ -267,5 +276,5 @@ def test_a_doubt_about_a_mode_names_its_origins():
 def test_what_estimation_needs_is_asked_for():
     history = model().solve().filter(model().solve().simulate(20))
     refusal(lambda: history.evaluate(estimate_every=4), "missing priors", "nothing to estimate")
-    refusal(lambda: history.evaluate(priors=["rho"]), "invalid argument", "estimate_every")
-    refusal(lambda: history.evaluate(estimate_every=0), "invalid argument", "estimate_every")
+    refusal(lambda: history.evaluate(priors=["rho"]), "invalid input", "estimate_every")
+    refusal(lambda: history.evaluate(estimate_every=0), "invalid input", "estimate_every")

@@ -11,7 +11,7 @@ import pandas as pd
 from attrs import frozen
 
 from ...data.publishing import Publication
-from ...data.steps import frequency_of
+from ...data.steps import CHANGES, frequency_of
 from ...support import Array, listing
 from ..forecast import look_ahead
 from ..history import FilteredSample
@@ -73,6 +73,8 @@ class Record:
         year = _PER_YEAR.get(frequency_of(self._past.sample.periods), 0)
         for column, way in self._past.publications.items():
             own = variables[way.variable].meaning if way.variable in variables else ""
+            if own and any(step.name in CHANGES for step in way.steps):
+                own = f"{column} (from {own})"  # the variable is not the column's level
             words = (way.observable.meaning or own, way.observable.unit, way.assumption)
             for measure in (LEVEL, GROWTH) if way.is_multiplicative and year else (LEVEL,):
                 found.append(Target(column, measure, way.is_multiplicative, year, *words))
