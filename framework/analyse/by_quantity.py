@@ -29,7 +29,7 @@ from ..expressions.tree import (
 from ..solve.calibrated import Calibrated
 from ..solve.solved import Solved
 from ..support import ModelError, unique
-from .events import Event, Hold, Shock
+from .events import Event, Hold, Shock, innovations_of
 
 
 def spellings(system: System) -> dict[str, Expression]:
@@ -133,9 +133,10 @@ def in_own_names(solved: Solved, event: Event) -> Event:
         return evolve(event, shock=name, size=[factor * size for size in event.size or usual])
     if isinstance(event, Hold):
         name, factor = own_name(model, event.variable) or (event.variable, 1.0)
-        by, _ = own_name(model, event.by) or (event.by, 1.0)
+        by = [(own_name(model, each) or (each,))[0] for each in innovations_of(event)] or None
+        std = event.std and abs(factor) * event.std
         values = [value and factor * value for value in event.values]
-        return evolve(event, variable=name, values=values, by=by)
+        return evolve(event, variable=name, values=values, by=by, std=std)
     return event
 
 

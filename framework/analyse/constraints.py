@@ -46,8 +46,11 @@ class ConstraintSolver:
 
     def has_news(self, period: int) -> bool:
         """Whether something happens that the last choice did not foresee."""
-        unforeseen = any(aim.period == period and not aim.announced for aim in self._plan.aims)
-        return period == 0 or unforeseen or bool(self._plan.surprises[period].any())
+        plan = self._plan
+        is_told = period in plan.later_news or any(aim.known_from == period for aim in plan.aims)
+        # A floor with limited foresight comes into view for one more period each time.
+        is_told |= any(floor.foresight for floor in plan.floors)
+        return period == 0 or is_told or bool(plan.surprises[period].any())
 
     def choose(
         self, period: int, known: Array, expected: NDArray[np.bool_]
@@ -58,11 +61,7 @@ class ConstraintSolver:
         first guess is what was `expected` before, as in OccBin.
         """
         floors, regimes = self._plan.floors, self._plan.regimes
-        aims = [
-            aim
-            for aim in self._plan.aims
-            if aim.period == period or (aim.announced and aim.period > period)
-        ]
+        aims = [aim for aim in self._plan.aims if aim.known_from <= period <= aim.period]
         binding = np.zeros((len(known), len(floors) + len(regimes.names)), dtype=bool)
         if not binding.size:
             return self._meet(aims, period, known), binding
@@ -71,6 +70,10 @@ class ConstraintSolver:
         rows, wedges = indices([f.row for f in floors]), indices([f.input for f in floors])
         bounds = np.array([floor.value for floor in floors])
         sides = np.array([floor.side for floor in floors])
+        foresight = [floor.foresight or len(known) for floor in floors]
+        in_view = np.arange(len(known))[:, None] < foresight
+        reach = len(known) if regimes.names else min(len(known), max(foresight))
+        path = np.zeros((len(known), self._solved.layout.shape.size))
         tried: set[bytes] = set()
         while binding.tobytes() not in tried and len(tried) < _MOST_GUESSES:
             tried.add(binding.tobytes())
@@ -78,8 +81,8 @@ class ConstraintSolver:
             steered = self._meet(
                 self._with_spells(aims, period, at_floor, in_regime), period, known
             )
-            path = self._economy.advance(period, known + steered, len(known))
-            below = sides * (path[:, rows] - bounds) < -_ROUNDING
+            path[:reach] = self._economy.advance(period, known + steered, reach)
+            below = (sides * (path[:, rows] - bounds) < -_ROUNDING) & in_view
             in_next_regime = regimes.verified(in_regime, path)
             below[(in_next_regime & ~in_regime).any(axis=1)] = False  # a regime may settle it
             at_floor = np.where(at_floor, sides * steered[:, wedges] > 0, below)
@@ -101,13 +104,13 @@ class ConstraintSolver:
         """Where an event steers an equation, the equation's regime waits."""
         plan = self._plan
         events = [*aims] + [
-            HeldValue(floor.row, floor.input, period + step, floor.value, announced=True)
+            HeldValue(floor.row, floor.input, period + step, floor.value, period)
             for floor, binding in zip(plan.floors, at_floor.T, strict=True)
             for step in np.flatnonzero(binding).tolist()
         ]
         steered = {(plan.row_of(aim.input), aim.period) for aim in events}
         return events + [
-            HeldValue(min(new.terms)[0], wedge, period + step, new.value, True, new.terms)
+            HeldValue(min(new.terms)[0], wedge, period + step, new.value, period, new.terms)
             for new, wedge in zip(plan.regimes.replacements, plan.regime_inputs, strict=True)
             for step in np.flatnonzero(new.applies(in_regime)).tolist()
             if (plan.row_of(wedge), period + step) not in steered

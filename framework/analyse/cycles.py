@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from ..support import Array, ModelError, as_number, shortened
 from .moments import SecondMoments
-from .responses import square_root
+from .stationary import square_root
 
 MOST_SMOOTHING = 1e12  # beyond it, rounding swamps the weight of the data
 _DIFFERENCES = 4

@@ -1,115 +1,221 @@
 """What can happen in a scenario: innovations, a variable held on a path, a bound."""
 
+import datetime
+import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from attrs import field, frozen
+from attrs import frozen
 
 from ..support import ModelError, finite_number, shortened, whole_number
 
 MOST_PLANNED_PERIODS = 1_000  # how far ahead an announcement, a hold or a bound may reach
+Date: TypeAlias = str | pd.Period | datetime.date
+# A period's number, the date of the first value, or a date for each value.
+Start: TypeAlias = int | Date | tuple[Date, ...]
 
 
-def _listed(values: Any) -> list[object]:
+def _is_date(value: object) -> bool:
+    if isinstance(value, str):
+        return bool(re.search(r"\d{4}", value))
+    return isinstance(value, pd.Period | datetime.date)
+
+
+def _path(values: Any, start: Any) -> tuple[list[object], Start]:
     """A path is a list from `start` on, so labels that say otherwise must not be dropped."""
-    labelled = isinstance(values, pd.Series) and [*values.index] != [*range(len(values))]
-    if labelled or isinstance(values, dict | set):
+    is_labelled = isinstance(values, pd.Series) and [*values.index] != [*range(len(values))]
+    if is_labelled and all(map(_is_date, values.index)):
+        if start != 0:
+            raise ModelError("a dated path has a `start` too.", hint="leave `start` out.")
+        return values.tolist(), tuple(values.index)
+    if is_labelled or isinstance(values, dict | set):
         raise ModelError(
-            "a path is read in order, not by its labels.",
+            "a path is read in order, or by the dates of a Series, and not by other labels.",
             hint="give a list, such as `series.tolist()`, and the period of its first as `start`.",
         )
     if isinstance(values, np.ndarray):
         values = values.tolist()
     several = isinstance(values, Iterable) and not isinstance(values, str)
-    return list(values) if several else [values]
+    listed = list(values) if several else [values]
+    is_dates = type(start) is tuple and len(start) == len(listed) and all(map(_is_date, start))
+    return listed, start if is_dates or _is_date(start) else whole_number(start, "start", least=0)
 
 
-def _yes_or_no(announced: bool) -> bool:
-    if not isinstance(announced, bool | np.bool_):
+def _announcement(announced: Any) -> bool | int | Date:
+    if isinstance(announced, bool | np.bool_):
+        return bool(announced)
+    if isinstance(announced, int | np.integer):
+        return whole_number(announced, "announced", least=0) or True
+    if not _is_date(announced):
         raise ModelError(
-            f"`announced` is {shortened(repr(announced), 40)}.", hint="give True or False."
+            f"`announced` is {shortened(repr(announced), 40)}.",
+            hint="give True, False, or the period from which the path is known.",
         )
-    return bool(announced)
+    return announced
 
 
-def _sizes(size: float | Iterable[float] | None) -> tuple[float, ...] | None:
-    return None if size is None else tuple(finite_number(value, "size") for value in _listed(size))
+def _subject(kind: str, variable: Any, column: Any, numbers: Any) -> tuple[Any, Any]:
+    """The variable and the numbers. Beside `column=`, the numbers may come first."""
+    if column is not None and numbers is None and not isinstance(variable, str):
+        variable, numbers = None, variable
+    if (variable is None) == (column is None):
+        raise ModelError(
+            f"a {kind} needs either a variable or a `column`.", hint="give exactly one of them."
+        )
+    return variable, numbers
 
 
-def _held_values(values: float | Iterable[float | None]) -> tuple[float | None, ...]:
-    return tuple(
-        None if value is None or value != value else finite_number(value, "values")
-        for value in _listed(values)
-    )
-
-
-def _start(start: int) -> int:
-    return whole_number(start, "start", least=0)
-
-
-def _bound(bound: float) -> float:
-    return finite_number(bound, "bound")
-
-
-@frozen
+@frozen(init=False)
 class Shock:
     """An innovation of `size` in period `start`, or a list of sizes for the periods from there.
 
     `size` defaults to one standard deviation. Each value is unforeseen, unless `announced`: then
-    all are known from period 0.
+    all are known from period 0, or from the period that `announced` names. In a forecast, periods
+    may be dates, and `size` may be a dated Series.
     """
 
     shock: str
-    size: tuple[float, ...] | None = field(default=None, converter=_sizes)
-    start: int = field(default=0, kw_only=True, converter=_start)
-    announced: bool = field(default=False, kw_only=True, converter=_yes_or_no)
+    size: tuple[float, ...] | None
+    start: Start
+    announced: bool | int | Date
+
+    def __init__(
+        self,
+        shock: str,
+        size: float | Iterable[float] | None = None,
+        *,
+        start: Start = 0,
+        announced: bool | int | Date = False,
+    ) -> None:
+        listed, start = _path(size, start)
+        sizes = None if size is None else tuple(finite_number(value, "size") for value in listed)
+        self.__attrs_init__(shock, sizes, start, _announcement(announced))
 
 
-@frozen
+@frozen(init=False)
 class Hold:
     """`variable` held at `values` above its baseline in the periods from `start`; None is free.
 
-    The innovation `by` takes whatever values this needs. Without one, the variable's own
-    equation is set aside, or the one that `equation` names as `block.label`. Each period's hold is
-    unforeseen, unless `announced`: then the whole path is known from period 0.
+    In a forecast, the values are those that its tables are to show, periods may be dates, and
+    `values` may be a dated Series.
+
+    Parameters
+    ----------
+    by
+        The innovation that takes whatever values this needs, or a list of them, of which the most
+        likely mix is taken. They move only in the periods that are held. Without `by`, the
+        variable's own equation is set aside, or the one that `equation` names as `block.label`.
+    announced
+        True if the whole path is known from period 0, or else the period from which it is known.
+        By default each period's hold is unforeseen.
+    std
+        It makes the hold soft: the values are observations with an error of this size. Without
+        `by`, all innovations help to explain them.
+    column
+        In a forecast, a column of the data in place of `variable`. `values` and `std` are then in
+        the file's own units.
     """
 
     variable: str
-    values: tuple[float | None, ...] = field(converter=_held_values)
-    by: str | None = field(default=None, kw_only=True)
-    start: int = field(default=0, kw_only=True, converter=_start)
-    announced: bool = field(default=False, kw_only=True, converter=_yes_or_no)
-    equation: str | None = field(default=None, kw_only=True)
+    values: tuple[float | None, ...]
+    by: str | tuple[str, ...] | None
+    start: Start
+    announced: bool | int | Date
+    equation: str | None
+    std: float | None
+    column: str | None
 
-    def __attrs_post_init__(self) -> None:
-        if self.by is not None and self.equation is not None:
-            raise ModelError("a hold has both `by` and `equation`.", hint="give one of them.")
+    def __init__(
+        self,
+        variable: Any = None,
+        values: float | Iterable[float | None] | None = None,
+        *,
+        by: str | Iterable[str] | None = None,
+        start: Start = 0,
+        announced: bool | int | Date = False,
+        equation: str | None = None,
+        std: float | None = None,
+        column: str | None = None,
+    ) -> None:
+        variable, values = _subject("hold", variable, column, values)
+        listed, start = _path(values, start)
+        held = tuple(None if x is None or x != x else finite_number(x, "values") for x in listed)
+        if isinstance(by, Iterable) and not isinstance(by, str):
+            by = tuple(dict.fromkeys(map(str, by)))
+        std = None if std is None else finite_number(std, "std")
+        if values is None or by == ():
+            raise ModelError(
+                f"the hold has no {'`by`' if by == () else 'values'}.", hint="give some."
+            )
+        if std is not None and std < 0:
+            raise ModelError(f"`std` is {std:g}.", hint="give zero or a positive number.")
+        if equation is not None and (by is not None or std is not None):
+            other = "by" if by is not None else "std"
+            raise ModelError(f"a hold has both `{other}` and `equation`.", hint="give one of them.")
+        self.__attrs_init__(
+            variable, held, by, start, _announcement(announced), equation, std, column
+        )
 
 
-@frozen
-class LowerBound:
+@frozen(init=False)
+class _Bound:
+    variable: str
+    bound: float
+    equation: str | None
+    column: str | None
+
+    def __init__(
+        self,
+        variable: Any = None,
+        bound: float | None = None,
+        *,
+        equation: str | None = None,
+        column: str | None = None,
+    ) -> None:
+        variable, bound = _subject("bound", variable, column, bound)
+        self.__attrs_init__(variable, finite_number(bound, "bound"), equation, column)
+
+
+@frozen(init=False)
+class LowerBound(_Bound):
     """`variable = max(bound, what its equation says)`, with each spell foreseen, as in OccBin.
 
     `bound` is a deviation from the steady state. `equation`, as `block.label`, names the one that
     gives way, if it is not the one that determines the variable. That may be the equation which
     keeps a multiplier at zero: the spell then lasts while the multiplier pushes the variable up.
+
+    In a forecast, `bound` is the value that its tables show. With `column` in place of `variable`,
+    it is in the data file's own units.
     """
 
-    variable: str
-    bound: float = field(converter=_bound)
-    equation: str | None = field(default=None, kw_only=True)
 
-
-@frozen
-class UpperBound:
+@frozen(init=False)
+class UpperBound(_Bound):
     """`variable = min(bound, what its equation says)`. In all else it is like `LowerBound`."""
-
-    variable: str
-    bound: float = field(converter=_bound)
-    equation: str | None = field(default=None, kw_only=True)
 
 
 Bound = LowerBound | UpperBound
 Event = Shock | Hold | Bound
+
+
+def innovations_of(hold: Hold) -> tuple[str, ...]:
+    return () if hold.by is None else hold.by if isinstance(hold.by, tuple) else (hold.by,)
+
+
+def first_period(event: Shock | Hold) -> int:
+    if not isinstance(event.start, int) or not isinstance(event.announced, int):
+        raise ModelError(
+            "an event has a date, but only a forecast has dates.",
+            hint="give `start` as the number of a period, and the values as a list.",
+        )
+    return event.start
+
+
+def known_from(event: Shock | Hold, period: int) -> int:
+    """The period in which agents learn of the event's value for `period`."""
+    if isinstance(event.announced, bool):
+        return 0 if event.announced else period
+    assert isinstance(event.announced, int)
+    return min(period, event.announced)

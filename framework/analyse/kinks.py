@@ -101,7 +101,7 @@ def _dated(
         for _ in range(term.shift - 1):
             weights = weights @ solved.transition
         expected = states @ weights
-    if plan.is_bounded or plan.news.any() or any(aim.announced for aim in plan.aims):
+    if plan.looks_ahead:
         # The transition does not know of these, so the path itself is the better guide.
         expected[: -term.shift], expected[-term.shift :] = now[term.shift :], np.nan
     return expected

@@ -12,8 +12,7 @@ from scipy.linalg import solve_sylvester
 
 from ..solve.solved import Solved
 from ..support import Array
-from .responses import square_root
-from .stationary import ROUNDING, StateSpace, Unconditional, unconditional
+from .stationary import ROUNDING, StateSpace, Unconditional, square_root, unconditional
 
 # A variance is a difference of terms, so below this share of their square it is rounding.
 _CANCELLED = 1e-14

@@ -40,11 +40,12 @@ def simulate(solved: Solved, plan: Plan, periods: int, start: Array | None = Non
     inputs = np.zeros_like(plan.surprises)
     inputs[: len(plan.news)] = plan.news
     binding = np.zeros((len(inputs), len(plan.floors) + len(plan.regimes.names)), dtype=bool)
-    if plan.aims or plan.is_bounded:
+    if plan.aims or plan.is_bounded or plan.later_news:
         constraints = ConstraintSolver(solved, plan, economy)
         steered = np.zeros_like(inputs)
         for period in range(periods):
             inputs[period] += plan.surprises[period]
+            inputs += plan.later_news.get(period, 0.0)
             if constraints.has_news(period):
                 steered[period:], binding[period:] = constraints.choose(
                     period, inputs[period:], binding[period:]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from ..assemble.equations import WiredEquation
 from ..assemble.partition import NOW
@@ -13,7 +13,17 @@ from ..solve.first_order.uhlig import dated_parts
 from ..solve.solved import Solved
 from ..support import Array, Kind, ModelError, past_limit, shortened, unique
 from .by_quantity import in_own_names
-from .events import MOST_PLANNED_PERIODS, Bound, Event, Hold, LowerBound, Shock
+from .events import (
+    MOST_PLANNED_PERIODS,
+    Bound,
+    Event,
+    Hold,
+    LowerBound,
+    Shock,
+    first_period,
+    innovations_of,
+    known_from,
+)
 from .regimes import Regimes, Term, regimes_of
 from .suspending import giving_way, warn_if_unread
 
@@ -31,25 +41,42 @@ class HeldValue:
     input: int
     period: int
     value: float
-    announced: bool
+    known_from: int
     terms: tuple[Term, ...] = ()
 
 
 @frozen
+class Tune:
+    """A row of `s` is to come near `value` in `period`, by the most likely mix of `inputs`.
+
+    `std` says how near. Without inputs, all innovations up to that period serve.
+    """
+
+    row: int
+    inputs: tuple[int, ...]
+    period: int
+    value: float
+    known_from: int
+    std: float
+
+
+@frozen
 class Floor:
-    """With a `side` of -1 it is a ceiling."""
+    """With a `side` of -1 it is a ceiling. Agents expect it to hold for `foresight` periods."""
 
     row: int
     input: int
     value: float
     side: int = 1
+    foresight: int | None = None
 
 
 @frozen(eq=False)
 class Plan:
     """The inputs are the innovations, and then `wedges`: amounts added to single equations.
 
-    `surprises` and `news` have a row for each period and a column for each input.
+    `surprises` and `news` have a row for each period and a column for each input. So has each of
+    the `later_news`, by the period in which it is announced.
     """
 
     surprises: Array
@@ -60,6 +87,34 @@ class Plan:
     suspended: Mapping[str, str] = field(factory=dict)  # the equation of each wedge, by variable
     regimes: Regimes = Regimes()
     regime_inputs: tuple[int, ...] = ()  # the wedge of each of their replacements
+    later_news: Mapping[int, Array] = field(factory=dict)
+    tunes: tuple[Tune, ...] = ()
+
+    @property
+    def looks_ahead(self) -> bool:
+        announced = any(aim.known_from < aim.period for aim in self.aims)
+        return bool(self.is_bounded or self.news.any() or self.later_news or announced)
+
+    def with_inputs(self, inputs: Iterable[tuple[int, int, Array]]) -> Plan:
+        """With these added. Each is a period, the period from which it is known, and values."""
+        surprises, news = self.surprises.copy(), np.zeros(self.surprises.shape)
+        news[: len(self.news)] = self.news
+        later = {period: values.copy() for period, values in self.later_news.items()}
+        for period, known, values in inputs:
+            table = news if known == 0 else surprises
+            if 0 < known < period:
+                table = later.setdefault(known, np.zeros(surprises.shape))
+            table[period, : len(values)] += values
+        return evolve(self, surprises=surprises, news=news, later_news=later)
+
+    def quiet(self, first: int = 0) -> Plan:
+        """From period `first` on, without inputs and bounds, and with each hold at zero."""
+        aims = tuple(
+            evolve(a, period=a.period - first, known_from=max(0, a.known_from - first), value=0.0)
+            for a in self.aims
+            if a.period >= first
+        )
+        return Plan(0 * self.surprises[first:], 0 * self.news[first:], self.wedges, aims)
 
     @property
     def is_bounded(self) -> bool:
@@ -85,11 +140,17 @@ def horizon(events: Iterable[Event], periods: int) -> int:
                 hint="give each `Shock`, `Hold` or `LowerBound` as an argument of its own. "
                 "A `Scenario` runs by `scenario.run(model)`.",
             )
+        if not isinstance(event, Shock) and event.column is not None:
+            raise ModelError(
+                f"an event names the column `{event.column}`, but only a forecast has data.",
+                hint="name a variable.",
+            )
         if isinstance(event, Bound):
             end, planned = periods, True
         else:
             values = event.values if isinstance(event, Hold) else event.size or [1]
-            end, planned = event.start + len(values), event.announced or isinstance(event, Hold)
+            end = first_period(event) + len(values)
+            planned = bool(event.announced) or isinstance(event, Hold)
         if planned and end > MOST_PLANNED_PERIODS:
             hint = "shorten it, or ask for fewer periods."
             raise past_limit(
@@ -123,7 +184,7 @@ def plan_events(
             wedges.append(wedge)
         return len(solved.shocks) + wedges.index(wedge)
 
-    aims, floors = [], []
+    aims, floors, tunes = [], [], []
     for event in events:
         if isinstance(event, Bound):
             solved.require_fixed_coefficients("a bound")
@@ -132,12 +193,17 @@ def plan_events(
             floors.append(Floor(row, wedge_input(event), event.bound, side))
         elif isinstance(event, Hold):
             row = solved.row(event.variable)
-            by = wedge_input(event) if event.by is None else solved.column(event.by)
-            aims += [
-                HeldValue(row, by, period, reference[period, row] + value, event.announced)
-                for period, value in enumerate(event.values, event.start)
+            by = tuple(map(solved.column, innovations_of(event)))
+            held = [
+                (period, reference[period, row] + value, known_from(event, period))
+                for period, value in enumerate(event.values, first_period(event))
                 if value is not None
             ]
+            if event.std or len(by) > 1 or (event.std is not None and not by):
+                tunes += [Tune(row, by, *each, event.std or 0.0) for each in held]
+            else:
+                column = by[0] if by else wedge_input(event)
+                aims += [HeldValue(row, column, *each) for each in held]
 
     bounds = [(suspended[solved.layout.names[f.row]], f.row, f.side) for f in floors]
     regimes = regimes_of(solved, bounds) if constrained else Regimes()
@@ -150,12 +216,14 @@ def plan_events(
 
     length = len(reference) + (LOOKAHEAD if floors or regimes.names else 0)
     surprises, news = np.zeros((2, length, len(solved.shocks) + len(wedges)))
+    shocks = []
     for event in events:
         if isinstance(event, Shock):
             column = solved.column(event.shock)
             sizes = [solved.covariance[column, column] ** 0.5] if event.size is None else event.size
-            inputs = news if event.announced else surprises
-            inputs[event.start : event.start + len(sizes), column] += sizes
+            one = np.arange(len(solved.shocks)) == column
+            dated = enumerate(sizes, first_period(event))
+            shocks += [(period, known_from(event, period), size * one) for period, size in dated]
     plan = Plan(
         surprises,
         news,
@@ -165,7 +233,8 @@ def plan_events(
         suspended,
         regimes,
         regime_inputs,
-    )
+        tunes=tuple(tunes),
+    ).with_inputs(shocks)
     _refuse_clashes(solved, plan)
     return plan
 
@@ -225,7 +294,8 @@ def _refuse_clashes(solved: Solved, plan: Plan) -> None:
         if (aim.input, aim.period) in used:
             hint = "give each held variable an innovation of its own."
             refuse([name, by], f"`{by}` is to hold two variables {when}.", hint)
-        if plan.surprises[aim.period, aim.input] or plan.news[aim.period, aim.input]:
+        given = (plan.surprises, plan.news, *plan.later_news.values())
+        if any(table[aim.period, aim.input] for table in given):
             hint = "drop the shock, or start the hold later."
             refuse([name, by], f"`{by}` is given a value {when}, but must hold `{name}`.", hint)
         if any(floor.row == aim.row or floor.input == aim.input for floor in plan.floors):
@@ -233,3 +303,7 @@ def _refuse_clashes(solved: Solved, plan: Plan) -> None:
             refuse([name], f"`{name}` or its equation is both held and bounded {when}.", hint)
         held.add((aim.row, aim.period))
         used.add((aim.input, aim.period))
+    for tune in plan.tunes:
+        if (tune.row, tune.period) in held:
+            name = solved.layout.names[tune.row]
+            refuse([name], f"`{name}` is held twice in period {tune.period}.", "keep one hold.")

@@ -17,6 +17,8 @@ from .events import Bound, Event, Hold, Shock
 from .kinks import warn_of_crossings
 from .paths import Trajectory, simulate, state_from
 from .plans import Plan, horizon, input_name, plan_events
+from .stationary import square_root
+from .tunes import Tuning
 
 DISPLACEMENT = 0.01
 _DATED = re.compile(r"(\w+)\(-(\d{1,6})\)")
@@ -101,6 +103,8 @@ def run_events(
 ) -> tuple[Plan, Trajectory]:
     """Simulate from `start`, with holds measured from `reference`, which spans the `horizon`."""
     plan = plan_events(solved, events, reference, constrained)
+    if plan.tunes:
+        plan = Tuning(solved, plan, periods).met(plan, start)
     return plan, watched_path(solved, plan, periods, start)
 
 
@@ -200,11 +204,3 @@ def random_path(solved: Solved, periods: int, seed: int, burn_in: int) -> Array:
     draws = random.standard_normal((length, len(solved.shocks))) @ square_root(solved.covariance)
     start = state_from(solved, declared_start(solved))
     return watched_path(solved, Plan.of_surprises(draws), length, start).states[burn_in:]
-
-
-def square_root(covariance: Array) -> Array:
-    """R with `R' R = covariance`. It favours no order of the innovations, as Cholesky's would."""
-    stds = np.sqrt(covariance.diagonal())
-    scale = np.where(stds > 0, stds, 1.0)
-    roots, vectors = np.linalg.eigh(covariance / scale / scale[:, None])
-    return (vectors * np.sqrt(np.maximum(roots, 0.0))) @ vectors.T * stds

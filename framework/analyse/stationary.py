@@ -225,3 +225,11 @@ def _unusable_roots() -> ModelError:
         kind=Kind.ILL_CONDITIONED_SOLUTION,
         hint="move any persistence that is almost 1 to exactly 1, or further from it.",
     )
+
+
+def square_root(covariance: Array) -> Array:
+    """R with `R' R = covariance`. It favours no order of the innovations, as Cholesky's would."""
+    stds = np.sqrt(covariance.diagonal())
+    scale = np.where(stds > 0, stds, 1.0)
+    roots, vectors = np.linalg.eigh(covariance / scale / scale[:, None])
+    return (vectors * np.sqrt(np.maximum(roots, 0.0))) @ vectors.T * stds

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+import networkx as nx
 import numpy as np
 
 from ..assemble.binding.glossary import Glossary
 from ..assemble.binding.roles import players
 from ..assemble.equations import WiredEquation
+from ..assemble.networks import variable_graph
 from ..assemble.system import System
 from ..declare.quantities import entry
 from ..declare.records import BOUNDS, by_path
@@ -28,6 +30,8 @@ def giving_way(system: System, variable: str, asked: str | None) -> WiredEquatio
     having = [equation for equation in system.equations if Name(variable) in equation.terms]
     if len(certain := _relaxed(system, variable, having) or _of_role(system, variable)) == 1:
         return certain[0]
+    if not certain and len(rule := _rule_behind(system, variable)) == 1:
+        return rule[0]
     block = system.providers[variable]
     own = certain or [equation for equation in having if equation.block == block]
     matched = system.equations[system.equation_of(variable)]
@@ -58,6 +62,20 @@ def _of_role(system: System, variable: str) -> list[WiredEquation]:
     return [e for e in equations if Name(variable) in e.terms] or (
         equations if len(equations) == 1 else []
     )
+
+
+def _rule_behind(system: System, variable: str) -> list[WiredEquation]:
+    """The policy rule, if the variable only restates its instrument, as `rate = i + trend` does."""
+    identity = system.equations[system.equation_of(variable)]
+    terms = [t for t in identity.terms if t.name in system.variables and t != Name(variable)]
+    instruments = [term.name for term in terms if not term.shift and _of_role(system, term.name)]
+    if len(instruments) != 1:
+        return []
+    graph, (instrument,) = variable_graph(system), instruments
+    moved = nx.descendants(graph, instrument) | {instrument}
+    others = {term.name for term in terms if term != Name(instrument)}
+    only_reports = instrument not in nx.descendants(graph, variable)
+    return _of_role(system, instrument) if only_reports and moved.isdisjoint(others) else []
 
 
 def _set_by(system: System, equation: WiredEquation) -> list[str]:

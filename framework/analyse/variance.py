@@ -6,8 +6,7 @@ import pandas as pd
 from ..solve.solved import Solved
 from ..support import Array, whole_number
 from .moments import Modes, has_unlike_shocks, shock_by_shock, state_space_of, without_rounding
-from .responses import square_root
-from .stationary import StateSpace
+from .stationary import StateSpace, square_root
 
 LONGEST_HORIZON = 10_000
 

@@ -1,15 +1,14 @@
-"""`History` and `Forecast`: thin fronts over what a solved model says about data.
+"""`History`: a thin front over what a solved model says about data.
 
-Their tables show an observed series in the data's units, with demeaning and arithmetic undone.
-Any other variable is a level, or a log deviation if it is in logs. What the data leave
-undetermined, as they may under a unit root, is NaN.
+Its tables, and those of a forecast, show an observed series in the data's units, with demeaning
+and arithmetic undone. Any other variable is a level, or a log deviation if it is in logs. What the
+data leave undetermined, as they may under a unit root, is NaN.
 """
 
 from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -20,15 +19,16 @@ from ..data.reading import Data
 from ..data.sample_dates import SampleDate
 from ..estimate import counterfactual
 from ..estimate.evaluation import Evaluation, evaluate
-from ..estimate.forecast import Projection, look_ahead
+from ..estimate.forecast import look_ahead
 from ..estimate.history import FilteredSample, Grouping, data_table, decomposition
 from ..estimate.measurement import extend
 from ..estimate.sample import Observables, Sample
 from ..estimate.sample_options import sample_for
-from ..present.captions import shown_series
-from ..present.text.forecast import forecast_text
-from ..support import FilePath, ModelError, ModelWarning, as_path, counted, listing
+from ..estimate.scenarios import in_reported_units, warn_of_implausible_holds
+from ..support import ModelWarning, listing
+from .forecast import Forecast
 from .model import Model, calibrated_of
+from .scenario import Scenario
 from .solution import Solution
 
 if TYPE_CHECKING:
@@ -104,15 +104,26 @@ class History:
         return plot_decompositions(self._past, variables, by, title)
 
     def forecast(
-        self, *events: Event, periods: int = 8, draws: int = 400, seed: int = 0
+        self, *events: Event | Scenario, periods: int = 8, draws: int = 400, seed: int = 0
     ) -> Forecast:
         """The periods after the sample, of which the first is period 0 for the `events`.
 
-        The values of a `Hold` and of a `LowerBound` are those that the forecast is to show.
+        The values of a `Hold` and of a bound are those that the forecast is to show. In a
+        `Scenario` they keep their meaning there: a hold is measured from the forecast with the
+        other `events`. Its swaps and parameters apply from period 0, after the same history.
         `draws` and `seed` matter only with a bound, whose bands are simulated.
         """
-        projection = look_ahead(self._past, events, periods, draws, seed)
+        past, model = self._past, self.solution.model
+        plain = [event for event in events if not isinstance(event, Scenario)]
+        listed, changed = list(plain), model
+        for scenario in (event for event in events if isinstance(event, Scenario)):
+            listed += [in_reported_units(past, event, plain) for event in scenario.events]
+            if scenario._swap or scenario._parameters:
+                changed = scenario.applied_to(changed).frozen()
+        other = None if changed is model else calibrated_of(changed).solve()
+        projection = look_ahead(past, listed, periods, draws, seed, other=other)
         projection.warn_of_crossings()
+        warn_of_implausible_holds(projection)
         return Forecast(self, events, projection)
 
     def counterfactual(self, model: Model) -> pd.DataFrame:
@@ -135,113 +146,6 @@ class History:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore_history, (self.solution, self._past.sample)
-
-
-@frozen(eq=False, repr=False)
-class Forecast:
-    """Tables of the periods after a sample, by variables. `History.forecast` makes one.
-
-    The uncertainty is that of future innovations and of the final state. Parameters count as
-    known, and measurement error is left out.
-    """
-
-    history: History
-    events: tuple[Event, ...]
-    _projection: Projection
-
-    @property
-    def path(self) -> pd.DataFrame:
-        """What happens without further shocks. It is the `mean`, unless there is a bound."""
-        return self._projection.central
-
-    @property
-    def mean(self) -> pd.DataFrame:
-        return self._projection.mean
-
-    @property
-    def std(self) -> pd.DataFrame:
-        return self._projection.table(self._projection.std(final_state=True))
-
-    @property
-    def std_shocks_only(self) -> pd.DataFrame:
-        """The standard deviation if the final state were known."""
-        return self._projection.table(self._projection.std(final_state=False))
-
-    def quantile(self, probability: float) -> pd.DataFrame:
-        """The value that each variable stays below with this probability."""
-        return self._projection.quantile(probability)
-
-    def band(self, probability: float = 0.9) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The lower and the upper edge of the central band that has this probability."""
-        return self._projection.band(probability)
-
-    @property
-    def shocks(self) -> pd.DataFrame:
-        """The innovations along `path`. A column named for an equation is what that gave way."""
-        return self._projection.shocks
-
-    def summary(self, *, variables: Iterable[str] | None = None) -> pd.DataFrame:
-        """By variable and period: `path`, `mean`, `std`, and the 5%, 50% and 95% quantiles."""
-        past = self._projection.past
-        shown = shown_series(past, past.report.names if variables is None else variables)
-        return self._projection.summary(variable.name for variable in shown)
-
-    def to_text(
-        self, *, variables: Iterable[str] | None = None, evaluation: Evaluation | None = None
-    ) -> str:
-        """The forecast as the command line prints it, by default of the observed series."""
-        return forecast_text(self._projection, self._name, variables, _checked(evaluation))
-
-    def plot(
-        self,
-        *,
-        variables: Iterable[str] | None = None,
-        bands: Iterable[float] = (0.3, 0.6, 0.9),
-        past: int = 20,
-        title: str = "",
-    ) -> Figure:
-        """Fan charts joined to the last `past` periods, by default of the observed series."""
-        from ..present.plots.history import plot_fans
-
-        return plot_fans(self._projection, variables, bands, past, title)
-
-    def report(
-        self,
-        path: FilePath,
-        *,
-        variables: Iterable[str] | None = None,
-        by: Grouping = "shock",
-        evaluation: Evaluation | None = None,
-    ) -> None:
-        """Write one HTML page: data, decomposition, forecast, and any `evaluation`."""
-        from ..present.reports.forecast import report_forecast
-
-        file = as_path(path, "forecast.html")
-        report_forecast(self._projection, self._name, file, variables, by, _checked(evaluation))
-
-    def __repr__(self) -> str:
-        periods = self._projection.periods
-        return (
-            f"<Forecast of {self.history.solution.model.name!r} from {periods[0]} to "
-            f"{periods[-1]}, with {counted(len(self.events), 'event')}>"
-        )
-
-    @property
-    def _name(self) -> str:
-        return self.history.solution.model.name
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        projection = self._projection
-        periods, draws, seed = len(projection.path), projection.draws, projection.seed
-        again = partial(History.forecast, periods=periods, draws=draws, seed=seed)
-        return again, (self.history, *self.events)
-
-
-def _checked(evaluation: Evaluation | None) -> Evaluation | None:
-    if not isinstance(evaluation, Evaluation | None):
-        hint = "give the result of `history.evaluate()`."
-        raise ModelError("`evaluation` must be an `Evaluation`.", hint=hint)
-    return evaluation
 
 
 def _restore_history(solution: Solution, sample: Sample) -> History:

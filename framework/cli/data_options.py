@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import click
@@ -110,6 +111,12 @@ def data_argument(command: Command) -> Command:
         ),
     ]
     return functools.reduce(lambda inner, option: option(inner), reversed(options), with_data)
+
+
+def read_like_data(path: Path) -> pd.DataFrame:
+    """A second file, with the options that the command has for DATA."""
+    given = click.get_current_context().params
+    return _renamed(_read(str(path), {n: given[n] for n in _READING}), given["rename"], str(path))
 
 
 def _own(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 
 import numpy as np
@@ -46,6 +47,12 @@ class Publication:
         """Whether it enters by its log or its growth rate, and so moves in percent."""
         names = (step.name for step in self.steps if step.name not in ("*", "/"))
         return next(names, "") in ("log", "growth", "yoy_growth")
+
+    @property
+    def is_a_level(self) -> bool:
+        """Whether the variable rises with the column's value in the same period, and that alone."""
+        signs = (np.sign(as_line(step)[0]) for step in self.steps if step.name in ARITHMETIC)
+        return math.prod(signs) > 0 and not any(step.name in CHANGES for step in self.steps)
 
     @property
     def assumption(self) -> str:

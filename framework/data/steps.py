@@ -108,6 +108,20 @@ def frequency_of(index: pd.Index) -> str:
     return index.freqstr.partition("-")[0] if isinstance(index, pd.PeriodIndex) else ""
 
 
+def periods_in_year(index: pd.Index) -> int:
+    if frequency_of(index) not in _PER_YEAR:
+        raise ModelError(
+            "a year is needed, but the data are not dated by years, quarters or months.",
+            kind=Kind.WRONG_FREQUENCY,
+            hint="give the data such dates, or ask for the growth `over` a number of periods.",
+        )
+    return _PER_YEAR[frequency_of(index)]
+
+
+def has_years(index: pd.Index) -> bool:
+    return frequency_of(index) in _PER_YEAR
+
+
 def _per_year(step: Step, index: pd.Index, column: str) -> int:
     if frequency_of(index) not in _PER_YEAR:
         raise _wrong_frequency(step, column, "years, quarters or months")

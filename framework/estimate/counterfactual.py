@@ -1,5 +1,7 @@
 """Counterfactual history: the shocks and the start that one model found, run through another."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -15,20 +17,15 @@ def counterfactual(past: FilteredSample, other: Solved) -> pd.DataFrame:
     """The smoothed shocks and initial state, matched by name, run through `other`."""
     other.require_fixed_coefficients("a counterfactual history")
     ours, sample = past.model, past.sample
-    defined = [
-        each
-        for each in sample.definitions
-        if each.name not in other.system.variables
-        and all(term.name in other.system.variables for term, _ in each.terms)
-    ]
+    defined = still_defined(sample.definitions, other)
     model = extend(other, defined)
-    held, source = _held(model), {name: row for row, name in enumerate(_held(ours))}
+    held, source = held_in_rows(model), {name: row for row, name in enumerate(held_in_rows(ours))}
     theirs = [row for row, name in enumerate(held) if name in source]
     shared = [source[held[row]] for row in theirs]
     _tell_what_is_lost(past, model, [held[row] for row in model.space.states if row not in theirs])
 
     # Levels carry over, so a state is further from a steady state that has moved.
-    moved = _moves(ours.solved, other, defined, held, len(sample.periods))
+    moved = moves_of(ours.solved, other, defined, held, len(sample.periods))
     initial, jump = np.zeros((2, model.size))
     initial[theirs] = past.smoothed.initial[shared] - moved[0, theirs]
     jump[theirs] = past.smoothed.jump[shared]
@@ -52,12 +49,21 @@ def counterfactual(past: FilteredSample, other: Solved) -> pd.DataFrame:
     return report.table(report.values(path + moved[1:]), sample.periods, hidden)
 
 
-def _held(model: ExtendedSolution) -> list[Name]:
+def still_defined(definitions: Iterable[Definition], other: Solved) -> list[Definition]:
+    variables = other.system.variables
+    return [
+        each
+        for each in definitions
+        if each.name not in variables and all(term.name in variables for term, _ in each.terms)
+    ]
+
+
+def held_in_rows(model: ExtendedSolution) -> list[Name]:
     """The variable and date in each row."""
     return [*model.solved.layout.holds, *model.added]
 
 
-def _moves(
+def moves_of(
     ours: Solved, other: Solved, defined: list[Definition], held: list[Name], periods: int
 ) -> Array:
     """How far each row's path without shocks has moved, from the period before the sample on."""
@@ -132,7 +138,9 @@ def _tell_of_open_levels(
         path = np.abs(model.replay(initial, np.zeros((len(hidden), len(model.solved.shocks)))))
         if (path[~hidden] > 1e-7 * np.abs(direction).max()).any():
             names = [
-                held.name for held, load in zip(_held(past.model), direction, strict=True) if load
+                held.name
+                for held, load in zip(held_in_rows(past.model), direction, strict=True)
+                if load
             ]
             warn(
                 f"The data leave the level of {listing(names)} open, yet the other model depends "

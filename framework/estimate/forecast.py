@@ -9,44 +9,73 @@ import pandas as pd
 from attrs import evolve, frozen
 from numpy.typing import NDArray
 
-from ..analyse.events import MOST_PLANNED_PERIODS, Bound, Event, Hold
+from ..analyse.events import MOST_PLANNED_PERIODS, Event
 from ..analyse.kinks import warn_of_crossings
+from ..analyse.moments import Modes
 from ..analyse.paths import Trajectory, simulate
 from ..analyse.plans import Plan, horizon, input_name, plan_events
-from ..analyse.responses import MOST_CELLS, checked_periods, square_root
-from ..support import Array, Kind, ModelError, finite_number, past_limit, warn, whole_number
+from ..analyse.responses import MOST_CELLS, checked_periods
+from ..data.steps import periods_in_year
+from ..solve.solved import Solved
+from ..support import Array, Kind, ModelError, past_limit, warn, whole_number
+from .continuation import Continuation
 from .history import FilteredSample
-from .kalman import factors
+from .judgement import Judgement, publication_of, read_judgement
+from .series import Published, checked_probability
+from .spread import Effects, Spread
+from .window import deepest_window, window_of
 
 MOST_DRAWS = 100_000
 # Up to this share of the draws may have no solution at a bound, and be left out with a warning.
 MOST_FAILURES = 0.05
-# A held value this many standard deviations from the free forecast may be in the wrong unit.
-IMPLAUSIBLE = 10.0
+# A level with a unit root may never leave its bound, so agents count on it for only so long.
+FORESIGHT = 12
 
 
 @frozen(eq=False, slots=False)
 class Projection:
     """A forecast in deviations. `path` is what happens if nothing else does."""
 
-    past: FilteredSample
+    ahead: Continuation
     events: tuple[Event, ...]
-    plan: Plan
-    trajectory: Trajectory
-    path: Array
+    judgement: Judgement
+    effects: Effects
+    length: int
     draws: int
     seed: int
 
+    @property
+    def past(self) -> FilteredSample:
+        return self.ahead.past
+
+    @property
+    def other(self) -> Solved | None:
+        """A scenario's model."""
+        return None if self.ahead.model is self.past.model else self.ahead.model.solved
+
+    @property
+    def is_judged(self) -> bool:
+        return bool(self.events or self.other)
+
+    @cached_property
+    def free(self) -> "Projection":
+        """Without events, and in the history's own model."""
+        return look_ahead(self.past, (), self.length) if self.is_judged else self
+
+    @property
+    def plan(self) -> Plan:
+        return self.effects.plan
+
     @cached_property
     def periods(self) -> pd.Index:
-        last, count = self.past.sample.periods[-1], len(self.path)
+        last = self.past.sample.periods[-1]
         if isinstance(last, pd.Period):
-            return pd.period_range(last + 1, periods=count, name="period")
-        return pd.RangeIndex(last + 1, last + 1 + count, name="period")
+            return pd.period_range(last + 1, periods=self.length, name="period")
+        return pd.RangeIndex(last + 1, last + 1 + self.length, name="period")
 
     @cached_property
     def hidden(self) -> NDArray[np.bool_]:
-        return self.past.undetermined(range(1, len(self.path) + 1))
+        return self.past.undetermined(range(1, self.length + 1)) | self.ahead.lost
 
     def table(self, values: Array) -> pd.DataFrame:
         return self.past.report.table(values, self.periods, self.hidden)
@@ -56,19 +85,22 @@ class Projection:
         """Holds keep the model linear, and only a bound does not."""
         return not self.plan.floors
 
-    def std(self, *, final_state: bool) -> Array:
-        """Of the reported variables, with or without uncertainty about the final state."""
-        report = self.past.report
-        if not self.normal:
-            deviations = (self._draws if final_state else self._draws_of_shocks).std(axis=0, ddof=1)
-        else:
-            variances = self._variances_from_shocks
-            deviations = np.sqrt(
-                variances + self._variances_from_state if final_state else variances
-            )
-        for aim in self.plan.aims:  # what is left there is rounding
-            deviations[aim.period : aim.period + 1, aim.row] = 0.0
-        return deviations[:, report.rows] * report.scales
+    # The central path
+
+    @property
+    def path(self) -> Array:
+        return self._central[1][: self.length]
+
+    @property
+    def trajectory(self) -> Trajectory:
+        return self._central[2]
+
+    @cached_property
+    def history(self) -> Array:
+        """The smoothed sample, with what the judgement changes in its last periods."""
+        history, changes = self.past.smoothed.variables.copy(), self._central[0][:-1]
+        history[len(history) - len(changes) :] += changes
+        return history
 
     @property
     def central(self) -> pd.DataFrame:
@@ -77,18 +109,58 @@ class Projection:
 
     @property
     def mean(self) -> pd.DataFrame:
-        return self.central if self.normal else self._reported(self._draws.mean(axis=0))
+        return self._reported(self._mean)
+
+    @property
+    def shocks(self) -> pd.DataFrame:
+        inputs, solved = self.trajectory.inputs[: self.length], self.ahead.model.solved
+        names = [input_name(solved, self.plan, column) for column in range(inputs.shape[1])]
+        return pd.DataFrame(inputs + 0.0, self.periods, names)
+
+    # Its uncertainty
+
+    def std(self, *, final_state: bool) -> Array:
+        """Of the reported variables, with or without uncertainty about the final state."""
+        if not self.normal:
+            draws = self._draws if final_state else self._draws_of_shocks
+            deviations = draws[:, -self.length :].std(axis=0, ddof=1)
+        elif self.judgement.facts or self.plan.tunes:
+            spread = self._spread if final_state else self._spread_of_shocks
+            deviations = np.linalg.norm(spread.loadings[spread.depth :][: self.length], axis=-1)
+        else:
+            variances = self._variances_from_shocks
+            deviations = np.sqrt(variances + (self._variances_from_state if final_state else 0))
+        deviations = deviations[: self.length].copy()
+        for row, period, _, std in self.held:  # what is left there is rounding
+            if not std and 0 <= period < self.length:
+                deviations[period, row] = 0.0
+        return deviations[:, self.past.report.rows] * self.past.report.scales
 
     def quantile(self, probability: float) -> pd.DataFrame:
-        probability = _probability(probability)
+        probability = checked_probability(probability)
         if self.normal:
             spread = self.table(self.std(final_state=True))
             return self.central + NormalDist().inv_cdf(probability) * spread
-        return self._reported(np.quantile(self._draws, probability, 0))
+        return self._reported(np.quantile(self._draws[:, -self.length :], probability, 0))
 
     def band(self, probability: float) -> tuple[pd.DataFrame, pd.DataFrame]:
-        probability = _probability(probability)
+        probability = checked_probability(probability)
         return self.quantile((1 - probability) / 2), self.quantile((1 + probability) / 2)
+
+    def recent(self, periods: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The last periods of the history in reported units, and their standard deviations."""
+        past, report = self.past, self.past.report
+        window = window_of(past, max(min(periods, deepest_window(past)), self.judgement.depth))
+        history, paths = self.history, window.paths
+        if self.judgement.facts or self.judgement.past_shocks:
+            spread = evolve(self._spread, window=window)
+            moved = spread.prior[: spread.depth] @ self._likely(spread)
+            history, paths = past.smoothed.variables.copy(), spread.loadings[: spread.depth]
+            history[len(history) - len(moved) :] += moved
+        stds = np.full(history.shape, np.nan)
+        stds[len(stds) - len(paths) :] = np.linalg.norm(paths, axis=-1)
+        stds = report.table(stds[:, report.rows] * report.scales, past.sample.periods, past.hidden)
+        return past.table(history, past.hidden).tail(periods), stds.tail(periods)
 
     def summary(self, names: Iterable[str]) -> pd.DataFrame:
         """A row for each variable and period."""
@@ -101,106 +173,195 @@ class Projection:
         }
         return pd.concat(by_variable, names=["variable"])
 
-    @property
-    def shocks(self) -> pd.DataFrame:
-        inputs, solved = self.trajectory.inputs, self.past.model.solved
-        names = [input_name(solved, self.plan, column) for column in range(inputs.shape[1])]
-        return pd.DataFrame(inputs + 0.0, self.periods, names)
+    def published(
+        self, column: str, measure: str = "level", over: int | None = None, annual: bool = False
+    ) -> Published:
+        """Over the sample and the forecast. `growth` is over a year, or `over` so many periods."""
+        past, publication = self.past, publication_of(self.past, column)
+        position = past.report.position(publication.variable)
+        row, periods = past.report.rows[position], past.sample.periods.append(self.periods)
+        hidden = np.append(past.hidden[:, row], self.hidden[:, row])
+        deviations = np.where(hidden, np.nan, np.append(self.history[:, row], self._mean[:, row]))
+        line = past.report.offsets[position] + past.report.trend(0, len(periods))[:, position]
+
+        def as_observed(paths: Array) -> Array:
+            reported = paths * past.report.scales[position] + line
+            return past.in_model_terms(publication.variable, reported)
+
+        def others() -> Array:
+            if self.normal:
+                spread = self._spread
+                ends = spread.loadings[: spread.depth + self.length, row].T
+                ends = ends + deviations[-ends.shape[1] :]
+            else:
+                ends = self._draws[..., row]
+            paths = np.tile(deviations, (len(ends), 1))
+            paths[:, -ends.shape[1] :] = ends
+            return as_observed(np.where(hidden, np.nan, paths))
+
+        lag = 0 if measure == "level" else over or (1 if annual else periods_in_year(periods))
+        mean = as_observed(deviations)
+        return Published(publication, periods, mean, others, not self.normal, lag, annual)
 
     def warn_of_crossings(self) -> None:
         """Of `path` alone: the bands may cross a kink that it stays clear of."""
-        states, inputs = self.trajectory.states, self.trajectory.inputs
-        solved, start = self.past.model.solved, self.past.filtered.final_mean
-        labels = list(self.periods)
+        trajectory, start = self.trajectory, self.ahead.start(self.past.filtered.final_mean)
+        states, inputs = trajectory.states[: self.length], trajectory.inputs[: self.length]
+        solved, labels = self.ahead.model.solved, list(self.periods)
         warn_of_crossings(solved, self.plan, states, inputs, start, labels, "the forecast")
+
+    # The work
 
     def _reported(self, deviations: Array) -> pd.DataFrame:
         return self.table(self.past.report.values(deviations, len(self.past.sample.periods)))
 
+    @property
+    def _mean(self) -> Array:
+        return self.path if self.normal else self._draws[:, -self.length :].mean(axis=0)
+
+    @cached_property
+    def held(self) -> list[tuple[int, int, float, float]]:
+        """All that is held, as the row of the history's model, period, value and error."""
+        rows, plan = dict(zip(*reversed(self.ahead.rows), strict=True)), self.plan
+        steered = [(a.row, a.period, a.value, 0.0) for a in plan.aims]
+        steered += [(t.row, t.period, t.value, t.std) for t in plan.tunes]
+        moved = self.ahead.moved
+        return [
+            *((rows[row], t, float(x + moved(t)[rows[row]]), std) for row, t, x, std in steered),
+            *self.judgement.facts,
+        ]
+
+    @cached_property
+    def _spread(self) -> Spread:
+        depth = max(min(self.past.ragged_edge, deepest_window(self.past)), self.judgement.depth)
+        return Spread(window_of(self.past, depth), self.effects, self.judgement)
+
+    @cached_property
+    def _spread_of_shocks(self) -> Spread:
+        window = self._spread.window
+        return evolve(
+            self._spread, window=evolve(window, paths=0 * window.paths, final=0 * window.final)
+        )
+
     @cached_property
     def _variances_from_shocks(self) -> Array:
-        shock_root = square_root(self.past.model.space.shock_covariance).T
-        return _variances(self, self._state_root[:, :0], shock_root)
+        return self.effects.variances(np.zeros((self.past.model.size, 0)), self.effects.shock_root)
 
     @cached_property
     def _variances_from_state(self) -> Array:
-        return _variances(self, self._state_root, np.zeros((len(self.past.model.solved.shocks), 0)))
+        return self.effects.variances(window_of(self.past, 0).final, self.effects.shock_root[:, :0])
+
+    def _run(self, plan: Plan, state: Array) -> tuple[Array, Trajectory]:
+        model, start = self.ahead.model, self.ahead.start(state)
+        own = start[: len(model.solved.transition)]
+        try:
+            plan = self.effects.tuning.met(plan, own) if self.effects.tuning else plan
+            trajectory = simulate(model.solved, plan, self.effects.periods, own)
+        except ModelError as error:
+            raise _in_reported_units(self.past, error) from None
+        return self.ahead.path(trajectory.states, start), trajectory
+
+    def _likely(self, spread: Spread) -> Array:
+        past = self.past
+        recent = past.smoothed.variables[len(past.sample.periods) - spread.depth :]
+        return spread.likely_sources(
+            np.vstack([recent, self._run(self.plan, past.filtered.final_mean)[0]])
+        )
+
+    @cached_property
+    def _sources(self) -> Array | None:
+        is_informed = self.judgement.facts or self.judgement.past_shocks
+        return self._likely(self._spread) if is_informed else None
+
+    @cached_property
+    def _central(self) -> tuple[Array, Array, Trajectory]:
+        """What the judgement adds to the window and its final state, and the path from there."""
+        changes, plan = np.zeros((1, self.past.model.size)), self.plan
+        if self._sources is not None:
+            changes, plan = self._spread.disturbed(plan, self._sources)
+        return changes, *self._run(plan, self.past.filtered.final_mean + changes[-1])
 
     @cached_property
     def _draws(self) -> Array:
-        return _draw_paths(self, self._state_root)
+        return self._drawn(self._spread)
 
     @cached_property
     def _draws_of_shocks(self) -> Array:
-        return _draw_paths(self, 0 * self._state_root)
+        return self._drawn(self._spread_of_shocks)
 
-    @cached_property
-    def _state_root(self) -> Array:
-        """Independent sources of error in the final state, a column for each."""
-        model, states = self.past.model, self.past.model.space.states
-        root = np.zeros((model.size, len(states)))
-        root[states] = factors.square_root(
-            self.past.filtered.final_covariance[np.ix_(states, states)]
+    def _drawn(self, spread: Spread) -> Array:
+        """Draws by periods, of the window and then the forecast, by rows."""
+        past, effects = self.past, self.effects
+        if (cells := self.draws * (spread.depth + self.length) * past.model.size) > MOST_CELLS:
+            what = f"the bands take {cells:,} simulated values"
+            raise past_limit(what, MOST_CELLS, "ask for fewer `draws` or `periods`.")
+        random, root = (
+            np.random.default_rng(self.seed),
+            spread.root if self.judgement.facts else None,
         )
-        return root[:, root.any(axis=0)]
+        count = spread.window.final.shape[1] + effects.periods * len(effects.shock_root)
+        count += len(self.plan.tunes)
+        plan = (
+            self.plan
+            if self._sources is None
+            else self._spread.disturbed(self.plan, self._sources)[1]
+        )
+        recent = self.history[len(self.history) - spread.depth :] if spread.depth else self.path[:0]
+        state, paths, failures = past.filtered.final_mean + self._central[0][-1], [], 0
+        for _ in range(self.draws):
+            sources = random.standard_normal(count if root is None else root.shape[1])
+            changes, shocked = spread.disturbed(plan, sources if root is None else root @ sources)
+            try:
+                future = self._run(shocked, state + changes[-1])[0]
+                paths.append(np.vstack([recent + changes[:-1], future[: self.length]]))
+            except ModelError as error:
+                failures += 1
+                if failures > MOST_FAILURES * self.draws:
+                    raise error.about(
+                        f"in over {MOST_FAILURES:.0%} of the draws for the bands"
+                    ) from None
+        if failures:
+            warn(
+                f"{failures} of {self.draws} draws have no solution at the bound and are left "
+                "out, so the bands are too narrow on that side."
+            )
+        return np.array(paths)
 
 
 def look_ahead(
-    past: FilteredSample, events: Sequence[Event], periods: int, draws: int = 400, seed: int = 0
+    past: FilteredSample,
+    events: Sequence[Event],
+    periods: int,
+    draws: int = 400,
+    seed: int = 0,
+    *,
+    other: Solved | None = None,
+    elapsed: int | None = None,
 ) -> Projection:
-    """Period 0 of the events is the first after the sample. Their values are in reported units."""
-    model, solved = past.model, past.model.solved
+    """Period 0 of the events is the first after the sample. Their values are in reported units.
+
+    From there on, the model is `other` if that is given. For `elapsed`, see `read_judgement`.
+    """
     periods = whole_number(periods, "periods", most=MOST_PLANNED_PERIODS)
     draws = whole_number(draws, "draws", least=2, most=MOST_DRAWS)
     seed = whole_number(seed, "seed", least=0, most=2**128)
-    reach = checked_periods(solved, horizon(events, periods))
-    start, size = past.filtered.final_mean, len(solved.transition)
-    in_deviations = [_in_deviations(past, event, reach) for event in events]
-    try:
-        plan = plan_events(solved, in_deviations, np.zeros((reach, size)), False)
-        trajectory = simulate(solved, plan, periods, start[:size])
-    except ModelError as error:
-        raise _in_reported_units(past, error) from None
-    path = model.along(trajectory.states, start)
-    if not np.isfinite(path).all():
+    ahead = Continuation.of(past, other)
+    solved, judgement = ahead.model.solved, read_judgement(ahead, events, elapsed)
+    reach = checked_periods(solved, horizon(judgement.interventions, periods))
+    reach = max([reach, *(fact.period + 1 for fact in judgement.facts)])
+    plan = plan_events(solved, judgement.interventions, np.zeros((reach, len(solved.transition))))
+    if plan.floors:
+        wandering = Modes(ahead.model.space).wandering()
+        floors = (evolve(f, foresight=FORESIGHT) if wandering[f.row] else f for f in plan.floors)
+        plan = evolve(plan, floors=tuple(floors))
+    needed = max(
+        [periods, *(f.period + 1 for f in judgement.facts), *(t.period + 1 for t in plan.tunes)]
+    )
+    effects = Effects(ahead, plan, needed)
+    projection = Projection(ahead, tuple(events), judgement, effects, periods, draws, seed)
+    if not np.isfinite(projection.path).all():
         raise ModelError("the forecast is too large to compute.", hint="use smaller values.")
-    if plan.aims:
-        _warn_of_implausible_holds(past, plan)
-    return Projection(past, tuple(events), plan, trajectory, path, draws, seed)
-
-
-def _in_deviations(past: FilteredSample, event: Event, reach: int) -> Event:
-    if not isinstance(event, Hold | Bound):
-        return event
-    report, name = past.report, event.variable
-    position = report.position(name)
-    if name not in past.model.solved.system.variables:
-        raise ModelError(
-            f"`{name}` is defined by an observable, and no equation of the model can steer it.",
-            kind=Kind.MEANINGLESS_SCENARIO,
-            hint="add a block that provides it, and observe that variable.",
-            variables=[name],
-        )
-    if past.undetermined(range(1, reach + 1))[:, report.rows[position]].any():
-        raise ModelError(
-            f"`{name}` has a unit root, and the data do not say where it stands.",
-            kind=Kind.MEANINGLESS_SCENARIO,
-            hint="observe its level, or hold its change.",
-            variables=[name],
-        )
-    scale, offset = report.scales[position], report.offsets[position]
-    if isinstance(event, Bound):
-        if report.slopes[position]:
-            raise ModelError(
-                f"`{name}` has a trend, so a bound on its level would move in every period.",
-                kind=Kind.MEANINGLESS_SCENARIO,
-                hint="bound its change, or hold it with `Hold`.",
-                variables=[name],
-            )
-        return evolve(event, bound=(event.bound - offset) / scale)
-    trend = report.trend(len(past.sample.periods) + event.start, len(event.values))[:, position]
-    pairs = zip(event.values, offset + trend, strict=True)
-    return evolve(event, values=[v if v is None else (v - line) / scale for v, line in pairs])
+    return projection
 
 
 def _in_reported_units(past: FilteredSample, error: ModelError) -> ModelError:
@@ -210,91 +371,3 @@ def _in_reported_units(past: FilteredSample, error: ModelError) -> ModelError:
         rests = [f"`{n}` = {report.offsets[report.position(n)]:.4g}" for n in error.variables]
         error.hint = f"use a bound further from the steady state, which is {', '.join(rests)}."
     return error
-
-
-def _warn_of_implausible_holds(past: FilteredSample, plan: Plan) -> None:
-    free = look_ahead(past, (), max(aim.period for aim in plan.aims) + 1)
-    report = past.report
-    values, stds = report.values(free.path, len(past.sample.periods)), free.std(final_state=True)
-    told = set()
-    for aim in plan.aims:
-        position = report.rows.index(aim.row)
-        value, std = values[aim.period, position], stds[aim.period, position]
-        held = value + (aim.value - free.path[aim.period, aim.row]) * report.scales[position]
-        if position not in told and abs(held - value) > IMPLAUSIBLE * std > 0:
-            told.add(position)
-            name, way = report.names[position], past.sample.transformed
-            unit = f", which is: {way.units[name]}" if way and name in way.units else ""
-            warn(
-                f"`{name}` is held at {held:.4g} in {free.periods[aim.period]}, where its forecast "
-                f"is {value:.4g} with a standard deviation of {std:.2g}. Check the unit{unit}."
-            )
-
-
-def _variances(projection: Projection, root: Array, shock_root: Array) -> Array:
-    """Periods by rows, from independent sources of error: the columns of the two roots."""
-    space = projection.past.model.space
-    lagged = space.transition[:, space.states]
-    variances = np.zeros(projection.path.shape)
-    for period in range(len(variances)):
-        if any(aim.period >= period for aim in projection.plan.aims):
-            root = _steered_step(projection, period, root, shock_root)
-        else:
-            root = np.hstack([lagged @ root[space.states], space.impact @ shock_root])
-        variances[period] = (root**2).sum(axis=1)
-        # Only the states carry over, and they need no more sources than there are of them.
-        carried = np.transpose(np.linalg.qr(root[space.states].T, mode="r"))
-        root = np.zeros((len(root), carried.shape[1]))
-        root[space.states] = carried
-    return variances
-
-
-def _steered_step(projection: Projection, period: int, root: Array, shock_root: Array) -> Array:
-    """What each source adds in `period`, once the holds have answered it to stay on their paths."""
-    plan, model = projection.plan, projection.past.model
-    aims = [evolve(a, period=a.period - period, value=0.0) for a in plan.aims if a.period >= period]
-    quiet = Plan(0 * plan.surprises[period:], 0 * plan.news[period:], plan.wedges, tuple(aims))
-    effects = [model.run(quiet, start, 1)[0] for start in root.T]
-    for shocks in shock_root.T:
-        surprises = quiet.surprises.copy()
-        surprises[0, : len(shocks)] = shocks
-        effects.append(model.run(evolve(quiet, surprises=surprises), np.zeros(len(root)), 1)[0])
-    return np.reshape(effects, (-1, len(root))).T
-
-
-def _draw_paths(projection: Projection, state_root: Array) -> Array:
-    plan, periods, past = projection.plan, len(projection.path), projection.past
-    if (cells := projection.draws * projection.path.size) > MOST_CELLS:
-        what = f"the bands take {cells:,} simulated values"
-        raise past_limit(what, MOST_CELLS, "ask for fewer `draws` or `periods`.")
-    random = np.random.default_rng(projection.seed)
-    shock_root = square_root(past.model.space.shock_covariance)
-    paths, failures = [], 0
-    for _ in range(projection.draws):
-        start = past.filtered.final_mean + state_root @ random.standard_normal(state_root.shape[1])
-        surprises = plan.surprises.copy()
-        shocks = random.standard_normal((periods, len(shock_root))) @ shock_root
-        surprises[:periods, : len(shock_root)] += shocks
-        try:
-            paths.append(past.model.run(evolve(plan, surprises=surprises), start, periods))
-        except ModelError as error:
-            failures += 1
-            if failures > MOST_FAILURES * projection.draws:
-                raise _in_reported_units(past, error).about(
-                    f"in over {MOST_FAILURES:.0%} of the draws for the bands"
-                ) from None
-    if failures:
-        warn(
-            f"{failures} of {projection.draws} draws have no solution at the bound and are left "
-            "out, so the bands are too narrow on that side."
-        )
-    return np.array(paths)
-
-
-def _probability(value: float) -> float:
-    probability = finite_number(value, "probability")
-    if not 0 < probability < 1:
-        raise ModelError(
-            f"the probability is {probability:g}.", hint="give one between 0 and 1, such as 0.9."
-        )
-    return probability

@@ -24,7 +24,7 @@ Grouping: TypeAlias = str | Mapping[str, Iterable[str]]
 
 # The parts of a decomposition beside the innovations.
 MEAN, INITIAL, ERROR, OTHER = "mean", "initial state", "measurement error", "other shocks"
-TREND = "trend"
+TREND, JUDGEMENT = "trend", "judgement"
 
 
 @frozen(eq=False)
@@ -92,6 +92,16 @@ class FilteredSample:
     def error_sizes(self) -> Array:
         return self.sample.error_sizes(self.model.solved)
 
+    @property
+    def error_root(self) -> Array:
+        """The measurement errors are this times independent standard normals."""
+        return self._problem.error_root
+
+    @cached_property
+    def ragged_edge(self) -> int:
+        """The number of periods at the end in which some series has not come in yet."""
+        return int(np.isfinite(self.sample.values[::-1]).argmax(axis=0).max())
+
     @cached_property
     def report(self) -> ReportedUnits:
         """Observed series come in the data's units, and other variables with the model's mean."""
@@ -129,7 +139,12 @@ class FilteredSample:
     @cached_property
     def causes(self) -> Array:
         """Periods by reported variables by causes: each innovation, and then the initial state."""
+        return self.causes_until(len(self.sample.periods))
+
+    def causes_until(self, count: int) -> Array:
+        """The same for `count` periods, with no innovations after the sample."""
         shocks, model = self.smoothed.shocks, self.model
+        shocks = np.pad(shocks, [(0, count - len(shocks)), (0, 0)])
         paths = [model.replay(np.zeros(model.size), shocks * e) for e in np.eye(shocks.shape[1])]
         paths.append(model.replay(self.smoothed.initial, np.zeros_like(shocks), self.smoothed.jump))
         return np.stack(paths, axis=-1)[:, self.report.rows] * self.report.scales[:, None]
@@ -193,7 +208,19 @@ def data_table(sample: Sample) -> pd.DataFrame:
 
 def decomposition(past: FilteredSample, variable: str, by: Grouping) -> pd.DataFrame:
     """Parts that sum to the data where there are any, and to the smoothed value elsewhere."""
-    position, sample, causes = past.report.position(variable), past.sample, past.causes
+    sample, hidden = past.sample, past.hidden[:, past.report.rows[past.report.position(variable)]]
+    parts = parts_by_cause(past, variable, by, past.causes, 0).set_axis(sample.periods)
+    if ERROR in parts:
+        parts[ERROR] = (data_table(sample)[variable] - parts.sum(axis=1)).fillna(0.0)
+    parts[INITIAL] = parts[INITIAL].mask(hidden)
+    return parts + 0.0
+
+
+def parts_by_cause(
+    past: FilteredSample, variable: str, by: Grouping, causes: Array, first: int
+) -> pd.DataFrame:
+    """`causes` are from the sample's period `first` on. Any measurement error is left at zero."""
+    position, sample = past.report.position(variable), past.sample
     parts = {
         group: causes[:, position, columns].sum(axis=1)
         for group, columns in _groups(past.model.solved, by).items()
@@ -202,18 +229,15 @@ def decomposition(past: FilteredSample, variable: str, by: Grouping) -> pd.DataF
     if offset := past.report.offsets[position]:
         rest[MEAN] = np.full(len(causes), offset)
     if past.report.slopes[position]:
-        rest[TREND] = past.report.trend(0, len(causes))[:, position]
+        rest[TREND] = past.report.trend(first, len(causes))[:, position]
     if variable in sample.names and past.error_sizes[sample.names.index(variable)]:
-        unexplained = data_table(sample)[variable] - causes[:, position].sum(axis=1) - offset
-        unexplained -= rest.get(TREND, 0.0)
-        rest[ERROR] = unexplained.fillna(0.0).to_numpy()
-    rest[INITIAL] = np.where(past.hidden[:, past.report.rows[position]], np.nan, rest[INITIAL])
-    if taken := parts.keys() & rest.keys():
+        rest[ERROR] = np.zeros(len(causes))
+    if taken := parts.keys() & {*rest, *([JUDGEMENT] if first else [])}:
         raise ModelError(
             f"{listing(taken)} names a part that the decomposition adds by itself.",
             hint="give groups with other names as `by`.",
         )
-    return pd.DataFrame(parts | rest, sample.periods) + 0.0
+    return pd.DataFrame(parts | rest)
 
 
 def _groups(solved: Solved, by: Grouping) -> dict[str, list[int]]:

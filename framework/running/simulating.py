@@ -9,7 +9,8 @@ from ..analyse.events import MOST_PLANNED_PERIODS, Shock
 from ..analyse.moments import state_space_of
 from ..analyse.paths import simulate
 from ..analyse.plans import horizon, plan_events
-from ..analyse.responses import by_period, checked_periods, run_events, square_root
+from ..analyse.responses import by_period, checked_periods, run_events
+from ..analyse.stationary import square_root
 from ..dynare.options import SAME_SOLUTION
 from ..dynare.shock_paths import Paths, path_values
 from ..support import Array, Kind, ModelError, listing, past_limit

@@ -229,7 +229,8 @@ def test_events_do_not_drop_labels_or_guess_at_flags():
     refusal(lambda: Shock("e", pd.Series([1, 2], [3, 4])), "invalid input", "`start`")
     dated = pd.Series([1.0, 2.0], pd.period_range("2020Q3", periods=2, freq="Q"))
     for series in (dated, dated.to_timestamp(), dated.rename(str)):
-        refusal(partial(Hold, "y", series), "invalid input", "`start`")
+        solution = toy("y = e", "y").solve()
+        refusal(partial(solution.run, Hold("y", series)), "invalid input", "only a forecast")
     assert Hold("y", dated.reset_index(drop=True)).values == (1, 2)
     refusal(lambda: Hold("r", {3: 1}), "invalid input", "`start`")
     refusal(lambda: Shock("e", 1, announced="no"), "invalid input", "`announced`")

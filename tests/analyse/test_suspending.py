@@ -135,8 +135,17 @@ def test_a_rate_that_no_equation_sets_gets_a_warning(tmp_path):
 
 
 def test_a_bound_on_a_report_gets_a_warning():
-    with pytest.warns(ModelWarning, match="No other equation reads `INT`"):
-        an_schorfheide().solve().run(LowerBound("INT", -1))
+    with pytest.warns(ModelWarning, match="No other equation reads `YGR`"):
+        an_schorfheide().solve().run(LowerBound("YGR", -1))
+
+
+def test_a_bound_on_a_restated_policy_rate_suspends_the_rule():
+    solution, shock = an_schorfheide().solve(), Shock("eps_z", -0.02)
+    annual, own = (
+        solution.run(shock, LowerBound(*each)) for each in (("INT", -1), ("R", -1 / 400))
+    )
+    assert annual.binding.any(axis=None)
+    np.testing.assert_allclose(annual.path, own.path, atol=1e-10)
 
 
 def test_a_kink_is_watched_in_the_periods_that_are_not_steered(tmp_path):

@@ -66,10 +66,10 @@ def test_a_held_rate_in_figures_and_a_page(folder):
     assert (folder / "fan.png").read_bytes().startswith(b"\x89PNG")
     assert "initial state" in (folder / "parts.svg").read_text(encoding="utf-8")
     page = (folder / "report.html").read_text(encoding="utf-8")
-    assert page.count("data:image/") == 2
-    for text in (page, result.stdout):
-        assert "INT is held at 6, free, 6.5 by eps_R from 2020Q1, announced." in text
-        assert "random walk" in text
+    assert page.count("data:image/") == 4
+    assert "INT is held at 6, free, 6.5 by eps_R from 2020Q1, announced." in result.stdout
+    assert "is held at 6, free, 6.5 by " in page and "eps_" not in page
+    assert "random walk" in page and "random walk" in result.stdout
 
 
 def test_the_mnb_model_reads_a_file_as_published():

@@ -14,6 +14,14 @@ from markupsafe import Markup
 from ..sections import Section
 
 
+class Written(str):
+    """A number that has been rounded for display."""
+
+    @classmethod
+    def of(cls, value: float, decimals: int) -> "Written":
+        return cls("" if math.isnan(value) else f"{round(value, decimals) + 0.0:,.{decimals}f}")
+
+
 @frozen
 class _Table:
     caption: str
@@ -61,9 +69,16 @@ def _frame_table(frame: pd.DataFrame) -> _Table:
     levels = range(frame.columns.nlevels)
     header = [[("", len(corner)), *_spans(frame.columns, level)] for level in levels[:-1]]
     header.append([*corner, *((label, 1) for label in _labels(frame.columns, levels[-1]))])
-    styles = ["number" if column.dtype.kind in "fiu" else "words" for column in columns]
+    is_written = [any(isinstance(cell, Written) for cell in column) for column in columns]
+    pairs = zip(columns, is_written, strict=True)
+    styles = ["number" if written or c.dtype.kind in "fiu" else "words" for c, written in pairs]
     cells = [*labels, *([_cell_text(cell) for cell in column] for column in columns)]
-    return _Table("", header, ["code"] * len(labels) + styles, list(zip(*cells, strict=True)))
+    return _Table(
+        "",
+        header,
+        ["words" if any(is_written) else "code"] * len(labels) + styles,
+        list(zip(*cells, strict=True)),
+    )
 
 
 def _labels(index: pd.Index, level: int) -> list[str]:
