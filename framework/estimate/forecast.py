@@ -1,12 +1,14 @@
 """Forecasts from the end of a sample, with or without events, and the uncertainty around them."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 from attrs import evolve, frozen
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..analyse.events import MOST_PLANNED_PERIODS, Event
@@ -209,6 +211,8 @@ class Projection:
         states, inputs = trajectory.states[: self.length], trajectory.inputs[: self.length]
         solved, labels = self.ahead.model.solved, list(self.periods)
         warn_of_crossings(solved, self.plan, states, inputs, start, labels, "the forecast")
+        if any(floor.foresight for floor in self.plan.floors):
+            self._warn_of_long_spells(start[: len(solved.transition)])
 
     # The work
 
@@ -260,6 +264,21 @@ class Projection:
         except ModelError as error:
             raise _in_reported_units(self.past, error) from None
         return self.ahead.path(trajectory.states, start), trajectory
+
+    def _warn_of_long_spells(self, start: Array) -> None:
+        solved = self.ahead.model.solved
+        with suppress(
+            ModelError
+        ):  # it is only the periods after the forecast that have no solution
+            binding = simulate(solved, self.plan, self.length + FORESIGHT, start).binding
+            spells = sliding_window_view(binding, FORESIGHT, axis=0).all(axis=-1)[: self.length]
+            for floor, is_long in zip(self.plan.floors, spells.any(axis=0), strict=False):
+                if is_long and floor.foresight:
+                    warn(
+                        f"`{solved.layout.names[floor.row]}` stays at its bound for a long time. As "
+                        f"it has a unit root, agents count on the bound for {FORESIGHT} periods "
+                        "ahead, and no further."
+                    )
 
     def _likely(self, spread: Spread) -> Array:
         past = self.past

@@ -50,7 +50,7 @@ class Normal:
             x, z = 0.7 * x + a + b, 0.5 * z + 0.3 * x + b + c
             p = p + 0.4 * x + z
             self.rows |= {
-                (n, t - BEFORE - PAST): v for n, v in dict(x=x, z=z, p=p, a=a, b=b, c=c).items()
+                (n, t - BEFORE - PAST): v for n, v in zip("xzpabc", (x, z, p, a, b, c), strict=True)
             }
         self.mean, self.root = np.zeros(len(draws)), draws
         for t, (rate, price) in enumerate(DATA.to_numpy(), -PAST):
@@ -177,12 +177,10 @@ def test_a_column_that_enters_as_a_change_or_a_cycle():
         "x": Observable("rate", "hp_cycle", "/400"),
     }
     history = MODEL.solve().filter(DATA.iloc[:-2], observables=observables)
-    events = Hold([103, 104], column="price", by="c"), Hold([1.0], column="rate", by="a")
+    events = Hold([99, 100], column="price", by="c"), Hold([1.0], column="rate", by="a")
     with pytest.warns(ModelWarning, match="`rate` stays at its last level"):
         series = history.forecast(*events).series
-    assert series["price"].tolist()[:2] == approx([103, 104]) and series["rate"].iloc[0] == approx(
-        1
-    )
+    assert series["price"].tolist()[:2] == approx([99, 100]) and series["rate"].iloc[0] == approx(1)
     with pytest.raises(ModelError, match="as a change"):
         history.forecast(Hold([None, 104], column="price", by="c"))
 
@@ -269,8 +267,10 @@ def test_a_floor_on_the_level_of_the_policy_rate_acts_on_the_economy():
     data = pd.DataFrame({"policy": [2.0] * 8}, PERIODS[:8])
     with warnings.catch_warnings(action="error"):
         history = model.solve().filter(data, observables={"rate": Observable("policy", "/400")})
-        shock = Shock(model.quantities["technology_shock"], 0.1)
+        shock = Shock(model.quantities["technology_shock"], 0.035)
         floored = history.forecast(shock, LowerBound(0, column="policy"), draws=2)
     expected = gali().solve().run(shock, LowerBound(names["policy_rate"], -2 / 400), periods=8)
     assert expected.binding.any(axis=None) and floored.path["rate"].min() == approx(0, abs=1e-9)
     assert_allclose(floored.path[names["output"]], expected.path[names["output"]], atol=1e-8)
+    with pytest.warns(ModelWarning, match="count on the bound for 12 periods"):
+        history.forecast(LowerBound(2.1, column="policy"))
