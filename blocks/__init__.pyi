@@ -40,6 +40,7 @@ from .sectors import FirmSpecificCapital, FixedCapital, Sector, SectorProduction
 from .semi_structural import GapDemand, GapPhillipsCurve, OkunsLaw
 from .tradables import ThreeSectorAccounts, TradableDemand, TradablePrices, TwoSectorAccounts
 from .trade import DebtElasticPremium, ImportPrices, TradeBalance
+from .trends import PriceLevel, Trend
 from .wages import CalvoWages, FlexibleWages, KimballWages
 
 __all__ = [
@@ -110,6 +111,7 @@ __all__ = [
     "OnePriceExports",
     "Peg",
     "PredeterminedPricing",
+    "PriceLevel",
     "ProducerCurrencyExports",
     "RelativePrices",
     "ResourceConstraint",
@@ -126,6 +128,7 @@ __all__ = [
     "TradableDemand",
     "TradablePrices",
     "TradeBalance",
+    "Trend",
     "TwoSectorAccounts",
     "WorldPrices",
     "YearOnYear",

@@ -37,6 +37,7 @@ _PRICES = {
     "producer_inflation": Quantity(
         "producer price inflation", RATE, stand_in="inflation", level="trend_inflation"
     ),
+    "core_inflation": Quantity("core inflation", RATE),
     "expected_inflation": Quantity("expected inflation", RATE, definition="inflation(+1)"),
     "wage_inflation": Quantity("wage inflation", RATE),
     "price_level": Quantity("price level"),
@@ -110,6 +111,7 @@ _ABROAD = {
     "foreign_core_inflation": Quantity("foreign core inflation", RATE),
     "foreign_rate": Quantity("foreign policy rate", RATE),
     "oil_price": Quantity("real oil price"),
+    "oil_inflation": Quantity("oil inflation, in foreign currency", RATE),
     "oil_price_growth": Quantity("growth of the real oil price"),
 }
 _PROCESSES = {

@@ -30,7 +30,19 @@ from ...blocks import (
     YearOnYear,
 )
 from ...blocks.units import RATE
-from ...framework import Block, Model
+from ...framework import Block, Model, Prior
+
+_STRUCTURAL_PRIORS = {
+    "xi_1": Prior("beta", 0.92, 0.03),
+    "ind_1": Prior("beta", 0.5, 0.15),
+    "rho_i": Prior("beta", 0.84, 0.07),
+    "rho_c": Prior("beta", 0.7, 0.1),
+    "r_pi": Prior("gamma", 2.5, 0.5, lower=1),
+    "r_gdp": Prior("gamma", 0.5, 0.2),
+    "theta_2": Prior("gamma", 0.75, 0.2),
+    "phi_4": Prior("gamma", 0.5, 0.25),
+}
+_ESTIMATED_SHOCKS = ["c_1", "c_2", "core", "de", "i", "oil", "reg", "y_star"]
 
 
 def mnb(**parameters: float) -> Model:
@@ -67,12 +79,20 @@ def _mnb() -> Model:
         _processes(),
         YearOnYear(name="reporting"),
     ]
-    return Model(
+    model = Model(
         blocks,
         name="mnb",
         summary="The Hungarian central bank's forecasting model (2016), in our calibration.",
         headline=["gdp", "c", "invest", "x", "i", "pi_yoy", "de", "w", "emp"],
     )
+    return with_priors(model)
+
+
+def with_priors(model: Model, *shocks: str) -> Model:
+    """Each shock's size has its calibrated value as the prior's mean and standard deviation."""
+    sizes = model.parameters[[f"sigma_{shock}" for shock in (*_ESTIMATED_SHOCKS, *shocks)]]
+    priors = {str(name): Prior("inv_gamma", size, size) for name, size in sizes.items()}
+    return model.with_estimation(priors=_STRUCTURAL_PRIORS | priors)
 
 
 def _household(number: str, who: str, a0: float) -> Block:

@@ -23,6 +23,7 @@ def simulated_data() -> pd.DataFrame:
             "eurhuf": 250 * np.exp(0.01 * years + path["de"].cumsum()),
             "hicp": 100 * np.exp(0.03 * years + path["pi_c"].cumsum()),
             "hicp_core": 100 * np.exp(0.03 * years + path["pi_1"].cumsum()),
+            "brent_eur": 30 * np.exp(0.02 * years + path["pi_oil"].cumsum()),
         }
     )
 

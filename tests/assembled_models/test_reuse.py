@@ -21,7 +21,7 @@ PAPERS = [
     ["imf_qpm"],
     ["ireland_technology"],
     ["mccandless_money"],
-    ["mnb"],
+    ["mnb", "mnb_levels"],
     ["rbc", "rbc_growth", "sticky_price"],
     ["smets_wouters"],
     ["vilagi_a", "vilagi_b", "vilagi_c"],
