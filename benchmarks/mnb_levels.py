@@ -6,9 +6,9 @@ FOLDER holds `hungary.csv`, with the columns of `MNB_LEVELS_OBSERVABLES`. The mo
 Hungary in 2011-2019, which is scored by default. `--all` adds 2020-2023, and every other country
 whose CSV file is in the folder; its exchange rate is the column that starts with `eur`.
 
-Each forecast uses the data from 2002Q1 up to its origin, and the parameters stay fixed. A window
-holds the quarters that are forecast, so every horizon is scored on the same outcomes. The random
-walk repeats the last value of the series that is scored.
+Each forecast uses the data from 2002Q1 up to its origin, and the parameters stay fixed. The first
+origin is the quarter before a window, and only outcomes within the window count. The random walk
+repeats the last value of the series that is scored.
 """
 
 import argparse
@@ -42,13 +42,13 @@ def errors(solution, data: pd.DataFrame, first: str, last: str) -> pd.DataFrame:
     levels = np.log(published.drop(columns="rate")).assign(rate=published["rate"])
     outcomes = scored(levels)
     rows = {}
-    for origin in pd.period_range(pd.Period(first) - max(HORIZONS), pd.Period(last) - 1):
+    for origin in pd.period_range(pd.Period(first) - 1, pd.Period(last) - 1):
         known = data.loc[:origin]
         history = solution.filter(known, observables=MNB_LEVELS_OBSERVABLES, start=START)
         ahead = history.forecast(periods=max(HORIZONS)).mean[levels.columns]
         forecast = scored(pd.concat([levels.loc[:origin], ahead]))
         for horizon in HORIZONS:
-            if pd.Period(first) <= (quarter := origin + horizon) <= pd.Period(last):
+            if (quarter := origin + horizon) <= pd.Period(last):
                 outcome = outcomes.loc[quarter]
                 rows["model", horizon, quarter] = outcome - forecast.loc[quarter]
                 rows["random walk", horizon, quarter] = outcome - outcomes.loc[origin]

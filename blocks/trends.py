@@ -4,9 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
-from attrs import Factory, field, frozen
+from attrs import Factory, field, fields, frozen
 
-from ..framework import Block, Quantity, equation, innovation, invariant, provides, reads
+from ..framework import (
+    Block,
+    ModelError,
+    Quantity,
+    equation,
+    innovation,
+    invariant,
+    provides,
+    reads,
+)
 from .processes import AR1
 from .units import RATE
 from .vocabulary import VOCABULARY
@@ -28,8 +37,22 @@ _LEVELS = {
 }
 
 
-def _known(quantity: str) -> Quantity:
-    return VOCABULARY.get(quantity) or Quantity(quantity.replace("_", " "))
+def _known(quantity: str, unit: str = "%") -> Quantity:
+    return VOCABULARY.get(quantity) or Quantity(quantity.replace("_", " "), unit)
+
+
+def _is_name(block: Block, _: object, of: object) -> None:
+    if not (isinstance(of, str) and of.isidentifier()):
+        raise ModelError(
+            f"`of` of `{type(block).__name__}` must be the name of a quantity, not {of!r}.",
+            hint='write of="inflation".',
+        )
+
+
+def _named_for_quantity(suffix: str) -> Any:
+    """A default name that differs by quantity, so that one model can take several such blocks."""
+    name = Factory(lambda block: f"{block.of}_{suffix}", takes_self=True)
+    return field(default=name, kw_only=True, converter=fields(Block).name.converter)
 
 
 @frozen
@@ -37,59 +60,60 @@ class Trend(Block):
     """The actual value of the quantity `of` is the model's gap plus a trend.
 
     ``Trend(of="output")`` is potential output, ``Trend(of="inflation")`` is trend inflation, and
-    ``Trend(of="policy_rate")`` is the neutral nominal rate. The trend is a random walk whose
-    changes may persist. That of an amount also has a constant drift, which the filter estimates;
-    that of a rate has none. The trend does not act on the gaps.
+    ``Trend(of="policy_rate")`` is the neutral nominal rate. The trend is a random walk that does
+    not act on the gaps. That of an amount has a constant drift, which the filter estimates; that
+    of a rate has none. With `momentum`, a second innovation moves the trend over several periods.
     """
 
     linear = True
 
-    of: str = "output"
-    name: str = field(
-        default=Factory(lambda self: f"{self.of}_trend", takes_self=True), kw_only=True
-    )
+    of: str = field(default="output", kw_only=True, validator=_is_name)
+    momentum: bool = field(default=False, kw_only=True)
+    name: str = _named_for_quantity("trend")
 
     def declare(self) -> dict[str, Any]:
         of, known = self.of, _known(self.of)
-        is_rate = known.unit.startswith("pp")
-        what = _TRENDS.get(of, f"trend {known.meaning}")
-        unit = known.unit if is_rate else _LOG
+        is_amount = known.unit == "%"
+        what, unit = _TRENDS.get(of, f"trend {known.meaning}"), _LOG if is_amount else known.unit
         level, trend, gap = f"{of}_level", f"{of}_trend", f"{of}_deviation"
-        change, drift, rho = f"{of}_momentum", f"{of}_drift", f"rho_{of}_momentum"
-        slope = change if is_rate else f"{drift} + {change}"
+        drift, momentum = f"{of}_drift", f"{of}_momentum"
+        changes = [drift] * is_amount + [momentum] * self.momentum + [f"eps_{trend}"]
         members = {
             level: provides(f"actual {known.meaning}", unit),
             trend: provides(what, unit, quantity=trend),
             gap: reads(f"{known.meaning}, less its trend", known.unit, quantity=of),
-            f"eps_{trend}": innovation(0.001 if is_rate else 0.003, f"shift in {what}"),
-            "momentum": _momentum(change, what, 0.5 if is_rate else 0.9, 0 if is_rate else 0.001),
+            f"eps_{trend}": innovation(0.003 if is_amount else 0.001, f"shift in {what}"),
             "actual": equation(f"{level} = {gap} + {trend}"),
-            "walk": equation(f"{trend} = {trend}(-1) + {slope} + eps_{trend}"),
+            "walk": equation(f"{trend} = {trend}(-1) + {' + '.join(changes)}"),
             "one_for_one": invariant(
-                f"impact({level}, {gap}) = 1; impact({trend}, {gap}) = 0;"
-                f"impact({level}, eps_{trend}) = 1; impact({level}, eps_{change}) = 1",
-                "the gap and the trend each move the actual value in full, and are independent",
+                f"impact({level}, {gap}) = 1; impact({trend}, {gap}) = 0",
+                "the gap moves the actual value in full, and leaves the trend alone",
             ),
             "lasting": invariant(
-                f"impact({level}, {trend}(-1)) = 1; impact({level}, {change}(-1)) = {rho}",
-                "a shift in the trend lasts, and a share of its momentum carries on",
+                f"impact({level}, eps_{trend}) = 1; impact({level}, {trend}(-1)) = 1",
+                "a shift in the trend lasts for ever",
             ),
         }
-        if is_rate:
-            return members
-        return members | {
-            drift: provides(f"long-run growth of {what}", RATE),
-            "constant_drift": equation(f"{drift} = {drift}(-1)"),
-            "growing": invariant(
-                f"impact({level}, {drift}(-1)) = 1; {drift}(+1) = {drift}",
-                "the drift adds the same growth in every period",
-            ),
-        }
-
-
-def _momentum(name: str, what: str, rho: float, std: float) -> Block:
-    process = AR1.of(name, f"momentum of {what}", RATE, rho=rho, std=std)
-    return process.with_meanings(**{f"eps_{name}": f"gradual shift in {what}"})
+        if is_amount:
+            members |= {
+                drift: provides(f"long-run growth of {what}", RATE),
+                "constant_drift": equation(f"{drift} = {drift}(-1)"),
+                "growing": invariant(
+                    f"impact({level}, {drift}(-1)) = 1; {drift}(+1) = {drift}",
+                    "the drift adds the same growth in every period",
+                ),
+            }
+        if self.momentum:
+            process = AR1.of(momentum, f"momentum of {what}", RATE, std=0.001)
+            members |= {
+                "gradual": process.with_meanings(**{f"eps_{momentum}": f"gradual shift in {what}"}),
+                "carrying_on": invariant(
+                    f"impact({level}, eps_{momentum}) = 1;"
+                    f"impact({level}, {momentum}(-1)) = rho_{momentum}",
+                    "a share of the trend's last gradual change carries on",
+                ),
+            }
+        return members
 
 
 @frozen
@@ -102,11 +126,17 @@ class PriceLevel(Block):
 
     linear = True
 
-    of: str = "inflation"
-    seasonal: bool = False
-    name: str = field(
-        default=Factory(lambda self: f"{self.of}_index", takes_self=True), kw_only=True
-    )
+    of: str = field(default="inflation", kw_only=True, validator=_is_name)
+    seasonal: bool = field(default=False, kw_only=True)
+    name: str = _named_for_quantity("index")
+
+    def __attrs_post_init__(self) -> None:
+        if _known(self.of, RATE).unit != RATE:
+            raise ModelError(
+                f"block `{self.name}` adds up a rate of change, and `{self.of}` is not one.",
+                hint=f'`Trend(of="{self.of}")` gives the level of an amount.',
+                blocks=[self.name],
+            )
 
     def declare(self) -> dict[str, Any]:
         of, meaning = self.of, _known(self.of).meaning

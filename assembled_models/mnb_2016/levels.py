@@ -10,6 +10,29 @@ from ...blocks.units import RATE
 from ...framework import Block, Model
 from .model import mnb, with_priors
 
+_ESTIMATED_SHOCKS = ["pot", "g_pot", "pot_ea", "g_pot_ea", "pi_bar", "wedge", "g_r_bar", "de_bar"]
+
+# By block. Beside the actual values, the paper's variables are gaps.
+_MEANINGS = {
+    "national_accounts": {"gdp": "output gap"},
+    "foreign": {"y_star": "foreign output gap"},
+    "policy": {"i": "policy rate, less the neutral rate"},
+    "exchange_rate": {"de": "depreciation, less its trend"},
+    "core_prices": {"pi_1": "core inflation, less its trend"},
+    "reporting": {"pi_yoy": "CPI inflation, year on year, less its trend"},
+    "non_core_prices": {"pi_c": "CPI inflation, less its trend"},
+    "processes": {
+        "eps_c_1": "savers' consumption shock",
+        "eps_c_2": "borrowers' consumption shock",
+        "eps_food": "farm-price shock",
+        "eps_g": "government spending shock",
+        "eps_prem": "country-premium shock",
+        "eps_risk": "job-risk shock",
+        "eps_s": "finance-premium shock",
+        "eps_tfp": "productivity shock",
+    },
+}
+
 
 def mnb_levels(**parameters: float) -> Model:
     """The Hungarian central bank's model with trends, for forecasting series as published.
@@ -21,35 +44,42 @@ def mnb_levels(**parameters: float) -> Model:
 
 @cache
 def _mnb_levels() -> Model:
-    gaps = mnb(sigma_oil=0.13, rho_oil=0.2).frozen()
-    gaps = gaps.with_quantities(core_inflation="pi_1", oil_inflation="pi_oil")
-    model = gaps.add(*_trends(), *_price_levels()).named(
-        "mnb_levels", "The Hungarian central bank's model with trends, for series as published."
+    # The price of oil is observed here, and is closer to a random walk than the paper's experiment.
+    paper = mnb(sigma_oil=0.13, rho_oil=0.2)
+    gaps = Model(
+        [block.with_meanings(**_MEANINGS.get(name, {})) for name, block in paper.blocks.items()],
+        name="mnb_levels",
+        summary="The Hungarian central bank's model with trends, for series as published.",
+        headline=paper.headline,
     )
-    return with_priors(
-        model, "pot", "g_pot", "pot_ea", "g_pot_ea", "pi_bar", "r_bar", "wedge", "seas_core"
-    )
+    gaps = gaps.frozen().with_quantities(core_inflation="pi_1", oil_inflation="pi_oil")
+    return with_priors(gaps.add(*_trends(), *_price_levels()), *_ESTIMATED_SHOCKS)
 
 
-def _trend(of: str, level: str, trend: str, **more: str) -> Block:
+def _trend(of: str, level: str, trend: str, *, momentum: bool = False, **more: str) -> Block:
     """The trend of a quantity, under short names."""
-    names = {"level": level, "trend": trend, "momentum": f"g_{trend}", **more}
-    return Trend(of=of).rename(
-        **{f"{of}_{part}": name for part, name in names.items()},
-        **{f"eps_{of}_{part}": f"eps_{names[part]}" for part in ("trend", "momentum")},
-        **{f"rho_{of}_momentum": f"rho_g_{trend}"},
-    )
+    names = {f"{of}_{part}": name for part, name in more.items()}
+    names |= {f"{of}_level": level, f"{of}_trend": trend, f"eps_{of}_trend": f"eps_{trend}"}
+    if momentum:
+        names |= {f"{kind}{of}_momentum": f"{kind}g_{trend}" for kind in ("", "eps_", "rho_")}
+    return Trend(of=of, momentum=momentum).rename(**names)
 
 
 def _trends() -> list[Block]:
+    abroad = _trend("foreign_output", "y_ea", "pot_ea", momentum=True, drift="drift_ea")
+    # Central banks move their rates in runs of small steps, so this trend has no jumps.
+    neutral = _trend("policy_rate", "rate", "r_bar", momentum=True).substitute(eps_r_bar=0)
+    # Without this trend, only a lasting slump could explain why a currency keeps losing value.
+    currency = _trend("currency_depreciation", "depreciation", "de_bar")
     return [
-        _trend("output", "y", "pot", drift="drift"),
-        _trend("foreign_output", "y_ea", "pot_ea", drift="drift_ea").with_parameters(
-            sigma_pot_ea=0.002
-        ),
+        _trend("output", "y", "pot", momentum=True, drift="drift"),
+        abroad.with_parameters(sigma_pot_ea=0.002),
+        neutral.with_parameters(rho_g_r_bar=0.7),
+        currency.with_parameters(sigma_de_bar=0.0005),
         _trend("core_inflation", "pi_core", "pi_bar"),
-        _trend("policy_rate", "rate", "r_bar").with_parameters(sigma_r_bar=0.0015),
-        AR1.of("wedge", "trend of CPI inflation less that of core", RATE, rho=1, std=0.0005),
+        AR1.of(
+            "wedge", "trend CPI inflation less trend core inflation", RATE, rho=1, std=0.0005
+        ).with_meanings(eps_wedge="shift in trend non-core inflation"),
         Block.from_text("inflation_trend", "pi_c_bar = pi_bar + wedge", ["pi_c_bar"], linear=True)
         .with_meanings(pi_c_bar=("trend CPI inflation", RATE))
         .with_quantities(inflation_trend="pi_c_bar"),
