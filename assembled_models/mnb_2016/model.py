@@ -42,7 +42,8 @@ _STRUCTURAL_PRIORS = {
     "theta_2": Prior("gamma", 0.75, 0.2),
     "phi_4": Prior("gamma", 0.5, 0.25),
 }
-_ESTIMATED_SHOCKS = ["c_1", "c_2", "core", "de", "i", "oil", "reg", "y_star"]
+# The observed series cannot tell the two groups' consumption shocks apart, so one stays fixed.
+_ESTIMATED_SHOCKS = ["c_1", "core", "de", "i", "oil", "reg", "tfp", "y_star"]
 
 
 def mnb(**parameters: float) -> Model:
