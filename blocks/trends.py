@@ -78,7 +78,7 @@ class Trend(Block):
         level, trend, gap = f"{of}_level", f"{of}_trend", f"{of}_deviation"
         drift, momentum = f"{of}_drift", f"{of}_momentum"
         changes = [drift] * is_amount + [momentum] * self.momentum + [f"eps_{trend}"]
-        members = {
+        members: dict[str, Any] = {
             level: provides(f"actual {known.meaning}", unit),
             trend: provides(what, unit, quantity=trend),
             gap: reads(f"{known.meaning}, less its trend", known.unit, quantity=of),

@@ -30,7 +30,7 @@ def test_every_registered_model_survives_export_and_import(files, name):
     model = plugins.load(plugins.MODELS, name, "model")()
     imported, text = round_trip(files, model)
     assert_same_responses(model, imported)
-    assert ("frozen" in text) == (name == "mnb")
+    assert ("frozen" in text) == (name in ("mnb", "mnb_levels"))
     assert imported.observed == model.observed
     assert imported.priors.keys() == model.priors.keys()
 
