@@ -189,7 +189,7 @@ def dummy_fit(values, lags):
 
 
 def run_on(values, slopes, shocks):
-    path, lags = list(values), len(slopes) // values.shape[1]
+    path, lags = list(values), (len(slopes) - 1) // values.shape[1]
     for shock in shocks:
         path.append(np.append(path[: -lags - 1 : -1], 1) @ slopes + shock)
     return np.array(path[len(values) :])

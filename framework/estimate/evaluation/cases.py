@@ -11,7 +11,7 @@ import pandas as pd
 from attrs import frozen
 
 from ...data.publishing import Publication
-from ...data.steps import CHANGES, frequency_of
+from ...data.steps import CHANGES, periods_in_year
 from ...support import Array, listing
 from ..forecast import look_ahead
 from ..history import FilteredSample
@@ -22,7 +22,6 @@ from .rivals import autoregression, random_walk
 from .scores import HIGH, LOW, RIVALS, ROWS, score_notes, scores
 
 LEVEL, GROWTH = "level", "growth"
-_PER_YEAR = {"Y": 1, "Q": 4, "M": 12}
 _USUAL_LAGS = 5  # of the BVAR, if the periods have no such frequency
 
 
@@ -70,7 +69,7 @@ class Record:
     @cached_property
     def targets(self) -> list[Target]:
         variables, found = self._past.model.solved.system.variables, []
-        year = _PER_YEAR.get(frequency_of(self._past.sample.periods), 0)
+        year = periods_in_year(self._past.sample.periods)
         for column, way in self._past.publications.items():
             own = variables[way.variable].meaning if way.variable in variables else ""
             if own and any(step.name in CHANGES for step in way.steps):
