@@ -11,7 +11,7 @@ import pandas as pd
 from attrs import frozen
 
 from ...data.publishing import Publication
-from ...data.steps import CHANGES, periods_in_year
+from ...data.steps import CHANGES, frequency_of, periods_in_year
 from ...support import Array, listing
 from ..forecast import look_ahead
 from ..history import FilteredSample
@@ -69,7 +69,8 @@ class Record:
     @cached_property
     def targets(self) -> list[Target]:
         variables, found = self._past.model.solved.system.variables, []
-        year = periods_in_year(self._past.sample.periods)
+        periods = self._past.sample.periods
+        year = periods_in_year(periods) if frequency_of(periods) in ("Y", "Q", "M") else 0
         for column, way in self._past.publications.items():
             own = variables[way.variable].meaning if way.variable in variables else ""
             if own and any(step.name in CHANGES for step in way.steps):
