@@ -82,7 +82,7 @@ class Forecast:
 
     @property
     def series(self) -> pd.DataFrame:
-        """Central values by column of the data. For a series in logs, they are medians."""
+        """`path` by column of the data. Without a bound, these are the medians."""
         return self._published(lambda each: each.central)
 
     @property
@@ -121,7 +121,7 @@ class Forecast:
 
     def decomposition(self, variable: str, *, by: Grouping = "shock") -> pd.DataFrame:
         """`History.decomposition`, carried on. With `judgement`, its columns sum to the `mean`."""
-        return forecast_decomposition(self._projection, variable, by)
+        return forecast_decomposition(self._projection, variable, by, self.mean)
 
     def revision(self, old: Forecast, variable: str) -> pd.DataFrame:
         """Why the `mean` differs from that of the `old` forecast, in the periods that both have.

@@ -17,14 +17,16 @@ from .sample import Sample
 REASONS = ("revised data", "new data", JUDGEMENT, "model")
 
 
-def forecast_decomposition(forecast: Projection, variable: str, by: Grouping) -> pd.DataFrame:
-    """Past shocks die out. All that events or a scenario add is one further part."""
+def forecast_decomposition(
+    forecast: Projection, variable: str, by: Grouping, total: pd.DataFrame
+) -> pd.DataFrame:
+    """`total` is its mean or its path. All that events or a scenario add is one further part."""
     past, count = forecast.past, len(forecast.past.sample.periods)
     causes = past.causes_until(count + forecast.length)[count:]
     parts = parts_by_cause(past, variable, by, causes, count).set_axis(forecast.periods)
     if forecast.is_judged:
-        parts[JUDGEMENT] = forecast.mean[variable] - forecast.free.mean[variable]
-    return parts.mask(forecast.mean[variable].isna(), axis=0) + 0.0
+        parts[JUDGEMENT] = total[variable] - forecast.free.mean[variable]
+    return parts.mask(total[variable].isna(), axis=0) + 0.0
 
 
 class Revision:

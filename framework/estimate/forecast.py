@@ -111,7 +111,8 @@ class Projection:
 
     @property
     def mean(self) -> pd.DataFrame:
-        return self._reported(self._mean)
+        drawn = None if self.normal else self._draws[:, -self.length :]
+        return self._reported(self.path if drawn is None else drawn.mean(axis=0))
 
     @property
     def shocks(self) -> pd.DataFrame:
@@ -183,7 +184,7 @@ class Projection:
         position = past.report.position(publication.variable)
         row, periods = past.report.rows[position], past.sample.periods.append(self.periods)
         hidden = np.append(past.hidden[:, row], self.hidden[:, row])
-        deviations = np.where(hidden, np.nan, np.append(self.history[:, row], self._mean[:, row]))
+        deviations = np.where(hidden, np.nan, np.append(self.history[:, row], self.path[:, row]))
         line = past.report.offsets[position] + past.report.trend(0, len(periods))[:, position]
 
         def as_observed(paths: Array) -> Array:
@@ -218,10 +219,6 @@ class Projection:
 
     def _reported(self, deviations: Array) -> pd.DataFrame:
         return self.table(self.past.report.values(deviations, len(self.past.sample.periods)))
-
-    @property
-    def _mean(self) -> Array:
-        return self.path if self.normal else self._draws[:, -self.length :].mean(axis=0)
 
     @cached_property
     def held(self) -> list[tuple[int, int, float, float]]:
@@ -275,7 +272,7 @@ class Projection:
             for floor, is_long in zip(self.plan.floors, spells.any(axis=0), strict=False):
                 if is_long and floor.foresight:
                     warn(
-                        f"`{solved.layout.names[floor.row]}` stays at its bound for a long time. As "
+                        f"`{solved.layout.names[floor.row]}` stays at its bound for long. As "
                         f"it has a unit root, agents count on the bound for {FORESIGHT} periods "
                         "ahead, and no further."
                     )

@@ -10,14 +10,23 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ...declare.records import Variable
-from ...estimate.history import ERROR, INITIAL, MEAN, OTHER, FilteredSample, Grouping, decomposition
+from ...estimate.history import (
+    ERROR,
+    INITIAL,
+    JUDGEMENT,
+    MEAN,
+    OTHER,
+    FilteredSample,
+    Grouping,
+    decomposition,
+)
 from ..captions import shown_series
 from ..units import display_factor
 from .figures import COLOURS, GREY, add_legend, grid, label_bottom, label_panel, stack_bars
 from .paths import time_axis
 
 _CAUSES = (*(colour for colour in COLOURS if colour != "#000000"), "#882255", "#999933")
-_GREYS = {OTHER: "#9A9A9A", INITIAL: "#D9D9D9", ERROR: "#4D4D4D"}
+_FIXED = {OTHER: "#9A9A9A", INITIAL: "#D9D9D9", ERROR: "#4D4D4D", JUDGEMENT: "#332288"}
 
 
 def plot_decompositions(
@@ -64,11 +73,11 @@ def _colours(parts: Mapping[str, pd.DataFrame]) -> dict[str, str]:
     sizes = sizes.drop(MEAN, errors="ignore")
     shares = (sizes / sizes.sum()).sum(axis=1)
     shares = shares[shares > 1e-9]
-    causes = shares.drop(list(_GREYS), errors="ignore")
+    causes = shares.drop(list(_FIXED), errors="ignore")
     largest = causes.nlargest(len(_CAUSES)).index
     colours = dict(zip([name for name in causes.index if name in largest], _CAUSES, strict=False))
     present = {*shares.index, *([OTHER] if len(largest) < len(causes) else [])}
-    return colours | {name: grey for name, grey in _GREYS.items() if name in present}
+    return colours | {name: colour for name, colour in _FIXED.items() if name in present}
 
 
 def label_time(panels: list[Axes], index: pd.Index) -> None:

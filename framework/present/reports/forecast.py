@@ -98,6 +98,9 @@ def _annual(forecast: Projection, shown: list[Headline], contents: Contents) -> 
 
     last = forecast.past.sample.periods[-1]
     note = f"Annual averages, and the growth of those averages. The sample ends in {last}."
+    ends = {e.meaning: forecast.past.publications[e.column].data.last_valid_index() for e in shown}
+    if early := [f"{meaning} after {end}" for meaning, end in ends.items() if end != last]:
+        note += f" These are the model's estimates: {'; '.join(early)}."
     others = [Subpart(name, table(each)) for name, each in contents.alternatives.items()]
     return [table(forecast), note if is_annual else "", *others]
 
@@ -155,13 +158,13 @@ def _drivers(forecast: Projection, shown: list[Headline], by: Grouping) -> Conte
     """A series that is observed as a log level is explained by its growth."""
     past, parts = forecast.past, {}
     names = shock_meanings(past) if by == "shock" else {}
-    names |= dict.fromkeys((INITIAL, TREND), "trend and initial state")
+    names[TREND] = INITIAL
     for each in shown:
         way = past.publications[each.column]
         table = pd.concat(
             [
                 decomposition(past, way.variable, by),
-                forecast_decomposition(forecast, way.variable, by),
+                forecast_decomposition(forecast, way.variable, by, forecast.central),
             ]
         )
         table = table.T.groupby(lambda name: names.get(name, name), sort=False).sum().T
@@ -177,7 +180,8 @@ def _drivers(forecast: Projection, shown: list[Headline], by: Grouping) -> Conte
             label = Variable(f"{each.meaning}: {change}", unit=label.unit)
         parts[label] = table.tail(_PAST_SHOWN + forecast.length)
     note = (
-        "The bars show what each kind of shock adds. The dotted line marks the end of the sample."
+        "The bars show what each kind of shock adds. The initial state includes the trends as they "
+        "stood at the start of the sample. The dotted line marks its end."
     )
     return [plot_parts(parts, last_known=past.sample.periods[-1]), note] if parts else []
 
