@@ -65,8 +65,14 @@ if TYPE_CHECKING:
 @click.option(
     "--group", multiple=True, metavar="NAME=INNOVATIONS", help="One part of the decomposition."
 )
-@click.option("--evaluate", is_flag=True, help="Compare past forecasts with two simple rules.")
+@click.option("--evaluate", is_flag=True, help="Score past forecasts against simple rivals.")
 @click.option("--evaluate-from", metavar="PERIOD", help="By default, the middle of the sample.")
+@click.option(
+    "--estimate-every",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="In the evaluation, estimate the model anew every N periods.",
+)
 @output_option("--csv", help="Save the forecast with its standard deviations and quantiles.")
 @output_option("--series", help="Save the forecast of each column, in the file's units, as CSV.")
 @output_option("--history", "history_csv", help="Save the smoothed variables and shocks as CSV.")
@@ -79,6 +85,7 @@ def forecast(
     variables: Sequence[str] | None,
     evaluate: bool,
     evaluate_from: str | None,
+    estimate_every: int | None,
     **options: Any,
 ) -> None:
     """Explain the series in DATA with MODEL, and forecast them.
@@ -113,8 +120,10 @@ def forecast(
         options["by"] = {name: as_names(shocks, "--group") for name, shocks in groups.items()}
     shown = spelt_out(variables, result.path)
     evaluation = None
-    if evaluate or evaluate_from:
-        evaluation = history.evaluate(periods=len(result.path), start=evaluate_from)
+    if evaluate or evaluate_from or estimate_every:
+        evaluation = history.evaluate(
+            periods=len(result.path), start=evaluate_from, estimate_every=estimate_every
+        )
     click.echo(result.to_text(variables=shown, evaluation=evaluation))
     _save(result, shown, evaluation, previous, alternatives, **options)
 

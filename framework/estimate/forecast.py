@@ -8,7 +8,6 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 from attrs import evolve, frozen
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..analyse.events import MOST_PLANNED_PERIODS, Event
@@ -268,8 +267,10 @@ class Projection:
             ModelError
         ):  # it is only the periods after the forecast that have no solution
             binding = simulate(solved, self.plan, self.length + FORESIGHT, start).binding
-            spells = sliding_window_view(binding, FORESIGHT, axis=0).all(axis=-1)[: self.length]
-            for floor, is_long in zip(self.plan.floors, spells.any(axis=0), strict=False):
+            for floor, binds in zip(self.plan.floors, binding.T, strict=False):
+                is_long = (
+                    FORESIGHT in np.convolve(binds, np.ones(FORESIGHT), "valid")[: self.length]
+                )
                 if is_long and floor.foresight:
                     warn(
                         f"`{solved.layout.names[floor.row]}` stays at its bound for long. As "

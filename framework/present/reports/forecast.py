@@ -27,13 +27,10 @@ from ..html.page import Content, Subpart, write_page
 from ..html.tables import Written
 from ..plots.fans import plot_fans, plot_series
 from ..plots.history import plot_parts
-from ..text.forecast import assumptions, conditions, errors_as_shown
+from ..text.evaluation import main_horizons, notes_on_scores, scores_as_shown
+from ..text.forecast import assumptions, conditions
 from ..units import display_factor
 
-EVALUATION_NOTE = (
-    "Each forecast uses only earlier data, transformed anew; the parameters stay as they are. "
-    "Outcomes are those of the whole sample."
-)
 _PAST_SHOWN = 20
 
 
@@ -63,8 +60,7 @@ def report_forecast(forecast: Projection, name: str, path: FilePath, contents: C
         ("Data", _data(past, shown)),
     ]
     if contents.evaluation is not None:
-        errors = errors_as_shown(contents.evaluation, series_records(past))
-        parts.append(("Root mean squared errors out of sample", [EVALUATION_NOTE, errors]))
+        parts.append(("The record of past forecasts", _record(contents.evaluation)))
     write_page(
         path, f"{name}: forecast from {forecast.periods[0]} to {forecast.periods[-1]}", parts
     )
@@ -221,6 +217,12 @@ def _by_period(forecast: Projection, shown: Headline) -> Subpart:
     missing = int(published.publication.data[::-1].notna().argmax())
     table = pd.DataFrame(rows).tail(missing + forecast.length).T.rename_axis(columns=None)
     return Subpart(shown.caption, _with_one_format(table))
+
+
+def _record(evaluation: Evaluation) -> Content:
+    scores = scores_as_shown(evaluation, main_horizons(evaluation)).map(Written)
+    note = "Each forecast uses only the data that came before it."
+    return [note, scores, *notes_on_scores(evaluation)]
 
 
 def _data(past: FilteredSample, shown: list[Headline]) -> Content:

@@ -13,6 +13,12 @@ from ...estimate.evaluation.scores import P_VALUES, RATIOS
 from ...support import listing
 
 
+def main_horizons(evaluation: Evaluation) -> set[int]:
+    """The first, the middle and the last."""
+    last = int(evaluation.forecasts.index.get_level_values("horizon").max())
+    return {1, (last + 1) // 2, last}
+
+
 def scores_as_shown(evaluation: Evaluation, horizons: Iterable[int] | None = None) -> pd.DataFrame:
     """By series, measure and horizon. Cells are text, and empty where there is no figure."""
     scores = record_of(evaluation).scores

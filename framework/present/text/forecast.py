@@ -13,6 +13,7 @@ from ...estimate.history import FilteredSample
 from ...estimate.judgement import by_period, period_of
 from ..captions import headlines, sentence_case, series_records, shown_series
 from ..units import display_factor
+from .evaluation import main_horizons, notes_on_scores, scores_as_shown
 from .tables import aligned, decimals, frame_text, path_table
 
 
@@ -49,6 +50,8 @@ def forecast_text(
     if evaluation is not None:
         errors = frame_text(errors_as_shown(evaluation, records), "{:.3f}".format)
         parts += ["Root mean squared errors out of sample", errors]
+        scores = frame_text(scores_as_shown(evaluation, main_horizons(evaluation)))
+        parts += ["Against the published series", scores, *notes_on_scores(evaluation)]
     return "\n\n".join(filter(None, parts))
 
 
