@@ -42,6 +42,8 @@ class Kind(StrEnum):
     UNKNOWN_SCENARIO = "unknown scenario", _MISUSE
     UNKNOWN_OBSERVABLE = "unknown observable", _MISUSE
     UNKNOWN_PAPER = "unknown paper", _MISUSE
+    UNKNOWN_RESULT = "unknown result", _MISUSE
+    UNKNOWN_TABLE = "unknown table", _MISUSE
 
     # Assembling and changing a model
     EMPTY_MODEL = "empty model"
