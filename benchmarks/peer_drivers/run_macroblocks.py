@@ -18,7 +18,7 @@ def response(solution):
 def likelihood():
     quarters = pd.period_range("1947Q3", periods=len(task.data), freq="Q")
     data = pd.DataFrame(task.data, quarters, task.observed)
-    return lambda value: solve(value).filter(data).loglik
+    return lambda value: solve(value).filter(data, presample=0, lik_init=1).loglik
 
 
 serve(model.solve, solve, response, likelihood)

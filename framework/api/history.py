@@ -19,6 +19,7 @@ from ..data.reading import Data
 from ..data.sample_dates import SampleDate
 from ..declare.priors import Prior
 from ..estimate import counterfactual
+from ..estimate.continuation import Continuation
 from ..estimate.evaluation import Evaluation, evaluate
 from ..estimate.forecast import look_ahead
 from ..estimate.history import FilteredSample, Grouping, data_table, decomposition
@@ -116,12 +117,13 @@ class History:
         """
         past, model = self._past, self.solution.model
         plain = [event for event in events if not isinstance(event, Scenario)]
-        listed, changed = list(plain), model
-        for scenario in (event for event in events if isinstance(event, Scenario)):
-            listed += [in_reported_units(past, event, plain) for event in scenario.events]
+        scenarios, changed = [event for event in events if isinstance(event, Scenario)], model
+        for scenario in scenarios:
             if scenario._swap or scenario._parameters:
                 changed = scenario.applied_to(changed).frozen()
         other = None if changed is model else calibrated_of(changed).solve()
+        ahead = Continuation.of(past, other)
+        listed = plain + [in_reported_units(ahead, e, plain) for s in scenarios for e in s.events]
         projection = look_ahead(past, listed, periods, draws, seed, other=other)
         projection.warn_of_crossings()
         warn_of_implausible_holds(projection)

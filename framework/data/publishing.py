@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from itertools import pairwise, takewhile
 
 import numpy as np
 import pandas as pd
@@ -52,8 +53,10 @@ class Publication:
     @property
     def is_multiplicative(self) -> bool:
         """Whether it enters by its log or its growth rate, and so moves in percent."""
-        names = (step.name for step in self.steps if step.name not in ("*", "/"))
-        return next(names, "") in ("log", "growth", "yoy_growth")
+        factors = list(takewhile(lambda step: step.name in ("*", "/"), self.steps))
+        name = next((step.name for step in self.steps[len(factors) :]), "")
+        is_positive = math.prod(as_line(step)[0] for step in factors) > 0
+        return is_positive and name in ("log", "growth", "yoy_growth")
 
     @property
     def is_a_level(self) -> bool:
@@ -114,6 +117,7 @@ class Publication:
         for t in np.flatnonzero(np.isnan(known[lag:])) + lag:
             earlier, change = levels[..., t - lag], path[..., t]
             levels[..., t] = earlier * (1 + change) if "growth" in step.name else earlier + change
+        _close_gaps(levels, path, known, lag, "growth" in step.name)
         for t in np.flatnonzero(np.isnan(known[:-lag]))[::-1]:  # before the column's first value
             later, change = levels[..., t + lag], path[..., t + lag]
             back = later / (1 + change) if "growth" in step.name else later - change
@@ -129,6 +133,21 @@ class Publication:
             last = known[-1]
             filled += np.maximum(periods - last, 0) * (filled[last] - filled[last - 1])
         return filled
+
+
+def _close_gaps(levels: Array, changes: Array, known: Array, lag: int, as_ratio: bool) -> None:
+    """Levels carried through a gap miss the one after it. Each change takes an equal share."""
+    for first in range(lag):
+        seen = first + lag * np.flatnonzero(~np.isnan(known[first::lag]))
+        for before, after in pairwise(seen):
+            if after - before > lag:
+                gap = np.arange(before + lag, after, lag)
+                shares = (gap - before) / (after - before)
+                last, change = levels[..., gap[-1:]], changes[..., [after]]
+                if as_ratio:
+                    levels[..., gap] *= (known[after] / (last * (1 + change))) ** shares
+                else:
+                    levels[..., gap] += (known[after] - last - change) * shares
 
 
 def _padded(values: Array, length: int) -> Array:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..analyse.events import MOST_PLANNED_PERIODS
 from ..expressions.tree import Name
 from ..solve.solved import Solved
-from ..support import Array, indices, listing, warn
+from ..support import Array, Kind, ModelError, indices, listing, warn
 from .counterfactual import held_in_rows, moves_of, still_defined
 from .history import FilteredSample
 from .measurement import ExtendedSolution, extend
@@ -30,7 +30,14 @@ class Continuation:
         if other is None:
             return cls(past, past.model)
         other.require_fixed_coefficients("a forecast")
-        return cls(past, extend(other, still_defined(past.sample.definitions, other)))
+        ahead = cls(past, extend(other, still_defined(past.sample.definitions, other)))
+        if past.sample.options.loglinear and np.abs(ahead.moved(0) / past.row_units).max() > 1e-9:
+            raise ModelError(
+                "the scenario moves the steady state, around which `loglinear` takes its logs.",
+                kind=Kind.MEANINGLESS_SCENARIO,
+                hint="leave `loglinear` out, and write the logs that you need as equations.",
+            )
+        return ahead
 
     @cached_property
     def rows(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -48,9 +48,7 @@ class Revision:
         self._new, self._old = new, old
         before, now = old.past.sample, new.past.sample
         known, columns = _columns(before), _columns(before) | _columns(now)
-        revised = {
-            name: columns[name].reindex(x.index).where(x.notna()) for name, x in known.items()
-        }
+        revised = {name: _revised(x, columns[name]) for name, x in known.items()}
         with warnings.catch_warnings(action="ignore", category=ModelWarning):  # given by the two
             updated = FilteredSample(old.past.model, _on(before, columns, now.periods))
             self._steps = [
@@ -81,6 +79,11 @@ class Revision:
         return look_ahead(
             past, old.events, length, old.draws, old.seed, other=model_of.other, elapsed=elapsed
         )
+
+
+def _revised(old: pd.Series, new: pd.Series) -> pd.Series:
+    """A period that the new file does not reach back to was not revised."""
+    return new.reindex(old.index).where(old.notna()).where(old.index.isin(new.index), old)
 
 
 def _columns(sample: Sample) -> dict[str, pd.Series]:

@@ -1,8 +1,8 @@
 """Forecasts from the end of a sample, with or without events, and the uncertainty around them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from statistics import NormalDist
 
 import numpy as np
@@ -24,7 +24,7 @@ from .history import FilteredSample
 from .judgement import Judgement, publication_of, read_judgement
 from .series import Published, checked_probability
 from .spread import Effects, Spread
-from .window import deepest_window, window_of
+from .window import deepest_window, uncertain_end, window_of
 
 MOST_DRAWS = 100_000
 # Up to this share of the draws may have no solution at a bound, and be left out with a warning.
@@ -228,12 +228,17 @@ class Projection:
         moved = self.ahead.moved
         return [
             *((rows[row], t, float(x + moved(t)[rows[row]]), std) for row, t, x, std in steered),
-            *self.judgement.facts,
+            *(fact[:4] for fact in self.judgement.facts),
         ]
 
     @cached_property
+    def _announced(self) -> Plan:
+        start = self.ahead.start(self.past.filtered.final_mean)
+        return self.effects.with_announcements(start[: len(self.ahead.model.solved.transition)])
+
+    @cached_property
     def _spread(self) -> Spread:
-        depth = max(min(self.past.ragged_edge, deepest_window(self.past)), self.judgement.depth)
+        depth = max(min(uncertain_end(self.past), deepest_window(self.past)), self.judgement.depth)
         return Spread(window_of(self.past, depth), self.effects, self.judgement)
 
     @cached_property
@@ -279,11 +284,23 @@ class Projection:
                     )
 
     def _likely(self, spread: Spread) -> Array:
-        past = self.past
+        past, plan, state = self.past, self._announced, self.past.filtered.final_mean
         recent = past.smoothed.variables[len(past.sample.periods) - spread.depth :]
-        return spread.likely_sources(
-            np.vstack([recent, self._run(self.plan, past.filtered.final_mean)[0]])
-        )
+        base = np.vstack([recent, self._run(plan, state)[0]])
+        run = partial(self._disturbed, spread, plan, recent, state)
+        return self._at_the_bound(spread, spread.likely_sources(base), base, run)
+
+    def _disturbed(
+        self, spread: Spread, plan: Plan, recent: Array, state: Array, sources: Array
+    ) -> Array:
+        changes, shocked = spread.disturbed(plan, sources)
+        return np.vstack([recent + changes[:-1], self._run(shocked, state + changes[-1])[0]])
+
+    def _at_the_bound(
+        self, spread: Spread, sources: Array, base: Array, run: Callable[[Array], Array]
+    ) -> Array:
+        is_bent = not self.normal and any(fact.period >= 0 for fact in self.judgement.facts)
+        return spread.corrected(sources, base, run) if is_bent else sources
 
     @cached_property
     def _sources(self) -> Array | None:
@@ -293,7 +310,7 @@ class Projection:
     @cached_property
     def _central(self) -> tuple[Array, Array, Trajectory]:
         """What the judgement adds to the window and its final state, and the path from there."""
-        changes, plan = np.zeros((1, self.past.model.size)), self.plan
+        changes, plan = np.zeros((1, self.past.model.size)), self._announced
         if self._sources is not None:
             changes, plan = self._spread.disturbed(plan, self._sources)
         return changes, *self._run(plan, self.past.filtered.final_mean + changes[-1])
@@ -312,25 +329,21 @@ class Projection:
         if (cells := self.draws * (spread.depth + self.length) * past.model.size) > MOST_CELLS:
             what = f"the bands take {cells:,} simulated values"
             raise past_limit(what, MOST_CELLS, "ask for fewer `draws` or `periods`.")
-        random, root = (
-            np.random.default_rng(self.seed),
-            spread.root if self.judgement.facts else None,
-        )
+        root = spread.root if self.judgement.facts else None
         count = spread.window.final.shape[1] + effects.periods * len(effects.shock_root)
-        count += len(self.plan.tunes)
-        plan = (
-            self.plan
-            if self._sources is None
-            else self._spread.disturbed(self.plan, self._sources)[1]
-        )
+        count = count + len(self.plan.tunes) if root is None else root.shape[1]
+        drawn = np.random.default_rng(self.seed).standard_normal((self.draws, count))
+        drawn -= drawn.mean(axis=0)  # or a bound that never binds would move the mean
+        plan = self._announced
+        if self._sources is not None:
+            plan = self._spread.disturbed(plan, self._sources)[1]
         recent = self.history[len(self.history) - spread.depth :] if spread.depth else self.path[:0]
-        state, paths, failures = past.filtered.final_mean + self._central[0][-1], [], 0
-        for _ in range(self.draws):
-            sources = random.standard_normal(count if root is None else root.shape[1])
-            changes, shocked = spread.disturbed(plan, sources if root is None else root @ sources)
+        state, base = past.filtered.final_mean + self._central[0][-1], [recent, self._central[1]]
+        run, paths, failures = partial(self._disturbed, spread, plan, recent, state), [], 0
+        for sources in drawn if root is None else drawn @ root.T:
             try:
-                future = self._run(shocked, state + changes[-1])[0]
-                paths.append(np.vstack([recent + changes[:-1], future[: self.length]]))
+                path = run(self._at_the_bound(spread, sources, np.vstack(base), run))
+                paths.append(path[: spread.depth + self.length])
             except ModelError as error:
                 failures += 1
                 if failures > MOST_FAILURES * self.draws:
@@ -368,6 +381,7 @@ def look_ahead(
     reach = max([reach, *(fact.period + 1 for fact in judgement.facts)])
     plan = plan_events(solved, judgement.interventions, np.zeros((reach, len(solved.transition))))
     if plan.floors:
+        _refuse_soft_holds_on_bounds(ahead, judgement, plan)
         wandering = Modes(ahead.model.space).wandering()
         floors = (evolve(f, foresight=FORESIGHT) if wandering[f.row] else f for f in plan.floors)
         plan = evolve(plan, floors=tuple(floors))
@@ -381,10 +395,30 @@ def look_ahead(
     return projection
 
 
+def _refuse_soft_holds_on_bounds(ahead: Continuation, judgement: Judgement, plan: Plan) -> None:
+    """No innovation moves a variable that stands at its bound."""
+    rows = dict(zip(*ahead.rows, strict=True))
+    held = {rows.get(fact.row) for fact in judgement.facts if fact.period >= 0}
+    for row in {floor.row for floor in plan.floors} & (held | {tune.row for tune in plan.tunes}):
+        name = ahead.model.solved.layout.names[row]
+        raise ModelError(
+            f"`{name}` is both held and bounded.",
+            kind=Kind.MEANINGLESS_SCENARIO,
+            hint="drop the bound, or hold another variable.",
+            variables=[name],
+        )
+
+
 def _in_reported_units(past: FilteredSample, error: ModelError) -> ModelError:
     """A scenario's hint speaks of deviations, which a forecast's bounds are not."""
     if error.kind == Kind.NO_SOLUTION_AT_THE_BOUND:
-        report = past.report
-        rests = [f"`{n}` = {report.offsets[report.position(n)]:.4g}" for n in error.variables]
-        error.hint = f"use a bound further from the steady state, which is {', '.join(rests)}."
+        rests = {n: past.report.offsets[past.report.position(n)] for n in error.variables}
+        for column, way in past.publications.items():
+            if way.variable in error.variables and way.steps and way.is_a_level:
+                line = np.full(len(past.sample.periods) + 1, rests[way.variable])
+                rests[column] = way.published(past.in_model_terms(way.variable, line))[-1]
+        listed = ", ".join(
+            f"`{name}` = {round(value, 12) + 0.0:.4g}" for name, value in rests.items()
+        )
+        error.hint = f"use a bound further from the steady state, which is {listed}."
     return error

@@ -1,6 +1,5 @@
 """A forecaster's events, with dates and in reported units, become periods and deviations."""
 
-import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -8,22 +7,27 @@ import numpy as np
 import pandas as pd
 from attrs import define, evolve, field
 
-from ..analyse.events import MOST_PLANNED_PERIODS, Bound, Date, Event, Hold, Shock
+from ..analyse.events import MOST_PLANNED_PERIODS, Bound, Event, Hold, Shock
 from ..analyse.plans import horizon
 from ..data.publishing import Publication
-from ..data.sample_dates import periods_between, read_sample_date
 from ..support import Array, Kind, ModelError, listing, past_limit, unknown
 from .continuation import Continuation
+from .event_dates import by_period, period_of, warn_of_sparse_days
 from .history import FilteredSample, data_table
 
 
 class Fact(NamedTuple):
-    """An observation of a row, with an error of `std`. Periods in the sample are negative."""
+    """An observation of a row, with an error of `std`. Periods in the sample are negative.
+
+    A level is a sum of changes. Its error is that of this fact plus the `earlier` ones, which
+    are given by their number and weight.
+    """
 
     row: int
     period: int
     value: float
     std: float
+    earlier: tuple[tuple[int, float], ...] = ()
 
 
 @define
@@ -40,56 +44,14 @@ class Judgement:
         return -min([0, *(f.period for f in self.facts), *(s[0] for s in self.past_shocks)])
 
 
-def period_of(date: Date | int, periods: pd.Index, elapsed: int | None = None) -> int:
-    """0 is the first period after `periods`. A number was counted `elapsed` periods ago."""
-    if isinstance(date, int):
-        return date - (elapsed or 0)
-    if not isinstance(periods, pd.PeriodIndex):
-        raise ModelError(
-            f"an event has the date {date}, but the data have no dates.",
-            hint="count `start` from 0, which is the first period after the sample.",
-        )
-    if isinstance(date, datetime.date):
-        first = last = pd.Period(date, periods.freq)
-    else:
-        first, last = (read_sample_date(date, periods, side) for side in ("start", "end"))
-    if first != last or first < periods[0]:
-        raise ModelError(
-            f"{date} is not one period from {periods[0]} on.",
-            hint=f"write it like {periods[-1] + 1}.",
-        )
-    if (number := periods_between(periods[-1], first) - 1) > MOST_PLANNED_PERIODS:
-        raise past_limit(f"{date} is too far ahead", MOST_PLANNED_PERIODS, "check the date.")
-    return number
-
-
-def by_period(
-    event: Shock | Hold, periods: pd.Index, elapsed: int | None = None
-) -> dict[int, float | None]:
-    """Its values. A shock's None is one standard deviation."""
-    values = (
-        event.values if isinstance(event, Hold) else (None,) if event.size is None else event.size
-    )
-    if isinstance(event.start, tuple):
-        numbers = [period_of(date, periods) for date in event.start]
-    else:
-        numbers = list(
-            range(first := period_of(event.start, periods, elapsed), first + len(values))
-        )
-    if len(set(numbers)) < len(numbers):
-        raise ModelError(
-            "a path has two values for one period.", hint="give it the data's frequency."
-        )
-    pairs = sorted(zip(numbers, values, strict=True), key=lambda pair: pair[0])
-    return {n: value for n, value in pairs if value is not None or isinstance(event, Shock)}
-
-
 def read_judgement(
     ahead: Continuation, events: Sequence[Event], elapsed: int | None = None
 ) -> Judgement:
     """With `elapsed`, the events are that many periods old, and what data overtook is dropped."""
     judgement = Judgement()
     for event in events:
+        if isinstance(event, Shock | Hold):
+            warn_of_sparse_days(event, ahead.past.sample.periods)
         if isinstance(event, Shock):
             _add_shock(judgement, ahead, event, elapsed)
         elif isinstance(event, Hold):
@@ -136,25 +98,35 @@ def _add_hold(judgement: Judgement, ahead: Continuation, event: Hold, elapsed: i
     values = {
         n: x for n, x in by_period(event, past.sample.periods, elapsed).items() if x is not None
     }
+    if max(values, default=0) >= MOST_PLANNED_PERIODS:
+        raise past_limit("a hold is too far ahead", MOST_PLANNED_PERIODS, "check its `start`.")
     publication = None if event.column is None else publication_of(past, event.column)
     name = publication.variable if publication else event.variable
-    position = past.report.position(name)
+    position = _position(past, name)
     values = dict(_not_in_the_data(past, name, publication, values, elapsed is not None))
-    stds = dict.fromkeys(values, event.std or 0.0)
+    slopes = np.eye(len(values))
     if publication:
-        step = 1e-6 * max(map(abs, values.values()), default=1.0) or 1e-6
-        reported = _from_column(past, publication, values)
-        for n in values if event.std else ():
-            nudged = _from_column(past, publication, values | {n: values[n] + step})
-            stds[n] *= abs(nudged[n] - reported[n]) / step
-        values = reported
+        slopes = _slopes(past, publication, values) if event.std and values else slopes
+        values = _from_column(past, publication, values)
+    stds = dict(zip(values, (event.std or 0.0) * np.abs(np.diag(slopes)), strict=True))
+    weights = np.tril(np.diag(slopes)[:, None] * np.linalg.inv(slopes), -1)
     row, scale = past.report.rows[position], past.report.scales[position]
     announced, moves = _announced(event, past.sample.periods, elapsed), {}
-    for period, value in values.items():
+    first = len(judgement.facts)
+    for (period, value), sums in zip(values.items(), weights, strict=True):
         _require_level(past, name, period)
         deviation = (value - _line(past, position, period)) / scale
+        earlier = tuple((first + int(n), float(sums[n])) for n in np.flatnonzero(sums))
         if period < 0 or (event.std is not None and event.by is None and not announced):
-            judgement.facts.append(Fact(row, period, deviation, stds[period] / scale))
+            judgement.facts.append(Fact(row, period, deviation, stds[period] / scale, earlier))
+        elif earlier:
+            raise ModelError(
+                f"`{event.column}` enters the model as a change, so a soft hold on several of its "
+                "levels can have no `by` and cannot be announced.",
+                kind=Kind.MEANINGLESS_SCENARIO,
+                hint=f"leave those or `std` out, or hold `{name}`.",
+                variables=[name],
+            )
         else:
             moves[period] = deviation - ahead.moved(period)[row]
     if moves:
@@ -174,6 +146,28 @@ def _add_hold(judgement: Judgement, ahead: Continuation, event: Hold, elapsed: i
                 column=None,
             )
         )
+
+
+def _slopes(past: FilteredSample, publication: Publication, values: Mapping[int, float]) -> Array:
+    """Of the variable in each held period, by the column's value in each."""
+    step = 1e-6 * max(map(abs, values.values())) or 1e-6
+
+    def nudged(period: int, by: float) -> Array:
+        path = {**values, period: values[period] + by}
+        return np.array([*_from_column(past, publication, path).values()])
+
+    return np.transpose([nudged(n, step) - nudged(n, -step) for n in values]) / (2 * step)
+
+
+def _position(past: FilteredSample, name: str) -> int:
+    if name not in past.report.names and name in past.publications:
+        raise ModelError(
+            f"`{name}` is a column of the data, and no variable of the model.",
+            kind=Kind.UNKNOWN_VARIABLE,
+            hint=f'write `column="{name}"`.',
+            variables=[name],
+        )
+    return past.report.position(name)
 
 
 def publication_of(past: FilteredSample, column: str) -> Publication:
@@ -245,7 +239,7 @@ def _bound(ahead: Continuation, event: Bound) -> Bound:
                 name, f"`{event.column}` enters the model as a change or a falling line"
             )
         bounds = list(_from_column(past, publication, dict(enumerate(bounds))).values())
-    position = past.report.position(name)
+    position = _position(past, name)
     _require_variable(ahead, name)
     _require_level(past, name, 0)
     row, scale = past.report.rows[position], past.report.scales[position]

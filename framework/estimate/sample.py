@@ -141,7 +141,8 @@ def prepare(
     if observables is None:
         data, columns, values = _by_name(data, system, observed)
         observables = _narrowed(columns, observed)
-        has_steps = options.prefilter or options.loglinear or options.first_obs or options.nobs
+        is_cut = (options.first_obs or 1) > 1 or options.nobs
+        has_steps = options.prefilter or options.loglinear or is_cut
         if start is None and end is None and not has_steps:
             if observables != columns:
                 values = data[observables].to_numpy()

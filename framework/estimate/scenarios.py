@@ -9,23 +9,23 @@ from attrs import evolve
 from ..analyse.by_quantity import in_own_names
 from ..analyse.events import Bound, Event, Hold
 from ..support import warn
+from .continuation import Continuation
+from .event_dates import by_period
 from .forecast import Projection, look_ahead
-from .history import FilteredSample
-from .judgement import by_period
 
 # A held value this many standard deviations from the free forecast may be in the wrong unit.
 IMPLAUSIBLE = 10.0
 
 
-def in_reported_units(past: FilteredSample, event: Event, baseline: Sequence[Event]) -> Event:
-    """In a scenario, a hold is measured from the `baseline`, and a bound from the steady state."""
+def in_reported_units(ahead: Continuation, event: Event, baseline: Sequence[Event]) -> Event:
+    """In a scenario, a hold is measured from the `baseline`, and a bound from its steady state."""
+    past, report = ahead.past, ahead.past.report
     if not isinstance(event, Hold | Bound) or event.column is not None:
         return event
     if isinstance(event, Bound):
-        position = past.report.position(event.variable)
-        return evolve(
-            event, bound=past.report.offsets[position] + event.bound * past.report.scales[position]
-        )
+        position = report.position(event.variable)
+        bound = event.bound + ahead.moved(0)[report.rows[position]]
+        return evolve(event, bound=report.offsets[position] + bound * report.scales[position])
     event = in_own_names(past.model.solved, event)
     assert isinstance(event, Hold)
     scale = past.report.scales[past.report.position(event.variable)]

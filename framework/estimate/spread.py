@@ -1,10 +1,12 @@
 """The uncertainty of a forecast and of the periods before it, from independent sources of error."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 from attrs import evolve, frozen
 
+from ..analyse.paths import simulate
 from ..analyse.plans import Plan
 from ..analyse.responses import MOST_CELLS
 from ..analyse.stationary import square_root
@@ -14,6 +16,8 @@ from .continuation import Continuation
 from .judgement import Judgement
 from .measurement import ExtendedSolution
 from .window import Window
+
+_MOST_STEPS = 50
 
 
 @frozen(eq=False, slots=False)
@@ -26,8 +30,21 @@ class Effects:
 
     @cached_property
     def tuning(self) -> Tuning | None:
-        solved = self.ahead.model.solved
-        return Tuning(solved, self.plan, self.periods) if self.plan.tunes else None
+        """Of disturbances. Nobody foresees them, so their answers cannot be announced."""
+        tunes = tuple(evolve(tune, known_from=tune.period) for tune in self.plan.tunes)
+        solved, plan = self.ahead.model.solved, evolve(self.plan, tunes=tunes)
+        return Tuning(solved, plan, self.periods) if tunes else None
+
+    def with_announcements(self, start: Array) -> Plan:
+        """The plan with announced tunes met from `start`, and set to keep what they reached."""
+        plan, solved = self.plan, self.ahead.model.solved
+        if all(tune.known_from == tune.period for tune in plan.tunes):
+            return plan
+        tuning = Tuning(solved, plan, self.periods)
+        plan = tuning.met(plan, start)
+        reached = tuning.held(simulate(solved, plan, self.periods, start).states)
+        pairs = zip(plan.tunes, reached, strict=True)
+        return evolve(plan, tunes=tuple(evolve(tune, value=x) for tune, x in pairs))
 
     @cached_property
     def shock_root(self) -> Array:
@@ -123,12 +140,38 @@ class Spread:
     def root(self) -> Array:
         """The sources, as loadings on new ones, once the facts are known."""
         stds = [fact.std for fact in self.judgement.facts]
-        gain, seen = self._gain, self.at_facts(self.prior)
+        gain, seen = self._gain, self._seen
         return np.hstack([np.eye(len(gain)) - gain @ seen, gain * stds])
 
     def at_facts(self, path: Array) -> Array:
         facts = self.judgement.facts
-        return path[[self.depth + fact.period for fact in facts], [fact.row for fact in facts]]
+        periods, rows = [self.depth + fact.period for fact in facts], [fact.row for fact in facts]
+        return self._sums @ path[periods, rows]
+
+    def corrected(self, sources: Array, base: Array, run: Callable[[Array], Array]) -> Array:
+        """`sources`, moved until `run` of them says of the facts what ``base + prior`` said.
+
+        A bound bends the path, so that linear weights miss the facts. The miss is taken as a
+        further gap to be closed, and found by Broyden's method.
+        """
+        scale = np.linalg.norm(self._seen, axis=1) + np.abs(self.at_facts(base)) + 1e-12
+
+        def miss(gaps: Array) -> Array:
+            moved = sources + self._gain @ (scale * gaps)
+            return (self.at_facts(base - run(moved)) + self._seen @ moved) / scale - gaps
+
+        gaps, inverse = np.zeros(len(scale)), np.eye(len(scale))
+        left = miss(gaps)
+        for _ in range(_MOST_STEPS):
+            if np.abs(left).max() < 1e-9:
+                return sources + self._gain @ (scale * gaps)
+            step = inverse @ left
+            gaps, before = gaps + step, left
+            left = miss(gaps)
+            answer = inverse @ (before - left)
+            if step @ answer > 1e-3 * (step @ step):
+                inverse += np.outer(step - answer, step @ inverse) / (step @ answer)
+        raise self._no_room("the bound leaves")
 
     def likely_sources(self, path: Array) -> Array:
         """Their mean, given the judgement. `path` is the one that they are measured from."""
@@ -151,7 +194,7 @@ class Spread:
             sources[first : first + count] += shift
         if not self.judgement.facts:
             return sources
-        wanted = np.array([fact.value for fact in self.judgement.facts])
+        wanted = self._sums @ [fact.value for fact in self.judgement.facts]
         return sources + self._gain @ (wanted - self.at_facts(path + self.prior @ sources))
 
     def disturbed(self, plan: Plan, sources: Array) -> tuple[Array, Plan]:
@@ -171,18 +214,33 @@ class Spread:
         return recent, evolve(plan, surprises=surprises, tunes=tunes)
 
     @cached_property
+    def _sums(self) -> Array:
+        sums = np.eye(len(self.judgement.facts))
+        for row, fact in zip(sums, self.judgement.facts, strict=True):
+            for number, weight in fact.earlier:
+                row[number] = weight
+        return sums
+
+    @cached_property
+    def _seen(self) -> Array:
+        return self.at_facts(self.prior)
+
+    @cached_property
     def _gain(self) -> Array:
-        facts, past = self.judgement.facts, self.effects.ahead.past
-        seen, stds = self.at_facts(self.prior), np.array([fact.std for fact in facts])
+        seen, stds = self._seen, np.array([fact.std for fact in self.judgement.facts])
         if not self.window.final.any():  # the past counts as known, so its facts say nothing
             stds[~seen.any(axis=1)] = 1.0
         gain = conditioning_gain(seen, stds, 100 * np.abs(self.prior).max(initial=0.0))
         if gain is None:
-            names = [past.report.names[past.report.rows.index(fact.row)] for fact in facts]
-            raise ModelError(
-                f"the data and the other holds leave no room to hold {listing(names)} as asked.",
-                kind=Kind.MEANINGLESS_SCENARIO,
-                hint="give the hold a `std`, or hold fewer values.",
-                variables=names,
-            )
+            raise self._no_room("the data and the other holds leave")
         return gain
+
+    def _no_room(self, who: str) -> ModelError:
+        report = self.effects.ahead.past.report
+        names = [report.names[report.rows.index(fact.row)] for fact in self.judgement.facts]
+        return ModelError(
+            f"{who} no room to hold {listing(names)} as asked.",
+            kind=Kind.MEANINGLESS_SCENARIO,
+            hint="give the hold a larger `std`, or hold fewer values.",
+            variables=names,
+        )

@@ -1,11 +1,14 @@
 """What the data leave uncertain about the last periods of a sample, jointly."""
 
+from contextlib import suppress
+
 import numpy as np
 from attrs import evolve, frozen
 
 from ..analyse.responses import MOST_CELLS
 from ..analyse.stationary import square_root
-from ..support import Array, past_limit
+from ..data.steps import periods_in_year
+from ..support import Array, ModelError, past_limit
 from .history import FilteredSample
 from .kalman import factors
 
@@ -28,6 +31,15 @@ class Window:
 def deepest_window(past: FilteredSample) -> int:
     size, shocks = past.model.size, len(past.model.solved.shocks) + len(past.sample.names)
     return min(len(past.sample.periods) - 1, int((MOST_CELLS / 4 / size / shocks) ** 0.5))
+
+
+def uncertain_end(past: FilteredSample) -> int:
+    """The ragged edge, or from the first gap in the two years that growth rates look back on."""
+    reach = 0
+    with suppress(ModelError):  # data without dates have no years
+        reach = min(2 * periods_in_year(past.sample.periods), 24)
+    gaps = np.isnan(past.sample.values[::-1][:reach]).any(axis=1)
+    return max(past.ragged_edge, int(np.flatnonzero(gaps).max(initial=-1)) + 1)
 
 
 def window_of(past: FilteredSample, depth: int) -> Window:

@@ -8,9 +8,9 @@ import pandas as pd
 from ...analyse.events import Bound, Event, LowerBound, Shock, innovations_of
 from ...declare.records import Variable
 from ...estimate.evaluation import METHODS, Evaluation
+from ...estimate.event_dates import by_period, period_of
 from ...estimate.forecast import Projection
 from ...estimate.history import FilteredSample
-from ...estimate.judgement import by_period, period_of
 from ..captions import headlines, sentence_case, series_records, shown_series
 from ..units import display_factor
 from .evaluation import main_horizons, notes_on_scores, scores_as_shown
