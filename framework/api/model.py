@@ -210,6 +210,36 @@ class Model:
         partition = None if states is None else self.partition(states=states)
         return Solution(self, self._calibrated.solve(), partition)
 
+    def perfect_foresight(
+        self,
+        *,
+        periods: int = 200,
+        shocks: Mapping[str, float | Iterable[float]] | None = None,
+        initial: Mapping[str, float] | Model | None = None,
+        permanent: Mapping[str, float] | None = None,
+    ) -> pd.DataFrame:
+        """The levels on the nonlinear path, if the whole future is learnt in period 0.
+
+        After `periods`, the variables are at the new steady state.
+
+        Parameters
+        ----------
+        shocks
+            The values of each innovation from period 0 on.
+        initial
+            The levels of variables before period 0, or a model in whose steady state they were.
+            By default it is this model's.
+        permanent
+            The new values of parameters, and what is added to innovations in every period.
+        """
+        from ..analyse.foresight import perfect_foresight
+
+        start = (
+            initial._calibrated if isinstance(initial, Model) else as_mapping(initial, "initial")
+        )
+        given, lasting = as_mapping(shocks, "shocks"), as_mapping(permanent, "permanent")
+        return perfect_foresight(self._calibrated, periods, given, start, lasting)
+
     def estimate(
         self,
         data: Data | Sequence[Data] | None = None,

@@ -128,7 +128,7 @@ Use = Literal["model", "static", "dynamic", "spare"]
 
 @frozen
 class Equation:
-    SYMBOLIC: ClassVar = ("left", "right")
+    SYMBOLIC: ClassVar = ("left", "right", "limit")
 
     label: str
     left: Expression
@@ -138,6 +138,7 @@ class Equation:
     tolerance: float = 0.0  # a steady-state residual to accept, beyond rounding error
     tags: tuple[str, ...] = ()  # as `key=value`; a block can be carved out by them
     source: str = field(default="", eq=False)  # its file and line, if it was read from one
+    limit: Operation | None = None  # `x > b`, at which it gives way under perfect foresight
 
     def __str__(self) -> str:
         return f"{to_text(self.left)} = {to_text(self.right)}"

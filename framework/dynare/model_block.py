@@ -24,6 +24,7 @@ from .language.statements import Statement
 from .occbin import read_constraints
 
 _MOST_PROBLEMS = 20
+_LIMIT = re.compile(r"\s*(\w+)\s*([<>])\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d\d?)?)\s*")
 _NAMES = re.compile(r"[^,\s]+")
 _BOUND = re.compile(r"\u27c2|_\|_")  # of a complementarity condition
 
@@ -120,7 +121,13 @@ class ModelBlock:
         if self._linear and role != "static":
             self._require_linear(equation)
         if "mcp" in tags:
-            self._file.notices.add("bounds were ignored", tags["mcp"], self._place)
+            heading = "bounds were ignored, except under perfect foresight"
+            self._file.notices.add(heading, tags["mcp"], self._place)
+            if (bound := _LIMIT.fullmatch(tags["mcp"])) and self._file.kinds.get(
+                bound[1]
+            ) == "variable":
+                limit = Operation(bound[2], (Name(bound[1]), tree.number(float(bound[3]))))
+                equation = evolve(equation, limit=limit)
         written = tuple(f"{key}={value}" for key, value in tags.items() if value)
         self.equations.append(evolve(equation, tags=written))
 

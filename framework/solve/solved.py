@@ -98,15 +98,7 @@ class Solved:
 
     def require_fixed_coefficients(self, purpose: str) -> None:
         if self.state_dependent:
-            names = sorted(self.system.state_dependent)
-            raise ModelError(
-                f"for {purpose} the coefficients must be fixed, but {listing(names)} depend on "
-                "the state.",
-                kind=Kind.STATE_DEPENDENT_MODEL,
-                hint="solve `model.frozen()`, which keeps their steady-state values.",
-                blocks=[self.system.parameters.owners[name][0] for name in names],
-                parameters=names,
-            )
+            require_fixed_coefficients(self.system, purpose)
 
     def values_in(self, state: Array, period: int) -> Array:
         """The values with the coefficients of `state`, which follows `compiled.slots.state`."""
@@ -140,6 +132,18 @@ class Solved:
             raise together([error], heading).about(
                 parameters=names, values={"period": period, **found}
             ) from None
+
+
+def require_fixed_coefficients(system: System, purpose: str) -> None:
+    if names := sorted(system.state_dependent):
+        raise ModelError(
+            f"for {purpose} the coefficients must be fixed, but {listing(names)} depend on "
+            "the state.",
+            kind=Kind.STATE_DEPENDENT_MODEL,
+            hint="solve `model.frozen()`, which keeps their steady-state values.",
+            blocks=[system.parameters.owners[name][0] for name in names],
+            parameters=names,
+        )
 
 
 def checked_rule(

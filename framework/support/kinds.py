@@ -99,6 +99,7 @@ class Kind(StrEnum):
     NOT_A_STATE = "not a state", _MISUSE
     STATE_DEPENDENT_MODEL = "state-dependent model", _MISUSE
     MEANINGLESS_SCENARIO = "meaningless scenario"
+    NO_PATH = "no path"
     NO_SOLUTION_AT_THE_BOUND = "no solution at the bound"
     NOTHING_TO_EXPLAIN = "nothing to explain"
     UNSOLVABLE_COMBINATION = "unsolvable combination"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
+from typing import Protocol
 
 import numpy as np
 import symengine as se
@@ -82,10 +83,14 @@ class Slots:
         return self._symbols[label]
 
 
+class Placing(Protocol):
+    of_symbol: dict[Symbolic, int]
+
+
 class Formulas:
     """Expressions compiled once, to be evaluated at many vectors of values."""
 
-    def __init__(self, expressions: Sequence[Symbolic], slots: Slots) -> None:
+    def __init__(self, expressions: Sequence[Symbolic], slots: Placing) -> None:
         self._size = len(expressions)
         self._batches = []
         for first in range(0, len(expressions), _BATCH):
@@ -103,6 +108,14 @@ class Formulas:
         results = np.empty(self._size)
         for function, inputs, places in self._batches:
             function(values[inputs], results[places])
+        return results
+
+    def of_rows(self, table: Array) -> Array:
+        """The results for each row of values."""
+        results = np.empty((len(table), self._size))
+        for function, inputs, places in self._batches:
+            for values, row in zip(table.take(inputs, axis=1), results[:, places], strict=True):
+                function(values, row)
         return results
 
     def only(self, wanted: Indices) -> Callable[[Array], Array]:

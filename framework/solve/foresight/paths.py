@@ -1,0 +1,120 @@
+"""A path under perfect foresight: the search for it, and the checks on what was found."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from attrs import frozen
+
+from ...assemble.equations import about
+from ...declare.records import Constraint
+from ...support import Array, Kind, ModelError, listing, past_limit, warn
+from ..calibrated import Calibrated
+from ..solved import checked_rule, require_fixed_coefficients
+from .ends import point_after, rest_under
+from .stacked import Attempt, Problem, Stacked
+
+MOST_CELLS = 20_000_000
+_MOST_ATTEMPTS = 40
+_SHORTEST_STRIDE = 1e-3
+_SETTLED = 1e-3  # the share of its largest distance from the end that a variable may have left
+
+
+@frozen(eq=False)
+class Future:
+    """All that is learnt in period 0. `initial` are the levels of the variables until then."""
+
+    initial: Array
+    shocks: Array
+    permanent_shocks: Array
+    parameters: Mapping[str, float]
+
+
+def check_size(model: Calibrated, periods: int) -> None:
+    stacked = model.compiled.once(Stacked)
+    width = stacked.levels.steady + 2 * stacked.levels.own + len(stacked.slopes.rows)
+    if (cells := periods * width) > MOST_CELLS:
+        raise past_limit(
+            f"the path takes {cells:,} numbers", MOST_CELLS, "ask for fewer `periods`."
+        )
+
+
+def foreseen_path(model: Calibrated, future: Future) -> Array:
+    """Levels, by period and variable."""
+    _refuse_other_kinds(model)
+    stacked = model.compiled.once(Stacked)
+    levels, size = stacked.levels, stacked.levels.size
+    point = point_after(model, future.parameters)
+    end = rest_under(stacked, point, future.permanent_shocks)
+    before = levels.at_rest(model.point, levels.coordinates(future.initial))[:size]
+    shocks = future.shocks + future.permanent_shocks
+    with np.errstate(all="ignore"):
+        path = _search(stacked, Problem(before, end[:size], shocks, end[levels.moving :]), end)
+    _warn_of_the_end(stacked, path, end[:size])
+    try:
+        checked_rule(model.compiled, point, explain=False)
+    except ModelError:
+        warn(
+            "The model has no unique stable solution at first order, so this path may be one of "
+            "many, and may change with `periods`. `solve()` says why."
+        )
+    return levels.as_levels(path) + 0.0
+
+
+def _search(stacked: Stacked, problem: Problem, end: Array) -> Array:
+    """If need be, by homotopy: from rest in the last steady state, a share of the way at a time."""
+    resting = end[3 * stacked.levels.size : stacked.levels.moving]
+    path, done, stride = np.tile(problem.after, (len(problem.shocks), 1)), 0.0, 1.0
+    for _ in range(_MOST_ATTEMPTS):
+        share = min(1.0, done + stride)
+        part = problem._replace(
+            before=share * problem.before + (1 - share) * problem.after,
+            shocks=share * problem.shocks + (1 - share) * resting,
+        )
+        attempt = stacked.newton(part, path)
+        if attempt.solved and share == 1:
+            return attempt.path
+        if attempt.solved:
+            path, done, stride = attempt.path, share, 2 * stride
+        elif (stride := (share - done) / 2) < _SHORTEST_STRIDE:
+            break
+    raise _no_path(stacked, attempt, done)
+
+
+def _no_path(stacked: Stacked, attempt: Attempt, done: float) -> ModelError:
+    period, row = map(int, np.unravel_index(np.argmax(attempt.errors), attempt.errors.shape))
+    equation = stacked.levels.form.equations[row].source
+    how = "is furthest from holding" if np.isfinite(attempt.errors).all() else "has no value"
+    singular = " There the equations do not determine the path." if attempt.singular else ""
+    error = ModelError(
+        f"the search got {done:.0%} of the way from rest to the start and the shocks that were "
+        f"asked for. Beyond that, {equation} {how} in period {period}.{singular}",
+        kind=Kind.NO_PATH,
+        hint="try smaller shocks, or a start nearer the steady state.",
+        values={"period": period, "share": done},
+    )
+    return about(error, [equation])
+
+
+def _warn_of_the_end(stacked: Stacked, path: Array, end: Array) -> None:
+    """The end counts only for variables with a lead."""
+    gaps, form = np.abs(path - end), stacked.levels.form
+    is_away = gaps[-1] > np.maximum(_SETTLED * gaps.max(axis=0), 1e-9 * (1 + np.abs(end)))
+    if away := [form.variables[n].strip("[]") for n in stacked.read_at(1) if is_away[n]]:
+        warn(
+            f"By period {len(path) - 1}, {listing(away)} did not come to the steady state that "
+            "is imposed after it, which bends the path. Ask for more `periods`, and under a unit "
+            "root leave the last of them out."
+        )
+
+
+def _refuse_other_kinds(model: Calibrated) -> None:
+    model.require_steady_state()
+    if model.state_dependent:
+        require_fixed_coefficients(model.system, "perfect foresight")
+    blocks = (block for top in model.system.blocks for _, block in top.walk())
+    if names := [each.label for block in blocks for each in block.own(Constraint)]:
+        raise ModelError(
+            f"the model has the OccBin constraints {listing(names)}, which apply at first order.",
+            kind=Kind.MEANINGLESS_SCENARIO,
+            hint="use `solve().run`, or state them by `max`, `min` or an `mcp` tag.",
+        )
