@@ -30,6 +30,10 @@ def has_branches(solved: Solved) -> bool:
     return bool(_kinks(solved.system) or regimes_of(solved).names)
 
 
+def kinked_equations(system: System) -> list[str]:
+    return list(unique(equation.name for equation, _ in _kinks(system)))
+
+
 def warn_of_crossings(
     solved: Solved,
     plan: Plan,

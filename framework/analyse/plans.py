@@ -307,3 +307,14 @@ def _refuse_clashes(solved: Solved, plan: Plan) -> None:
         if (tune.row, tune.period) in held:
             name = solved.layout.names[tune.row]
             refuse([name], f"`{name}` is held twice in period {tune.period}.", "keep one hold.")
+        learnt = [*np.flatnonzero(plan.surprises.any(axis=1)), *plan.later_news]
+        learnt += [each.known_from for each in plan.aims]
+        learnt += [t.known_from for t in plan.tunes if t.row != tune.row]
+        if any(tune.known_from < period <= tune.period for period in learnt):
+            name = solved.layout.names[tune.row]
+            refuse(
+                [name],
+                f"the announced hold on `{name}` is soft or has several innovations, and would "
+                "foresee another event that is learnt later.",
+                "announce both for the same period, or hold it exactly `by` one innovation.",
+            )

@@ -44,6 +44,8 @@ class Outcome:
     suspended
         The equation that gave way for each variable that was bounded, or held without `by`, and
         for each constraint.
+    levels
+        `path` in levels, also for variables in logs.
     """
 
     response: pd.DataFrame
@@ -52,6 +54,7 @@ class Outcome:
     shocks: pd.DataFrame
     binding: pd.DataFrame
     suspended: pd.Series = field(factory=lambda: pd.Series(dtype=object))
+    levels: pd.DataFrame = field(factory=pd.DataFrame)
 
 
 def by_period(values: np.ndarray, columns: Sequence[str]) -> pd.DataFrame:
@@ -63,6 +66,15 @@ def labelled(solved: Solved, states: Array) -> pd.DataFrame:
     if not np.isfinite(states).all():
         raise ModelError("the path is too large to compute.", hint="use a smaller shock.")
     return by_period(states[:, solved.rows] + 0.0, solved.variables)
+
+
+def in_levels(solved: Solved, path: pd.DataFrame) -> pd.DataFrame:
+    """A model that drifts is at its `steady_state` in the period before the path."""
+    rest = solved.steady_state + np.outer(np.arange(1, len(path) + 1), solved.drift)
+    with np.errstate(over="ignore", invalid="ignore"):
+        moves = path.to_numpy()
+        levels = np.where(solved.compiled.slots.in_logs, rest * np.exp(moves), rest + moves)
+    return by_period(levels, solved.variables)
 
 
 def checked_periods(solved: Solved, periods: object) -> int:
@@ -119,9 +131,11 @@ def outcome(solved: Solved, events: Sequence[Event], periods: int) -> Outcome:
     binding = by_period(trajectory.binding, bounded)
     if len(set(bounded)) < len(bounded):  # a floor and a ceiling
         binding = binding.T.groupby(level=0, sort=False).any().T
+    path = labelled(solved, trajectory.states)
     return Outcome(
         response=labelled(solved, trajectory.states - reference[:periods]),
-        path=labelled(solved, trajectory.states),
+        path=path,
+        levels=in_levels(solved, path),
         baseline=labelled(solved, reference[:periods]),
         shocks=by_period(trajectory.inputs, inputs),
         binding=binding,
@@ -196,11 +210,15 @@ def _require_states(solved: Solved, names: Sequence[str]) -> None:
             )
 
 
-def random_path(solved: Solved, periods: int, seed: int, burn_in: int) -> Array:
-    """With normal innovations, from the baseline's start."""
+def random_shocks(solved: Solved, periods: int, seed: int, burn_in: int) -> Array:
     burn_in = whole_number(burn_in, "burn_in", least=0)
     length = checked_periods(solved, checked_periods(solved, periods) + burn_in)
     random = np.random.default_rng(whole_number(seed, "seed", least=0, most=2**128))
-    draws = random.standard_normal((length, len(solved.shocks))) @ square_root(solved.covariance)
+    return random.standard_normal((length, len(solved.shocks))) @ square_root(solved.covariance)
+
+
+def random_path(solved: Solved, periods: int, seed: int, burn_in: int) -> Array:
+    """With normal innovations, from the baseline's start."""
+    draws = random_shocks(solved, periods, seed, burn_in)
     start = state_from(solved, declared_start(solved))
-    return watched_path(solved, Plan.of_surprises(draws), length, start).states[burn_in:]
+    return watched_path(solved, Plan.of_surprises(draws), len(draws), start).states[-int(periods) :]

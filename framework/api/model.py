@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import networkx as nx
 import pandas as pd
@@ -42,6 +42,7 @@ from ..support import (
     raise_all,
     shortened,
     unknown,
+    whole_number,
 )
 from .solution import Solution
 
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
     from ..estimate.sample import Observables
     from .difference import Difference
     from .estimation import Estimate
+    from .higher_order import PrunedSolution
 
 
 class Model:
@@ -202,12 +204,28 @@ class Model:
             raise ModelError("that is not a table of paths.", hint="give what `irf` returns.")
         return by_quantity(self._calibrated, paths)
 
-    def solve(self, *, states: Iterable[str] | None = None) -> Solution:
+    @overload
+    def solve(self, *, order: Literal[1] = 1, states: Iterable[str] | None = None) -> Solution: ...
+
+    @overload
+    def solve(self, *, order: Literal[2, 3]) -> PrunedSolution: ...
+
+    @overload
+    def solve(self, *, order: int) -> Solution | PrunedSolution: ...
+
+    def solve(
+        self, *, order: int = 1, states: Iterable[str] | None = None
+    ) -> Solution | PrunedSolution:
         """The unique stable solution, or a `ModelError` that says why there is none.
 
-        `states` asks for P, Q, R and S in another partition; it changes no response.
+        `order` is 1, 2 or 3. At first order, `states` asks for P, Q, R and S in another partition;
+        it changes no response.
         """
         partition = None if states is None else self.partition(states=states)
+        if (order := whole_number(order, "order", most=3)) > 1:
+            from .higher_order import pruned_solution
+
+            return pruned_solution(self, order)
         return Solution(self, self._calibrated.solve(), partition)
 
     def perfect_foresight(

@@ -18,7 +18,7 @@ from attrs import frozen
 from ..expressions import limits
 from ..expressions.printing import to_text
 from ..expressions.tree import Name
-from ..support import Indices
+from ..support import Array, Indices
 from .equations import WiredEquation
 from .graph import Decomposition, Group, match
 
@@ -53,6 +53,13 @@ class Layout:
     width: int
     positions: Indices  # in the flat matrix, of each term of each equation, in order
     auxiliary_positions: Indices  # pairs: +1 for an auxiliary variable, -1 for what it copies
+
+    def matrix(self, coefficients: Array) -> Array:
+        """The first-order form, from a coefficient for each term of each equation."""
+        matrix = np.zeros(self.shape.size * self.width)
+        matrix[self.auxiliary_positions] = (1.0, -1.0)
+        matrix[self.positions] = coefficients
+        return matrix.reshape(self.shape.size, self.width)
 
 
 def lay_out(

@@ -59,10 +59,14 @@ class Publication:
         return is_positive and name in ("log", "growth", "yoy_growth")
 
     @property
+    def is_a_change(self) -> bool:
+        return any(step.name in CHANGES for step in self.steps)
+
+    @property
     def is_a_level(self) -> bool:
         """Whether the variable rises with the column's value in the same period, and that alone."""
         signs = (np.sign(as_line(step)[0]) for step in self.steps if step.name in ARITHMETIC)
-        return math.prod(signs) > 0 and not any(step.name in CHANGES for step in self.steps)
+        return math.prod(signs) > 0 and not self.is_a_change
 
     @property
     def assumption(self) -> str:
@@ -73,7 +77,7 @@ class Publication:
 
     @property
     def _trend_grows(self) -> bool:
-        return self.is_multiplicative and not any(step.name in CHANGES for step in self.steps)
+        return self.is_multiplicative and not self.is_a_change
 
     def published(self, values: Array) -> Array:
         """`values` of the variable, with periods from the sample's first along the last axis.

@@ -75,10 +75,9 @@ class Revision:
     def _as_judged(self, past: FilteredSample, model_of: Projection) -> Projection:
         old = self._old
         elapsed = periods_between(old.past.sample.periods[-1], past.sample.periods[-1])
-        length = old.length - elapsed
-        return look_ahead(
-            past, old.events, length, old.draws, old.seed, other=model_of.other, elapsed=elapsed
-        )
+        like = self._new if elapsed else old  # the same draws cancel where a bound is carried over
+        sampling = like.length, like.draws, like.seed
+        return look_ahead(past, old.events, *sampling, other=model_of.other, elapsed=elapsed)
 
 
 def _revised(old: pd.Series, new: pd.Series) -> pd.Series:

@@ -233,7 +233,13 @@ class Projection:
 
     @cached_property
     def _announced(self) -> Plan:
-        start = self.ahead.start(self.past.filtered.final_mean)
+        state, known = self.past.filtered.final_mean, self.judgement.in_sample
+        if self.plan.tunes and known.depth:
+            spread = evolve(self._spread, judgement=known)
+            path = np.zeros(spread.prior.shape[:2])
+            path[: spread.depth] = self.past.smoothed.variables[-spread.depth :]
+            state = state + spread.disturbed(self.plan, spread.likely_sources(path))[0][-1]
+        start = self.ahead.start(state)
         return self.effects.with_announcements(start[: len(self.ahead.model.solved.transition)])
 
     @cached_property

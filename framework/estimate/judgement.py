@@ -43,6 +43,16 @@ class Judgement:
         """How far it reaches back into the sample."""
         return -min([0, *(f.period for f in self.facts), *(s[0] for s in self.past_shocks)])
 
+    @property
+    def in_sample(self) -> "Judgement":
+        """What counts as data."""
+        kept = [number for number, fact in enumerate(self.facts) if fact.period < 0]
+        facts = [
+            fact._replace(earlier=tuple((kept.index(n), weight) for n, weight in fact.earlier))
+            for fact in map(self.facts.__getitem__, kept)
+        ]
+        return Judgement([], facts, self.past_shocks)
+
 
 def read_judgement(
     ahead: Continuation, events: Sequence[Event], elapsed: int | None = None
@@ -216,6 +226,14 @@ def _from_column(
             f"{listing(str(last + 1 + period) for period in loose)} does not fix `{name}`.",
             kind=Kind.MEANINGLESS_SCENARIO,
             hint=f"give its path without a gap from its last data on, or hold `{name}`.",
+            variables=[name],
+        )
+    if publication.is_a_change and publication.data.iloc[count + min([0, *values]) :].notna().any():
+        raise ModelError(
+            f"`{publication.observable.column}` enters the model as a change, and is held before "
+            "its last value in the data.",
+            kind=Kind.MEANINGLESS_SCENARIO,
+            hint="put that value in the data.",
             variables=[name],
         )
     way = past.sample.transformed

@@ -38,8 +38,11 @@ def uncertain_end(past: FilteredSample) -> int:
     reach = 0
     with suppress(ModelError):  # data without dates have no years
         reach = min(2 * periods_in_year(past.sample.periods), 24)
-    gaps = np.isnan(past.sample.values[::-1][:reach]).any(axis=1)
-    return max(past.ragged_edge, int(np.flatnonzero(gaps).max(initial=-1)) + 1)
+    seen, depth = np.isfinite(past.sample.values[::-1]), past.ragged_edge
+    for series in seen.T:
+        if (gaps := np.flatnonzero(~series[:reach])).size:
+            depth = max(depth, int(gaps[-1] + max(1, series[gaps[-1] :].argmax())))
+    return depth
 
 
 def window_of(past: FilteredSample, depth: int) -> Window:

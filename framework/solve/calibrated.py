@@ -11,10 +11,10 @@ from attrs import frozen
 from ..assemble.estimable import EstimationDefaults
 from ..assemble.system import System, assemble
 from ..declare.edits import with_values
-from ..declare.records import Declaration
-from ..support import Array, as_names
+from ..declare.records import Constraint, Declaration
+from ..support import Array, Kind, ModelError, as_names, listing
 from .compile.system import Compiled
-from .solved import Solved, checked_rule
+from .solved import Solved, checked_rule, require_fixed_coefficients
 from .steady.search import SteadyState
 from .steady.targets import with_steady_state
 
@@ -76,6 +76,19 @@ class Calibrated:
     def require_steady_state(self) -> None:
         """In a model that drifts, `steady_state` is only one point of its balanced path."""
         self.compiled.once(SteadyState).drift.refuse(self.point)
+
+    def require_plain_equations(self, purpose: str) -> None:
+        """Trends, state-dependent coefficients and regimes have a meaning only at first order."""
+        self.require_steady_state()
+        if self.state_dependent:
+            require_fixed_coefficients(self.system, purpose)
+        blocks = (block for top in self.system.blocks for _, block in top.walk())
+        if names := [each.label for block in blocks for each in block.own(Constraint)]:
+            raise ModelError(
+                f"{purpose} cannot apply the OccBin constraints {listing(names)}.",
+                kind=Kind.FIRST_ORDER_ONLY,
+                hint="use `solve().run`, or state them by `max` or `min` for `perfect_foresight`.",
+            )
 
     @cached_property
     def declarations(self) -> tuple[Declaration, ...]:

@@ -99,6 +99,8 @@ class Kind(StrEnum):
     NOT_A_STATE = "not a state", _MISUSE
     STATE_DEPENDENT_MODEL = "state-dependent model", _MISUSE
     MEANINGLESS_SCENARIO = "meaningless scenario"
+    NO_HIGHER_ORDER = "no solution of higher order"
+    FIRST_ORDER_ONLY = "first order only", _MISUSE
     NO_PATH = "no path"
     NO_SOLUTION_AT_THE_BOUND = "no solution at the bound"
     NOTHING_TO_EXPLAIN = "nothing to explain"

@@ -152,3 +152,42 @@ def test_the_band_of_a_negative_column_is_in_order():
     assert edges == approx([-100 - NORMAL_95, -100 + NORMAL_95], abs=1e-4)
     with pytest.raises(ModelError, match='column="c"'):
         history.forecast(Hold("c", -99.0))
+
+
+@pytest.mark.parametrize("later", [Shock("e", 1, start=2), Hold("g", 1, start=2, by="e")])
+def test_an_announced_soft_tune_cannot_know_of_a_later_surprise(later):
+    tune = Hold("i", [1.0] * 4, by="u", std=0.1, announced=True)
+    for run in (CALM.forecast, FORWARD.run):
+        with pytest.raises(ModelError, match="learnt later"):
+            run(tune, later)
+
+
+def test_an_announced_soft_tune_knows_a_flash_estimate():
+    data = pd.DataFrame({"y": [0.0] * 11 + [2.0]}, QUARTERS)
+    tune = Hold("i", [1.0] * 3, by="u", std=0.1, announced=True)
+    flash = FORWARD.filter(data[:-1].reindex(QUARTERS), end="2019Q4")
+    found = flash.forecast(tune, Hold("y", 2.0, start="2019Q4"))
+    assert_allclose(found.path, FORWARD.filter(data).forecast(tune).path, atol=1e-9)
+
+
+def test_a_level_in_a_gap_of_changes_belongs_in_the_data():
+    data = pd.DataFrame({"c": [100.0] * 10 + [np.nan, 102.0]}, QUARTERS)
+    history = WALK.filter(data, observables={"d": Observable("c", "diff")}, end="2019Q4")
+    with pytest.raises(ModelError, match="put that value in the data"):
+        history.forecast(Hold(103.0, column="c", start="2019Q3"))
+
+
+def test_a_long_gap_counts_whole():
+    data = pd.DataFrame({"c": [100.0] * 2 + [np.nan] * 9 + [100.0]}, QUARTERS)
+    history = WALK.filter(data, observables={"d": Observable("c", "log", "diff")}, end="2019Q4")
+    low, high = (100 + edge["c"] for edge in history.forecast().series_band(0.9, growth=True))
+    assert std_of_log(low, high).iloc[0] == approx(0.01 * (1 + 3 * 7 / 10) ** 0.5)
+
+
+def test_a_bound_that_is_carried_over_is_no_new_judgement():
+    data = pd.DataFrame({"y": np.linspace(0, -1, 12)}, QUARTERS)
+    old, new = (
+        FORWARD.filter(part).forecast(LowerBound("i", -0.5), periods=3, draws=20)
+        for part in (data[:-1], data)
+    )
+    assert_allclose(new.revision(old, "y")["judgement"], 0, atol=1e-9)

@@ -38,8 +38,7 @@ class Levels:
             self.symbolic(tree.difference(each.left, each.right), each.source.linear)
             for each in self.form.equations
         ]
-        today = partial(self._dated, dated=False)
-        held = [to_symbolic(each, today, self._steady) for each in self.form.holds.values()]
+        held = [to_symbolic(each, self._today, self._steady) for each in self.form.holds.values()]
         self._held = Formulas(held, self)
 
     def symbolic(self, expression: Expression, in_deviations: bool = False) -> Symbolic:
@@ -65,12 +64,18 @@ class Levels:
         dates[:, self.own :] = self._held(vector)
         return vector
 
-    def _dated(self, name: Name, dated: bool = True) -> Symbolic:
+    def place(self, name: Name) -> int:
         if name.name in self._variable:
-            return self._symbol((1 + name.shift * dated) * self.size + self._variable[name.name])
+            return (1 + name.shift) * self.size + self._variable[name.name]
         if name.name in self._innovation:
-            return self._symbol(self._innovation[name.name])
-        return self._symbol(self.moving + self._slots.parameter[name.name])
+            return self._innovation[name.name]
+        return self.moving + self._slots.parameter[name.name]
+
+    def _dated(self, name: Name) -> Symbolic:
+        return self._symbol(self.place(name))
+
+    def _today(self, name: Name) -> Symbolic:
+        return self._dated(Name(name.name))
 
     def _steady(self, name: Name, second: bool = False) -> Symbolic:
         if name.name in self._variable:

@@ -38,11 +38,7 @@ class Compiled:
 
     def matrix(self, values: Array) -> Array:
         """The first-order form, as `assemble.partition` lays it out."""
-        layout = self.system.layout
-        matrix = np.zeros(layout.shape.size * layout.width)
-        matrix[layout.auxiliary_positions] = (1.0, -1.0)
-        matrix[layout.positions] = self.coefficients(values)
-        return matrix.reshape(layout.shape.size, layout.width)
+        return self.system.layout.matrix(self.coefficients(values))
 
     @cached_property
     def coefficients(self) -> Coefficients:

@@ -6,10 +6,9 @@ import numpy as np
 from attrs import frozen
 
 from ...assemble.equations import about
-from ...declare.records import Constraint
 from ...support import Array, Kind, ModelError, listing, past_limit, warn
 from ..calibrated import Calibrated
-from ..solved import checked_rule, require_fixed_coefficients
+from ..solved import checked_rule
 from .ends import point_after, rest_under
 from .stacked import Attempt, Problem, Stacked
 
@@ -40,7 +39,7 @@ def check_size(model: Calibrated, periods: int) -> None:
 
 def foreseen_path(model: Calibrated, future: Future) -> Array:
     """Levels, by period and variable."""
-    _refuse_other_kinds(model)
+    model.require_plain_equations("perfect foresight")
     stacked = model.compiled.once(Stacked)
     levels, size = stacked.levels, stacked.levels.size
     point = point_after(model, future.parameters)
@@ -104,17 +103,4 @@ def _warn_of_the_end(stacked: Stacked, path: Array, end: Array) -> None:
             f"By period {len(path) - 1}, {listing(away)} did not come to the steady state that "
             "is imposed after it, which bends the path. Ask for more `periods`, and under a unit "
             "root leave the last of them out."
-        )
-
-
-def _refuse_other_kinds(model: Calibrated) -> None:
-    model.require_steady_state()
-    if model.state_dependent:
-        require_fixed_coefficients(model.system, "perfect foresight")
-    blocks = (block for top in model.system.blocks for _, block in top.walk())
-    if names := [each.label for block in blocks for each in block.own(Constraint)]:
-        raise ModelError(
-            f"the model has the OccBin constraints {listing(names)}, which apply at first order.",
-            kind=Kind.MEANINGLESS_SCENARIO,
-            hint="use `solve().run`, or state them by `max`, `min` or an `mcp` tag.",
         )

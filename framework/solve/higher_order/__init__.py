@@ -1,0 +1,1 @@
+"""Perturbation to second and third order."""
