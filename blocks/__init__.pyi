@@ -28,6 +28,7 @@ from .open_economy import (
     ProducerCurrencyExports,
     RiskSharingHousehold,
 )
+from .optimal_policy import OptimalPolicy
 from .optimising_households import CapitalArbitrage, ConsumptionEuler, HouseholdBudget, LabourSupply
 from .policy import FixedRate, Peg, StrictTarget, TaylorRule, TaylorRuleInLevels
 from .potential import FlexiblePriceTwin
@@ -109,6 +110,7 @@ __all__ = [
     "OilPrice",
     "OkunsLaw",
     "OnePriceExports",
+    "OptimalPolicy",
     "Peg",
     "PredeterminedPricing",
     "PriceLevel",

@@ -21,6 +21,7 @@ from .declare.fields import (
     reads,
     requires,
 )
+from .declare.planning import planner
 from .declare.priors import Prior
 from .declare.quantities import Quantity
 from .running.runner import run_mod
@@ -55,6 +56,7 @@ __all__ = [
     "invariant",
     "optimal_rule",
     "parameter",
+    "planner",
     "provides",
     "quantities",
     "read_data",

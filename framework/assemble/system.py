@@ -12,16 +12,19 @@ from ..declare.records import (
     Correlation,
     Declaration,
     Innovation,
+    Planner,
     Requirement,
     Target,
     Variable,
 )
-from ..support import Kind, ModelError, raise_all
+from ..support import Kind, ModelError, listing, raise_all
 from . import definitions
 from .binding.twins import completed
 from .definitions import Placed
 from .equations import WiredEquation, check_linearity, match_equations, wire
 from .graph import Decomposition
+from .optimal.conditions import Planned, with_conditions
+from .optimal.problem import problem_of
 from .parameters import ParameterTable, tabulate
 from .partition import Layout, alphabetical, lay_out
 from .wiring import Resolver, find_providers
@@ -49,6 +52,7 @@ class System:
     correlations: tuple[Placed[Correlation], ...]
     structure: Decomposition
     layout: Layout
+    planned: Planned | None = None  # if some of the equations are a planner's conditions
 
     @property
     def targeted(self) -> set[str]:
@@ -64,7 +68,12 @@ class System:
 def assemble(declarations: Iterable[Declaration]) -> System:
     sources = tuple(sorted(declarations, key=lambda block: block.name))
     check_part_names(sources, "the model")
-    top = completed(sources)
+    return _assembled(sources, completed(sources))
+
+
+def _assembled(
+    sources: tuple[Declaration, ...], top: tuple[Declaration, ...], planned: Planned | None = None
+) -> System:
     blocks = [pair for block in top for pair in block.walk()]
 
     parameters, problems = tabulate(blocks)
@@ -92,6 +101,15 @@ def assemble(declarations: Iterable[Declaration]) -> System:
         )
 
     equations = tuple(e for e in all_equations if e.declared.role in ("model", "dynamic"))
+    if planners := [(path, each) for path, block in blocks for each in block.own(Planner)]:
+        if len(planners) > 1:
+            raise ModelError(
+                f"the blocks {listing(path for path, _ in planners)} each have a planner.",
+                kind=Kind.NO_OPTIMAL_POLICY,
+                hint="keep one, and give the other instrument a rule.",
+            )
+        problem = problem_of(*planners[0], equations, variables, resolver)
+        return _assembled(sources, *with_conditions(top, problem, closed_forms))
     structure = match_equations(equations, list(variables), providers)
     state = [name for name in variables if name in parameters.graph]
     downstream = {name for layer in nx.bfs_layers(parameters.graph, state) for name in layer}
@@ -112,6 +130,7 @@ def assemble(declarations: Iterable[Declaration]) -> System:
         correlations=correlations,
         structure=structure,
         layout=lay_out(equations, list(variables), list(innovations), structure),
+        planned=planned,
     )
 
 

@@ -21,12 +21,14 @@ from .records import (
     Innovation,
     Input,
     Parameter,
+    Planner,
     Plays,
     Rank,
     Record,
     Tag,
     Use,
     Variable,
+    names_of,
     open_name,
     std_parameter,
 )
@@ -108,6 +110,7 @@ def _deferring(part: Declaration, records: list[Record]) -> Declaration:
 def _refuse_undeclared_names(declaration: Declaration) -> None:
     outside = set(declaration.reads) - {record.name for record in declaration.every(Input)}
     outside -= {name for part in declaration.parts for name in part.reads}
+    outside -= {name for each in declaration.own(Planner) for name in names_of(each)}  # the user's
     declared = set(declaration.names) - outside
     raise_all(
         [

@@ -19,6 +19,7 @@ from .intervals import ANY, Interval
 
 STEADY_SUFFIX = "_ss"
 BOUNDS = "bounds"  # the key of an equation's tag: it gives way while that variable is at a bound
+DEVIATION = "deviation"  # an operator in the loss of a `Planner`
 _OPEN = "__as_"
 
 
@@ -311,6 +312,24 @@ class Twin:
     at_once: tuple[tuple[str, str], ...]  # roles whose variables, and a quantity, lose their dates
 
 
+@frozen
+class Planner:
+    """It stands for `free` equations: the conditions that minimise the discounted sum of `loss`.
+
+    The loss is in levels, except inside `deviation()`. If the model's closed forms take the
+    instrument as given, `level` is the parameter that they read it from.
+    """
+
+    SYMBOLIC: ClassVar = ("loss", "discount", "instruments", "level")
+
+    loss: Expression
+    discount: Expression
+    instruments: tuple[Expression, ...]
+    commitment: bool
+    free: int = 1
+    level: Expression | None = None
+
+
 # These say something of the other records, and the solution does not follow from them.
 Remark = (
     Input | Invariant | Requirement | Tag | Plays | Binding | Dropped | Origin | Constraint | Regime
@@ -325,6 +344,7 @@ Record = (
     | ClosedForm
     | Target
     | Twin
+    | Planner
     | Remark
 )
 Own = Parameter | Derived | Variable | Innovation  # what gives a name its value

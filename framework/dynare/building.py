@@ -18,6 +18,7 @@ from ..declare.records import (
     Equation,
     Innovation,
     Parameter,
+    Planner,
     Record,
     Regime,
     Variable,
@@ -78,6 +79,7 @@ class Builder:
         self.size_names = self.names.sizes
         self._given = self._given_parameters()
         self._levels = self._shock_levels()
+        self._planner = self._planner_with_level()
         self._derived = {
             name: self._at_rest(definition)
             for name, definition in (self._steady.definitions | self._model.definitions).items()
@@ -100,6 +102,7 @@ class Builder:
     def declarations(self) -> list[Declaration]:
         equations = [*self._variables(), *self._shocks(), *map(self._real, self._equations)]
         equations += map(self._constraint, self._model.constraints)
+        equations += [self._planner] if self._planner else []
         sizes = [*self._measurement_errors(), *self._correlations()]
         calibration = [*self._parameters(), *sizes, *self._requirements()]
         for name, form in self._forms.items():
@@ -147,6 +150,7 @@ class Builder:
         sides = [side for equation in self._equations for side in (equation.left, equation.right)]
         needed = {*names_in(*sides), *(n for form in self._forms.values() for n in form.reads)}
         needed.update(name for record in self._model.constraints for name in names_of(record))
+        needed.update(names_of(self._planner) if self._planner else ())
         for name, definition in reversed(self._derived.items()):
             if name in needed:
                 needed.update(definition.reads)
@@ -210,6 +214,24 @@ class Builder:
                 "the steady state is not checked", "nocheck", self._file.unchecked
             )
         return evolve(equation, tolerance=math.inf if self._file.unchecked else _ACCEPTED_RESIDUAL)
+
+    def _planner_with_level(self) -> Planner | None:
+        """`steady_state_model` takes the instrument as given, which then becomes a parameter."""
+        steady, planner = self._steady, self._model.planner
+        if planner is None:
+            return None
+        planner = evolve(planner, loss=self._around_levels(planner.loss))
+        instrument, *others = self._file.instruments or [""]
+        is_given = steady.source and instrument and instrument not in steady.forms
+        if others or not is_given or not planner.commitment:
+            return planner
+        name = self._namer(f"{instrument}_level")
+        self._values[name] = self._file.value(instrument) or 0.0
+        self.places[name] = self._file.places[instrument]
+        self._given.append(name)
+        level = steady.forms[instrument] = Definition(Name(name), steady.place)
+        steady.definitions |= {n: level for n, read in steady.reading.items() if read == instrument}
+        return evolve(planner, level=Name(name))
 
     def _constraint(self, record: Constraint | Regime) -> Constraint | Regime:
         if isinstance(record, Constraint):

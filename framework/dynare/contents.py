@@ -12,6 +12,7 @@ from attrs import define, field
 
 from ..expressions.tree import Expression
 from .estimation import Estimation
+from .language.commands import Command
 from .language.grammar import Pairs
 from .language.source import Notices, Place
 from .language.statements import Statement
@@ -43,6 +44,8 @@ class ModFile:
     models: list[Statement] = field(factory=list)
     steady_states: list[Statement] = field(factory=list)
     constraints: list[Statement] = field(factory=list)
+    objective: Statement | None = None  # `planner_objective`
+    planning: Command | None = None  # the first that declares a planner
     initial: dict[str, Value] = field(factory=dict)  # from `initval`, `endval` and `steady`
     unchecked: Place | None = None  # of `nocheck`, or of `diffuse_filter`, which implies it
     sources: dict[str, frozenset[str]] = field(factory=dict)  # the parameters that a value read
@@ -62,6 +65,14 @@ class ModFile:
     @property
     def random_shocks(self) -> list[str]:
         return [name for name in self.names("shock") if name not in self.deterministic]
+
+    @property
+    def instruments(self) -> list[str]:
+        return (
+            re.findall(r"\w+", self.planning.options.get("instruments", ""))
+            if self.planning
+            else []
+        )
 
     @property
     def is_linear(self) -> bool:

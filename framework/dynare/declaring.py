@@ -48,6 +48,10 @@ def read_declaration(file: ModFile, statement: Statement) -> None:
         file.steady_states.append(statement)
     elif word == "occbin_constraints":
         file.constraints.append(statement)
+    elif word == "planner_objective":
+        file.objective = statement
+    elif word == "ramsey_model":
+        file.planning = Command.of(statement)
 
 
 def _after_options(statement: Statement) -> str:

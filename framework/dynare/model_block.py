@@ -6,20 +6,20 @@ from itertools import islice
 from attrs import evolve
 
 from ..declare.reading import labelled
-from ..declare.records import BOUNDS, Constraint, Equation, Regime, Use
+from ..declare.records import BOUNDS, Constraint, Equation, Planner, Regime, Use
 from ..expressions import limits, tree
 from ..expressions.linearity import nonlinear_part
 from ..expressions.parser import syntax
 from ..expressions.printing import to_text
 from ..expressions.rewriting import settle_dates
 from ..expressions.tree import FUNCTIONS, Dated, Expression, Name, Number, Operation, nodes, number
-from ..support import Kind, ModelError, counted, listing, raise_all, shortened, suggestion
+from ..support import Kind, ModelError, counted, listing, raise_all, shortened, suggestion, unknown
 from .contents import ModFile
 from .external import ExternalFunctions
 from .language.definitions import Definition, Namer, function_call
 from .language.grammar import CALL, EXPECTATION, Entry, Local, parse
 from .language.limits import MOST_DEFLATORS, MOST_NODES_IN_MODEL
-from .language.source import Place, unsupported
+from .language.source import Place, at, unsupported
 from .language.statements import Statement
 from .occbin import read_constraints
 
@@ -61,6 +61,7 @@ class ModelBlock:
         raise_all(problems)
         self.equations = labelled([self._with_bounded(equation) for equation in self.equations])
         self.constraints = self._read_constraints()
+        self.planner = self._read_planner()
         self._check_counts()
 
     def _entry(self, statement: Statement) -> None:
@@ -292,6 +293,30 @@ class ModelBlock:
         moving = {symbol(name) for name in tree.dated_names(residual) if name.name in self._moving}
         return any(whole.diff(each).free_symbols & moving for each in moving)
 
+    def _read_planner(self) -> Planner | None:
+        file, command, objective = self._file, self._file.planning, self._file.objective
+        if command is None:
+            return None
+        if objective is None:
+            message = f"`{command.word}` has no `planner_objective`."
+            raise command.place.error(message, Kind.SYNTAX, "add one after the model block.")
+        with at(objective.place):
+            self._place, loss = objective.place, self._one_expression(objective.text)
+        with at(command.place):
+            discount = self._one_expression(command.options.get("planner_discount", "1"))
+            known = file.names("variable")
+            raise_all([unknown("variable", n, known) for n in file.instruments if n not in known])
+        stated = sum(equation.role != "static" for equation in self.equations)
+        free = len(file.instruments) or max(1, len(known) + len(self.forecasts) - stated)
+        commitment = command.word != "discretionary_policy"
+        return Planner(loss, discount, tuple(map(Name, file.instruments)), commitment, free)
+
+    def _one_expression(self, text: str) -> Expression:
+        written, *others = parse(text, "fields")
+        if written is None or others:
+            raise syntax(f"`{shortened(text, 40)}` is not one expression.", "correct it.")
+        return self._whole(written)
+
     def _check_counts(self) -> None:
         place: Place = self._file.models[0].place
         roles = [equation.role for equation in self.equations]
@@ -300,7 +325,7 @@ class ModelBlock:
             raise place.error(message, Kind.UNEQUAL_COUNTS, "give each its counterpart.")
         variables = self._file.names("variable")
         count = len(roles) - roles.count("static") - len(self.forecasts)
-        if count != len(variables):
+        if count + (self.planner.free if self.planner else 0) != len(variables):
             used = set(tree.names_in(*(side for e in self.equations for side in (e.left, e.right))))
             unused = [name for name in variables if name not in used]
             error = ModelError(
@@ -308,7 +333,8 @@ class ModelBlock:
                 f"{counted(len(variables), 'variable')}."
                 + (f" No equation has {listing(unused)}." if unused else ""),
                 kind=Kind.UNEQUAL_COUNTS,
-                hint="give it one equation for each name declared with `var`.",
+                hint="give it one equation for each name declared with `var`"
+                + (", less one for each instrument." if self.planner else "."),
                 variables=unused,
                 values={"equations": count, "variables": len(variables)},
             )

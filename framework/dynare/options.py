@@ -18,6 +18,9 @@ SAME_SOLUTION = frozenset(
     spectral_density stack_solve_algo sylvester sylvester_fixed_point_tol tex tolf tolx verbosity
     """.split()  # noqa: SIM905
 )
+PLANNER_OPTIONS = frozenset(
+    ("instruments", "planner_discount", "planner_discount_latex_name", "discretionary_tol")
+)
 _SOLVING = ("steady", "check", "stoch_simul", "osr")
 # Other commands write these to the same field of `options_`.
 _SHARED = {"ar", "conditional_variance_decomposition", "irf", "irf_shocks", "loglinear", "order"}

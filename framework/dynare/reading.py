@@ -28,7 +28,7 @@ from .matlab.evaluating import Column, is_cells
 from .matlab.interpreter import RETURN
 from .matlab.programs import Instruction
 from .matlab_lines import ESTIMATION_SETTING, Matlab
-from .options import lasting_options
+from .options import PLANNER_OPTIONS, lasting_options
 from .ordering import Script
 
 _CALLS_STOCH_SIMUL = re.compile(r"(?:[^=]*=)?stoch_simul\((?:M_,options_,oo_,)?(\w*|[\[{].*)\)")
@@ -44,6 +44,7 @@ class Reader:
         self.matlab = Matlab(file, self.levels.value, self.levels.set)
         self.found: Mapping[str, float] | None = None  # by the `steady` at which it has stopped
         self.endval: Place | None = None
+        self.before_endval: dict[str, Value] = {}
         scanner = Scanner(text.lines or [Line(Place(text.path.name, 1), "")], file.kinds)
         self._script = Script(scanner, self.matlab.statements)
         self._position = self._declared = 0
@@ -106,6 +107,8 @@ class Reader:
             while step := self._script.at(position):
                 if isinstance(step, Statement) and step.word in keywords.STRUCTURE:
                     self._declare(step, position)
+                elif isinstance(step, Statement) and step.word in keywords.PLANNING:
+                    self.file.planning = self.file.planning or Command.of(step)
                 position += 1
 
     def _command_in(self, step: Statement | Instruction) -> Command | None:
@@ -138,6 +141,8 @@ class Reader:
         if command.word not in keywords.COMPUTING | {"steady", "check"}:
             yield command
             return
+        if command.word in keywords.PLANNING:
+            command = self._as_stoch_simul(command)
         self._declare_ahead()
         file.estimation.note(command)
         file.options = lasting_options(file.options, command)
@@ -158,6 +163,13 @@ class Reader:
             self.matlab.take_series(command.place)
         if command.word in keywords.COMPUTING or self.found:
             levels.count_anew()
+
+    def _as_stoch_simul(self, command: Command) -> Command:
+        first = self.file.planning = self.file.planning or command
+        own = {k: v for k, v in command.options.items() if k in PLANNER_OPTIONS}
+        self.file.planning = evolve(first, options={**first.options, **own})
+        rest = {k: v for k, v in command.options.items() if k not in own}
+        return evolve(command, word="stoch_simul", options={"order": "1", **rest})
 
     def _prepare_steady(self, command: Command) -> None:
         lasting = Command("steady", command.place, self.file.options)
@@ -207,6 +219,11 @@ class Reader:
             self.file.notices.add("ignored", block.word + shortened(block.text, 30), block.place)
             return
         self.endval = block.place if block.word == "endval" else None
+        if self.endval:
+            moving = (
+                name for name, kind in self.file.kinds.items() if kind in ("variable", "shock")
+            )
+            self.before_endval = {name: self.levels.value(name) or 0.0 for name in moving}
         for entry in block.body:
             with at(entry.place):
                 name, value = self._assignment(entry)

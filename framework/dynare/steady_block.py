@@ -30,6 +30,7 @@ class SteadyBlock:
         self.forms: dict[str, Definition] = {}
         self.definitions: dict[str, Definition] = {}
         self.former: dict[str, str] = {}  # a new name for the value that a parameter had before
+        self.reading: dict[str, str] = {}  # the definitions that only read a variable's `initval`
         self._name_steps()
         self.requirements = list(dict.fromkeys(map(self._requirement, self._trace.conditions)))
         self._trace.note_searches(file.notices)
@@ -63,6 +64,8 @@ class SteadyBlock:
             is_own_name = key in final and key not in levels
             name = target if is_own_name else self._namer(target, f"{target}_steady")
             self._names[key], self.definitions[name] = name, step
+            if kinds.get(target) == "variable" and target not in self._latest:
+                self.reading[name] = target
             if key in levels:
                 self.forms[target] = Definition(Name(name), step.place)
 

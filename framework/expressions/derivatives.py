@@ -70,6 +70,13 @@ def slopes_at(
     return {t: symbolic.diff(_dated(t)).subs(at_point) for t in terms}, symbolic.subs(at_point)
 
 
+def slopes(expression: Expression, moving: Container[str]) -> dict[Name, Expression]:
+    """The derivative by each dated name in `moving`, at any point. `steady_state()` is constant."""
+    symbolic = as_symbolic(expression, moving)
+    found = {t: symbolic.diff(_dated(t)) for t in dated_names(expression) if t.name in moving}
+    return {term: as_tree(slope) for term, slope in found.items() if slope != 0}
+
+
 def as_symbolic(expression: Expression, moving: Container[str] = ()) -> Symbolic:
     return to_symbolic(expression, _dated, lambda n: _steady(n) if n.name in moving else _dated(n))
 

@@ -17,7 +17,7 @@ from ..support import (
     warn,
     whole_number,
 )
-from . import estimating, rules, settings, simulating, solving
+from . import estimating, foresight, rules, settings, simulating, solving
 from .results import CommandResult, ModRun, Skipped, closing_lines
 from .tasks import Memory, Task
 
@@ -31,6 +31,9 @@ _COMMANDS: dict[str, Callable[[Task], None]] = {
     "calib_smoother": estimating.calib_smoother,
     "shock_decomposition": estimating.shock_decomposition,
     "osr": rules.osr,
+    "perfect_foresight_setup": foresight.setup,
+    "perfect_foresight_solver": foresight.solver,
+    "simul": foresight.solver,
 }
 _DRAWN_ALREADY = ("occbin_graph", "return")
 _ESTIMATING = ("estimation", "method_of_moments", "dynare_sensitivity", "sensitivity")

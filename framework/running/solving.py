@@ -59,7 +59,7 @@ def stoch_simul(task: Task) -> None:
         default = "" if "order" in options.options else ", Dynare's default"
         task.notes.append(
             f"Not applied: `order={options.count('order', 2)}`{default}. The results are of first "
-            "order, so they have no correction for risk."
+            "order, so they have no correction for risk. `solve(order=2)` of its `model` has."
         )
     measures = Measures(task)
     shocks = task.file.random_shocks

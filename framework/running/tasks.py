@@ -18,6 +18,7 @@ from ..dynare.language.commands import Command
 from ..dynare.language.values import Unknown, missing_values
 from ..dynare.reading import Reader
 from ..dynare.shock_paths import Paths
+from ..expressions.tree import Name
 from ..solve.solved import Solved
 from ..support import listing, raise_all, shortened, unknown
 from .results import Table
@@ -41,6 +42,10 @@ class Memory:
     smoothed: pd.DataFrame | None = None  # the last variables and shocks, if they are plain levels
     numbers: dict[str, list[tuple[tuple[str, ...], list[float | Unknown]]]] = field(factory=dict)
     estimates: dict[str, pd.Series] = field(factory=dict)  # by Dynare's `parameter_set`
+    # At the last `perfect_foresight_setup`: the start, `histval`, the shocks' levels and the end
+    boundaries: (
+        tuple[dict[str, float], dict[Name, float], pd.DataFrame, dict[str, float]] | None
+    ) = None
     surprises: Paths = field(factory=dict)  # at the last `occbin_setup`
 
 

@@ -103,6 +103,8 @@ class Calibrated:
 
     def solve(self, *, explain: bool = True) -> Solved:
         """Without `explain`, a failure raises a short error at once, which suits searches."""
+        if self.system.planned and self.state_dependent:
+            require_fixed_coefficients(self.system, "optimal policy")
         rule = checked_rule(self.compiled, self.point, explain)
         return Solved(self.compiled, self.point, rule, self.state_dependent)
 

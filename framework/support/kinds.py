@@ -101,6 +101,7 @@ class Kind(StrEnum):
     MEANINGLESS_SCENARIO = "meaningless scenario"
     NO_HIGHER_ORDER = "no solution of higher order"
     FIRST_ORDER_ONLY = "first order only", _MISUSE
+    NO_OPTIMAL_POLICY = "no optimal policy"
     NO_PATH = "no path"
     NO_SOLUTION_AT_THE_BOUND = "no solution at the bound"
     NOTHING_TO_EXPLAIN = "nothing to explain"

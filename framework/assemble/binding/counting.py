@@ -18,6 +18,7 @@ from ...declare.records import (
     Declaration,
     Equation,
     Input,
+    Planner,
     Rank,
     Tag,
     Variable,
@@ -41,6 +42,7 @@ def surplus(blocks: Iterable[Declaration]) -> int:
     """Of variables over equations."""
     records = [record for block in blocks for record in block.every_record()]
     equations = sum(isinstance(r, Equation) and r.role in ("model", "dynamic") for r in records)
+    equations += sum(record.free for record in records if isinstance(record, Planner))
     return sum(isinstance(record, Variable) for record in records) - equations
 
 

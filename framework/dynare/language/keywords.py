@@ -13,14 +13,18 @@ _STRUCTURE_BLOCKS = _words("model model_replace steady_state_model occbin_constr
 STRUCTURE = (
     _words("predetermined_variables model_options model_remove var_remove change_type")
     | {*DECLARATIONS, "model_local_variable", "external_function"}
+    | {"planner_objective", "ramsey_model"}
     | _STRUCTURE_BLOCKS
 )
 # These set numbers.
 _VALUE_BLOCKS = _words("initval endval shocks homotopy_setup")
 VALUES = _VALUE_BLOCKS | {"load_params_and_steady_state", "sigma_e"}
 
+# These declare a planner, and then do as `stoch_simul` does.
+PLANNING = _words("ramsey_policy discretionary_policy")
+
 # `read_mod` gives the model in force at the first of these.
-COMPUTING = _words("""
+COMPUTING = PLANNING | _words("""
     stoch_simul estimation simul perfect_foresight_setup perfect_foresight_solver
     perfect_foresight_with_expectation_errors_setup extended_path osr identification
     dynare_sensitivity sensitivity calib_smoother method_of_moments forecast conditional_forecast
@@ -49,11 +53,9 @@ ON_THE_DATA = _words("observation_trends filter_initial_state heteroskedastic_sh
 ESTIMATION = ESTIMATION_BLOCKS | ON_THE_DATA | {"varobs"}
 USING_DATA = _words("estimation calib_smoother")
 
-_POLICY = "write the policy as a rule, or add the planner's first-order conditions as equations."
 _WRITE_OUT = "write its equations out in the model block."
 REFUSED = {
-    **dict.fromkeys(("ramsey_model", "ramsey_policy", "ramsey_constraints"), _POLICY),
-    **dict.fromkeys(("discretionary_policy", "planner_objective"), _POLICY),
+    "ramsey_constraints": "impose the bound as a `LowerBound` on the instrument.",
     **dict.fromkeys(("var_model", "trend_component_model", "heterogeneity_dimension"), _WRITE_OUT),
     **dict.fromkeys(("var_expectation_model", "pac_model"), _WRITE_OUT),
     "initval_file": "write the values into the file, as an `initval` block.",

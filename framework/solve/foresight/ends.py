@@ -9,6 +9,7 @@ from ...support import Array, Kind, ModelError, listing, warn
 from ..calibrated import Calibrated
 from ..steady.newton import Local, StepBudget, find_root
 from ..steady.search import SteadyState
+from ..steady.targets import with_steady_state
 from .stacked import Stacked
 
 _STAGES = 4
@@ -21,6 +22,8 @@ def point_after(model: Calibrated, parameters: Mapping[str, float]) -> Array:
     compiled, point = model.compiled, model.point.copy()
     point[[compiled.slots.parameter[name] for name in parameters]] = list(parameters.values())
     compiled.calibration.complete(point)
+    if (planned := model.system.planned) and planned.planner.level:
+        return with_steady_state(compiled, point)  # the planner's own level is such a parameter
     steady = compiled.once(SteadyState)
     steady.find(point, model.point[compiled.slots.levels])
     steady.drift.refuse(point)

@@ -6,6 +6,7 @@ import numpy as np
 from attrs import frozen
 
 from ...assemble.equations import about
+from ...expressions.tree import Name
 from ...support import Array, Kind, ModelError, listing, past_limit, warn
 from ..calibrated import Calibrated
 from ..solved import checked_rule
@@ -59,6 +60,41 @@ def foreseen_path(model: Calibrated, future: Future) -> Array:
     return levels.as_levels(path) + 0.0
 
 
+def path_between(
+    model: Calibrated,
+    before: Mapping[str, float],
+    history: Mapping[Name, float],
+    shocks: Array,
+    after: Mapping[str, float],
+) -> Array:
+    """Between levels that need not be steady states. `history` overrides `before` at its dates.
+
+    They give variables and innovations, as a Dynare file does. `steady_state()` reads `after`.
+    """
+    stacked, system = model.compiled.once(Stacked), model.system
+    levels, point = stacked.levels, model.values.copy()
+    if not after.keys() >= system.variables.keys():  # multipliers, and expectations
+        point = model.point.copy()
+    rests = dict(zip(system.variables, point[model.compiled.slots.levels], strict=True))
+
+    def vector(values: Mapping[str, float]) -> Array:
+        own = np.array([values.get(name, rest) for name, rest in rests.items()])
+        return levels.at_rest(point, own, np.array([values[name] for name in system.innovations]))
+
+    point[model.compiled.slots.levels] = vector(after)[: levels.own]
+    end, start = vector(after), vector(before)[: levels.size]
+    for number, name in enumerate(levels.form.variables):
+        held = levels.form.holds.get(name, Name(name))
+        start[number] = (
+            history.get(held, start[number]) if isinstance(held, Name) else start[number]
+        )
+    problem = Problem(start, end[: levels.size], shocks, end[levels.moving :])
+    with np.errstate(all="ignore"):
+        path = _search(stacked, problem, end)
+    _warn_of_the_end(stacked, path, problem.after)
+    return levels.as_levels(path) + 0.0
+
+
 def _search(stacked: Stacked, problem: Problem, end: Array) -> Array:
     """If need be, by homotopy: from rest in the last steady state, a share of the way at a time."""
     resting = end[3 * stacked.levels.size : stacked.levels.moving]
@@ -100,7 +136,7 @@ def _warn_of_the_end(stacked: Stacked, path: Array, end: Array) -> None:
     is_away = gaps[-1] > np.maximum(_SETTLED * gaps.max(axis=0), 1e-9 * (1 + np.abs(end)))
     if away := [form.variables[n].strip("[]") for n in stacked.read_at(1) if is_away[n]]:
         warn(
-            f"By period {len(path) - 1}, {listing(away)} did not come to the steady state that "
+            f"By period {len(path) - 1}, {listing(away)} did not come to the level that "
             "is imposed after it, which bends the path. Ask for more `periods`, and under a unit "
             "root leave the last of them out."
         )

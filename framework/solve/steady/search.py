@@ -16,7 +16,7 @@ from ..compile.system import Compiled
 from .collapse import TINY, hidden_equations, poles
 from .drift import Drift, drifting
 from .newton import ACCEPTED, ROUNDING, Equations, StepBudget, find_root, step_sizes
-from .statics import TOLERANCE, StaticSystem
+from .statics import TOLERANCE, StaticSystem, compiled_stage, in_stages
 
 _LAST_RESORT = ACCEPTED / 2  # ranks a root behind any other, and ahead of any failure
 _RANDOM_STARTS = 12
@@ -37,6 +37,8 @@ class SteadyState:
         self._guessed = np.array([variable.guess is not None for variable in variables])
         guesses = [v.guess or (ONE if v.log else ZERO) for v in variables]
         self._guesses = Formulas([slots.at_rest(guess) for guess in guesses], slots)
+        starts = in_stages(system.planned.starts, system)[0] if system.planned else []
+        self._starts = [compiled_stage(stage, slots) for stage in starts]
 
     @cached_property
     def drift(self) -> Drift:
@@ -51,7 +53,7 @@ class SteadyState:
         statics, levels = self._statics, values[self._slots.levels]
         if statics.unknown:
             levels[:] = self._guesses(values) if near is None else near
-        for formulas, places in statics.stages:
+        for formulas, places in [*(self._starts if near is None else ()), *statics.stages]:
             values[places] = formulas(values)
         if statics.equations and (
             np.count_nonzero(statics.open_residuals(values)) or self._at_pole(values)

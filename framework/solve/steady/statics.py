@@ -13,7 +13,7 @@ from ...assemble.graph import Group, decompose
 from ...assemble.system import System
 from ...declare.records import ClosedForm, Equation
 from ...expressions.tree import ZERO, Name, dated_names, names_in
-from ...support import Array, indices
+from ...support import Array, Indices, indices
 from ..compile.slots import Formulas, Slots
 from .newton import Equations, Local
 
@@ -28,14 +28,8 @@ class StaticSystem:
     def __init__(self, system: System, slots: Slots) -> None:
         self._slots, self.levels = slots, slots.levels
         self.variables = list(system.variables)
-        stages, implicit = _in_stages(system)
-        self.stages = [
-            (
-                Formulas([slots.at_rest(form.value) for form in stage], slots),
-                indices([slots.level[form.name] for form in stage]),
-            )
-            for stage in stages
-        ]
+        stages, implicit = in_stages(system.closed_forms, system)
+        self.stages = [compiled_stage(stage, slots) for stage in stages]
         given = {form.name for stage in stages for form in stage}
         self.unknown = [number for number, name in enumerate(self.variables) if name not in given]
         self.equations = [
@@ -178,12 +172,19 @@ def _usable(scale: Array) -> Array:
     return np.where((scale > 0) & (scale < np.inf), scale, 1.0)
 
 
-def _in_stages(system: System) -> tuple[list[list[ClosedForm]], list[Placed[ClosedForm]]]:
+def compiled_stage(stage: Sequence[ClosedForm], slots: Slots) -> tuple[Formulas, Indices]:
+    formulas = Formulas([slots.at_rest(form.value) for form in stage], slots)
+    return formulas, indices([slots.level[form.name] for form in stage])
+
+
+def in_stages(
+    forms: Sequence[Placed[ClosedForm]], system: System
+) -> tuple[list[list[ClosedForm]], list[Placed[ClosedForm]]]:
     """The closed forms that can be evaluated one stage after another, and the others."""
     known: set[str] = set()
     waiting = [
         (form, {name for name in names_in(form.record.value) if name in system.variables})
-        for form in system.closed_forms
+        for form in forms
     ]
     stages = []
     while ready := {

@@ -18,10 +18,16 @@ _MOST_RETRIED = 10  # after so many trials without a steady state, each gets onl
 def with_steady_state(compiled: Compiled, values: Array) -> Array:
     """A copy of complete parameter values, with the steady state and any targets met."""
     values = values.copy()
-    if compiled.system.targets:
-        compiled.once(Targets).meet(values)
-    else:
-        compiled.once(SteadyState).find(values)
+    try:
+        if compiled.system.targets:
+            compiled.once(Targets).meet(values)
+        else:
+            compiled.once(SteadyState).find(values)
+    except ModelError as error:
+        planned = compiled.system.planned
+        if planned and not planned.planner.commitment:
+            error.hint = "under discretion, the loss must have no slope at the steady state."
+        raise
     return values
 
 
