@@ -27,9 +27,16 @@ from .open_economy import (
     OnePriceExports,
     ProducerCurrencyExports,
     RiskSharingHousehold,
+    WorldRate,
 )
 from .optimal_policy import OptimalPolicy
-from .optimising_households import CapitalArbitrage, ConsumptionEuler, HouseholdBudget, LabourSupply
+from .optimising_households import (
+    AllConsumed,
+    CapitalArbitrage,
+    ConsumptionEuler,
+    HouseholdBudget,
+    LabourSupply,
+)
 from .policy import FixedRate, Peg, StrictTarget, TaylorRule, TaylorRuleInLevels
 from .potential import FlexiblePriceTwin
 from .price_adjustment import FlexiblePricing, RotembergPricing, RotembergResources
@@ -43,6 +50,7 @@ from .tradables import ThreeSectorAccounts, TradableDemand, TradablePrices, TwoS
 from .trade import DebtElasticPremium, ImportPrices, TradeBalance
 from .trends import PriceLevel, Trend
 from .wages import CalvoWages, FlexibleWages, KimballWages
+from .welfare import Welfare
 
 __all__ = [
     "AR1",
@@ -53,6 +61,7 @@ __all__ = [
     "AdaptiveInvestment",
     "AdaptiveLabourMarket",
     "AdjustmentCostInvestment",
+    "AllConsumed",
     "Basket",
     "BufferStockHousehold",
     "CalvoPricing",
@@ -132,6 +141,8 @@ __all__ = [
     "TradeBalance",
     "Trend",
     "TwoSectorAccounts",
+    "Welfare",
     "WorldPrices",
+    "WorldRate",
     "YearOnYear",
 ]

@@ -6,6 +6,10 @@ from ..framework import Block, equation, invariant, parameter, provides, quantit
 from .tradables import EXPORT_SHARE, FOREIGN_INFLATION
 from .units import RATE
 
+_CURVATURE = parameter(
+    1.607, "curvature of utility", "(0, inf)", typical=(1, 4), quantity="risk_aversion"
+)
+_HABIT = parameter(0.541, "external habit", "[0, 1)", typical=(0, 0.8), quantity="habit")
 _EXPORT_PRICE = provides("export price in foreign currency", quantity="export_price")
 
 
@@ -16,10 +20,8 @@ class RiskSharingHousehold(Block):
     linear = True
     role = "household"
 
-    sigma: float = parameter(
-        1.607, "curvature of utility", "(0, inf)", typical=(1, 4), quantity="risk_aversion"
-    )
-    h: float = parameter(0.541, "external habit", "[0, 1)", typical=(0, 0.8), quantity="habit")
+    sigma: float = _CURVATURE
+    h: float = _HABIT
 
     c = provides("consumption", quantity="consumption")
     mu = provides("marginal utility of consumption", quantity="marginal_utility")
@@ -42,6 +44,26 @@ class RiskSharingHousehold(Block):
     impatience = invariant(
         "impact(c, taste) = impact(c, q)",
         "insurance pays out when consumption is valued more, as when it is cheap",
+    )
+
+
+@frozen
+class WorldRate(Block):
+    """The rate at which foreigners, with the preferences of home, choose their consumption."""
+
+    linear = True
+
+    sigma: float = _CURVATURE
+    h: float = _HABIT
+
+    i_star = provides("foreign policy rate", RATE, quantity="foreign_rate")
+    cstar = reads("foreign consumption, net of its habit", quantity="foreign_consumption")
+
+    euler = equation("i_star = sigma/(1 - h)*(cstar(+1) - cstar)")
+
+    growth = invariant(
+        "(1 - h)*impact(i_star, cstar(+1)) = sigma; (1 - h)*impact(i_star, cstar) = -sigma",
+        "the rate is high when foreigners expect to consume more tomorrow than today",
     )
 
 

@@ -31,6 +31,12 @@ TREND_GROWTH = parameter(
     1, "gross growth of the trend", "(0, inf)", typical=(1, 1.02), quantity="trend_growth"
 )
 HABIT = parameter(0, "external habit", "[0, 1)", typical=(0, 0.8), quantity="habit", optional=True)
+INVERSE_FRISCH = parameter(
+    1.5, "inverse Frisch elasticity", "[0, inf)", typical=(0.3, 4), quantity="inverse_frisch"
+)
+WORK_WEIGHT = parameter(
+    1, "weight on the disutility of work", "(0, inf)", typical=(0.5, 20), quantity="work_weight"
+)
 
 
 def beyond_habit(c: str = "c", before: str = "c(-1)") -> str:
@@ -126,10 +132,8 @@ class LabourSupply(Block):
     role = "wages"
 
     sigma: float = CURVATURE
-    phi: float = parameter(
-        1.5, "inverse Frisch elasticity", "[0, inf)", typical=(0.3, 4), quantity="inverse_frisch"
-    )
-    chi: float = parameter(1, "weight on the disutility of work", "(0, inf)", typical=(0.5, 20))
+    phi: float = INVERSE_FRISCH
+    chi: float = WORK_WEIGHT
     habit: float = HABIT
 
     l = provides("hours", log=True, guess=1, quantity="hours")
@@ -193,3 +197,15 @@ class HouseholdBudget(Block):
         "y - c - invest = mc*y - w*l - h*k(-1)/G",
         "goods are left unsold by just the costs that are not paid out as wages or rentals",
     )
+
+
+@frozen
+class AllConsumed(Block):
+    """Households consume all output, as there is no capital, no government and no trade."""
+
+    y = provides("output", log=True, guess=1, quantity="output")
+    c = reads("consumption", guess=1, quantity="consumption")
+
+    clearing = equation("y = c")
+
+    no_other_use = invariant("y/c = 1; impact(y, c) = 1", "output moves in step with consumption")

@@ -71,6 +71,8 @@ _RATES = {
     "net_worth": Quantity("entrepreneurs' net worth"),
 }
 _INCOMES = {
+    "welfare": Quantity("the household's discounted utility", "fraction"),
+    "welfare_slope": Quantity("welfare's slope in the log of all consumption", "fraction"),
     "marginal_utility": Quantity(
         "marginal utility of consumption, against that of leisure",
         definition=[
@@ -152,6 +154,7 @@ _PARAMETERS = {
     "risk_aversion": "inverse elasticity of intertemporal substitution",
     "habit": "external habit",
     "inverse_frisch": "inverse Frisch elasticity",
+    "work_weight": "weight on the disutility of work",
     "depreciation_rate": "depreciation rate",
     "capital_share": "capital share",
     "labour_share": "labour income over GDP",

@@ -9,6 +9,7 @@ from attrs import frozen
 
 from ...blocks import (
     AR1,
+    AllConsumed,
     CalvoPricingInLevels,
     CobbDouglas,
     ConsumptionEuler,
@@ -45,7 +46,7 @@ def _ascari_sbordone() -> Model:
         LabourSupply(name="wages", chi=8.1),
         CobbDouglas(name="production"),
         LabourDemand(),
-        Block.from_text("resources", "y = c", linear=False),
+        AllConsumed(name="resources"),
         CalvoPricingInLevels(name="pricing", xi=0.75, theta=10),
         TaylorRuleInLevels(name="policy", r_pi=2, r_gdp=0.125, smoothing=0.8),
         FisherEquation(name="fisher").providing("r", instead_of="R"),

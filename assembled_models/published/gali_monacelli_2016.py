@@ -18,8 +18,8 @@ from ...blocks import (
     RiskSharingHousehold,
     StrictTarget,
     TradeBalance,
+    WorldRate,
 )
-from ...blocks.units import RATE
 from ...framework import Block, Model
 
 
@@ -34,16 +34,9 @@ def gali_monacelli_2016(**parameters: float) -> Model:
 @cache
 def _gali_monacelli_2016() -> Model:
     # A shift in foreigners' patience moves their consumption and the world's rate, not exports.
-    world_rate = Block.from_text(
-        "foreign_rate",
-        "i_star = sigma/(1 - h)*(cstar(+1) - cstar)",
-        ["i_star"],
-        {"sigma": None, "h": None},
-        linear=True,
-    ).with_meanings(i_star=("foreign policy rate", RATE))
     world = [
         AR1.of("y_star", "demand for exports", rho=0.9, quantity="foreign_output"),
-        world_rate.with_quantities(foreign_rate="i_star"),
+        WorldRate(name="foreign_rate"),
     ]
     # Unions' markup leaves 11.8% of workers unemployed.
     wages = CalvoWages(name="wages", varphi=2.22, gamma_w=0.8, ind_w=0)

@@ -4,6 +4,7 @@ from functools import cache
 
 from ...blocks import (
     AR1,
+    AllConsumed,
     CalvoPricingInLevels,
     CalvoWages,
     CobbDouglas,
@@ -76,10 +77,9 @@ def gali_levels(**parameters: float) -> Model:
 
 @cache
 def _gali_levels() -> Model:
-    clearing = Block.from_text("resources", "y = c", linear=False)
     blocks = [
         *_economy(in_levels=True),
-        clearing,
+        AllConsumed(name="resources"),
         CalvoPricingInLevels(name="pricing"),
         TaylorRuleInLevels(name="taylor_rule"),
         FisherEquation(name="fisher").providing("r", instead_of="R"),

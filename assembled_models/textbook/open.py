@@ -18,8 +18,8 @@ from ...blocks import (
     RiskSharingHousehold,
     StrictTarget,
     TradeBalance,
+    WorldRate,
 )
-from ...blocks.units import RATE
 from ...framework import Block, Model
 
 
@@ -33,16 +33,9 @@ def gali_monacelli(**parameters: float) -> Model:
 
 @cache
 def _gali_monacelli() -> Model:
-    world_rate = Block.from_text(
-        "foreign_rate",
-        "i_star = sigma/(1 - h)*(y_star(+1) - y_star)",
-        ["i_star"],
-        {"sigma": None, "h": None},
-        linear=True,
-    ).with_meanings(i_star=("foreign policy rate", RATE))
     world = [
         AR1.of("y_star", "foreign output", rho=0.86, std=0.0078, quantity="foreign_output"),
-        world_rate.with_quantities(foreign_rate="i_star"),
+        WorldRate(name="foreign_rate"),
     ]
     blocks = [
         RiskSharingHousehold(name="household", h=0),

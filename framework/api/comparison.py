@@ -107,6 +107,17 @@ class Comparison:
             warn(f"The moments of {listing(moving)} are those with coefficients frozen.")
         return self._variants.moments(smoothing, shocks)
 
+    def welfare(self, *, conditional: bool = True) -> pd.DataFrame:
+        """The variants from best to worst, by the `Welfare` block of each, at second order.
+
+        `consumption_equivalent` is the share by which the base's consumption must rise in every
+        period to give the variant's welfare. That is `conditional` on starting from the
+        deterministic steady state, or else its unconditional mean.
+        """
+        from ..analyse.pruned.welfare import welfare_table
+
+        return welfare_table(self._variants, conditional)
+
     def explain(
         self,
         *events: str | Event | Scenario,

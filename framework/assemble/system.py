@@ -23,10 +23,10 @@ from .binding.twins import completed
 from .definitions import Placed
 from .equations import WiredEquation, check_linearity, match_equations, wire
 from .graph import Decomposition
-from .optimal.conditions import Planned, with_conditions
-from .optimal.problem import problem_of
 from .parameters import ParameterTable, tabulate
 from .partition import Layout, alphabetical, lay_out
+from .planner_conditions import Planned, with_conditions
+from .planner_problem import problem_of
 from .wiring import Resolver, find_providers
 
 Named = TypeVar("Named", Variable, Innovation)

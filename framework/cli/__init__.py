@@ -22,6 +22,7 @@ _MODULES = {
     "estimate": "estimate",
     "export": "export",
     "forecast": "forecast",
+    "foresight": "foresight",
     "graph": "library",
     "irf": "responses",
     "models": "library",

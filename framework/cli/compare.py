@@ -11,7 +11,7 @@ from ..api.comparison import compare as compare_models
 from ..api.model import Model
 from ..api.scenario import Scenario
 from ..declare.library import block_classes
-from ..present.text.tables import write_csv
+from ..present.text.tables import frame_text, write_csv
 from ..support import ModelError
 from . import options
 from .loading import (
@@ -19,6 +19,7 @@ from .loading import (
     file_of,
     has_parameter,
     is_block_of,
+    load_block,
     load_model,
     load_scenario,
     showing,
@@ -130,6 +131,7 @@ def _over(common: Sequence[str], own: Sequence[str]) -> list[str]:
 @click.option("--size", type=float, help="By default, one standard deviation.")
 @click.option("--scenario", metavar="NAME", help="Compare a scenario of the first MODEL.")
 @click.option("--moments", is_flag=True, help="Compare the moments.")
+@click.option("--welfare", is_flag=True, help="Rank by welfare, adding the block for it.")
 @options.smoothing_option
 @click.option("--explain", is_flag=True, help="Split the gap between two responses by change.")
 @click.option(
@@ -153,7 +155,7 @@ def compare(
 ) -> None:
     """Set models side by side, with the first MODEL as the base.
 
-    Without --shock, --scenario or --moments, print what differs.
+    Without --shock, --scenario, --moments or --welfare, print what differs.
     """
     _check_options(**asked)
     models = load_variants(sources, variants, quantities=quantities)
@@ -163,12 +165,20 @@ def compare(
     if len(models) < 2:
         hint = "name a second MODEL, or make a variant with --swap, --set or --variant."
         raise ModelError("there is only one model.", hint=hint)
+    if asked["welfare"]:
+        models = {label: _with_welfare(model) for label, model in models.items()}
     comparison = compare_models(
         {v: showing(model, asked["variables"]) for v, model in models.items()}
     )
     given = SimpleNamespace(**asked)
     if given.moments:
         _show_moments(comparison, given)
+    elif given.welfare:
+        table = comparison.welfare()
+        click.echo(f"Welfare from the steady state\n\n{frame_text(table, '{:.8g}'.format)}")
+        if given.csv:
+            write_csv(table, given.csv)
+            wrote(given.csv)
     elif given.shock is None and given.scenario is None:
         click.echo(str(comparison))
     else:
@@ -177,11 +187,15 @@ def compare(
         (_show_explanation if given.explain else _show_paths)(comparison, experiment, given)
 
 
+def _with_welfare(model: Model) -> Model:
+    return model if "welfare" in model.quantities else model.add(load_block("Welfare"))
+
+
 def _check_options(**asked: Any) -> None:
     given = {
         name for name, value in asked.items() if value is not False and value not in (None, ())
     }
-    if len(chosen := sorted(given & {"shock", "scenario", "moments"})) > 1:
+    if len(chosen := sorted(given & {"shock", "scenario", "moments", "welfare"})) > 1:
         raise click.UsageError(f"Give only one of --{chosen[0]} and --{chosen[1]}.")
     needs = {
         "size": ["shock"],
@@ -189,7 +203,7 @@ def _check_options(**asked: Any) -> None:
         "groups": ["explain"],
         "explain": ["shock", "scenario"],
         "plot": ["shock", "scenario"],
-        "csv": ["shock", "scenario", "moments"],
+        "csv": ["shock", "scenario", "moments", "welfare"],
         "variables": ["shock", "scenario", "moments"],
     }
     for option, wanted in needs.items():

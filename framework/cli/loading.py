@@ -7,10 +7,12 @@ import sys
 import traceback
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+
+import attrs
 
 from ..analyse.by_quantity import with_reported
 from ..api.model import Model, calibrated_of, model_of
@@ -18,7 +20,7 @@ from ..api.scenario import Scenario
 from ..declare.block import Block, declaration_of
 from ..declare.fields import Value
 from ..declare.library import block_class, block_classes
-from ..declare.records import Declaration, by_path
+from ..declare.records import Declaration, Parameter, by_path
 from ..expressions.parser import parse_expression
 from ..expressions.symbolic import evaluate
 from ..expressions.tree import names_in
@@ -132,7 +134,7 @@ def _made(found: Any, values: Mapping[str, Value], source: str) -> tuple[Any, di
     if not callable(found):
         return found, dict(values)
     with users_code(source):
-        arguments = {} if isinstance(found, type) else inspect.signature(found).parameters
+        arguments = {} if isinstance(found, type | partial) else inspect.signature(found).parameters
         named = {
             n: a for n, a in arguments.items() if a.kind not in (a.VAR_POSITIONAL, a.VAR_KEYWORD)
         }
@@ -153,9 +155,11 @@ def load_block(source: str) -> Block:
     """`FixedRate`, `TaylorRule(r_pi=2)` or `file.py:name`. The brackets are parsed, not run."""
     call = _CALL.fullmatch(source.strip())
     name, arguments = (call["name"], call["arguments"] or "") if call else (source, "")
-    values = parameter_values([a for a in _NEXT_ASSIGNMENT.split(arguments.strip(", ")) if a], name)
+    texts = assignments([a for a in _NEXT_ASSIGNMENT.split(arguments.strip(", ")) if a], name)
     found = _from_file(name) if _is_python(name) else block_class(name)
-    found, values = _made(found, values, name)
+    options = {key: _option(texts.pop(key)) for key in _options_of(found) if key in texts}
+    values = parameter_values([f"{key}={text}" for key, text in texts.items()], name)
+    found, values = _made(partial(found, **options) if options else found, values, name)
     if not isinstance(found, Block):
         raise ModelError(
             f"`{source}` is not a block.",
@@ -165,6 +169,22 @@ def load_block(source: str) -> Block:
     if not values:
         return found
     return found.with_parameters(**values)
+
+
+def _options_of(found: object) -> list[str]:
+    """The fields of a block class that are no parameters, such as a loss."""
+    fields = attrs.fields(found) if isinstance(found, type) and attrs.has(found) else ()
+    return [field.alias for field in fields if Parameter not in field.metadata]
+
+
+def _option(text: str) -> object:
+    """A switch, a number, or text with or without quotes."""
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    try:
+        return int(text) if text.isdigit() else float(text)
+    except ValueError:
+        return text.strip("'\"")
 
 
 def block_or_none(source: str) -> Block | None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from ..api.model import Model
-from ..present.text.tables import decimals, frame_text
+from ..present.text.tables import decimals, frame_text, write_csv
 from ..support import raise_all, unknown
 from . import options
 from .options import save, shown_variables, with_fixed_coefficients
@@ -14,6 +14,7 @@ from .options import save, shown_variables, with_fixed_coefficients
 
 @click.command()
 @options.model_argument
+@options.order_option
 @options.smoothing_option
 @options.names_option("--shock", "shocks", help="Keep only these innovations at work.")
 @click.option("--lags", default=1, show_default=True, help="How many autocorrelations.")
@@ -25,6 +26,7 @@ from .options import save, shown_variables, with_fixed_coefficients
 @options.plot_option
 def moments(
     model: Model,
+    order: int,
     smoothing: float | None,
     shocks: Sequence[str] | None,
     lags: int,
@@ -41,6 +43,20 @@ def moments(
     shares = shares or horizon is not None
     if shares and (smoothing is not None or shocks or against or lags != 1):
         raise click.UsageError("Shares take none of --smoothing, --shock, --lags, --against.")
+    if order > 1:
+        if shares or smoothing is not None or shocks or against or lags != 1 or plot:
+            raise click.UsageError(
+                "Above first order there are only means and standard deviations."
+            )
+        table = (
+            with_fixed_coefficients(model).solve(order=2 if order == 2 else 3).moments().summary()
+        )
+        text = frame_text(table.loc[names], "{:.6g}".format)
+        click.echo(f"{model.name}: moments at order {order}, in the model's own numbers\n\n{text}")
+        if csv:
+            write_csv(table.loc[names] if variables else table, csv)
+            options.wrote(csv)
+        return
     solution = with_fixed_coefficients(model).solve()
 
     if shares:

@@ -105,6 +105,9 @@ periods_option = click.option("--periods", default=20, show_default=True, help="
 variables_option = names_option(
     "--variables", help="The variables to show, or `all`. By default, the model's headline ones."
 )
+order_option = click.option(
+    "--order", type=click.IntRange(1, 3), default=1, show_default=True, help="Of the solution."
+)
 smoothing_option = click.option(
     "--smoothing", type=float, help="Take the moments of the HP cycle; 1600 suits quarters."
 )

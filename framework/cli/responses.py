@@ -21,16 +21,20 @@ from .options import show_paths
     help="An innovation, or a state to displace. By default, every shock.",
 )
 @click.option("--size", type=float, help="By default, one standard deviation.")
+@options.order_option
 @options.periods_option
 @options.variables_option
 @options.csv_option
 @options.plot_option
-def irf(model: Model, shock: str | None, size: float | None, periods: int, **output: Any) -> None:
+def irf(
+    model: Model, shock: str | None, size: float | None, order: int, periods: int, **output: Any
+) -> None:
     """Print the response of MODEL to one shock, or to each in turn.
 
-    MODEL is a registered name, FILE.py:NAME or a .mod file.
+    MODEL is a registered name, FILE.py:NAME or a .mod file. Above first order, the response is the
+    generalised one.
     """
-    solution = model.solve()
+    solution = model.solve(order=order)
     if shock is not None:
         response = solution.irf(shock, size=size, periods=periods)
         show_paths(model, response, _title(model, shock, size), **output)
@@ -59,16 +63,19 @@ def _title(model: Model, shock: str, size: float | None) -> str:
 
 @click.command()
 @options.model_argument
+@options.order_option
 @options.periods_option
 @options.variables_option
 @options.csv_option
 @options.plot_option
-def baseline(model: Model, periods: int, **output: Any) -> None:
+def baseline(model: Model, order: int, periods: int, **output: Any) -> None:
     """Print the path of MODEL without shocks.
 
     It begins at the start that its blocks declare.
     """
-    show_paths(model, model.solve().baseline(periods), f"{model.name}: baseline", **output)
+    show_paths(
+        model, model.solve(order=order).baseline(periods), f"{model.name}: baseline", **output
+    )
 
 
 @click.command()

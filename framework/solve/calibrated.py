@@ -82,6 +82,12 @@ class Calibrated:
         self.require_steady_state()
         if self.state_dependent:
             require_fixed_coefficients(self.system, purpose)
+        if self.system.planned and self.system.planned.is_approximate:
+            raise ModelError(
+                f"under discretion, {purpose} needs linear equations and a quadratic loss.",
+                kind=Kind.FIRST_ORDER_ONLY,
+                hint="use `solve()`, or commitment.",
+            )
         blocks = (block for top in self.system.blocks for _, block in top.walk())
         if names := [each.label for block in blocks for each in block.own(Constraint)]:
             raise ModelError(

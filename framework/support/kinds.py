@@ -102,6 +102,7 @@ class Kind(StrEnum):
     NO_HIGHER_ORDER = "no solution of higher order"
     FIRST_ORDER_ONLY = "first order only", _MISUSE
     NO_OPTIMAL_POLICY = "no optimal policy"
+    NO_WELFARE = "no welfare ranking"
     NO_PATH = "no path"
     NO_SOLUTION_AT_THE_BOUND = "no solution at the bound"
     NOTHING_TO_EXPLAIN = "nothing to explain"

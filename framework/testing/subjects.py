@@ -24,6 +24,7 @@ from ..declare.records import (
     Dropped,
     Invariant,
     Parameter,
+    Planner,
     Record,
     Twin,
     Variable,
@@ -79,6 +80,13 @@ def subjects(
 def _block(
     block: Declaration, parameters: Mapping[str, Value], ranges: Mapping[str, object]
 ) -> Subject:
+    if block.every(Planner):
+        raise ModelError(
+            f"block `{block.name}` derives its equations from a model, and has none alone.",
+            kind=Kind.NO_OPTIMAL_POLICY,
+            hint="check a model that has it.",
+            blocks=[block.name],
+        )
     block, optional = settled(block, {*parameters, *ranges})
     settable = [record.name for record in block.every(Parameter)]
     check_known("parameter", parameters, [*settable, *block.reads], block.name)

@@ -23,7 +23,12 @@ def test_every_exported_block_is_registered():
     assert classes == set(LIBRARY.values()) != set()
 
 
-@pytest.mark.parametrize("name", LIBRARY)
+def test_a_planner_has_no_equations_to_check_alone():
+    with pytest.raises(ModelError, match="check a model"):
+        check(blocks.OptimalPolicy)
+
+
+@pytest.mark.parametrize("name", sorted(LIBRARY.keys() - {"OptimalPolicy"}))
 def test_block_keeps_its_invariants(name):
     assert check(LIBRARY[name], draws=6).invariants > 0
 

@@ -105,7 +105,7 @@ def test_the_first_computing_command_cuts(files):
         if 1
         stoch_simul(order=2, loglinear) y;
         end
-        a = 3; ramsey_model; model; ("""
+        a = 3; pac_model; model; ("""
     )
     assert model.parameters["a"] == 2
     (notice,) = files.notices
@@ -170,7 +170,7 @@ def test_later_assignments_follow_a_supplied_number(files):
         ("var a;", "one name of two kinds", 2),
         ("a = 1;\n/* open", "syntax", 3),
         ("a = 1;\nerror('no')", "unsupported", 3),
-        ("planner_objective y^2;", "unsupported", 2),
+        ("ramsey_constraints;", "unsupported", 2),
         ("trend_var A;", "unsupported", 2),
         ("a = 1;\nif 0", "syntax", 3),
     ],

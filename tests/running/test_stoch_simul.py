@@ -176,7 +176,7 @@ def test_what_is_skipped_is_listed_and_the_run_goes_on(run, tmp_path):
         if rand > 0.5
         check;
         end
-        steady; ramsey_model; steady;"""
+        steady; pac_model; steady;"""
     )
     told = [(each.command, each.failed) for each in done.skipped]
     assert told == [

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from attrs import evolve, frozen
 
-from ...declare.edits import map_records
-from ...declare.quantities import free_name
-from ...declare.records import (
+from ..declare.edits import map_records
+from ..declare.quantities import free_name
+from ..declare.records import (
     BOUNDS,
     ClosedForm,
     Declaration,
@@ -19,11 +19,11 @@ from ...declare.records import (
     Target,
     Variable,
 )
-from ...expressions import tree
-from ...expressions.tree import ONE, ZERO, Expression, Name, Operation
-from ..definitions import Placed
+from ..expressions import tree
+from ..expressions.tree import ONE, ZERO, Expression, Name, Operation
+from .definitions import Placed
 from .discretion import leverage
-from .problem import Problem
+from .planner_problem import Problem
 
 
 @frozen
@@ -32,6 +32,7 @@ class Planned:
 
     planner: Planner
     starts: tuple[Placed[ClosedForm], ...]
+    is_approximate: bool  # discretion, in a model that is not linear-quadratic
 
 
 def with_conditions(
@@ -44,8 +45,7 @@ def with_conditions(
     for multiplier, slopes in weighted:
         for term, slope in slopes.items():
             if planner.commitment or term.shift <= 0:
-                factors = [Name(multiplier), slope] if multiplier else [slope]
-                terms[term.name].append(_seen_from(problem, factors, term.shift))
+                terms[term.name].append(_seen_from(problem, multiplier, slope, term.shift))
     records: list[Record] = [
         Variable(name, f"multiplier on {equation.name}")
         for name, equation in zip(multipliers, problem.constraints, strict=True)
@@ -59,20 +59,22 @@ def with_conditions(
         derived, effects = leverage(problem, forms, taken)
         records += [*derived, *(ClosedForm(name, ZERO) for name in multipliers)]
         for (row, state), name in effects.items():
-            factors = [Name(multipliers[row]), Name(name)]
-            terms[state.name].append(_seen_from(problem, factors, state.shift))
+            terms[state.name].append(_seen_from(problem, multipliers[row], Name(name), state.shift))
     records += _equations(problem, terms)
     searched = _searched(blocks, problem)
     conditions = Declaration("conditions", tuple(records), linear=False)
     planned = tuple(_changed(block, conditions, searched) for block in blocks)
-    return planned, Planned(planner, tuple(forms) if searched else ())
+    is_approximate = not planner.commitment and not problem.has_fixed_slopes
+    return planned, Planned(planner, tuple(forms) if searched else (), is_approximate)
 
 
-def _seen_from(problem: Problem, factors: Iterable[Expression], shift: int) -> Expression:
+def _seen_from(
+    problem: Problem, multiplier: str | None, slope: Expression, shift: int
+) -> Expression:
     """Today's variable is a lag in later periods' equations, and a lead in earlier ones'."""
     weight = tree.apply("^", problem.discount, tree.number(abs(shift)))
     weight = problem.discount if abs(shift) == 1 else weight if shift else ONE
-    moved = (problem.shifted(factor, -shift) for factor in factors)
+    moved = Name(multiplier, -shift) if multiplier else ONE, problem.shifted(slope, -shift)
     return tree.product([*moved, tree.apply("inv", weight) if shift > 0 else weight])
 
 

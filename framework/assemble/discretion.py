@@ -10,14 +10,14 @@ from contextlib import suppress
 import numpy as np
 from attrs import frozen
 
-from ...declare.quantities import free_name
-from ...declare.records import ClosedForm, Derived
-from ...expressions import tree
-from ...expressions.derivatives import slopes
-from ...expressions.tree import STEADY_STATE, Expression, Name
-from ...support import Array, Kind, ModelError, listing
-from ..definitions import Placed
-from .problem import Problem
+from ..declare.quantities import free_name
+from ..declare.records import ClosedForm, Derived
+from ..expressions import tree
+from ..expressions.derivatives import slopes
+from ..expressions.tree import STEADY_STATE, Expression, Name
+from ..support import Array, Kind, ModelError, listing
+from .definitions import Placed
+from .planner_problem import Problem
 
 _LAG, _NOW, _LEAD, _LOSS = range(4)
 _MOST_ROUNDS = 20_000

@@ -1,19 +1,19 @@
 """The planner's problem: its loss, and the equations that policy has an effect on, in levels."""
 
+from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 
 from attrs import frozen
 
-from ...declare.records import DEVIATION, Planner, Variable
-from ...expressions import tree
-from ...expressions.derivatives import slopes
-from ...expressions.printing import to_text
-from ...expressions.rewriting import settle_dates
-from ...expressions.tree import COMPARISONS, STEADY_STATE, Dated, Expression, Name
-from ...support import Kind, ModelError, counted, listing, raise_all
-from ..equations import WiredEquation, about
-from ..graph import decompose
-from ..wiring import Resolver
+from ..declare.records import DEVIATION, Planner, Variable
+from ..expressions import tree
+from ..expressions.derivatives import slopes
+from ..expressions.printing import to_text
+from ..expressions.tree import COMPARISONS, STEADY_STATE, Expression, Name
+from ..support import Kind, ModelError, counted, listing, raise_all
+from .equations import WiredEquation, about
+from .graph import decompose
+from .wiring import Resolver
 
 Slopes = Mapping[Name, Expression]
 _KINKED = ("abs", "sign", "min", "max", "cbrt", *COMPARISONS)
@@ -34,7 +34,18 @@ class Problem:
     of_constraints: Sequence[Slopes]
 
     def shifted(self, expression: Expression, periods: int) -> Expression:
-        return settle_dates(Dated(expression, tree.number(periods)), self.moving)
+        if isinstance(expression, Name) and expression.name in self.moving:
+            return Name(expression.name, expression.shift + periods)
+        if tree.is_operation(expression, STEADY_STATE):
+            return expression
+        return tree.rebuilt(expression, lambda child: self.shifted(child, periods))
+
+    @property
+    def has_fixed_slopes(self) -> bool:
+        """Whether the constraints are linear, and the loss is quadratic."""
+        curvatures = (slopes(slope, self.moving) for slope in self.of_loss.values())
+        values = (x for each in (*curvatures, *self.of_constraints) for x in each.values())
+        return all(term.name not in self.moving for term in tree.dated_names(*values))
 
     def refusal(self, message: str, hint: str) -> ModelError:
         return ModelError(message, kind=Kind.NO_OPTIMAL_POLICY, hint=hint, blocks=[self.block])
@@ -98,6 +109,7 @@ def problem_of(
     if fixed := [name for name in tree.names_in(*planner.instruments) if name not in chosen]:
         error = refusal(f"other equations set the instrument {listing(fixed)}.", "name another.")
         raise about(error, [e for e in equations if e.left == Name(fixed[0])])
+    chosen, constraints = _without_reports(chosen, constraints, (resolved[0], *planner.instruments))
     if not (of_loss := derivatives(resolved[0], False, "the loss")):
         raise refusal(
             "policy has no effect on the loss.", "put a variable in it that policy moves."
@@ -107,3 +119,23 @@ def problem_of(
     return Problem(
         block, planner, resolved[1], moved, shocks, chosen, constraints, of_loss, of_constraints
     )
+
+
+def _without_reports(
+    chosen: Sequence[str], constraints: Sequence[WiredEquation], read: Sequence[Expression]
+) -> tuple[list[str], list[WiredEquation]]:
+    """A variable that only its own equation reads, without a lag, constrains nothing."""
+    names, kept, needed = list(chosen), list(constraints), tree.names_in(*read)
+    while True:
+        readers = Counter(name for e in kept for name in {term.name for term in e.terms})
+        idle = {name for name in names if readers[name] == 1 and name not in needed}
+        reports = {
+            e.left.name: e
+            for e in kept
+            if isinstance(e.left, Name) and e.left.name in idle
+            if min(term.shift for term in e.terms if term.name == e.left.name) == 0
+        }
+        if not reports:
+            return names, kept
+        names = [name for name in names if name not in reports]
+        kept = [e for e in kept if not any(e is report for report in reports.values())]

@@ -1,0 +1,73 @@
+"""The command that prints a nonlinear path."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from ..api.model import Model
+from ..present.text.tables import frame_text
+from ..support import raise_all, unknown
+from . import options
+from .loading import assignments, load_model, parameter_values
+
+
+def _number(name: str, text: str, option: str) -> float:
+    (value,) = parameter_values([f"{name}={text}"], option).values()
+    if not isinstance(value, float):
+        raise click.BadParameter(f"`{text}` is not a number.", param_hint=option)
+    return value
+
+
+def _numbers(texts: Sequence[str], option: str) -> dict[str, float]:
+    return {name: _number(name, text, option) for name, text in assignments(texts, option).items()}
+
+
+@click.command()
+@options.model_argument
+@click.option("--shock", multiple=True, metavar="NAME=X,Y,...", help="Its values from period 0.")
+@click.option("--initial", multiple=True, metavar="NAME=X", help="A level before period 0.")
+@click.option("--from", "earlier", metavar="MODEL", help="Start from this model's steady state.")
+@click.option(
+    "--permanent", multiple=True, metavar="NAME=X", help="A parameter's or a shock's lasting value."
+)
+@click.option("--periods", default=200, show_default=True, help="Until the new steady state.")
+@click.option("--show", default=20, type=click.IntRange(1), help="Print so many; 20 by default.")
+@options.variables_option
+@options.csv_option
+@options.plot_option
+def foresight(
+    model: Model,
+    shock: Sequence[str],
+    initial: Sequence[str],
+    earlier: str | None,
+    permanent: Sequence[str],
+    periods: int,
+    show: int,
+    variables: Sequence[str] | None,
+    csv: Path | None,
+    plot: Path | None,
+) -> None:
+    """Print the levels on the nonlinear path of MODEL, under perfect foresight."""
+    if initial and earlier:
+        raise click.UsageError("Give only one of --initial and --from.")
+    names = list(dict.fromkeys(options.shown_variables(model, variables)))
+    raise_all([unknown("variable", n, model.variables) for n in names if n not in model.variables])
+    shocks = {
+        name: [_number(name, item, "--shock") for item in text.split(",")]
+        for name, text in assignments(shock, "--shock").items()
+    }
+    path = model.perfect_foresight(
+        periods=periods,
+        shocks=shocks,
+        initial=load_model(earlier) if earlier else _numbers(initial, "--initial"),
+        permanent=_numbers(permanent, "--permanent"),
+    )
+    title, first = f"{model.name}: levels under perfect foresight", path[names].head(show)
+    click.echo(f"{title}\n\n{frame_text(first, '{:.6g}'.format)}")
+    options.save(
+        path[names] if variables else path,
+        csv,
+        lambda: model.plot(first, title=title, variables=names),
+        plot,
+    )
