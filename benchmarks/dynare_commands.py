@@ -27,7 +27,7 @@ from macroblocks.framework import ModelError, ModelWarning, run_mod
 
 TOLERANCE = 1e-6
 # Dynare sums filtered moments over 512 frequencies, and repeated roots are inexact.
-LOOSER = {"hp": 1e-4, "rough": 5e-3}
+LOOSER = {"hp": 1e-4, "rough": 5e-3, "solved": 1e-4}
 AFTER_A_SEARCH = 5e-3
 AT_ANY_ORDER = ("constant", "ghu", "ghx")
 
@@ -128,13 +128,37 @@ def occbin_solver(ours, results, model):
         yield kind, ours[kind], found[kind][: len(ours[kind]), columns]
 
 
-COMPARISONS = [steady, check, stoch_simul, calib_smoother, estimation, shock_decomposition]
+def perfect_foresight_solver(ours, results, model):
+    """Dynare stops at residuals of 1e-5. Its path has a first column only if there is a lag."""
+    found, path = np.atleast_2d(results["endo_simul"]), ours["path"]
+    first = int(found.shape[1] > len(path))
+    for name, levels in path.iloc[1:].items():
+        yield (
+            f"solved {name}",
+            levels,
+            found[names(model, "endo").index(name), first:][: len(levels)],
+        )
+
+
+COMPARISONS = [
+    perfect_foresight_solver,
+    steady,
+    check,
+    stoch_simul,
+    calib_smoother,
+    estimation,
+    shock_decomposition,
+]
 COMPARISONS = {each.__name__: each for each in [*COMPARISONS, forecast, osr, occbin_solver]}
+
+
+def _word(ours):
+    return "perfect_foresight_solver" if ours.command == "simul" else ours.command
 
 
 def differences(ours, tolerance, results, model):
     """Relative to the largest of Dynare's numbers in the same series, if that is above 1."""
-    for what, mine, theirs in COMPARISONS[ours.command](ours, results, model):
+    for what, mine, theirs in COMPARISONS[_word(ours)](ours, results, model):
         mine, theirs = (np.ravel(np.asarray(each, float)) for each in (mine, theirs))
         gap = np.inf
         if mine.shape == theirs.shape:
@@ -149,8 +173,9 @@ def judged(run, theirs):
     # After a command that we skipped, the two lists no longer run side by side.
     unpaired = [each for each in run.skipped if each.command in COMPARISONS]
     last = min((int(each.where.split()[-1]) for each in unpaired), default=np.inf)
-    for ours, (word, *kept) in zip(run.results, theirs, strict=False):
-        if ours.command != word or int(ours.where.split()[-1]) > last:
+    kept_ours = [each for each in run.results if each.command != "perfect_foresight_setup"]
+    for ours, (word, *kept) in zip(kept_ours, theirs, strict=False):
+        if _word(ours) != word or int(ours.where.split()[-1]) > last:
             break
         compared.append(word)
         if word == "osr" or (word == "estimation" and "as given" not in str(ours)):

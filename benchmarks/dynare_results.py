@@ -14,11 +14,12 @@ MOST_COMMANDS, MOST_SECONDS = 12, 100
 CALLS = {
     "steady": r"^\s*steady;",
     "check": r"= check\(",
-    "stoch_simul": r"\bstoch_simul\(",
+    "stoch_simul": r"\b(stoch_simul|discretionary_policy|ramsey_policy)\(",
     "estimation": r"\bdynare_estimation\(",
     "calib_smoother": r"\bevaluate_smoother\(",
     "shock_decomposition": r"= shock_decomposition\(",
     "forecast": r"\bdyn_forecast\(",
+    "perfect_foresight_solver": r"^\s*perfect_foresight_solver;",
     "osr": r"= osr\(",
     "occbin_solver": r"\boccbin\.solver\(",
 }

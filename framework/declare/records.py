@@ -139,7 +139,7 @@ class Equation:
     tolerance: float = 0.0  # a steady-state residual to accept, beyond rounding error
     tags: tuple[str, ...] = ()  # as `key=value`; a block can be carved out by them
     source: str = field(default="", eq=False)  # its file and line, if it was read from one
-    limit: Operation | None = None  # `x > b`, at which it gives way under perfect foresight
+    limit: Operation | None = field(default=None, eq=False)  # its `mcp` tag, as `x > b`
 
     def __str__(self) -> str:
         return f"{to_text(self.left)} = {to_text(self.right)}"
