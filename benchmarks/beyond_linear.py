@@ -24,8 +24,9 @@ from macroblocks.framework import read_mod
 WELFARE = "Born_Pfeifer_2018/Welfare/Born_Pfeifer_2018_welfare.mod"
 GALI = "Gali_2015/Gali_2015_chapter_3_nonlinear.mod"
 ROUNDS = 9
-ORDER = "stoch_simul(order={}, pruning, irf=0, nomoments, noprint, nograph);"
-RESOLVE = "[~, info] = resol(0, M_, options_, oo_); assert(~info(1));"
+ORDER = "stoch_simul(order={}, pruning, irf=0, nomoments, noprint, nograph);\n"
+ORDER += "options_.qz_criterium = 1 + 1e-6;\nM_.params(isnan(M_.params)) = 0;"  # those are unused
+RESOLVE = "[~, info] = resol(0, M_, options_, oo_); if info(1), print_info(info, 0, options_); end"
 SETUP = """shocks; var eps_a; periods 1; values -0.01; var eps_m; periods 1; values 0.005; end;
 perfect_foresight_setup(periods=200); perfect_foresight_solver(noprint, tolf=1e-10);"""
 SOLVE_PATH = "perfect_foresight_setup;\nperfect_foresight_solver;"

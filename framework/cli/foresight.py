@@ -1,15 +1,23 @@
 """The command that prints a nonlinear path."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
+import numpy as np
+import pandas as pd
 
-from ..api.model import Model
+from ..api.model import Model, calibrated_of
 from ..present.text.tables import frame_text
 from ..support import raise_all, unknown
 from . import options
 from .loading import assignments, load_model, parameter_values
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def _number(name: str, text: str, option: str) -> float:
@@ -65,9 +73,13 @@ def foresight(
     )
     title, first = f"{model.name}: levels under perfect foresight", path[names].head(show)
     click.echo(f"{title}\n\n{frame_text(first, '{:.6g}'.format)}")
-    options.save(
-        path[names] if variables else path,
-        csv,
-        lambda: model.plot(first, title=title, variables=names),
-        plot,
-    )
+    table = path[names] if variables else path
+    options.save(table, csv, lambda: _figure(model, first), plot)
+
+
+def _figure(model: Model, path: pd.DataFrame) -> Figure:
+    """Figures have the units of deviations."""
+    records, rest = calibrated_of(model).system.variables, model.steady_state()
+    moves = {n: np.log(x / rest[n]) if records[n].log else x - rest[n] for n, x in path.items()}
+    title = f"{model.name}: deviations from its steady state before any permanent change"
+    return model.plot(pd.DataFrame(moves), variables=list(path), title=title)

@@ -115,3 +115,11 @@ def test_the_command(tmp_path):
     assert not CliRunner().invoke(main, [*words, "--csv", str(tmp_path / "p.csv")]).exit_code
     capital = (0.33 / ((1 / 0.96 - 1) / 0.6 + 0.08)) ** (1 / 0.67)
     assert np.loadtxt(tmp_path / "p.csv", delimiter=",", skiprows=1)[-1, 2] == approx(capital)
+
+
+def test_a_column_without_a_finite_share_does_not_flatten_the_figure():
+    model = gali_levels()
+    change = model.perfect_foresight(permanent={"eps_a": 0.001}) / model.steady_state() - 1
+    assert np.isinf(change).any(axis=None)
+    line = model.plot(change, variables=["y"]).axes[0].lines[-1]
+    assert line.get_ydata()[-1] == approx(100 * np.expm1(0.01))

@@ -35,7 +35,7 @@ def plot_paths(
     shown = chosen(names, available, variables)
     overlaid = isinstance(paths, Mapping)
     figure, panels = grid(len(shown), title, len(tables) if overlaid else 0)
-    noise = 1e-11 * max(table.abs().max().max() for table in tables.values())
+    noise = 1e-11 * max(t.abs().where(np.isfinite(t), 0.0).max().max() for t in tables.values())
 
     for panel, variable in zip(panels, shown, strict=True):
         panel.axhline(0, color=GREY, linewidth=0.6)

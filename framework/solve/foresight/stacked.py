@@ -7,7 +7,7 @@ import numpy as np
 import symengine as se
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.sparse import csc_array
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from ...assemble.equations import WiredEquation, about
 from ...assemble.levels import InLevels
@@ -19,6 +19,7 @@ from ..compile.slots import Formulas
 from ..compile.system import Compiled
 
 _ACCEPTED = 1e-10  # of a residual, against what its most telling variable does to it
+_FAST = 0.1
 _MOST_STEPS = 50
 _MOST_HALVINGS = 12
 _MOST_BOLD_STEPS = 3
@@ -71,10 +72,11 @@ class Stacked:
             if not np.isfinite(errors).all():
                 break
             try:
-                step = self._step(slopes / scales[:, self.slopes.rows], residuals / scales)
+                factors = self._factors(slopes / scales[:, self.slopes.rows])
             except RuntimeError:
                 return Attempt(path, errors, singular=True)
-            if errors.max() < _ACCEPTED and np.abs(step / (1 + np.abs(path))).max() < 1e-6:
+            step = factors.solve(-(residuals / scales).ravel()).reshape(path.shape)
+            if _is_solved(path, step, errors):
                 return Attempt(path + step, errors, solved=True)
             distance, longest = np.linalg.norm(errors), None
             for halvings in range(_MOST_HALVINGS):
@@ -89,6 +91,15 @@ class Stacked:
                     break
                 trial, there = longest
             path, residuals = trial, there
+            # A factorisation costs as much as five steps, so it serves while they converge fast.
+            while not halvings:
+                step = factors.solve(-(residuals / scales).ravel()).reshape(path.shape)
+                if _is_solved(path, step, errors := np.abs(residuals) / scales):
+                    return Attempt(path + step, errors, solved=True)
+                there = self._each(self.residuals, problem, path + step)
+                if not np.linalg.norm(there / scales) < _FAST * np.linalg.norm(errors):
+                    break
+                path, residuals = path + step, there
         return Attempt(path, errors)
 
     def _moving(self, problem: Problem, path: Array) -> Array:
@@ -106,16 +117,17 @@ class Stacked:
         scales[:, rows] = np.maximum.reduceat(np.abs(slopes) * sizes, firsts, axis=1)
         return np.where(scales == 0, 1.0, scales)
 
-    def _step(self, slopes: Array, residuals: Array) -> Array:
-        size = residuals.shape[1]
-        firsts = size * np.arange(len(residuals))[:, None]
+    def _factors(self, slopes: Array) -> SuperLU:
+        size, count = self.levels.size, self.levels.size * len(slopes)
+        firsts = size * np.arange(len(slopes))[:, None]
         rows, columns = firsts + self.slopes.rows, firsts + self.slopes.places - size
-        inside = (columns >= 0) & (columns < residuals.size) & (slopes != 0)
-        matrix = csc_array(
-            (slopes[inside], (rows[inside], columns[inside])), shape=(residuals.size,) * 2
-        )
-        factors = splu(matrix, relax=1, panel_size=1)
-        return np.reshape(factors.solve(-residuals.ravel()), residuals.shape)
+        inside = (columns >= 0) & (columns < count) & (slopes != 0)
+        matrix = csc_array((slopes[inside], (rows[inside], columns[inside])), shape=(count, count))
+        return splu(matrix, relax=1, panel_size=1)
+
+
+def _is_solved(path: Array, step: Array, errors: Array) -> bool:
+    return bool(errors.max() < _ACCEPTED and np.abs(step / (1 + np.abs(path))).max() < 1e-6)
 
 
 def _complementary(levels: Levels, equation: WiredEquation, residual: Symbolic) -> Symbolic:
