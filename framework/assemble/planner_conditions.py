@@ -101,7 +101,7 @@ def _multiplier_names(problem: Problem, taken: set[str]) -> list[str]:
 
 def _searched(blocks: Sequence[Declaration], problem: Problem) -> set[str]:
     """The planner chooses the steady state too, of the variables that have equations in levels."""
-    if not problem.planner.commitment or problem.planner.level is not None:
+    if not problem.planner.commitment or problem.planner.level is not None or problem.is_centred:
         return set()
     in_levels = {term.name for e in problem.constraints if not e.linear for term in e.terms}
     parts = [part for block in blocks for _, part in block.walk()]

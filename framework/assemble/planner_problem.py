@@ -7,7 +7,7 @@ from attrs import frozen
 
 from ..declare.records import DEVIATION, Planner, Variable
 from ..expressions import tree
-from ..expressions.derivatives import slopes
+from ..expressions.derivatives import slopes, slopes_at
 from ..expressions.printing import to_text
 from ..expressions.tree import COMPARISONS, STEADY_STATE, Expression, Name
 from ..support import Kind, ModelError, counted, listing, raise_all
@@ -32,6 +32,7 @@ class Problem:
     constraints: Sequence[WiredEquation]
     of_loss: Slopes
     of_constraints: Sequence[Slopes]
+    is_centred: bool  # the loss is flat at any steady state, and so cannot choose one
 
     def shifted(self, expression: Expression, periods: int) -> Expression:
         if isinstance(expression, Name) and expression.name in self.moving:
@@ -115,9 +116,20 @@ def problem_of(
             "policy has no effect on the loss.", "put a variable in it that policy moves."
         )
     of_constraints = [derivatives(e.residual, e.linear, str(e)) for e in constraints]
+    flat, _ = slopes_at(in_levels(resolved[0], False), resolver.providers, {})
+    at_rest = (slope != 0 for term, slope in flat.items() if term.name in chosen)
     moved, shocks = resolver.providers, resolver.providers.keys() - variables.keys()
     return Problem(
-        block, planner, resolved[1], moved, shocks, chosen, constraints, of_loss, of_constraints
+        block,
+        planner,
+        resolved[1],
+        moved,
+        shocks,
+        chosen,
+        constraints,
+        of_loss,
+        of_constraints,
+        not any(at_rest),
     )
 
 

@@ -328,6 +328,7 @@ class Planner:
     commitment: bool
     free: int = 1
     level: Expression | None = None
+    is_signed: bool = True  # a Dynare file does not say whether it has a loss or a gain
 
 
 # These say something of the other records, and the solution does not follow from them.

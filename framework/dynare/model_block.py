@@ -309,7 +309,9 @@ class ModelBlock:
         stated = sum(equation.role != "static" for equation in self.equations)
         free = len(file.instruments) or max(1, len(known) + len(self.forecasts) - stated)
         commitment = command.word != "discretionary_policy"
-        return Planner(loss, discount, tuple(map(Name, file.instruments)), commitment, free)
+        return Planner(
+            loss, discount, tuple(map(Name, file.instruments)), commitment, free, is_signed=False
+        )
 
     def _one_expression(self, text: str) -> Expression:
         written, *others = parse(text, "fields")

@@ -218,6 +218,11 @@ class Reader:
         if "learnt_in" in block.code:
             self.file.notices.add("ignored", block.word + shortened(block.text, 30), block.place)
             return
+        if self.endval and block.word == "initval":
+            heading = (
+                "unlike in Dynare, later paths start anew from this block, which follows `endval`"
+            )
+            self.file.notices.add(heading, "initval", block.place)
         self.endval = block.place if block.word == "endval" else None
         if self.endval:
             moving = (

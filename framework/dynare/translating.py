@@ -9,7 +9,7 @@ import networkx as nx
 from ..assemble.equations import WiredEquation
 from ..assemble.levels import InLevels
 from ..expressions.linearity import nonlinear_part
-from ..expressions.tree import Expression, Name, names_in, number
+from ..expressions.tree import Expression, Name, Operation, names_in, number
 from ..solve.calibrated import Calibrated
 from .spelling import in_dynare_functions
 
@@ -21,6 +21,7 @@ class Written(NamedTuple):
     right: Expression
     role: str = ""  # static, dynamic or spare
     meaning: str = ""
+    limit: Operation | None = None
 
 
 class Translation:
@@ -107,4 +108,6 @@ class Translation:
     def _written(self, equation: WiredEquation, role: str) -> Written:
         rewritten, declared = self._in_levels.equation(equation), equation.declared
         left, right = map(in_dynare_functions, (rewritten.left, rewritten.right))
-        return Written(equation.block, declared.label, left, right, role, declared.meaning)
+        return Written(
+            equation.block, declared.label, left, right, role, declared.meaning, declared.limit
+        )

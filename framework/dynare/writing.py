@@ -177,6 +177,9 @@ class _Writer:
             return
         name = equation.label if is_unique else f"{equation.block}.{equation.label}"
         tags = [f"name={quoted(name)}", f"{_BLOCK_TAG}={quoted(equation.block.split('.')[0])}"]
+        if limit := equation.limit:
+            variable, bound = map(self._text, limit.operands)
+            tags.append(f"mcp={quoted(f'{variable} {limit.operator} {bound}')}")
         yield from comment(equation.meaning, _INDENT)
         yield f"{_INDENT}[{', '.join(filter(None, [equation.role, *tags]))}]"
         yield from statement(code, _INDENT)

@@ -38,7 +38,7 @@ def setup(task: Task) -> None:
     end: dict[str, Value] = {n: given.get(n, reader.levels.value(n)) or 0.0 for n in names}
     start = reader.before_endval if reader.endval else end
     if memory.history is not None:
-        start = start | dict.fromkeys(file.names("variable"), 0.0)
+        start = dict.fromkeys(names, 0.0)  # as in Dynare, whatever `histval` leaves out
     paths = {name: path_values(name, path, periods) for name, path in file.sizes.paths.items()}
     if longer := [
         n for n, given in file.sizes.paths.items() if max(p.last for p in given) > periods

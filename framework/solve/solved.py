@@ -14,6 +14,7 @@ from .first_order.spare import check_spare_equations
 from .first_order.stability import NoSolution
 from .first_order.uhlig import Rule, solve_rule
 from .first_order.updating import Updater
+from .optimality import check_second_order
 from .steady.search import SteadyState
 
 
@@ -161,4 +162,5 @@ def checked_rule(
 
         raise diagnose(compiled, values, matrix, failure) from None
     check_spare_equations(compiled, values, rule)
+    check_second_order(compiled.system, rule)
     return rule

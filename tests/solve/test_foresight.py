@@ -96,12 +96,13 @@ def test_refusals(model, asked, told):
     [
         ("initval; e = 1; end; steady; endval; e = 2; end; steady;", [2, 2.5, 3, 3.25]),
         ("histval; x(0) = 1; x(-1) = 4; end;", [1, 2, 0.5, 1]),
+        ("initval; e = 1; end; steady; histval; x(0) = 1; end;", [1, 0.5, 1.5, 1.25]),
         ("initval; e = 1; end; steady; shocks; var e; periods 2; values 3; end;", [2, 2, 4, 2]),
     ],
 )
 @pytest.mark.filterwarnings("ignore::macroblocks.framework.ModelWarning")
 def test_the_path_of_a_file(tmp_path, commands, expected):
-    lagged = "0.5*e + 0.5*e(-1)" if "endval" in commands else "e"
+    lagged = "0.5*e + 0.5*e(-1)" if "endval" in commands or "steady; hist" in commands else "e"
     (tmp_path / "path.mod").write_text(
         f"var x; varexo e; model; x = 0.5*x(-2) + {lagged}; end; {commands}"
         "perfect_foresight_setup(periods=30); perfect_foresight_solver;"
@@ -123,3 +124,14 @@ def test_a_column_without_a_finite_share_does_not_flatten_the_figure():
     assert np.isinf(change).any(axis=None)
     line = model.plot(change, variables=["y"]).axes[0].lines[-1]
     assert line.get_ydata()[-1] == approx(100 * np.expm1(0.01))
+
+
+def test_a_bound_that_binds_at_rest_is_kept_also_in_a_written_file(tmp_path):
+    (tmp_path / "bound.mod").write_text(
+        "var i q; varexo e; parameters r; r = 0;"
+        "model; [mcp='i > -1'] i = r + e; q = 0.5*q(+1) + 0.25*q(-1) + i; end;"
+    )
+    read_quietly(tmp_path / "bound.mod").write_mod(tmp_path / "again.mod")
+    model = read_quietly(tmp_path / "again.mod")
+    assert model.perfect_foresight(permanent={"r": -3})["q"].iloc[-1] == approx(-4)
+    assert_allclose(model.with_parameters(r=-3).perfect_foresight()["q"], -4)

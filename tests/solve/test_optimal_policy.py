@@ -118,3 +118,22 @@ def test_the_command_line_sets_the_loss():
     result = CliRunner().invoke(main, ["irf", "gali", "--shock", "eps_a", "--swap", swap])
     model = gali().swap("policy", OptimalPolicy("inflation^2 + output^2", commitment=False))
     assert model.to_text(model.solve().irf("eps_a")) in result.output
+
+
+@pytest.mark.parametrize("gap", ["inflation", "log(pi/steady_state(pi))"])
+def test_a_loss_in_deviations_keeps_the_steady_state(gap):
+    found, stated = (
+        gali_levels().swap("policy", OptimalPolicy(f"{each}^2 + 0.25*output^2"))
+        for each in (gap, "log(pi)")
+    )
+    assert found.steady_state()["pi"] == approx(1, abs=1e-12)
+    assert_allclose(found.solve().irf("eps_a")["pi"], stated.solve().irf("eps_a")["pi"], 1e-6)
+
+
+@pytest.mark.parametrize("commitment", [True, False])
+def test_the_worst_policy_is_not_taken_for_the_best(commitment):
+    policy = OptimalPolicy(welfare="pi^2 + x^2", instrument="i", commitment=commitment)
+    with pytest.raises(ModelError, match="another policy nearby does better"):
+        HYBRID.swap("policy", policy).solve()
+    with pytest.raises(ModelError, match="another policy nearby does better"):
+        gali_levels().add(Welfare()).swap("policy", OptimalPolicy("utility")).solve()

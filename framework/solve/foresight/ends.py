@@ -31,10 +31,10 @@ def point_after(model: Calibrated, parameters: Mapping[str, float]) -> Array:
 
 
 def rest_under(stacked: Stacked, point: Array, shocks: Array) -> Array:
-    """The vector of values at rest, if the innovations stay at `shocks`."""
+    """The vector of values at rest, if the innovations stay at `shocks` and `mcp` tags apply."""
     levels = stacked.levels
     vector, size, own = levels.at_rest(point), levels.size, levels.own
-    if not shocks.any():
+    if not shocks.any() and not (np.abs(stacked.residuals(vector)[stacked.limited]) > 1e-9).any():
         return vector
     dated, steady = stacked.slopes, stacked.steady_slopes
     rows = np.append(dated.rows, steady.rows)
@@ -56,7 +56,8 @@ def rest_under(stacked: Stacked, point: Array, shocks: Array) -> Array:
     if error:
         worst = levels.form.equations[int(np.argmax(np.abs(local.residuals / local.scale)))].source
         failure = ModelError(
-            f"no steady state was found under the permanent shock. The worst equation is {worst}.",
+            "no steady state was found under the "
+            f"{'permanent shock' if shocks.any() else 'bounds'}. The worst equation is {worst}.",
             kind=Kind.NO_STEADY_STATE,
             hint="a process with a unit root moves for good after one innovation, so give that in "
             "`shocks`. Otherwise try a smaller value.",
@@ -67,7 +68,7 @@ def rest_under(stacked: Stacked, point: Array, shocks: Array) -> Array:
     read = sorted({*stacked.read_at(1), *(steady.places - levels.steady)})
     if free := [levels.form.variables[number] for number in read if is_free[number]]:
         warn(
-            f"Under the permanent shock, the equations leave the steady state of {listing(free)} "
+            f"The equations leave the new steady state of {listing(free)} "
             "open. The path ends in one that is near the old."
         )
     return vector

@@ -45,14 +45,19 @@ def foreseen_path(model: Calibrated, future: Future) -> Array:
     levels, size = stacked.levels, stacked.levels.size
     point = point_after(model, future.parameters)
     end = rest_under(stacked, point, future.permanent_shocks)
-    before = levels.at_rest(model.point, levels.coordinates(future.initial))[:size]
+    rest = rest_under(stacked, model.point, 0 * future.permanent_shocks)[: levels.own]
+    is_displaced = future.initial != model.point[model.compiled.slots.levels]
+    initial = np.where(is_displaced, levels.coordinates(future.initial), rest)
+    before = levels.at_rest(model.point, initial)[:size]
     shocks = future.shocks + future.permanent_shocks
     with np.errstate(all="ignore"):
         path = _search(stacked, Problem(before, end[:size], shocks, end[levels.moving :]), end)
     _warn_of_the_end(stacked, path, end[:size])
     try:
         checked_rule(model.compiled, point, explain=False)
-    except ModelError:
+    except ModelError as error:
+        if error.kind == Kind.NO_OPTIMAL_POLICY:
+            raise
         warn(
             "The model has no unique stable solution at first order, so this path may be one of "
             "many, and may change with `periods`. `solve()` says why."
@@ -137,6 +142,6 @@ def _warn_of_the_end(stacked: Stacked, path: Array, end: Array) -> None:
     if away := [form.variables[n].strip("[]") for n in stacked.read_at(1) if is_away[n]]:
         warn(
             f"By period {len(path) - 1}, {listing(away)} did not come to the level that "
-            "is imposed after it, which bends the path. Ask for more `periods`, and under a unit "
-            "root leave the last of them out."
+            "is imposed after it. That can bend every period of the path, above all under a unit "
+            "root. Ask for more `periods`, until those that you need no longer change."
         )

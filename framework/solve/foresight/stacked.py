@@ -47,9 +47,11 @@ class Stacked:
     def __init__(self, compiled: Compiled) -> None:
         levels = self.levels = compiled.once(Levels)
         self._symbolic = list(levels.residuals)
+        self.limited: list[int] = []
         for row, equation in enumerate(levels.system.equations):
             if any(tag.startswith("mcp=") for tag in equation.declared.tags):
                 self._symbolic[row] = _complementary(levels, equation, self._symbolic[row])
+                self.limited.append(row)
         self.residuals = Formulas(self._symbolic, levels)
         self.slopes = Slopes(levels, self._symbolic, range(3 * levels.size))
 
