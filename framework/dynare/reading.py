@@ -32,6 +32,7 @@ from .options import PLANNER_OPTIONS, lasting_options
 from .ordering import Script
 
 _CALLS_STOCH_SIMUL = re.compile(r"(?:[^=]*=)?stoch_simul\((?:M_,options_,oo_,)?(\w*|[\[{].*)\)")
+_EDITS_PATH = re.compile(r"oo_\.(?:endo|exo)_simul.*=")
 _COST_OF_A_COMMAND = 1000  # in MATLAB steps, each time that a loop comes back to it
 
 
@@ -45,6 +46,7 @@ class Reader:
         self.found: Mapping[str, float] | None = None  # by the `steady` at which it has stopped
         self.endval: Place | None = None
         self.before_endval: dict[str, Value] = {}
+        self.path_edit: Place | None = None  # MATLAB that writes into the path that was set up
         scanner = Scanner(text.lines or [Line(Place(text.path.name, 1), "")], file.kinds)
         self._script = Script(scanner, self.matlab.statements)
         self._position = self._declared = 0
@@ -67,6 +69,8 @@ class Reader:
                     self.matlab.session.steps_left -= 0 if is_new else _COST_OF_A_COMMAND
                     yield from self._command(command)
                 elif isinstance(step, Instruction):
+                    if not control.skips and _EDITS_PATH.match(_joined(step)):
+                        self.path_edit = step.place
                     if (following := self.matlab.follow(step, position)) == RETURN:
                         self.matlab.add_notices()
                         yield Command("return", step.place, {})
@@ -115,7 +119,7 @@ class Reader:
         """MATLAB may call two of them as functions. They then take the options of earlier ones."""
         if isinstance(step, Statement):
             return Command.of(step) if step.word in keywords.COMPUTING | keywords.OTHER else None
-        text = "".join(token.text for token in step.tokens)
+        text = _joined(step)
         if text in ("steady", "steady()"):
             return Command("steady", step.place, {})
         if not (call := _CALLS_STOCH_SIMUL.fullmatch(text)):
@@ -279,6 +283,10 @@ class Reader:
                 self.levels.set({key: value})
             else:
                 self.file.notices.add("loaded but not declared", shortened(key, 40), place)
+
+
+def _joined(step: Instruction) -> str:
+    return "".join(token.text for token in step.tokens)
 
 
 def _size(statement: Statement) -> int:

@@ -18,7 +18,7 @@ _SAME_PATH = SAME_SOLUTION | {"lmmcp", "robust_lin_solve", "minimal_solving_peri
 def setup(task: Task) -> None:
     """Later changes of levels and of shocks do not reach the solver, but those of parameters do."""
     file, reader, memory = task.file, task.memory.reader, task.memory
-    memory.boundaries = None
+    memory.boundaries = reader.path_edit = None
     if task.command.word != "simul":
         task.name_options(task.command.options, _SAME_PATH)
     if memory.lost_history or "datafile" in task.command.options:
@@ -57,6 +57,9 @@ def solver(task: Task) -> None:
     if task.memory.boundaries is None:
         message = "there is no `perfect_foresight_setup` above it that worked."
         raise task.command.place.error(message, Kind.SYNTAX, "add or correct that.")
+    if place := task.memory.reader.path_edit:
+        message = "MATLAB writes into the path that was set up, which is not followed."
+        raise place.error(message, Kind.NEEDS_MATLAB, "use a `histval` or a `shocks` block.")
     first, history, shocks, last = task.memory.boundaries
     model, file = calibrated_of(task.model), task.file
     if not task.command.is_on("lmmcp") and any(e.declared.limit for e in model.system.equations):

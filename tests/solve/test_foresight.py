@@ -135,3 +135,12 @@ def test_a_bound_that_binds_at_rest_is_kept_also_in_a_written_file(tmp_path):
     model = read_quietly(tmp_path / "again.mod")
     assert model.perfect_foresight(permanent={"r": -3})["q"].iloc[-1] == approx(-4)
     assert_allclose(model.with_parameters(r=-3).perfect_foresight()["q"], -4)
+
+
+def test_a_path_that_matlab_edits_is_refused(tmp_path):
+    (tmp_path / "path.mod").write_text(
+        "var x; varexo e; model; x = 0.5*x(-1) + e; end; perfect_foresight_setup(periods=9);\n"
+        "oo_.endo_simul(1,1) = 1;\nperfect_foresight_solver;"
+    )
+    with pytest.warns(ModelWarning, match="writes into the path"):
+        assert [each.failed for each in run_mod(tmp_path / "path.mod").skipped] == [True]
