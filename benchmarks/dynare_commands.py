@@ -131,7 +131,7 @@ def occbin_solver(ours, results, model):
 def perfect_foresight_solver(ours, results, model):
     """Dynare stops at residuals of 1e-5. Its path has a first column only if there is a lag."""
     found, path = np.atleast_2d(results["endo_simul"]), ours["path"]
-    first = int(bool(ours.model._system.layout.shape.lagged) or found.shape[1] > len(path))
+    first = int(any(t.shift < 0 for e in ours.model._system.equations for t in e.terms))
     for name, levels in path.iloc[1:].items():
         yield (
             f"solved {name}",

@@ -139,6 +139,8 @@ class Runner:
                 return None
         told = [str(each.message) for each in caught if each.category is ModelWarning]
         notes = tuple(dict.fromkeys([*task.notes, *told]))
+        if not task.tables and not notes:  # it only set something up
+            return None
         return CommandResult(word, where, task.model, notes, task.tables, task.figures)
 
     def _skip(self, command: Command, reason: str, failed: bool = False) -> None:

@@ -142,5 +142,5 @@ def test_a_path_that_matlab_edits_is_refused(tmp_path):
         "var x; varexo e; model; x = 0.5*x(-1) + e; end; perfect_foresight_setup(periods=9);\n"
         "oo_.endo_simul(1,1) = 1;\nperfect_foresight_solver;"
     )
-    with pytest.warns(ModelWarning, match="writes into the path"):
-        assert [each.failed for each in run_mod(tmp_path / "path.mod").skipped] == [True]
+    with pytest.raises(ModelError, match="writes into the path"):
+        run_mod(tmp_path / "path.mod")
