@@ -11,6 +11,7 @@ from attrs import frozen
 from ..analyse.events import Event
 from ..analyse.pruned import tables
 from ..analyse.pruned.moments import Ergodic
+from ..analyse.pruned.variances import standard_deviations
 from ..analyse.responses import Outcome, random_shocks
 from ..present.text.tables import frame_text
 from ..solve.higher_order.expansion import Expansion, expand
@@ -59,7 +60,7 @@ class PrunedSolution:
         return path.reset_index(drop=True).rename_axis("period")
 
     def moments(self, **first_order_options: Any) -> PrunedMoments:
-        """Exact unconditional means, and at order 2 standard deviations."""
+        """Exact unconditional means and standard deviations."""
         for name, value in first_order_options.items():
             if value is not None:
                 _refuse(f"moments({name}=...)", self.order)
@@ -97,19 +98,13 @@ class PrunedMoments:
 
     @property
     def std(self) -> pd.Series:
-        if self._solution.order == 3:
-            raise ModelError(
-                "standard deviations are exact only up to order 2.",
-                kind=Kind.NO_HIGHER_ORDER,
-                hint="use `solve(order=2)`, or take them from a long `simulate`.",
-            )
-        return pd.Series(self._solution._ergodic.std, self._solution.model.variables, name="std")
+        stds = standard_deviations(self._solution._ergodic)
+        return pd.Series(stds, self._solution.model.variables, name="std")
 
     def summary(self) -> pd.DataFrame:
-        """The value at rest without risk, the mean, and at order 2 the standard deviation."""
+        """The value at rest without risk, the mean, and the standard deviation."""
         rest = pd.Series(self._solution._expansion.solved.means, self.mean.index, name="rest")
-        stds = [self.std] if self._solution.order == 2 else []
-        return pd.concat([rest, self.mean, *stds], axis=1)
+        return pd.concat([rest, self.mean, self.std], axis=1)
 
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("_") or not hasattr(Moments, name):

@@ -1,6 +1,7 @@
 """Second and third order, against Dynare and closed forms."""
 
 import pickle
+from itertools import product
 
 import numpy as np
 import pytest
@@ -123,3 +124,19 @@ def test_rankings_that_mean_nothing_are_refused():
         compare([sticky_price().add(Welfare())] * 2).welfare()
     with pytest.raises(ModelError, match="add the block"):
         compare([gali_levels()] * 2).welfare()
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_standard_deviations_are_those_of_the_paths(order):
+    """Nothing lasts beyond four periods, so quadrature over their innovations is exact."""
+    text = (
+        "a = e + e^2 + 0.5*e^3; b = 0.6*a(-1) + exp(e + a(-1)) - 1 + e(+1)^2*a;"
+        "c = 0.4*b(-1) + b(-1)*a(-1) + e*b(-1) + a(-1)^3 - 0.7*a + b(-1)^2;"
+        "y = exp(c(-1) + 0.5*b(-1) - a(-1) + e)"
+    )
+    solution = toy(text, "a b c y", 0.5).solve(order=order)
+    nodes, weights = np.polynomial.hermite_e.hermegauss(4)
+    grid = np.array(list(product(range(4), repeat=4)))
+    paths = (solution.run(Shock("e", 0.5 * nodes[point]), periods=4).path for point in grid)
+    last, shares = np.array([p.iloc[-1] for p in paths]), (weights / weights.sum())[grid].prod(1)
+    assert_allclose(solution.moments().std, np.sqrt(shares @ (last - shares @ last) ** 2), 1e-10)

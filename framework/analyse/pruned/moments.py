@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.linalg import block_diag, schur
 
 from ...solve.higher_order.expansion import Expansion
-from ...solve.higher_order.tensors import along, by_rows, summed
+from ...solve.higher_order.tensors import along, by_rows, inner, summed
 from ...support import Array
 from ..stationary import LOADING_TOLERANCE, UNIT_ROOT_TOLERANCE
 
@@ -71,24 +71,45 @@ class Ergodic:
     def mean(self) -> Array:
         return self.known(self.second_mean)
 
+    @cached_property
+    def slopes_from_risk(self) -> Array:
+        """What the terms of third order add to the slopes in z, on average."""
+        g = self.g
+        assert g.zzz is not None
+        by_mean = g.zz[:, :, : len(self.h)] @ self.second_mean[g.states]
+        return by_mean + np.tensordot(g.zzz, self.covariance) / 2
+
+    @cached_property
+    def _paired(self) -> Array:
+        """The covariances of the quadratic terms with z times z."""
+        return along(self.g.zz, self.covariance, self.covariance)
+
+    @cached_property
+    def crossed(self) -> Array:
+        """The covariances of the states' second-order part with x times x."""
+        today = along(self.of_states(self._paired), self.h_z.T, self.h_z.T)
+        return summed(self.h, self.h.T, today)
+
+    @cached_property
+    def second_covariance(self) -> Array:
+        """Of the states' second-order part."""
+        h, x, forms = self.h, slice(len(self.h)), self.of_states(self.g.zz / 2)
+        mixed = h @ inner(self.crossed, forms[:, x, x])
+        return summed(h, h.T, mixed + mixed.T + inner(forms, self.of_states(self._paired)))
+
     @property
-    def std(self) -> Array:
-        """At second order. The two parts are uncorrelated, as the innovations are symmetric."""
-        g, h, h_z, x, covariance = self.g, self.h, self.h_z, slice(len(self.h)), self.covariance
-        forms = g.zz / 2
-        paired = 2 * along(forms, covariance, covariance)  # the covariances with z times z
-        own, own_paired = self.of_states(forms), self.of_states(paired)
-        # The covariances of the states' second-order part with x times x, and then with itself
-        crossed = summed(h, h.T, along(own_paired, h_z.T, h_z.T))
-        mixed = h @ np.tensordot(crossed, own[:, x, x], ((1, 2), (1, 2)))
-        states = summed(h, h.T, mixed + mixed.T + np.tensordot(own, own_paired, ((1, 2), (1, 2))))
-        variances = (
-            (g.z @ covariance * g.z).sum(axis=1)
-            + (g.x @ states * g.x).sum(axis=1)
-            + 2 * (by_rows(g.x, crossed) * forms[:, x, x]).sum(axis=(1, 2))
-            + (forms * paired).sum(axis=(1, 2))
+    def first_variances(self) -> Array:
+        return (self.g.z @ self.covariance * self.g.z).sum(axis=1)
+
+    @property
+    def second_variances(self) -> Array:
+        """That part is uncorrelated with the odd ones, as the innovations are symmetric."""
+        g, x = self.g, slice(len(self.h))
+        return (
+            (g.x @ self.second_covariance * g.x).sum(axis=1)
+            + (by_rows(g.x, self.crossed) * g.zz[:, x, x]).sum(axis=(1, 2))
+            + (g.zz * self._paired).sum(axis=(1, 2)) / 2
         )
-        return self.known(np.sqrt(np.maximum(variances, 0.0)))
 
     def known(self, values: Array) -> Array:
         """The last axis is cut to the model's own variables, with NaN for those that wander."""

@@ -28,8 +28,7 @@ def generalised_response(ergodic: Ergodic, shocks: Array) -> Array:
     if g.zzz is None:
         return (y1 + y2)[:, : g.levels.own]
     covariance, h_zz = ergodic.covariance, ergodic.of_states(g.zz)
-    risk = g.zz[:, :, :count] @ ergodic.second_mean[g.states] + np.tensordot(g.zzz, covariance) / 2
-    pushes = _third_push(g, z1, y2) + z1 @ risk.T
+    pushes = _third_push(g, z1, y2) + z1 @ ergodic.slopes_from_risk.T
     # The shocks change how random innovations move the second-order part of the states.
     together = np.zeros((count, count))
     for push, z in zip(pushes, z1, strict=True):

@@ -18,6 +18,12 @@ def by_rows(matrix: Array, tensor: Array) -> Array:
     return np.tensordot(matrix, tensor, 1)
 
 
+def inner(first: Array, second: Array) -> Array:
+    """For each pair of rows, the sum of products over all other axes."""
+    others = list(range(1, first.ndim))
+    return np.tensordot(first, second, (others, others))
+
+
 def in_three_ways(tensor: Array) -> Array:
     """It is symmetric in two of its last three axes. The sum puts the third in each place."""
     return tensor + tensor.transpose(0, 1, 3, 2) + tensor.transpose(0, 3, 2, 1)
