@@ -11,6 +11,7 @@ from ..solve.calibrated import Calibrated
 from ..solve.foresight.paths import Future, check_size, foreseen_path
 from ..support import Array, Kind, ModelError, finite_number, listing, unknown, warn, whole_number
 from .events import Shock, first_period
+from .responses import by_period
 
 
 def perfect_foresight(
@@ -31,8 +32,7 @@ def perfect_foresight(
         np.array(lasting),
         _parameters(model, {n: value for n, value in permanent.items() if n not in innovations}),
     )
-    index = pd.RangeIndex(periods, name="period")
-    return pd.DataFrame(foreseen_path(model, future), index, list(model.system.variables))
+    return by_period(foreseen_path(model, future), list(model.system.variables))
 
 
 def _shock_table(model: Calibrated, shocks: Mapping[str, Any], periods: int) -> Array:
@@ -75,7 +75,7 @@ def _lagged(model: Calibrated) -> set[str]:
 
 def _displaced(model: Calibrated, initial: Mapping[str, Any]) -> Array:
     variables, steady = model.system.variables, model.steady_state
-    levels = dict(steady)
+    levels, lagged = dict(steady), _lagged(model)
     for name, value in initial.items():
         if name not in variables:
             raise unknown("variable", name, variables)
@@ -86,7 +86,7 @@ def _displaced(model: Calibrated, initial: Mapping[str, Any]) -> Array:
                 hint=f"give a level. Its steady state is {steady[name]:.4g}.",
                 variables=[name],
             )
-    if idle := [n for n in initial if levels[n] != steady[n] and n not in _lagged(model)]:
+    if idle := [n for n in initial if levels[n] != steady[n] and n not in lagged]:
         warn(f"No equation reads a past value of {listing(idle)}, so `initial` does not move it.")
     return np.array(list(levels.values()))
 

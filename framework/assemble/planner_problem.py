@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
+from functools import partial
 
 from attrs import frozen
 
@@ -9,14 +10,14 @@ from ..declare.records import DEVIATION, Planner, Variable
 from ..expressions import tree
 from ..expressions.derivatives import slopes, slopes_at
 from ..expressions.printing import to_text
-from ..expressions.tree import COMPARISONS, STEADY_STATE, Expression, Name
+from ..expressions.tree import STEADY_STATE, Expression, Name
 from ..support import Kind, ModelError, counted, listing, raise_all
 from .equations import WiredEquation, about
 from .graph import decompose
 from .wiring import Resolver
 
 Slopes = Mapping[Name, Expression]
-_KINKED = ("abs", "sign", "min", "max", "cbrt", *COMPARISONS)
+_KINKED = (*tree.KINKED, "cbrt")  # a cube root is differentiated by its two branches
 
 
 @frozen(eq=False)
@@ -49,7 +50,11 @@ class Problem:
         return all(term.name not in self.moving for term in tree.dated_names(*values))
 
     def refusal(self, message: str, hint: str) -> ModelError:
-        return ModelError(message, kind=Kind.NO_OPTIMAL_POLICY, hint=hint, blocks=[self.block])
+        return _refusal(self.block, message, hint)
+
+
+def _refusal(block: str, message: str, hint: str) -> ModelError:
+    return ModelError(message, kind=Kind.NO_OPTIMAL_POLICY, hint=hint, blocks=[block])
 
 
 def problem_of(
@@ -60,9 +65,7 @@ def problem_of(
     resolver: Resolver,
 ) -> Problem:
     """Processes, and whatever else is settled without the instrument, need no multipliers."""
-
-    def refusal(message: str, hint: str) -> ModelError:
-        return ModelError(message, kind=Kind.NO_OPTIMAL_POLICY, hint=hint, blocks=[block])
+    refusal = partial(_refusal, block)
 
     def in_levels(node: Expression, is_deviation: bool) -> Expression:
         if tree.is_operation(node, DEVIATION):

@@ -55,6 +55,7 @@ Expression = Number | Name | Operation | Dated | Sum
 ZERO, ONE = Number(0.0), Number(1.0)
 STEADY_STATE = "steady_state"
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+KINKED = ("abs", "sign", "min", "max", *COMPARISONS)
 
 # Each function, with the numbers of arguments that it takes.
 FUNCTIONS: dict[str, tuple[int, ...]] = {

@@ -12,12 +12,10 @@ from ...expressions import tree
 from ...expressions.linearity import has_constant_term
 from ...expressions.printing import to_text
 from ...expressions.symbolic import Symbolic, to_symbolic
-from ...expressions.tree import COMPARISONS, ZERO, Expression, Name, Operation
+from ...expressions.tree import ZERO, Expression, Name, Operation
 from ...support import Array, Kind, ModelError, all_finite, indices, raise_all
 from .calibration import settings
 from .slots import Formulas, Slots
-
-_KINKED = ("abs", "sign", "min", "max", *COMPARISONS)
 
 
 class Coefficients:
@@ -89,7 +87,7 @@ class Coefficients:
         return [
             node
             for node in tree.nodes(equation.residual)
-            if isinstance(node, Operation) and node.operator in _KINKED and self._moving(node)
+            if isinstance(node, Operation) and node.operator in tree.KINKED and self._moving(node)
         ]
 
     def _moving(self, expression: Expression) -> list[str]:

@@ -50,9 +50,7 @@ def foreseen_path(model: Calibrated, future: Future) -> Array:
     initial = np.where(is_displaced, levels.coordinates(future.initial), rest)
     before = levels.at_rest(model.point, initial)[:size]
     shocks = future.shocks + future.permanent_shocks
-    with np.errstate(all="ignore"):
-        path = _search(stacked, Problem(before, end[:size], shocks, end[levels.moving :]), end)
-    _warn_of_the_end(stacked, path, end[:size])
+    path = _levels_on_path(stacked, before, shocks, end)
     try:
         checked_rule(model.compiled, point, explain=False)
     except ModelError as error:
@@ -62,7 +60,7 @@ def foreseen_path(model: Calibrated, future: Future) -> Array:
             "The model has no unique stable solution at first order, so this path may be one of "
             "many, and may change with `periods`. `solve()` says why."
         )
-    return levels.as_levels(path) + 0.0
+    return path
 
 
 def path_between(
@@ -93,7 +91,12 @@ def path_between(
         start[number] = (
             history.get(held, start[number]) if isinstance(held, Name) else start[number]
         )
-    problem = Problem(start, end[: levels.size], shocks, end[levels.moving :])
+    return _levels_on_path(stacked, start, shocks, end)
+
+
+def _levels_on_path(stacked: Stacked, before: Array, shocks: Array, end: Array) -> Array:
+    levels = stacked.levels
+    problem = Problem(before, end[: levels.size], shocks, end[levels.moving :])
     with np.errstate(all="ignore"):
         path = _search(stacked, problem, end)
     _warn_of_the_end(stacked, path, problem.after)
