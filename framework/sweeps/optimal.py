@@ -121,6 +121,8 @@ def optimal_rule(
 ) -> OptimalRule:
     """Minimise `loss` over the rules that give a unique stable solution.
 
+    Ctrl-C returns the best rule so far, with a warning.
+
     Parameters
     ----------
     parameters
@@ -132,8 +134,6 @@ def optimal_rule(
         Mead's method. By default 64 for each parameter.
     workers
         As in `sweep`.
-
-    Ctrl-C returns the best rule so far, with a warning.
     """
     surface = _surface(model, parameters, loss)
     names = list(surface.names)
