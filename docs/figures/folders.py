@@ -37,4 +37,4 @@ for row, layer in enumerate(layers):
     axes.text(4, row, CARRIES.get(layer, ""), va="center")
 axes.annotate("", (0.65, -0.4), (0.65, len(layers) - 0.6), arrowprops={"arrowstyle": "-|>"})
 axes.text(0.3, len(layers) / 2 - 0.5, "imports point up", rotation=90, va="center", ha="center")
-figure.savefig(HERE / "folders.png", dpi=100)
+figure.savefig("folders.png", dpi=100)
