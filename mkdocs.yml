@@ -67,6 +67,8 @@ nav:
   - How-to:
       - Composing models: composition.md
       - Writing blocks: writing_blocks.md
+      - Coming from Dynare: dynare.md
+      - Plug-ins: plugins.md
       - Responses and moments: toolkit.md
       - Counterfactuals: counterfactuals.md
       - Beyond first order: nonlinear.md
@@ -75,8 +77,6 @@ nav:
       - Forecasting: forecasting.md
       - Evaluating forecasts: evaluation.md
       - Estimation: estimation.md
-      - Coming from Dynare: dynare.md
-      - Plug-ins: plugins.md
   - Models:
       - MNB: models/mnb.md
       - MNB in levels: models/mnb_levels.md
