@@ -15,6 +15,7 @@ from .published.imf_qpm import imf_qpm
 from .published.ireland import ireland_technology
 from .published.smets_wouters import smets_wouters
 from .textbook.closed import gali, gali_levels, gali_sticky_wages
+from .textbook.heterogeneous import hank, krusell_smith
 from .textbook.money import mccandless_money
 from .textbook.open import gali_monacelli
 from .vilagi_2004.model import vilagi_a, vilagi_b, vilagi_c
@@ -35,8 +36,10 @@ __all__ = [
     "gali_monacelli_2016",
     "gali_sticky_wages",
     "glsv",
+    "hank",
     "imf_qpm",
     "ireland_technology",
+    "krusell_smith",
     "mccandless_money",
     "mnb",
     "mnb_levels",

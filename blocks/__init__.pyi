@@ -1,4 +1,5 @@
 from .aggregate_demand import ISCurve, NonSeparableHousehold
+from .assets import AssetMarket, FixedLabourFirms, LabourIncome, NominalDebt
 from .autoregression import VAR
 from .demand import Basket, ExportDemand, NationalAccounts
 from .exchange_rate import MUIP, UIP, InfiniteMUIP
@@ -50,6 +51,7 @@ from .tradables import ThreeSectorAccounts, TradableDemand, TradablePrices, TwoS
 from .trade import DebtElasticPremium, ImportPrices, TradeBalance
 from .trends import PriceLevel, Trend
 from .wages import CalvoWages, FlexibleWages, KimballWages
+from .wealth.households import HeterogeneousHouseholds
 from .welfare import Welfare
 
 __all__ = [
@@ -62,6 +64,7 @@ __all__ = [
     "AdaptiveLabourMarket",
     "AdjustmentCostInvestment",
     "AllConsumed",
+    "AssetMarket",
     "Basket",
     "BufferStockHousehold",
     "CalvoPricing",
@@ -86,6 +89,7 @@ __all__ = [
     "FisherEquation",
     "FixedCapital",
     "FixedCapitalPricing",
+    "FixedLabourFirms",
     "FixedRate",
     "FlexiblePriceTwin",
     "FlexiblePricing",
@@ -96,6 +100,7 @@ __all__ = [
     "GapPhillipsCurve",
     "GoodsMarket",
     "HandToMouth",
+    "HeterogeneousHouseholds",
     "HouseholdBudget",
     "HouseholdIncomes",
     "HouseholdRates",
@@ -107,12 +112,14 @@ __all__ = [
     "KimballPricing",
     "KimballWages",
     "LabourDemand",
+    "LabourIncome",
     "LabourSupply",
     "LocalCurrencyExports",
     "MixedHouseholds",
     "MoneyDemand",
     "MoneyMarket",
     "NationalAccounts",
+    "NominalDebt",
     "NonCorePrices",
     "NonSeparableHousehold",
     "ObservedRates",

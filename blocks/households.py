@@ -87,7 +87,11 @@ class TargetWealth(Block):
     )
     sigma_h: float = parameter(4, "relative risk aversion", "[0.25, 20]", typical=(1, 6))
     r_h: float = parameter(
-        0.0075, "steady-state real rate that households face", "[1e-5, 0.5]", typical=(0.003, 0.012)
+        0.0075,
+        "steady-state real rate that households face",
+        "[1e-5, 0.5]",
+        typical=(0.003, 0.012),
+        quantity="household_rate",
     )
     p_loss: float = parameter(
         0.02, "probability of losing the job", "[1e-5, 1)", typical=(0.01, 0.05)

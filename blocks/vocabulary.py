@@ -16,6 +16,7 @@ _ACTIVITY = {
     "output": Quantity("output", stand_in="output_gap", definition="domestic_demand + net_exports"),
     "output_gap": Quantity("output gap", stand_in="output"),
     "consumption": Quantity("consumption"),
+    "poor_consumption": Quantity("consumption of the poor"),
     "added_consumption": Quantity("consumption of the added households"),
     "investment": Quantity("investment"),
     "capital": Quantity("capital"),
@@ -58,6 +59,7 @@ _RATES = {
         "real rate paid on wealth",
         RATE,
         definition=["policy_rate(-1) - inflation", "real_rate(-1)"],
+        level="1 + household_rate",
     ),
     "rental_rate": Quantity("rental rate of capital"),
     "capital_price": Quantity(
@@ -94,6 +96,8 @@ _INCOMES = {
     ),
     "government_wedge": Quantity("output over private spending"),
     "taxes": Quantity("taxes", _OF_GDP),
+    "transfers": Quantity("lump-sum transfers", _OF_GDP),
+    "household_wealth": Quantity("households' wealth", "% of a quarter's GDP"),
     "government_debt": Quantity("government debt", "% of a quarter's GDP"),
 }
 _ABROAD = {
@@ -191,6 +195,9 @@ VOCABULARY = {
     **_PROCESSES,
     **_INNOVATIONS,
     **{name: Quantity(meaning, "") for name, meaning in _PARAMETERS.items()},
+    "household_rate": Quantity(
+        "steady-state real rate that households face", "", definition="1/discount_factor - 1"
+    ),
     "capital_adjustment_cost": Quantity("cost of changing capital", "", role="investment"),
 }
 _COMMON = [

@@ -12,6 +12,7 @@ from .declare.fields import (
     closed_form,
     computed,
     derived,
+    details,
     equation,
     innovation,
     invariant,
@@ -20,6 +21,7 @@ from .declare.fields import (
     quantities,
     reads,
     requires,
+    vector,
 )
 from .declare.planning import planner
 from .declare.priors import Prior
@@ -49,6 +51,7 @@ __all__ = [
     "compare",
     "computed",
     "derived",
+    "details",
     "determinacy_map",
     "equation",
     "hp_filter",
@@ -67,4 +70,5 @@ __all__ = [
     "run_mod",
     "sweep",
     "twin",
+    "vector",
 ]

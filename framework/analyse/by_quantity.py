@@ -103,7 +103,7 @@ def with_columns(model: Calibrated, paths: Any, names: Iterable[str] | None) -> 
 
 def described(system: System) -> dict[str, Variable]:
     """The model's variables, and every quantity as if it were one."""
-    return quantity_records() | dict(system.variables)
+    return quantity_records() | dict(system.public)
 
 
 def quantity_records() -> dict[str, Variable]:

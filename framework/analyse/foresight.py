@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..edit.parameters import updated_values, warn_of_stale_values
+from ..edit.parameters import updated_values, warn_of_stale_values, with_parameters
 from ..solve.calibrated import Calibrated
 from ..solve.foresight.paths import Future, check_size, foreseen_path
 from ..support import Array, Kind, ModelError, finite_number, listing, unknown, warn, whole_number
 from .events import Shock, first_period
+from .private_states import private_states, require_own_states, require_same_private_states
 from .responses import by_period
 
 
@@ -32,7 +33,8 @@ def perfect_foresight(
         np.array(lasting),
         _parameters(model, {n: value for n, value in permanent.items() if n not in innovations}),
     )
-    return by_period(foreseen_path(model, future), list(model.system.variables))
+    shown = list(model.system.public)
+    return by_period(foreseen_path(model, future)[:, : len(shown)], shown)
 
 
 def _shock_table(model: Calibrated, shocks: Mapping[str, Any], periods: int) -> Array:
@@ -65,7 +67,10 @@ def _parameters(model: Calibrated, changes: Mapping[str, Any]) -> dict[str, floa
         )
     warn_of_stale_values(model, numbers)
     pairs = zip(model.settable.items(), values.tolist(), strict=False)
-    return {name: new for (name, old), new in pairs if new != old}
+    changed = {name: new for (name, old), new in pairs if new != old}
+    if changed and private_states(model.system):
+        require_same_private_states(with_parameters(model, changed), model)
+    return changed
 
 
 def _lagged(model: Calibrated) -> set[str]:
@@ -76,9 +81,10 @@ def _lagged(model: Calibrated) -> set[str]:
 def _displaced(model: Calibrated, initial: Mapping[str, Any]) -> Array:
     variables, steady = model.system.variables, model.steady_state
     levels, lagged = dict(steady), _lagged(model)
+    require_own_states(model.system, initial)
     for name, value in initial.items():
-        if name not in variables:
-            raise unknown("variable", name, variables)
+        if name not in model.system.public:
+            raise unknown("variable", name, model.system.public)
         levels[name] = finite_number(value, name)
         if variables[name].log and levels[name] <= 0:
             raise ModelError(
@@ -105,4 +111,5 @@ def _steady_state_of(model: Calibrated, earlier: Calibrated) -> Array:
     if new := [name for name in lagged if name not in theirs]:
         warn(f"The initial model has no {listing(new)}, so it starts at its own steady state.")
     known = {name: level for name, level in earlier.steady_state.items() if name in lagged}
+    require_same_private_states(model, earlier)
     return np.array([known.get(name, level) for name, level in model.steady_state.items()])

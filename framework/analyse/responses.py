@@ -17,6 +17,7 @@ from .events import Bound, Event, Hold, Shock
 from .kinks import warn_of_crossings
 from .paths import Trajectory, simulate, state_from
 from .plans import Plan, horizon, input_name, plan_events
+from .private_states import require_own_states
 from .stationary import square_root
 from .tunes import Tuning
 
@@ -73,7 +74,7 @@ def in_levels(solved: Solved, path: pd.DataFrame) -> pd.DataFrame:
     rest = solved.steady_state + np.outer(np.arange(1, len(path) + 1), solved.drift)
     with np.errstate(over="ignore", invalid="ignore"):
         moves = path.to_numpy()
-        levels = np.where(solved.compiled.slots.in_logs, rest * np.exp(moves), rest + moves)
+        levels = np.where(solved.in_logs, rest * np.exp(moves), rest + moves)
     return by_period(levels, solved.variables)
 
 
@@ -196,6 +197,7 @@ def transition(solved: Solved, start: Mapping[str, float], periods: int) -> Arra
 def _require_states(solved: Solved, names: Sequence[str]) -> None:
     lagged = {term.name for e in solved.system.equations for term in e.terms if term.shift < 0}
     lagged |= {name.name for name in solved.compiled.slots.state}
+    require_own_states(solved.system, names)
     for name in names:
         solved.row(name)
         if name not in lagged:

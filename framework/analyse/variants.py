@@ -119,13 +119,13 @@ class Variants:
     def records(self) -> dict[str, Variable]:
         """Each variable as the first variant that has it describes it."""
         systems = [model.system for model in reversed(list(self.models.values()))]
-        own = {name: record for system in systems for name, record in system.variables.items()}
+        own = {name: record for system in systems for name, record in system.public.items()}
         return described(systems[0]) | own
 
     def records_of(self, paths: pd.DataFrame) -> dict[str, Variable]:
         """In a table by quantity, a variable gives way to the quantity that has its name."""
         is_common = {*paths.columns} & vocabulary().keys() - {
-            n for m in self.models.values() for n in m.system.variables
+            n for m in self.models.values() for n in m.system.public
         }
         return self.records | (quantity_records() if is_common else {})
 
@@ -211,7 +211,7 @@ class Variants:
         in_logs, in_levels = set(), set()
         for model in (self.models[label] for label in labels or self.models):
             for name, level in model.steady_state.items():
-                if model.system.variables[name].log:
+                if model.system.public[name].log:
                     in_logs.add(name)
                 elif min(abs(level), abs(level - 1)) > 1e-9:
                     in_levels.add(name)

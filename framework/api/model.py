@@ -108,7 +108,7 @@ class Model:
 
     @property
     def variables(self) -> tuple[str, ...]:
-        return tuple(self._system.variables)
+        return tuple(self._system.public)
 
     @property
     def shocks(self) -> tuple[str, ...]:
@@ -161,6 +161,17 @@ class Model:
         """One block, also a part of a group: ``"sector.pricing"``."""
         return self._taken_out({name: find_block(self._calibrated.declarations, name)[1]})[name]
 
+    def details(self, block: str) -> Any:
+        """What a block has to show beyond its variables, such as a distribution of wealth.
+
+        `block` is a block's name, or a role that one block plays. The block's class documents the
+        result, which is for this model's calibration.
+        """
+        from ..analyse.details import details_of
+
+        function, arguments = details_of(self._calibrated, block)
+        return function(self, *arguments)
+
     def block_graph(self) -> nx.DiGraph:
         """An edge leads from each block to those that read it, and has the `variables` read."""
         return networks.block_graph(self._system)
@@ -193,7 +204,7 @@ class Model:
     def steady_state(self) -> pd.Series:
         """The level of each variable. In a model in deviations, they are zero."""
         self._calibrated.require_steady_state()
-        return pd.Series(self._calibrated.steady_state, name="steady_state")
+        return pd.Series(self._calibrated.steady_state, self.variables, name="steady_state")
 
     def by_quantity(self, paths: pd.DataFrame) -> pd.DataFrame:
         """A table of the model's variables as one of its quantities, in fractions for one period.

@@ -16,7 +16,7 @@ from ..declare.records import (
     Variable,
 )
 from ..expressions.printing import to_text
-from ..expressions.tree import ONE, ZERO, Expression, Operation, dated_names, names_in
+from ..expressions.tree import ONE, ZERO, Expression, Operation, at_rest_in, dated_names, names_in
 from ..support import Kind, ModelError, listing, unknown
 from .wiring import Resolver
 
@@ -46,9 +46,12 @@ def variables(blocks: Blocks, resolver: Resolver) -> Iterator[Variable]:
             yield evolve(variable, guess=guess, start=start)
 
 
-def _in_parameters(value: Expression, place: str, path: str, resolver: Resolver) -> Expression:
+def _in_parameters(
+    value: Expression, place: str, path: str, resolver: Resolver, *, steady_states: bool = False
+) -> Expression:
     (resolved,) = resolver.resolve([value], place, path) or (ZERO,)
-    if moving := [name for name in names_in(resolved) if name in resolver.providers]:
+    read = [term.name for term in dated_names(resolved)] if steady_states else names_in(resolved)
+    if moving := [name for name in read if name in resolver.providers]:
         resolver.problems.append(
             ModelError(
                 f"{place} reads {listing(moving)}, but may read only parameters.",
@@ -74,12 +77,16 @@ def formulas(resolver: Resolver, variables: Mapping[str, Variable]) -> dict[str,
         moving = [n for n in names_in(*arguments) if n in resolver.providers]
         terms = [term for term in dated_names(*arguments) if term.name in moving]
         wrong = [to_text(t) for t in terms if t.shift >= 0 or t.name not in variables]
-        wrong += [f"steady_state({n})" for n in moving if all(t.name != n for t in terms)]
+        wrong += [
+            f"steady_state({n})"
+            for n in at_rest_in(*arguments)
+            if n in moving and n not in variables
+        ]
         if wrong:
             resolver.problems.append(
                 ModelError(
-                    f"{place} reads {listing(wrong)}, but may read only parameters and lagged "
-                    "variables.",
+                    f"{place} reads {listing(wrong)}, but may read only parameters, lagged "
+                    "variables and steady states.",
                     kind=Kind.VARIABLE_USED_AS_A_PARAMETER,
                     hint="write the expression into the equation that uses it.",
                     blocks=[path],
@@ -133,7 +140,10 @@ def requirements(blocks: Blocks, resolver: Resolver) -> tuple[Placed[Requirement
     for path, block in blocks:
         for requirement in block.own(Requirement):
             place = f"the requirement `{to_text(requirement.claim)}` of block `{path}`"
-            sides = [_in_parameters(s, place, path, resolver) for s in requirement.claim.operands]
+            sides = [
+                _in_parameters(s, place, path, resolver, steady_states=True)
+                for s in requirement.claim.operands
+            ]
             claim = Operation(requirement.claim.operator, tuple(sides))
             found.append(Placed(path, evolve(requirement, claim=claim)))
     return tuple(found)

@@ -110,7 +110,7 @@ class EstimationDefaults:
     def replaced(self, system: System, observed: object, priors: object) -> EstimationDefaults:
         names, pairs = self.observed, self.priors
         if observed is not None:
-            names, known = unique(as_names(observed, "observed")), system.variables
+            names, known = unique(as_names(observed, "observed")), system.public
             raise_all([unknown("variable", name, known) for name in names if name not in known])
         if priors is not None:
             pairs = tuple(checked_priors(system, priors).items())
@@ -143,7 +143,7 @@ class EstimationDefaults:
         )
 
     def observed_in(self, system: System) -> tuple[str, ...]:
-        return _still_there(self.observed, system.variables, "observed variables")
+        return _still_there(self.observed, system.public, "observed variables")
 
     def priors_in(self, system: System) -> Mapping[str, Prior]:
         priors = dict(self.priors)

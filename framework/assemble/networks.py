@@ -1,7 +1,10 @@
 """The model as networkx graphs for the user: who reads what from whom."""
 
+from itertools import product
+
 import networkx as nx
 
+from ..expressions.tree import is_private
 from .system import System
 
 
@@ -22,6 +25,18 @@ def variable_graph(system: System) -> nx.DiGraph:
                 if term.name in system.variables and (term.name != name or term.shift):
                     shifts = graph.get_edge_data(term.name, name, {}).get("shifts", ())
                     graph.add_edge(term.name, name, shifts=tuple(sorted((*shifts, term.shift))))
+    return _without_private(graph)
+
+
+def _without_private(graph: nx.DiGraph) -> nx.DiGraph:
+    """A path through a block's vectors becomes an edge without `shifts`, as it has no one date."""
+    private = graph.subgraph(filter(is_private, graph)).copy()
+    for members in nx.weakly_connected_components(private):
+        sources = {source for name in members for source in graph.pred[name]} - members
+        readers = {reader for name in members for reader in graph.succ[name]} - members
+        new = [pair for pair in sorted(product(sources, readers)) if not graph.has_edge(*pair)]
+        graph.add_edges_from(new, shifts=())
+    graph.remove_nodes_from(private)
     return graph
 
 

@@ -1,7 +1,7 @@
 """One table of the model's parameters, from the declarations of all its blocks."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, reduce
 
 import networkx as nx
 from attrs import frozen
@@ -39,6 +39,16 @@ class ParameterTable:
         layers = nx.bfs_layers(self.graph.reverse(copy=False), starts)
         return [name for layer in layers for name in sorted(layer) if name in self.values]
 
+    def distinct(self, names: Iterable[str] | None = None) -> list[Derived]:
+        """The formulas of `names`, or all of them, each once."""
+        found = self.formulas.values() if names is None else map(self.formulas.__getitem__, names)
+        return list({id(formula): formula for formula in found}.values())
+
+    def following(self, reads: Callable[[Expression], bool]) -> frozenset[str]:
+        """The derived parameters with an argument that `reads` something, and all that follow."""
+        first = [n for f in self.distinct() if any(map(reads, f.arguments)) for n in f.names]
+        return frozenset(name for layer in nx.bfs_layers(self.graph, first) for name in layer)
+
 
 def tabulate(blocks: Sequence[tuple[str, Declaration]]) -> tuple[ParameterTable, list[ModelError]]:
     declared: dict[str, list[tuple[str, Parameter | Derived]]] = {}
@@ -68,8 +78,8 @@ def tabulate(blocks: Sequence[tuple[str, Declaration]]) -> tuple[ParameterTable,
 
     graph = nx.DiGraph()
     graph.add_nodes_from(owners)
-    for name, formula in formulas.items():
-        graph.add_edges_from((source, name) for source in names_in(*formula.arguments))
+    sources = cache(lambda formula: names_in(*formula.arguments))
+    graph.add_edges_from((source, name) for name, f in formulas.items() for source in sources(f))
     problems += _cycles(graph, owners)
     defaults = {
         name: record.default

@@ -20,7 +20,7 @@ from ..declare.records import (
     Variable,
 )
 from ..expressions import tree
-from ..expressions.tree import ONE, ZERO, Expression, Name, Operation
+from ..expressions.tree import ONE, ZERO, Expression, Name, Operation, is_private
 from .definitions import Placed
 from .discretion import leverage
 from .planner_problem import Problem
@@ -93,6 +93,9 @@ def _equations(problem: Problem, terms: Mapping[str, list[Expression]]) -> Itera
 def _multiplier_names(problem: Problem, taken: set[str]) -> list[str]:
     labels, names = Counter(e.declared.label for e in problem.constraints), []
     for equation in problem.constraints:
+        if equation.declared.is_row and is_private(equation.name):
+            names.append(f"mult_{equation.name}")  # as private as the vector
+            continue
         label = equation.declared.label if labels[equation.declared.label] == 1 else equation.name
         names.append(free_name("mult_" + re.sub(r"\W+", "_", label, flags=re.ASCII)[:60], taken))
         taken.add(names[-1])

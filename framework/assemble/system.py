@@ -1,9 +1,9 @@
 """Assembly: a list of blocks becomes one wired, matched and partitioned system."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import TypeVar
 
-import networkx as nx
 from attrs import evolve, frozen
 
 from ..declare.edits import check_part_names
@@ -17,6 +17,7 @@ from ..declare.records import (
     Target,
     Variable,
 )
+from ..expressions.tree import at_rest_in, dated_names, is_private
 from ..support import Kind, ModelError, listing, raise_all
 from . import definitions
 from .binding.twins import completed
@@ -27,22 +28,24 @@ from .parameters import ParameterTable, tabulate
 from .partition import Layout, alphabetical, lay_out
 from .planner_conditions import Planned, with_conditions
 from .planner_problem import problem_of
+from .scalars import in_scalars, with_levels
 from .wiring import Resolver, find_providers
 
 Named = TypeVar("Named", Variable, Innovation)
 
 
-@frozen(eq=False)
+@frozen(eq=False, slots=False)
 class System:
     """The structure of a model. Parameters can change without it, except those in `horizons`."""
 
     sources: tuple[Declaration, ...]  # as they are changed: with open ports, and no twin made
     blocks: tuple[Declaration, ...]
-    variables: Mapping[str, Variable]
+    variables: Mapping[str, Variable]  # the entries of private vectors come last
     innovations: Mapping[str, Innovation]
     providers: Mapping[str, str]
     parameters: ParameterTable
     state_dependent: frozenset[str]  # derived parameters that read lagged variables
+    steady_dependent: frozenset[str]  # those that read steady states
     horizons: frozenset[str]
     all_equations: tuple[WiredEquation, ...]  # with the spare and the static ones
     equations: tuple[WiredEquation, ...]
@@ -59,6 +62,11 @@ class System:
         """The parameters that are calibrated to targets."""
         return {target.record.name for target in self.targets}
 
+    @cached_property
+    def public(self) -> dict[str, Variable]:
+        """The variables that results show."""
+        return {name: record for name, record in self.variables.items() if not is_private(name)}
+
     def equation_of(self, variable: str) -> int:
         """The number of the equation that is matched to `variable`."""
         number = list(self.variables).index(variable)
@@ -74,7 +82,7 @@ def assemble(declarations: Iterable[Declaration]) -> System:
 def _assembled(
     sources: tuple[Declaration, ...], top: tuple[Declaration, ...], planned: Planned | None = None
 ) -> System:
-    blocks = [pair for block in top for pair in block.walk()]
+    blocks, sizes = in_scalars(with_levels([pair for block in top for pair in block.walk()]))
 
     parameters, problems = tabulate(blocks)
     providers, clashes = find_providers(blocks, parameters)
@@ -111,17 +119,19 @@ def _assembled(
         problem = problem_of(*planners[0], equations, variables, resolver)
         return _assembled(sources, *with_conditions(top, problem, closed_forms))
     structure = match_equations(equations, list(variables), providers)
-    state = [name for name in variables if name in parameters.graph]
-    downstream = {name for layer in nx.bfs_layers(parameters.graph, state) for name in layer}
+    parameters = evolve(parameters, formulas=formulas)
     return System(
         sources=sources,
         blocks=top,
         variables=variables,
         innovations=innovations,
         providers=providers,
-        parameters=evolve(parameters, formulas=formulas),
-        state_dependent=frozenset(downstream - variables.keys()),
-        horizons=frozenset(resolver.horizons),
+        parameters=parameters,
+        state_dependent=parameters.following(
+            lambda a: any(t.name in variables for t in dated_names(a))
+        ),
+        steady_dependent=parameters.following(lambda a: any(n in variables for n in at_rest_in(a))),
+        horizons=frozenset(resolver.horizons | sizes),
         all_equations=tuple(all_equations),
         equations=equations,
         closed_forms=closed_forms,
@@ -135,4 +145,5 @@ def _assembled(
 
 
 def _by_name(records: Iterable[Named]) -> dict[str, Named]:
-    return {r.name: r for r in sorted(records, key=lambda record: alphabetical(record.name))}
+    ordered = sorted(records, key=lambda r: (is_private(r.name), alphabetical(r.name)))
+    return {record.name: record for record in ordered}

@@ -10,7 +10,17 @@ from ..expressions import limits
 from ..expressions.printing import to_text
 from ..expressions.rewriting import settle_dates, substitute, write_out
 from ..expressions.symbolic import evaluate
-from ..expressions.tree import STEADY_STATE, Dated, Expression, Name, Sum, apply, names_in, nodes
+from ..expressions.tree import (
+    STEADY_STATE,
+    Dated,
+    Expression,
+    Name,
+    Sum,
+    apply,
+    is_private,
+    names_in,
+    nodes,
+)
 from ..support import Kind, ModelError, listing, near_matches, suggestion
 from .parameters import ParameterTable
 
@@ -115,7 +125,7 @@ class Resolver:
                 case Dated(Name(name), _) if name not in self.providers:
                     raise self._dated_parameter(name, node)
         if unfinished:
-            expression = write_out(settle_dates(expression, self.providers), self._value_of)
+            expression = write_out(settle_dates(expression, self.providers), self.value_of)
             limits.check_tree(expression)
         return expression
 
@@ -130,11 +140,12 @@ class Resolver:
             parameters=[name],
         )
 
-    def _value_of(self, expression: Expression) -> float:
+    def value_of(self, expression: Expression) -> float:
+        """Of a date, a horizon or a size. The parameters that it rests on become horizons."""
         names = names_in(expression)
         if missing := [name for name in names if name not in self._known]:
             self._work_out(missing)
-        return evaluate(write_out(expression, self._value_of), self._known)
+        return evaluate(write_out(expression, self.value_of), self._known)
 
     def _work_out(self, names: Sequence[str]) -> None:
         graph = self.parameters.graph
@@ -154,13 +165,15 @@ class Resolver:
             if name in self.parameters.values:
                 self._known[name] = self.parameters.values[name]
                 self.horizons.add(name)
-            else:
+            elif name not in self._known:
                 formula = self.parameters.formulas[name]
-                results = formula.call([self._value_of(a) for a in formula.arguments])
+                results = formula.call([self.value_of(a) for a in formula.arguments])
                 self._known.update(zip(formula.names, results, strict=True))
 
     def _unknown(self, name: str, readers: list[tuple[str, str, str]], suggest: bool) -> ModelError:
-        known = [*self.providers, *self.parameters.owners] if suggest else []
+        known = [
+            n for n in (*self.providers, *self.parameters.owners) if suggest and not is_private(n)
+        ]
         near = near_matches(name, known)
         others = dict.fromkeys(block for _, block, _ in readers[1:] if block != readers[0][1])
         return ModelError(

@@ -11,10 +11,12 @@ from .records import (
     ClosedForm,
     Declaration,
     Derived,
+    Details,
     Dropped,
     Innovation,
     Input,
     Invariant,
+    Level,
     Origin,
     Parameter,
     Rank,
@@ -110,7 +112,9 @@ def _unless_about(orphans: set[str], record: Record, _: Declaration) -> list[Rec
             return [
                 Dropped(label, f"the block no longer has {listing(map(symbol_of, sorted(lost)))}")
             ]
-        case Requirement() | Tag() if not orphans.isdisjoint(names_of(record)):
+        case Requirement() | Tag() | Level() | Details() if not orphans.isdisjoint(
+            names_of(record)
+        ):
             return []
     return [record]
 

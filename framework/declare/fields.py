@@ -6,7 +6,7 @@ block is first used, so that importing a library of blocks costs little.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -19,24 +19,30 @@ from ..expressions.parser import (
     parse_list,
 )
 from ..expressions.tree import Expression, Name
-from ..support import ModelError
+from ..support import Kind, ModelError, raise_all, unknown
+from .computing import Part
 from .intervals import ANY, Interval
 from .quantities import IN_TWIN, check_quantity, port_tag
 from .records import (
+    Arrays,
     ClosedForm,
     Correlation,
     Derived,
+    Details,
     Equation,
     Innovation,
     Input,
     Invariant,
+    Level,
     Parameter,
     Rank,
     Record,
     Requirement,
     Setting,
     Tag,
+    Use,
     Variable,
+    Vector,
     std_parameter,
 )
 from .values import Default, with_value
@@ -64,6 +70,7 @@ def parameter(
     own: bool = False,
     quantity: str = "",
     optional: bool = False,
+    level_of: str = "",
 ) -> Any:
     """A parameter, as an attrs field. Blocks that use the same name share one value.
 
@@ -73,6 +80,10 @@ def parameter(
 
     With a `quantity` it is the model's parameter of that meaning, whatever its name. An `optional`
     one drops out of the equations at its default, unless it is set or the model has its quantity.
+
+    With `level_of`, in a block in levels, it is the steady state of that input. At its default it
+    follows the model, and a value that is set is checked against the model. In a model in
+    deviations, it is the level around which the block is linearised.
     """
     template = Parameter("", None, meaning, Interval.from_text(within, whole=whole), typical)
     template = attrs.evolve(template, own=own, default=default)
@@ -85,12 +96,12 @@ def parameter(
         default=None if default is None else Default(default),
         kw_only=True,
         validator=validate,
-        metadata={Parameter: template, Tag: (quantity, optional)},
+        metadata={Parameter: template, Tag: (quantity, optional), Level: level_of},
     )
 
 
 def derived(formula: str, meaning: str, within: str = "(-inf, inf)", *, quantity: str = "") -> Item:
-    """A parameter that follows others. If it reads a lagged variable, it depends on the state."""
+    """A parameter that follows others. It may read what the arguments of `computed` may."""
     interval = Interval.from_text(within)
     return Item(
         lambda name: [
@@ -101,19 +112,84 @@ def derived(formula: str, meaning: str, within: str = "(-inf, inf)", *, quantity
 
 
 def computed(
-    function: Callable[..., Sequence[float] | float],
+    function: Callable[..., Any],
     *,
     given: str | Iterable[str],
     gives: Mapping[str, str],
+    shapes: Mapping[str, Value] | None = None,
+    smooth: bool = True,
 ) -> Item:
-    """Parameters that a Python function works out.
+    """Parameters, vectors and matrices that a Python function works out.
 
-    `given` lists its arguments, such as ``"beta, a(-1)"``, and `gives` the name and meaning of
-    each number that it returns. A lagged variable arrives as its deviation from the steady state,
-    and makes the results depend on the state: the model is then solved anew each period.
+    Parameters
+    ----------
+    function
+        It returns one result for each name in `gives`. These must follow from its arguments alone,
+        as it is called again only when an argument changes.
+    given
+        Its arguments, such as ``"beta, steady_state(r), a(-1)"``. A lagged variable arrives as its
+        deviation from the steady state, and makes the results depend on the state: the model is
+        then solved anew each period.
+    gives
+        The name and the meaning of each result.
+    shapes
+        The sizes of the results that are vectors or matrices, such as ``{"A": "n, n", "b": 3}``.
+        These are private to the block. In its equations, ``*`` is their matrix product.
+    smooth
+        False if the results jump as the arguments move, as those on a grid do. `Model.estimate`
+        then refuses the parameters that move them.
     """
-    names, meanings = tuple(gives), tuple(gives.values())
-    return Item(lambda _: [Derived(names, _arguments(given), function, meanings, ANY)])
+    shaped, names = dict(shapes or {}), tuple(gives)
+    scalars = tuple(name for name in names if name not in shaped)
+    arrays = tuple(name for name in names if name in shaped)
+
+    def records(_: str) -> Iterable[Record]:
+        raise_all([unknown("name", name, names, "`gives`") for name in shaped if name not in names])
+        arguments = _arguments(given)
+        if scalars or not arrays:
+            own = Part(function, names, scalars) if arrays else function
+            yield Derived(
+                scalars, arguments, own, tuple(map(gives.__getitem__, scalars)), ANY, smooth
+            )
+        if arrays:
+            axes = [_axes(name, shaped[name]) for name in arrays]
+            sizes = tuple(size for each in axes for size in each)
+            meanings, part = tuple(map(gives.__getitem__, arrays)), Part(function, names, arrays)
+            yield Arrays(arrays, tuple(map(len, axes)), sizes, arguments, part, meanings, smooth)
+
+    return Item(records)
+
+
+def _axes(name: str, shape: object) -> tuple[Expression, ...]:
+    sizes = parse_list(shape) if isinstance(shape, str) else shape
+    axes = tuple(map(as_expression, sizes if isinstance(sizes, tuple | list) else [sizes]))
+    if len(axes) not in (1, 2):
+        raise ModelError(
+            f"`{name}` has {len(axes)} axes.",
+            kind=Kind.WRONG_SHAPE,
+            hint="give one size for a vector, and two for a matrix.",
+        )
+    return axes
+
+
+def vector(meaning: str, size: Value) -> Item:
+    """A vector of `size` variables that only this block can read. No result shows them.
+
+    `size` is a whole number, or an expression in parameters. The variables are zero in the steady
+    state, and one equation with the vector on its left side determines them all. In an equation,
+    ``[r, y(-1)]`` makes a vector of ordinary variables.
+    """
+    return Item(lambda name: [Vector(name, as_expression(size), meaning)])
+
+
+def details(function: Callable[..., Any], *, given: str | Iterable[str]) -> Item:
+    """What `Model.details` returns for this block: ``function(model, *given)``.
+
+    `given` is in the block's own names, whatever the model calls them. A parameter arrives as its
+    value. A variable arrives as a function that takes a table of the model's responses, and returns
+    that variable's deviations as an array, in the block's own units.
+    """
+    return Item(lambda _: [Details(function, _arguments(given))])
 
 
 def provides(
@@ -149,6 +225,7 @@ def reads(
     quantity: str = "",
     fallback: Value | None = None,
     optional: bool = False,
+    warning: str = "",
 ) -> Item:
     """A variable that another block provides.
 
@@ -158,14 +235,18 @@ def reads(
     With a `quantity` it is the model's variable of that meaning, whatever its name and unit.
     `fallback`, a number or an expression in the block's other names, serves in a model that has
     none. An `optional` one is never found by its name, and by default falls back on no effect: 0
-    in deviations and 1 in levels.
+    in deviations and 1 in levels. With a `warning`, no related quantity serves for this one, and
+    the user is told that sentence if the block takes its fallback.
     """
     if (optional or fallback is not None) and not quantity:
         raise ModelError(f"the input for {meaning} has no `quantity`.", hint="give it one.")
     return Item(
         lambda name: [
             Input(name, meaning, unit, _optional(guess), own),
-            *_tags(name, quantity, _optional(fallback)),
+            *(
+                attrs.evolve(tag, warning=warning)
+                for tag in _tags(name, quantity, _optional(fallback))
+            ),
         ],
         optional or quantity.startswith(IN_TWIN),
     )
@@ -216,9 +297,8 @@ def correlation_records(pair: object, value: object, block: str) -> list[Record]
 
 def equation(text: str, meaning: str = "", *, spare: bool = False) -> Item:
     """An equation. A `spare` one determines nothing: every solution is checked against it."""
-    return Item(
-        lambda name: [Equation(name, *parse_equation(text), meaning, "spare" if spare else "model")]
-    )
+    role: Use = "spare" if spare else "model"
+    return Item(lambda name: [Equation(name, *parse_equation(text, columns=True), meaning, role)])
 
 
 def closed_form(**values: Value) -> Item:
@@ -226,9 +306,13 @@ def closed_form(**values: Value) -> Item:
     return Item(lambda _: [ClosedForm(name, as_expression(v)) for name, v in values.items()])
 
 
-def requires(claim: str, meaning: str) -> Item:
-    """A comparison of parameters that an admissible calibration satisfies."""
-    return Item(lambda _: [Requirement(parse_claim(claim), meaning)])
+def requires(claim: str, meaning: str, *, warning: str = "") -> Item:
+    """A comparison of parameters or steady states that an admissible calibration satisfies.
+
+    With a `warning`, a calibration that fails it is not refused. The user is told that it fails,
+    and then that sentence, which should say what to do.
+    """
+    return Item(lambda _: [Requirement(parse_claim(claim), meaning, warning=warning)])
 
 
 def invariant(

@@ -11,6 +11,8 @@ from ..expressions.derivatives import as_symbolic, as_tree, slopes_at, weighted_
 from ..expressions.rewriting import substitute
 from ..expressions.symbolic import Symbolic
 from ..expressions.tree import (
+    COLUMN,
+    ONE,
     PROBES,
     STEADY_STATE,
     ZERO,
@@ -19,30 +21,41 @@ from ..expressions.tree import (
     Number,
     Operation,
     apply,
+    children,
     constant,
     dated_names,
     difference,
     is_operation,
+    names_in,
     nodes,
+    product,
     rebuilt,
 )
+from ..expressions.vectors import has_vectors, linear_in_entries
 from ..support import ModelError, listing
 from .edits import map_records
-from .quantities import marked, open_tags
+from .quantities import as_log_deviation, is_in_own_units, marked, open_tags, port_name, sole_name
 from .records import (
     STEADY_SUFFIX,
+    Arrays,
+    Binding,
     ClosedForm,
     Declaration,
+    Derived,
+    Details,
     Equation,
     Input,
     Invariant,
+    Level,
     Record,
     Requirement,
     Tag,
     Variable,
+    Vector,
 )
 
 _ROUNDING = 1e-9
+_OWN_LEVEL = "the block is linearised around it"
 Terms = dict[Name, Symbolic]
 
 
@@ -69,12 +82,16 @@ class Linearisation:
 
 
 def resting_ports(block: Declaration) -> dict[str, Expression]:
-    """An optional input is taken to rest where it has no effect."""
+    """An input is taken to rest at its `Level`, and an optional one where it has no effect."""
     tags = open_tags(block).items()
-    return {
+    idle = {
         n: t.fallback
         for n, t in tags
         if t.in_levels and t.fallback and constant(t.fallback) is not None
+    }
+    levels = block.every(Level)
+    return idle | {
+        each.value.name: each.parameter for each in levels if isinstance(each.value, Name)
     }
 
 
@@ -97,9 +114,27 @@ class Expansion:
     def terms(self, side: Expression) -> tuple[Terms, Symbolic]:
         slopes, level = slopes_at(side, self._moving, self._levels)
         for term in slopes:
-            if term.name in self.point and term.name not in self.plain:
-                slopes[term] *= as_symbolic(self.point[term.name], self._moving)
+            slopes[term] *= as_symbolic(self._unit(term.name), self._moving)
         return slopes, level
+
+    def _unit(self, name: str) -> Expression:
+        """How far the level moves for a deviation of 1. A net rate goes by its gross rate."""
+        if name not in self.point or name in self.plain:
+            return ONE
+        return substitute(self._logged.get(name, Name(name)), {name: self.point[name]})
+
+    @cached_property
+    def _logged(self) -> dict[str | None, Expression]:
+        logs = (tag.value for tag in self.block.every(Tag) if is_operation(tag.value, "log"))
+        inner = (children(value)[0] for value in logs)
+        return {sole_name(x): x for x in inner if is_operation(x, "+") and ONE in children(x)}
+
+    def _linear(self, expression: Expression) -> Expression:
+        return self.written(self.terms(self._without_suffixes(expression))[0])
+
+    def _moves(self, name: str) -> bool:
+        vectors = (vector.label + COLUMN for vector in self.block.every(Vector))
+        return name in self._moving or name in vectors
 
     def written(self, terms: Terms) -> Expression:
         return weighted_sum(
@@ -123,6 +158,18 @@ class Expansion:
         match record:
             case _ if part.linear:
                 return [record]
+            case Equation(_, left, right) if has_vectors(left, right):
+                sides = (linear_in_entries(s, self._moves, self._linear) for s in (left, right))
+                return [evolve(record, left=next(sides), right=next(sides))]
+            case Details(_, arguments):
+                pairs = zip(arguments, record.moving, strict=True)
+                return [
+                    evolve(record, arguments=tuple(self._linear(a) if m else a for a, m in pairs))
+                ]
+            case Derived(_, arguments) | Arrays(_, _, _, arguments):
+                return [evolve(record, arguments=tuple(map(self._at_point, arguments)))]
+            case Level(parameter, Name(port)):
+                return [Binding(f"steady_state({port})", "", parameter, _OWN_LEVEL)]
             case Equation():
                 left, right, levels = self.sides(
                     *map(self._without_suffixes, (record.left, record.right))
@@ -130,16 +177,20 @@ class Expansion:
                 linear = evolve(record, left=self.written(left), right=self.written(right))
                 return [linear, *self.conditions(record, levels)]
             case Variable():
-                return [evolve(record, log=False, guess=None)]
+                return [evolve(record, log=False, guess=None, unit=self._unit_text(record))]
             case Input():
-                return [evolve(record, guess=None)]
+                return [evolve(record, guess=None, unit=self._unit_text(record))]
             case Requirement():
-                return [evolve(record, implied=True)]
+                sides = tuple(map(self._at_point, record.claim.operands))
+                return [evolve(record, claim=evolve(record.claim, operands=sides), implied=True)]
             case Tag() if record.in_levels:
                 return [self._tag(record)]
             case Invariant():
                 return [self._invariant(record)]
-        return [] if isinstance(record, ClosedForm) else [record]
+        return [] if isinstance(record, ClosedForm | Level) else [record]
+
+    def _unit_text(self, record: Variable | Input) -> str:
+        return record.unit if record.name in self.plain else as_log_deviation(record.unit)
 
     def _without_suffixes(self, side: Expression) -> Expression:
         levels = {n + STEADY_SUFFIX: apply(STEADY_STATE, Name(n)) for n in self.point}
@@ -147,12 +198,14 @@ class Expansion:
 
     def _tag(self, tag: Tag) -> Tag:
         is_log = is_operation(tag.value, "log")
-        fallback = tag.fallback and (apply("log", tag.fallback) if is_log else tag.fallback)
+        inner = self._logged.get(name := port_name(tag) or "", Name(name))
+        logged = tag.fallback and apply("log", substitute(inner, {name: tag.fallback}))
+        fallback = logged if is_log else tag.fallback
         value, fallback = (v and self.written(self.terms(v)[0]) for v in (tag.value, fallback))
         return evolve(tag, value=value or ZERO, fallback=fallback, in_levels=False)
 
     def _invariant(self, invariant: Invariant) -> Invariant:
-        """Effects were in log deviations already. Identities are linearised as equations are."""
+        """Most effects were in log deviations already. Identities are linearised as equations."""
         claims = []
         for claim in invariant.claims:
             sides = [self._at_point(self._without_suffixes(side)) for side in claim.operands]
@@ -166,6 +219,15 @@ class Expansion:
     def _at_point(self, node: Expression) -> Expression:
         if isinstance(node, Operation) and node.operator == STEADY_STATE:
             return self.number(slopes_at(node.operands[0], self._moving, self._levels)[1])
+        if isinstance(node, Operation) and node.operator in PROBES:
+            # Where an effect was in a port's own units, it is now in log deviations.
+            ports = (r for r in self.block.every_record() if isinstance(r, Variable | Input))
+            own = {record.name for record in ports if is_in_own_units(record)}
+            top, bottom = (
+                self._unit(name) if name in own else ONE
+                for name in (names_in(operand)[0] for operand in node.operands)
+            )
+            return product([top, node, apply("inv", bottom)])
         return rebuilt(node, self._at_point)
 
     def number(self, value: Symbolic) -> Expression:

@@ -16,6 +16,7 @@ from attrs import evolve, field, frozen
 from ..expressions.linearity import has_constant_term, nonlinear_part
 from ..expressions.parser import check_name
 from ..expressions.tree import (
+    ONE,
     Expression,
     Name,
     Number,
@@ -24,6 +25,7 @@ from ..expressions.tree import (
     dated_names,
     names_in,
     product,
+    total,
 )
 from ..support import Kind, ModelError, warn
 from ..support.plugins import OURS, QUANTITIES, entries, for_model
@@ -47,6 +49,7 @@ from .renaming import Substitution, rewritten
 
 # How many of each unit make a whole. `%` and `pp` are fractions that are only shown times 100.
 _SCALES = {"%": 1, "pp": 1, "fraction": 1, "percent": 100, "per cent": 100, "basis point": 10_000}
+_GOODS, _NET = "goods", re.compile(r"\bnet$")  # an amount in levels, and a rate such as 0.01
 _YEARLY, _PERIODS_IN_YEAR = re.compile(r"\byear|annu|\bp\.a\b"), 4
 IN_TWIN = "twin."
 UNSHARED = "own"  # stands for the quantity of an optional parameter that has none
@@ -127,7 +130,7 @@ def unit_scale(unit: str) -> float | None:
 
 def port_tag(record: Variable | Input, tag: Tag, linear: bool) -> Tag:
     """The tag of a class's variable, with its unit and its form taken into account."""
-    scale = unit_scale(record.unit or "%")
+    scale = 1 if record.unit == _GOODS else unit_scale(record.unit or "%")
     if scale is None:
         raise ModelError(
             f"`{record.name}` is `{tag.quantity}`, but its unit `{record.unit}` cannot be "
@@ -138,17 +141,29 @@ def port_tag(record: Variable | Input, tag: Tag, linear: bool) -> Tag:
             variables=[record.name],
         )
     value = product([tag.value, apply("inv", Number(scale))])
-    if not linear and scale == 1 and _is_gross(record):
+    if not linear and _NET.search(record.unit):
+        value = apply("log", total([ONE, value]))
+    elif not linear and scale == 1 and _is_gross(record):
         value = apply("log", value)
     return evolve(tag, value=value, in_levels=not linear)
 
 
 def _is_gross(record: Variable | Input) -> bool:
     """In levels an amount is positive. A rate is gross, unless its guess says that it is net."""
-    if not record.unit.startswith(("pp", "% of")) or getattr(record, "log", False):
+    if not record.unit.startswith(("pp", "% of", _GOODS)) or getattr(record, "log", False):
         return True
     guess = None if record.guess is None else constant(record.guess)
     return isinstance(record, Input) if guess is None else guess > 0.5
+
+
+def is_in_own_units(record: Variable | Input) -> bool:
+    """Whether its unit says that it is an amount or a net rate, and so no log deviation."""
+    return record.unit == _GOODS or bool(_NET.search(record.unit))
+
+
+def as_log_deviation(unit: str) -> str:
+    """The unit of such a variable, once its block is linearised."""
+    return "%" if unit == _GOODS else _NET.sub("", unit).rstrip(", ")
 
 
 def port_name(tag: Tag) -> str | None:

@@ -9,17 +9,20 @@ import attrs
 
 from ..expressions.limits import MOST_CHARACTERS_IN_BLOCK, check_length
 from ..expressions.parser import check_name, parse_equation, split_equations
-from ..expressions.tree import ONE, ZERO, Name, is_operation, number
+from ..expressions.tree import COLUMN, ONE, ZERO, Name, dated_names, is_operation, number
 from ..support import Kind, ModelError, raise_all, suggestion
 from .edits import map_records
 from .fields import Item, correlation_records, innovation_records
 from .quantities import IN_TWIN, UNSHARED, check_quantity, port_tag, respelt, tag_in
 from .records import (
     STEADY_SUFFIX,
+    Arrays,
     Declaration,
+    Details,
     Equation,
     Innovation,
     Input,
+    Level,
     Parameter,
     Planner,
     Plays,
@@ -28,10 +31,12 @@ from .records import (
     Tag,
     Use,
     Variable,
+    Vector,
     names_of,
     open_name,
     std_parameter,
 )
+from .renaming import rewritten
 from .values import Default, with_value
 
 
@@ -46,6 +51,8 @@ def read_class(block: Any, members: Mapping[str, Item | Declaration]) -> Declara
             records.append(record if value is None else with_value(record, value, block.name))
             quantity, is_optional = field.metadata[Tag]
             records += _parameter_tags(record, value, quantity, is_optional, optional)
+            if level_of := field.metadata[Level]:
+                records.append(Level(Name(field.name), Name(level_of)))
     parts = []
     for name, member in members.items():
         if isinstance(member, Declaration):
@@ -55,6 +62,7 @@ def read_class(block: Any, members: Mapping[str, Item | Declaration]) -> Declara
             records += _member_records(name, member, kind.linear, optional)
         except ModelError as error:
             raise error.about(f"in `{kind.__name__}.{name}`", blocks=[block.name]) from None
+    records = _with_moving_arguments(_with_private_names(records))
     summary = inspect.cleandoc(kind.__doc__ or "")
     declaration = Declaration(
         block.name, tuple(records), kind.linear, kind.__name__, summary, tuple(parts)
@@ -64,6 +72,24 @@ def read_class(block: Any, members: Mapping[str, Item | Declaration]) -> Declara
         placed = (tag_in(declaration, r) if _is_aside(r) else r for r in records)
         declaration = attrs.evolve(declaration, records=tuple(placed))
     return respelt(declaration, {name: open_name(name, q) for name, q in optional.items()})
+
+
+def _with_private_names(records: list[Record]) -> list[Record]:
+    """No other block can spell them, so no renaming or binding can capture them."""
+    labels = [r.label for r in records if isinstance(r, Vector)]
+    labels += [label for r in records if isinstance(r, Arrays) for label in r.labels]
+    names = {label: Name(label + COLUMN) for label in labels}
+    return [rewritten(r, names) if names and isinstance(r, Equation) else r for r in records]
+
+
+def _with_moving_arguments(records: list[Record]) -> list[Record]:
+    variables = {record.name for record in records if isinstance(record, Variable | Input)}
+
+    def marked(details: Details) -> Details:
+        moving = (any(t.name in variables for t in dated_names(a)) for a in details.arguments)
+        return attrs.evolve(details, moving=tuple(moving))
+
+    return [marked(record) if isinstance(record, Details) else record for record in records]
 
 
 def _is_aside(record: Record) -> TypeGuard[Tag]:

@@ -8,13 +8,23 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from enum import Enum, IntEnum, auto
 from functools import cached_property
+from itertools import filterfalse, islice
 from typing import Any, ClassVar, Literal, Protocol, TypeVar
 
 from attrs import evolve, field, frozen
 
 from ..expressions.printing import to_text
-from ..expressions.tree import PROBES, Expression, Operation, is_operation, names_in, nodes
-from ..support import ModelError, counted, listing, unique
+from ..expressions.tree import (
+    PROBES,
+    Expression,
+    Operation,
+    is_operation,
+    is_private,
+    names_in,
+    nodes,
+)
+from ..support import unique
+from .computing import Function, results_of
 from .intervals import ANY, Interval
 
 STEADY_SUFFIX = "_ss"
@@ -49,33 +59,87 @@ class Parameter:
         return self.value is not None and not self.is_default
 
 
-@frozen
+@frozen(slots=False, cache_hash=True)
 class Derived:
     """Parameters worked out from `arguments`: by `function`, or else as the one argument.
 
-    If an argument reads a lagged variable, they are coefficients that depend on the state.
+    If an argument reads a lagged variable, they are coefficients that depend on the state. If one
+    reads a steady state, they are worked out with it.
     """
 
     SYMBOLIC: ClassVar = ("names", "arguments")
 
     names: tuple[str, ...]
     arguments: tuple[Expression, ...]
-    function: Callable[..., Sequence[float] | float] | None = None
+    function: Function | None = None
     meanings: tuple[str, ...] = field(default=(), eq=False)
     within: Interval = field(default=ANY, eq=False)
+    is_smooth: bool = field(default=True, eq=False)
 
     def call(self, arguments: Sequence[float]) -> Sequence[float]:
         """One number for each of `names`."""
         if self.function is None:
             return arguments
-        results = self.function(*arguments)
-        listed = list(results) if isinstance(results, Iterable) else [results]
-        if len(listed) != len(self.names):
-            raise ModelError(
-                f"the function gave {counted(len(listed), 'number')} for {listing(self.names)}.",
-                hint="return one number for each name in `gives`.",
-            )
-        return listed
+        return results_of(self.function, tuple(arguments), self.names)
+
+    @cached_property
+    def meaning_of(self) -> dict[str, str]:
+        return dict(zip(self.names, self.meanings, strict=False))
+
+
+@frozen
+class Arrays:
+    """Vectors and matrices of coefficients, which are private to the block.
+
+    `function` gives one for each of `labels`. `sizes` are their axes, one array after another.
+    """
+
+    SYMBOLIC: ClassVar = ("arguments", "sizes")
+
+    labels: tuple[str, ...]
+    axes: tuple[int, ...]  # how many each has
+    sizes: tuple[Expression, ...]
+    arguments: tuple[Expression, ...]
+    function: Function
+    meanings: tuple[str, ...] = field(default=(), eq=False)
+    is_smooth: bool = field(default=True, eq=False)
+
+    @property
+    def shapes(self) -> list[tuple[Expression, ...]]:
+        sizes = iter(self.sizes)
+        return [tuple(islice(sizes, count)) for count in self.axes]
+
+
+@frozen
+class Vector:
+    """Variables that are private to the block, and zero in the steady state."""
+
+    SYMBOLIC: ClassVar = ("size",)
+
+    label: str
+    size: Expression
+    meaning: str = ""
+
+
+@frozen
+class Level:
+    """The block takes `parameter` to be the steady state of `value`, which it reads."""
+
+    SYMBOLIC: ClassVar = ("parameter", "value")
+
+    parameter: Expression
+    value: Expression
+
+
+@frozen
+class Details:
+    """`function` of the model and of `arguments` is what the block has to show of itself."""
+
+    SYMBOLIC: ClassVar = ("arguments",)
+
+    function: Callable[..., Any]
+    arguments: tuple[Expression, ...]
+    moving: tuple[bool, ...] = ()  # which were variables as declared, whatever they became
 
 
 @frozen
@@ -140,6 +204,7 @@ class Equation:
     tags: tuple[str, ...] = ()  # as `key=value`; a block can be carved out by them
     source: str = field(default="", eq=False)  # its file and line, if it was read from one
     limit: Operation | None = field(default=None, eq=False)  # its `mcp` tag, as `x > b`
+    is_row: bool = field(default=False, eq=False)  # of an equation with vectors
 
     def __str__(self) -> str:
         return f"{to_text(self.left)} = {to_text(self.right)}"
@@ -168,13 +233,17 @@ class Target:
 
 @frozen
 class Requirement:
-    """A comparison of parameters without which the calibration is inadmissible."""
+    """A comparison of parameters without which the calibration is inadmissible.
+
+    If it has a `warning`, that is given instead, and the calibration stands.
+    """
 
     SYMBOLIC: ClassVar = ("claim",)
 
     claim: Operation
     meaning: str
     implied: bool = False  # by the way the block was made, and not stated by its author
+    warning: str = field(default="", eq=False)
 
 
 @frozen
@@ -223,6 +292,7 @@ class Tag:
     `in_levels` means that the variables of `value` are levels, so that it is the deviation of
     `value` that counts. `fallback` takes the place of a port that the model has nothing for. A
     port `is_borrowed` if another quantity serves for its own, and then tells nothing of the model.
+    No other serves for a port that has a `warning`, which is given if it takes its fallback.
     """
 
     SYMBOLIC: ClassVar = ("value", "fallback")
@@ -233,6 +303,7 @@ class Tag:
     fallback: Expression | None = None
     rank: Rank = Rank.PORT
     is_borrowed: bool = False
+    warning: str = field(default="", eq=False)
 
 
 @frozen
@@ -333,11 +404,24 @@ class Planner:
 
 # These say something of the other records, and the solution does not follow from them.
 Remark = (
-    Input | Invariant | Requirement | Tag | Plays | Binding | Dropped | Origin | Constraint | Regime
+    Input
+    | Invariant
+    | Requirement
+    | Tag
+    | Plays
+    | Binding
+    | Dropped
+    | Origin
+    | Constraint
+    | Regime
+    | Level
+    | Details
 )
 Record = (
     Parameter
     | Derived
+    | Arrays
+    | Vector
     | Variable
     | Innovation
     | Correlation
@@ -441,7 +525,10 @@ class Declaration:
 
 
 def names_of(record: Any) -> Iterator[str]:
-    """The names that a record declares or uses. They stand in `name`, `names` or expressions."""
+    """The names that a record declares or uses. They stand in `name`, `names` or expressions.
+
+    Vectors and matrices are left out, as they mean nothing outside their block.
+    """
     for attribute in record.SYMBOLIC:
         value = getattr(record, attribute)
         for item in value if type(value) is tuple else (value,):
@@ -450,7 +537,7 @@ def names_of(record: Any) -> Iterator[str]:
             elif type(item) is Setting:
                 yield from names_of(item)
             elif isinstance(item, Expression):
-                yield from names_in(item)
+                yield from filterfalse(is_private, names_in(item))
 
 
 def defined_by(record: Record) -> tuple[str, ...]:
@@ -489,5 +576,5 @@ def declared_by(record: Own | Input) -> tuple[str, ...]:
 
 def meaning_of(name: str, record: Own | Input) -> str:
     if isinstance(record, Derived):
-        return dict(zip(record.names, record.meanings, strict=False)).get(name, "")
+        return record.meaning_of.get(name, "")
     return record.meaning

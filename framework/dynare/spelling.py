@@ -65,7 +65,7 @@ def _in_ascii(name: str) -> str:
         return "" if unicodedata.combining(character) else f"u{ord(character):x}"
 
     plain = "".join(map(letter, unicodedata.normalize("NFKD", name)))
-    plain = re.sub(r"\W", "_", plain)[:_LONGEST_NAME]
+    plain = re.sub(r"\W", "_", plain.removesuffix("]"))[:_LONGEST_NAME]
     return plain if plain[:1].isalpha() else f"x{plain}"
 
 

@@ -30,7 +30,8 @@ class Translation:
     def __init__(self, model: Calibrated) -> None:
         self._system = system = model.system
         self._in_levels = rewriter = InLevels(system)
-        self.values: dict[str, float] = model.parameters
+        slots = model.compiled.slots.parameter
+        self.values = dict(zip(slots, model.parameter_values.tolist(), strict=False))
         model.require_steady_state()
         levels = model.steady_state
         self.levels = {v: math.log(x) if v in rewriter.logs else x for v, x in levels.items()}

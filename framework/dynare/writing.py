@@ -12,7 +12,7 @@ from ..declare.records import Innovation, Variable
 from ..estimate.covariances import as_correlation
 from ..expressions.printing import number_text, to_text
 from ..expressions.symbolic import evaluate
-from ..expressions.tree import Expression, Name, names_in, rebuilt
+from ..expressions.tree import Expression, Name, is_private, names_in, rebuilt
 from ..solve.calibrated import Calibrated
 from ..support import FilePath, listing, warn, whole_file
 from .building import UNIT
@@ -108,9 +108,20 @@ class _Writer:
                 "A variable whose long name begins with `log of` is the logarithm of the model's "
                 "variable of that name, so that its responses are log deviations."
             )
+        if functions := [f for f in self._table.distinct() if is_private(f.names[0])]:
+            blocks = listing(self._table.owners[formula.names[0]][0] for formula in functions)
+            yield (
+                f"The vectors and matrices of block {blocks} are written out entry by entry, and "
+                "the coefficients are numbers. If you change a parameter that they are worked out "
+                "from, write the file again."
+            )
         if self._translation.is_fixed:
             yield "The steady state is given in numbers, and does not follow the parameters."
-        if changed := [f"{old} is {new}" for old, new in self._names.items() if old != new]:
+        if changed := [
+            f"{old} is {new}"
+            for old, new in self._names.items()
+            if old != new and not is_private(old)
+        ]:
             yield f"Dynare or Octave would refuse some names, so here {', '.join(changed)}."
 
     def _grouped(self, owners: Mapping[str, str]) -> Iterator[tuple[str, list[str]]]:
@@ -151,7 +162,7 @@ class _Writer:
                 yield from statement(code, note=self._why_a_number(name))
 
     def _why_a_number(self, name: str) -> str:
-        if name in self._table.formulas:
+        if name in self._table.formulas and not is_private(name):
             return f"the value of {formula_text(self._table.formulas[name])}"
         for target in (placed.record for placed in self._system.targets):
             if target.name == name:

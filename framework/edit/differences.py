@@ -156,9 +156,9 @@ def _other(model: Calibrated, other: Calibrated) -> dict[str, str]:
     forms = (placed.record for placed in system.closed_forms if placed.record.value != ZERO)
     said = [
         *((n, "formula of", formula_text(f)) for n, f in system.parameters.formulas.items()),
-        *((v.name, "measure of", _measure(v)) for v in system.variables.values()),
-        *((v.name, "start of", to_text(v.start)) for v in system.variables.values() if v.start),
-        *((v.name, "guess for", to_text(v.guess)) for v in system.variables.values() if v.guess),
+        *((v.name, "measure of", _measure(v)) for v in system.public.values()),
+        *((v.name, "start of", to_text(v.start)) for v in system.public.values() if v.start),
+        *((v.name, "guess for", to_text(v.guess)) for v in system.public.values() if v.guess),
         *((e.name, "size of", to_text(e.std)) for e in system.innovations.values()),
         *((form.name, "steady state of", to_text(form.value)) for form in forms),
     ]

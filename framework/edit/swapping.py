@@ -12,7 +12,16 @@ from ..declare.block import check_block_name, declaration_of
 from ..declare.edits import check_part_names, map_records, set_by_user, with_values
 from ..declare.library import default_blocks
 from ..declare.quantities import entry
-from ..declare.records import Author, Declaration, Derived, Parameter, Record, by_path, is_open
+from ..declare.records import (
+    Author,
+    Declaration,
+    Derived,
+    Level,
+    Parameter,
+    Record,
+    by_path,
+    is_open,
+)
 from ..declare.renaming import renaming
 from ..expressions.tree import Expression, names_in
 from ..solve.calibrated import Calibrated
@@ -162,6 +171,7 @@ def _undefined(
 ) -> list[ModelError]:
     """A derived parameter whose formula has gone must not fall back on some block's default."""
     defined = _chosen([*staying, *arriving])
+    defined |= {*names_in(*(r.parameter for b in (*staying, *arriving) for r in b.every(Level)))}
     return [
         ModelError(
             f"block `{system.parameters.owners[name][0]}` derived `{name}`, which block "

@@ -7,7 +7,9 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from ..analyse.events import MOST_PLANNED_PERIODS
+from ..analyse.private_states import require_same_private_states
 from ..expressions.tree import Name
+from ..solve.calibrated import Calibrated
 from ..solve.solved import Solved
 from ..support import Array, Kind, ModelError, indices, listing, warn
 from .counterfactual import held_in_rows, moves_of, still_defined
@@ -30,6 +32,8 @@ class Continuation:
         if other is None:
             return cls(past, past.model)
         other.require_fixed_coefficients("a forecast")
+        models = (past.model.solved, other)
+        require_same_private_states(*(Calibrated(m.compiled, m.values) for m in models[::-1]))
         ahead = cls(past, extend(other, still_defined(past.sample.definitions, other)))
         if past.sample.options.loglinear and np.abs(ahead.moved(0) / past.row_units).max() > 1e-9:
             raise ModelError(

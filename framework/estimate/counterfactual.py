@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..expressions.tree import Name
+from ..analyse.private_states import not_carried
+from ..expressions.tree import Name, declared_name
 from ..solve.solved import Solved
 from ..support import Array, ModelError, listing, warn
 from .history import FilteredSample, ReportedUnits, watch
@@ -19,7 +20,7 @@ def counterfactual(past: FilteredSample, other: Solved) -> pd.DataFrame:
     ours, sample = past.model, past.sample
     defined = still_defined(sample.definitions, other)
     model = extend(other, defined)
-    held, source = held_in_rows(model), {name: row for row, name in enumerate(held_in_rows(ours))}
+    held, source = held_in_rows(model), carried_rows(ours, other)
     theirs = [row for row, name in enumerate(held) if name in source]
     shared = [source[held[row]] for row in theirs]
     _tell_what_is_lost(past, model, [held[row] for row in model.space.states if row not in theirs])
@@ -63,6 +64,12 @@ def held_in_rows(model: ExtendedSolution) -> list[Name]:
     return [*model.solved.layout.holds, *model.added]
 
 
+def carried_rows(ours: ExtendedSolution, other: Solved) -> dict[Name, int]:
+    """Our rows, but for those that would mean something else in `other`."""
+    lost = not_carried((ours.solved.compiled, ours.solved.values), (other.compiled, other.values))
+    return {held: row for row, held in enumerate(held_in_rows(ours)) if held.name not in lost}
+
+
 def moves_of(
     ours: Solved, other: Solved, defined: list[Definition], held: list[Name], periods: int
 ) -> Array:
@@ -90,7 +97,7 @@ def _steady_state_moves(ours: Solved, other: Solved) -> dict[str, float]:
     levels = dict(zip(ours.variables, ours.steady_state, strict=True))
     moves = {}
     for (name, variable), level in zip(
-        other.system.variables.items(), other.steady_state, strict=True
+        other.system.public.items(), other.steady_state, strict=True
     ):
         if name not in levels:
             continue
@@ -117,7 +124,7 @@ def _tell_what_is_lost(
     if lost := [shock for shock in ours.shocks if shock not in other.shocks]:
         warn(f"The other model has no {listing(lost)}, so the replay goes without.")
     if new_states:
-        names = listing(state.name for state in new_states)
+        names = listing(declared_name(state.name) for state in new_states)
         warn(f"The history has no start for {names}, so the replay takes the steady state.")
 
 

@@ -43,22 +43,22 @@ def define(name: str, text: str, system: System) -> Definition:
         message = f"`{name} = {shortened(text)}` {what}"
         return ModelError(message, kind=Kind.INVALID_OBSERVABLE, hint=hint, variables=[name])
 
-    if name in system.variables:
+    if name in system.public:
         raise refuse("defines a variable that the model has.", "drop `equals`, or rename it.")
     expression = parse_expression(text)
-    strangers = [used for used in tree.names_in(expression) if used not in system.variables]
+    strangers = [used for used in tree.names_in(expression) if used not in system.public]
     if any(used in system.providers or used in system.parameters.owners for used in strangers):
         raise refuse("may hold only variables and numbers.")
-    raise_all([unknown("variable", used, system.variables) for used in strangers])
+    raise_all([unknown("variable", used, system.public) for used in strangers])
 
     def count(bound: Expression) -> float:
         if tree.names_in(bound):
             raise refuse("has a date or a limit that is no number.")
         return evaluate(bound)
 
-    expression = write_out(settle_dates(expression, system.variables), count)
+    expression = write_out(settle_dates(expression, system.public), count)
     levels = any(tree.is_operation(node, STEADY_STATE) for node in tree.nodes(expression))
-    if levels or nonlinear_part(expression, system.variables) is not None:
+    if levels or nonlinear_part(expression, system.public) is not None:
         raise refuse("is not a weighted sum of variables.")
     symbols = {term: se.Symbol(f"x{n}") for n, term in enumerate(tree.dated_names(expression))}
     if not symbols or not all(-LONGEST_LAG <= term.shift <= 0 for term in symbols):
@@ -146,7 +146,7 @@ def extend(solved: Solved, definitions: Sequence[Definition]) -> ExtendedSolutio
 
 def model_means(solved: Solved, definitions: Sequence[Definition]) -> dict[str, float]:
     """What a deviation of zero is in the data, for each variable and defined series."""
-    means = dict(zip(solved.system.variables, solved.means.tolist(), strict=True))
+    means = dict(zip(solved.system.public, solved.means.tolist(), strict=True))
     for each in definitions:
         means[each.name] = each.constant + sum(w * means[term.name] for term, w in each.terms)
     return means

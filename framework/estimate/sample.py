@@ -227,7 +227,7 @@ def _by_name(
     frame = _with_quarters_read(data)
     if isinstance(frame, pd.DataFrame) and _is_regular(frame.index):
         columns, values = frame.columns.tolist(), frame.to_numpy(copy=True)
-        named = 0 < len(columns) == len(system.variables.keys() & columns)
+        named = 0 < len(columns) == len(system.public.keys() & columns)
         if named and values.dtype == np.float64 and not np.isinf(values).any():
             return frame, columns, values
     frame = _read_by_name(data, system, observed)
@@ -246,7 +246,7 @@ def _is_regular(index: pd.Index) -> bool:
 
 def _read_by_name(data: Any, system: System, observed: Sequence[str]) -> pd.DataFrame:
     def strangers(columns: Sequence[str]) -> list[ModelError]:
-        names = [name for name in columns if name not in system.variables]
+        names = [name for name in columns if name not in system.public]
         if not names or (observed and set(observed) <= set(columns)):
             return []
         return [_unknown_columns(names, columns, system)]
@@ -259,7 +259,7 @@ def _read_by_name(data: Any, system: System, observed: Sequence[str]) -> pd.Data
 
 
 def _unknown_columns(strangers: list[str], columns: Sequence[str], system: System) -> ModelError:
-    absent = [name for name in system.variables if name not in columns]
+    absent = [name for name in system.public if name not in columns]
     near = {name: found[0] for name in strangers[:20] if (found := near_matches(name, absent))}
     guesses = ", ".join(f"`{variable}` for `{column}`" for column, variable in near.items())
     missing = f" The data have no column {listing(near.values())}." if near else ""
@@ -301,8 +301,8 @@ def _declared_sample(
         try:
             if observable.equals is not None:
                 definitions.append(define(name, observable.equals, system))
-            elif name not in system.variables:
-                raise unknown("variable", name, system.variables)
+            elif name not in system.public:
+                raise unknown("variable", name, system.public)
         except ModelError as error:
             problems.append(error)
     raise_all(problems)

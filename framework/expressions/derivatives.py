@@ -23,6 +23,7 @@ from .tree import (
     Sum,
     apply,
     dated_names,
+    is_private,
     names_in,
     negative,
     nodes,
@@ -115,15 +116,21 @@ def ratio(top: Expression, bottom: Expression) -> Expression:
 
 
 def _dated(name: Name) -> Symbolic:
-    return se.Symbol(f"_{name.name}_{name.shift + 1000}")
+    return _symbol(name.name, name.shift + 1000)
 
 
 def _steady(name: Name) -> Symbolic:
-    return se.Symbol(f"_{name.name}_{_STEADY}")
+    return _symbol(name.name, _STEADY)
+
+
+def _symbol(name: str, date: object) -> Symbolic:
+    """The parser must read it back, and cannot read the name of an entry of a vector."""
+    return se.Symbol(f"x{name.encode().hex()}_{date}" if is_private(name) else f"_{name}_{date}")
 
 
 def _meant(symbol: str) -> Expression:
     if symbol in _CONSTANTS:
         return _CONSTANTS[symbol]
     name, _, date = symbol[1:].rpartition("_")
+    name = bytes.fromhex(name).decode() if symbol[0] == "x" else name
     return apply(STEADY_STATE, Name(name)) if date == _STEADY else Name(name, int(date) - 1000)

@@ -15,6 +15,7 @@ from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 from ..support import Kind, ModelError, shortened, suggestion
 from . import limits
 from .tree import (
+    COLUMN,
     FUNCTIONS,
     PROBES,
     Dated,
@@ -85,6 +86,9 @@ class TreeBuilder(Transformer[Token, Any]):
         limits.check_shift(str(name), shift)
         return Name(str(name), int(shift))
 
+    def column(self, *entries: Expression) -> Expression:
+        return apply(COLUMN, *entries)
+
     def summation(
         self, name: Token, term: Expression, index: Token, first: Expression, last: Expression
     ) -> Expression:
@@ -109,18 +113,19 @@ def build_parser(*grammars: Path, **options: Any) -> Lark:
 
 @cache
 def _parser() -> Lark:
-    return build_parser(GRAMMAR, start=["equation", "expressions"], transformer=TreeBuilder())
+    grammars, starts = (GRAMMAR, GRAMMAR.with_name("columns.lark")), ["equation", "expressions"]
+    return build_parser(*grammars, start=starts, transformer=TreeBuilder())
 
 
 @lru_cache(maxsize=4096)
-def _parse(text: str, start: str, probes: bool = False) -> tuple[Expression, ...]:
+def _parse(text: str, start: str, allowed: tuple[str, ...] = ()) -> tuple[Expression, ...]:
+    """`allowed` are the operators that only some places may use."""
     limits.check_length(text, limits.MOST_CHARACTERS_IN_EQUATION)
     try:
         parts: Any = _parser().parse(text, start=start)
         for part in parts:
             limits.check_tree(part)
-            if not probes:
-                _refuse_probes(part)
+            _refuse_special_operators(part, allowed)
     except UnexpectedInput as error:
         raise unreadable(text, error) from None
     except ModelError as error:
@@ -140,9 +145,9 @@ def parse_list(text: str) -> tuple[Expression, ...]:
     return _parse(text, "expressions")
 
 
-def parse_equation(text: str) -> tuple[Expression, Expression]:
+def parse_equation(text: str, *, columns: bool = False) -> tuple[Expression, Expression]:
     """The left and the right side."""
-    left, *right = _parse(text, "equation")
+    left, *right = _parse(text, "equation", (COLUMN,) if columns else ())
     if not right:
         raise syntax(f"`{shortened(text)}` has no `=`.", "write it as `left = right`.")
     return left, right[0]
@@ -150,7 +155,7 @@ def parse_equation(text: str) -> tuple[Expression, Expression]:
 
 def parse_claim(text: str, *, probes: bool = False) -> Operation:
     """An equality or an inequality. An equality has the operator `==`."""
-    sides = _parse(text, "equation", probes)
+    sides = _parse(text, "equation", tuple(PROBES) if probes else ())
     claim = Operation("==", sides) if len(sides) == 2 else sides[0]
     if not isinstance(claim, Operation) or claim.operator not in ("==", "<", "<=", ">", ">="):
         raise syntax(f"`{shortened(text)}` claims nothing.", "compare two sides with = < or >.")
@@ -241,10 +246,16 @@ def unreadable(text: str, error: UnexpectedInput) -> ModelError:
     return syntax(f"cannot read `{shown}`: {where}.", hint)
 
 
-def _refuse_probes(expression: Expression) -> None:
+def _refuse_special_operators(expression: Expression, allowed: tuple[str, ...]) -> None:
     for node in nodes(expression):
-        if isinstance(node, Operation) and node.operator in PROBES:
+        if not isinstance(node, Operation) or node.operator in allowed:
+            continue
+        if node.operator in PROBES:
             raise syntax(f"only an invariant can use `{node.operator}`.", "write the effect out.")
+        if node.operator == COLUMN:
+            raise syntax(
+                "only an equation of a block class can have a vector.", "use round brackets."
+            )
 
 
 def syntax(message: str, hint: str) -> ModelError:

@@ -1,6 +1,6 @@
 """Expressions as text that the parser reads back."""
 
-from .tree import COMPARISONS, Dated, Expression, Name, Number, Operation, Sum
+from .tree import COLUMN, COMPARISONS, Dated, Expression, Name, Number, Operation, Sum
 
 COMPARING, ADDING, MULTIPLYING, RAISING, ATOM = range(5)
 _BINDING = {
@@ -27,7 +27,7 @@ def to_text(expression: Expression) -> str:
         case Number(value):
             return number_text(value)
         case Name(name, shift):
-            return f"{name}({shift:+d})" if shift else name
+            return name.removesuffix(COLUMN) + (f"({shift:+d})" if shift else "")
         case Dated(inner, date):
             when = to_text(date).replace(" ", "")
             return f"{_operand(inner, ATOM)}({when if when[0] == '-' else '+' + when})"
@@ -47,7 +47,8 @@ def to_text(expression: Expression) -> str:
         case Operation(operator, (left, right)) if operator in COMPARISONS:
             return f"{_operand(left, ADDING)} {operator} {_operand(right, ADDING)}"
     assert isinstance(expression, Operation)
-    return f"{expression.operator}({', '.join(map(to_text, expression.operands))})"
+    listed = ", ".join(map(to_text, expression.operands))
+    return f"[{listed}]" if expression.operator == COLUMN else f"{expression.operator}({listed})"
 
 
 def _starts_with_sign(expression: Expression) -> bool:

@@ -54,6 +54,7 @@ Expression = Number | Name | Operation | Dated | Sum
 
 ZERO, ONE = Number(0.0), Number(1.0)
 STEADY_STATE = "steady_state"
+COLUMN = "[]"  # the operator of `[a, b]`, and the end of the name of a vector or a matrix
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 KINKED = ("abs", "sign", "min", "max", *COMPARISONS)
 
@@ -129,6 +130,22 @@ def dated_names(*expressions: Expression) -> tuple[Name, ...]:
         elif not is_operation(node, STEADY_STATE):
             waiting.extend(reversed(children(node)))
     return tuple(found)
+
+
+def at_rest_in(*expressions: Expression) -> tuple[str, ...]:
+    """The names that stand inside `steady_state()`."""
+    found = (node for expression in expressions for node in nodes(expression))
+    return names_in(*(node for node in found if is_operation(node, STEADY_STATE)))
+
+
+def is_private(name: str) -> bool:
+    """Whether it is a block's vector or matrix, `v[]`, or an entry of one, `household.v[1]`."""
+    return name[-1] == "]"
+
+
+def declared_name(name: str) -> str:
+    """`v` for the entry `household.v[1]`."""
+    return name.rpartition("[")[0].rpartition(".")[2] if is_private(name) else name
 
 
 def is_operation(expression: Expression, *operators: str) -> bool:

@@ -11,6 +11,7 @@ from ..assemble.system import System
 from ..declare.intervals import ANY
 from ..declare.quantities import port_name
 from ..declare.records import (
+    Arrays,
     ClosedForm,
     Declaration,
     Derived,
@@ -23,9 +24,10 @@ from ..declare.records import (
     Requirement,
     Tag,
     Variable,
+    Vector,
 )
 from ..expressions.printing import to_text
-from ..expressions.tree import Expression, names_in
+from ..expressions.tree import Expression, dated_names
 from ..support import counted
 
 
@@ -55,6 +57,7 @@ def block_sections(block: Declaration, values: Mapping[str, float] | None = None
         _section("Innovations", "Innovation, Size, Meaning", 2, shocks),
         _section("Parameters", "Parameter, Value, Range, Meaning", 3, _parameters(block)),
         _section("Derived parameters", "Definition, Meaning", 1, _derived(block, values or {})),
+        _section("Private vectors and matrices", "Name, Size, Meaning", 2, _arrays(block)),
         _section("Requires", "Condition, Meaning", 1, _requirements(block)),
         _section(f"Equations, {form}", "Name, Equation, Note", 2, _equations(block)),
         _section("Steady state", "Closed form", 1, closed_forms),
@@ -93,13 +96,21 @@ def _parameters(block: Declaration) -> Iterator[tuple[str, ...]]:
 
 def _derived(block: Declaration, values: Mapping[str, float]) -> Iterator[tuple[str, ...]]:
     for record in block.every(Derived):
-        moving = set(names_in(*record.arguments)) - set(block.parameters) - set(values)
+        moving = {t.name for t in dated_names(*record.arguments)} - {*block.parameters, *values}
         note = " (depends on the state)" if moving & {*block.provides, *block.reads} else ""
         formula = formula_text(record)
         for name, meaning in zip(record.names, record.meanings, strict=True):
             value = f" = {values[name]:.6g}" if name in values else ""
             yield f"{name} = {formula}{value}", meaning + note
             formula = formula.split("(")[0] + "(...)"  # only the first name shows the arguments
+
+
+def _arrays(block: Declaration) -> Iterator[tuple[str, ...]]:
+    for vector in block.every(Vector):
+        yield vector.label, to_text(vector.size), f"{vector.meaning} (variables)"
+    for record in block.every(Arrays):
+        for row in zip(record.labels, record.shapes, record.meanings, strict=True):
+            yield row[0], " by ".join(map(to_text, row[1])), row[2]
 
 
 def _requirements(block: Declaration) -> Iterator[tuple[str, ...]]:
@@ -133,12 +144,12 @@ def model_sections(system: System, values: Mapping[str, float]) -> list[Section]
         (block.name, block.kind or ("group" if block.parts else ""), ", ".join(block.provides))
         for block in system.blocks
     ]
-    variables = [(v.name, providers[v.name], v.unit, v.meaning) for v in system.variables.values()]
+    variables = [(v.name, providers[v.name], v.unit, v.meaning) for v in system.public.values()]
     shocks = [
         (e.name, providers[e.name], to_text(e.std), e.meaning) for e in system.innovations.values()
     ]
     rows = {name: (name, f"{value:.6g}", table.meanings[name]) for name, value in values.items()}
-    derived = [rows[name] for name in sorted(table.formulas)]
+    derived = [rows[name] for name in sorted(table.formulas) if name in rows]
     sections = [
         _section("Blocks", "Block, Class, Provides", 3, blocks),
         _section("Variables", "Variable, Block, Unit, Meaning", 2, variables),
@@ -159,7 +170,7 @@ def model_sections(system: System, values: Mapping[str, float]) -> list[Section]
 def model_size(system: System) -> str:
     counts = {
         "block": system.blocks,
-        "variable": system.variables,
+        "variable": system.public,
         "innovation": system.innovations,
     }
     return ", ".join(counted(len(items), noun) for noun, items in counts.items())

@@ -65,8 +65,12 @@ class Calibrated:
     @property
     def parameters(self) -> dict[str, float]:
         """Those that are set, then those that are derived, with any targets met."""
-        values = self.point if self.system.targets else self.values
-        return dict(zip(self.compiled.slots.parameter, values.tolist(), strict=False))
+        return dict(zip(self.compiled.slots.public, self.parameter_values.tolist(), strict=False))
+
+    @property
+    def parameter_values(self) -> Array:
+        """In their slots, with the entries of private arrays."""
+        return self.point if self.system.targets or self.system.steady_dependent else self.values
 
     @property
     def steady_state(self) -> dict[str, float]:
@@ -118,7 +122,7 @@ class Calibrated:
         """The variables that were asked for, or else the headline ones, or else all."""
         if variables is not None:
             return as_names(variables, "variables")
-        known = self.system.variables
+        known = self.system.public
         return tuple(name for name in self.headline if name in known) or tuple(known)
 
     @property

@@ -42,7 +42,7 @@ class Solved:
 
     @property
     def variables(self) -> list[str]:
-        return list(self.system.variables)
+        return list(self.system.public)
 
     @property
     def shocks(self) -> list[str]:
@@ -73,22 +73,26 @@ class Solved:
     @property
     def steady_state(self) -> Array:
         """The level of each of `variables`."""
-        return self.values[self.compiled.slots.levels]
+        return self.values[self.compiled.slots.levels][: len(self.rows)]
+
+    @property
+    def in_logs(self) -> Array:
+        return self.compiled.slots.in_logs[: len(self.rows)]
 
     @cached_property
     def drift(self) -> Array:
         """Each variable's move in a period on the balanced path through `steady_state`."""
-        return self.compiled.once(SteadyState).drift.rates(self.values)
+        return self.compiled.once(SteadyState).drift.rates(self.values)[: len(self.rows)]
 
     @cached_property
     def means(self) -> Array:
         """What to add to a deviation to compare it with data: zero for a variable in logs."""
-        return np.where(self.compiled.slots.in_logs, 0.0, self.steady_state)
+        return np.where(self.in_logs, 0.0, self.steady_state)
 
     def row(self, variable: str) -> int:
         """The place of one of the user's variables in `s`."""
         if not isinstance(variable, str) or variable not in self.system.variables:
-            raise unknown("variable", variable, self.system.variables)
+            raise unknown("variable", variable, self.system.public)
         return self.layout.index[variable]
 
     def column(self, shock: str) -> int:

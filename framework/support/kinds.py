@@ -55,6 +55,8 @@ class Kind(StrEnum):
     OVER_DETERMINED = "over-determined"
     UNDER_DETERMINED = "under-determined"
     NOT_LINEAR = "not linear"
+    WRONG_SHAPE = "wrong shape"
+    NOT_SMOOTH = "not smooth"
     LEVELS_OR_DEVIATIONS = "levels or deviations"
     PARAMETER_USED_AS_A_VARIABLE = "parameter used as a variable"
     VARIABLE_USED_AS_A_PARAMETER = "variable used as a parameter"

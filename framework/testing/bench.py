@@ -13,7 +13,7 @@ from ..assemble.wiring import Resolver
 from ..declare.edits import map_records, set_parameters, without
 from ..declare.records import Declaration, Derived, Invariant, Parameter, Record, names_of
 from ..edit.parameters import updated_values
-from ..expressions.tree import Operation, dated_names
+from ..expressions.tree import Operation, dated_names, is_private
 from ..solve.compile.coefficients import Coefficients
 from ..solve.compile.slots import Formulas
 from ..solve.compile.system import Compiled
@@ -212,7 +212,8 @@ class _Structure:
             if each.invariant.probed:
                 within = as_written(within, parts[each.path], provides)
             still = frozenset(held).difference(names_of(each.invariant))
-            self._views[each.title] = _View(tuple(map(id, within)), provides, still)
+            own = [n for n in system.variables if is_private(n) and n.startswith(f"{each.path}.")]
+            self._views[each.title] = _View(tuple(map(id, within)), (*provides, *own), still)
             try:
                 self._claims[each.title] = list(claims_of(each.invariant, scope))
                 self._limits[each.title] = _compiled_limit(each.invariant, scope)

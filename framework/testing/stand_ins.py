@@ -1,6 +1,7 @@
 """A block taken out of any model: stand-ins provide what it reads."""
 
 from collections.abc import Collection, Iterable, Mapping
+from typing import cast
 
 from attrs import evolve
 
@@ -8,15 +9,19 @@ from ..assemble.system import System, assemble
 from ..declare.edits import map_records, without
 from ..declare.records import (
     STEADY_SUFFIX,
+    ClosedForm,
     Declaration,
     Equation,
     Input,
     Invariant,
+    Level,
     Record,
     Target,
+    Use,
     Variable,
+    Vector,
 )
-from ..expressions.tree import ONE, ZERO, Name, constant
+from ..expressions.tree import COLUMN, ONE, ZERO, Expression, Name, apply, constant
 
 STAND_INS = "(its surroundings)"  # no block can have this name
 
@@ -67,19 +72,33 @@ def assemble_alone(block: Declaration, around: Declaration) -> System:
     Alone, a block need not determine what it provides: flexible prices say `mc = 0` and provide
     inflation. So its equations pass through assembly as spare ones, and placeholders are matched.
     """
-    originals: dict[int, Equation] = {}
 
     def set_aside(record: Record, _: Declaration) -> list[Record]:
-        if not isinstance(record, Equation) or record.role == "static":
-            return [record]
-        spare = evolve(record, role="spare")
-        originals[id(spare)] = record
-        return [spare]
+        match record:
+            case Level(parameter, Name(name)):
+                return [ClosedForm(name, parameter)]  # so the parameter is drawn
+            case Vector(label):
+                return [
+                    record,
+                    Equation(label, Name(label + COLUMN), _zero(label), tags=(STAND_INS,)),
+                ]
+            case Equation() if record.role != "static":
+                return [evolve(record, role="spare", tags=(*record.tags, record.role))]
+        return [record]
+
+    def restored(declared: Equation) -> Equation:
+        if declared.role == "static":
+            return declared
+        return evolve(declared, role=cast(Use, declared.tags[-1]), tags=declared.tags[:-1])
 
     system = assemble([map_records(without(block, Target), set_aside), around])
     equations = tuple(
-        evolve(equation, declared=originals.get(id(equation.declared), equation.declared))
+        evolve(equation, declared=restored(equation.declared))
         for equation in system.all_equations
-        if equation.block != STAND_INS
+        if equation.block != STAND_INS and STAND_INS not in equation.declared.tags
     )
     return evolve(system, all_equations=equations)
+
+
+def _zero(vector: str) -> Expression:
+    return apply("*", ZERO, Name(vector + COLUMN))

@@ -8,6 +8,7 @@ from ..assemble.equations import about
 from ..assemble.graph import Group
 from ..assemble.system import System
 from ..expressions.tree import ONE, Name, names_in
+from ..solve.compile.calibration import Derivation
 from ..solve.compile.slots import Formulas, Slots
 from ..solve.steady.newton import StepBudget, find_root, step_sizes
 from ..solve.steady.statics import StaticSystem
@@ -15,6 +16,7 @@ from ..support import Array, Kind, ModelError, indices
 
 _TOLERANCE = 1e-8
 _RANDOM_STARTS = 6
+_MOST_ROUNDS = 50
 
 
 class BlockSteadyState:
@@ -30,6 +32,8 @@ class BlockSteadyState:
         self, system: System, slots: Slots, inputs: Collection[str], held: Collection[str]
     ) -> None:
         self._slots, self._statics = slots, StaticSystem(system, slots)
+        self._is_dependent = bool(system.steady_dependent)
+        self._dependent = Derivation(system, slots, system.steady_dependent)
         variables = system.variables.values()
         self._logs = np.array([variable.log for variable in variables])
         self._guesses = Formulas([slots.at_rest(v.guess or ONE) for v in variables], slots)
@@ -52,6 +56,15 @@ class BlockSteadyState:
         levels = values[self._slots.levels]
         guesses = zip(self._statics.variables, self._guesses(values), strict=True)
         levels[:] = [start.get(name, guess) for name, guess in guesses]
+        for _ in range(_MOST_ROUNDS):  # parameters that read the steady state may also move it
+            self._dependent.run(values)
+            before = levels.copy()
+            self._find(values)
+            if not self._is_dependent or np.allclose(levels, before, 1e-12, 1e-14):
+                break
+
+    def _find(self, values: Array) -> None:
+        levels = values[self._slots.levels]
         for formulas, places in self._statics.stages:
             values[places] = formulas(values)
         if not self._statics.equations:

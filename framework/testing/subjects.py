@@ -196,8 +196,7 @@ def _blocks_of(model: Calibrated, ranges: Mapping[str, Range]) -> Iterator[Subje
     ]
     guesses = {name: number(level) for name, level in levels.items()}
     known = {
-        name: evolve(v, guess=guesses[name], start=None)
-        for name, v in model.system.variables.items()
+        name: evolve(v, guess=guesses[name], start=None) for name, v in model.system.public.items()
     }
     known |= {name: Variable(name, guess=number(0)) for name in model.system.innovations}
     written = by_path(model.system.sources)

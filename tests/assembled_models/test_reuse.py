@@ -18,6 +18,8 @@ PAPERS = [
     ["gali_monacelli"],
     ["gali_monacelli_2016"],
     ["glsv"],
+    ["hank"],
+    ["krusell_smith"],
     ["imf_qpm"],
     ["ireland_technology"],
     ["mccandless_money"],

@@ -22,12 +22,13 @@ from ...declare.records import (
     Rank,
     Tag,
     Variable,
+    Vector,
     defined_by,
     names_of,
 )
 from ...expressions.parser import parse_expression
 from ...expressions.printing import to_text
-from ...expressions.tree import Name, names_in
+from ...expressions.tree import COLUMN, Name, children, is_operation, names_in
 from ...support import ModelError
 from .arrivals import Arrival
 from .closing import bound
@@ -39,11 +40,12 @@ NEW_VARIABLE = "a new variable"
 
 
 def surplus(blocks: Iterable[Declaration]) -> int:
-    """Of variables over equations."""
+    """Of variables over equations. A private vector counts as one, and so does its equation."""
     records = [record for block in blocks for record in block.every_record()]
-    equations = sum(isinstance(r, Equation) and r.role in ("model", "dynamic") for r in records)
+    stated = (r for r in records if isinstance(r, Equation) and r.role in ("model", "dynamic"))
+    equations = sum(len(children(e.left)) if is_operation(e.left, COLUMN) else 1 for e in stated)
     equations += sum(record.free for record in records if isinstance(record, Planner))
-    return sum(isinstance(record, Variable) for record in records) - equations
+    return sum(isinstance(record, Variable | Vector) for record in records) - equations
 
 
 def reading(arrival: Arrival, provided: Container[str]) -> Arrival:

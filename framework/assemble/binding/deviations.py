@@ -9,6 +9,7 @@ import numpy as np
 import symengine as se
 from attrs import evolve, frozen
 
+from ...declare.edits import definitions, set_parameters
 from ...declare.linearising import Expansion, Terms, resting_ports
 from ...declare.quantities import entry, port_name
 from ...declare.records import (
@@ -16,21 +17,23 @@ from ...declare.records import (
     Declaration,
     Equation,
     Input,
+    Level,
+    Parameter,
     Rank,
     Record,
     Tag,
     Variable,
     symbol_of,
 )
-from ...expressions.derivatives import as_tree
+from ...expressions.derivatives import as_symbolic, as_tree
 from ...expressions.printing import to_text
 from ...expressions.rewriting import substitute
 from ...expressions.symbolic import Symbolic
-from ...expressions.tree import Expression, Name, names_in
+from ...expressions.tree import Expression, Name, apply, names_in
 from ...support import Kind, ModelError, listing
 from .arrivals import Arrival
 from .glossary import Glossary
-from .measures import is_gross
+from .measures import is_gross, solved_for
 
 _LEVEL = "__level"
 
@@ -42,9 +45,30 @@ def in_deviations(arrival: Arrival, model: Glossary) -> Arrival:
     def visit(block: Declaration) -> Declaration:
         if block.linear or not block.own(Equation):
             return evolve(block, parts=tuple(map(visit, block.parts)))
+        block = _with_levels_of(model, block)
         return _ScaleFree(block, _point(block, both), _plain(block)).linearised()
 
     return arrival.becomes(visit(arrival.block))
+
+
+def _with_levels_of(model: Glossary, block: Declaration) -> Declaration:
+    """A `Level` that is at its default follows the parameters that give it in the model."""
+    if not block.own(Level):
+        return block
+    before, ports = Glossary((*model.blocks, *model.leaving)), Arrival(block).ports
+    unset = {record.name for record in block.own(Parameter) if not record.is_set}
+    for level in block.own(Level):
+        name, port = to_text(level.parameter), ports.get(to_text(level.value))
+        formula = entry(port.quantity).level if port and name in unset else ""
+        if not port or not formula or not (gross := before.written(formula, {})):
+            continue
+        value = solved_for(to_text(level.value), port.value, apply("log", gross))
+        if value and {*block.names}.isdisjoint(names_in(value)):
+            value = as_tree(as_symbolic(value))
+            staying = Glossary(model.blocks).names
+            sources = definitions(names_in(value), model.leaving, staying)
+            block = set_parameters(block, {name: value}).with_records(*sources)
+    return block
 
 
 def _plain(block: Declaration) -> set[str]:

@@ -9,7 +9,7 @@ from attrs import define, evolve, field, frozen
 
 from ...declare.edits import map_records
 from ...declare.quantities import free_name, hand_picked, is_tagged, sole_name, suffix_of
-from ...declare.records import Binding, Declaration, Plays, Record, Tag, open_name
+from ...declare.records import Binding, Declaration, Level, Plays, Record, Tag, open_name
 from ...declare.renaming import rewritten
 from ...expressions.printing import to_text
 from ...expressions.tree import Name, names_in
@@ -254,6 +254,8 @@ def _reads_deviations(arrival: Arrival, model: Glossary) -> bool:
             found, _ = Reading(model, (), []).target(arrival, name)
         except ModelError:
             continue
+        if found is None and _has_no_level(arrival, name):
+            return True
         if (
             found
             and names_in(found.value)
@@ -261,3 +263,14 @@ def _reads_deviations(arrival: Arrival, model: Glossary) -> bool:
         ):
             return True
     return False
+
+
+def _has_no_level(arrival: Arrival, name: str) -> bool:
+    """The block needs the steady state of an input that only its own variables would give."""
+    fallback, block = arrival.inputs[name].fallback, arrival.block
+    needs_level = any(each.value == Name(name) for each in block.every(Level))
+    return (
+        needs_level
+        and fallback is not None
+        and not {*block.provides}.isdisjoint(names_in(fallback))
+    )

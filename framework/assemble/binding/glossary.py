@@ -8,11 +8,19 @@ from functools import cached_property
 
 from attrs import evolve, frozen
 
-from ...declare.quantities import UNSHARED, entry, hand_picked, is_tagged, open_tags, port_name
+from ...declare.quantities import (
+    UNSHARED,
+    entry,
+    hand_picked,
+    is_tagged,
+    open_tags,
+    port_name,
+    sole_name,
+)
 from ...declare.records import STEADY_SUFFIX, ClosedForm, Declaration, Rank, Tag, Variable, is_open
 from ...expressions.parser import parse_expression
 from ...expressions.rewriting import settle_dates, substitute
-from ...expressions.tree import STEADY_STATE, Expression, apply, names_in, product
+from ...expressions.tree import STEADY_STATE, Expression, Name, apply, names_in, product
 from ...support import unique
 from .measures import Entry, deviation, for_levels, is_gross, level, simplified, solved_for
 from .refusals import ambiguous, no_level, not_invertible
@@ -143,6 +151,11 @@ class Glossary:
         found = self.find(other, (*seen, quantity)) if other else None
         return found and evolve(found, why=f"{SERVES}`{other}`")
 
+    def find_for(self, port: Tag, seen: tuple[str, ...] = ()) -> Entry | None:
+        """A port that warns of its fallback takes no other quantity in the place of its own."""
+        found = self.find(port.quantity, seen)
+        return None if port.warning and found and found.why.startswith(SERVES) else found
+
     def defined(
         self, quantity: str, given: Mapping[str, Entry], seen: tuple[str, ...] = ()
     ) -> Entry | None:
@@ -168,6 +181,8 @@ class Glossary:
     def port_value(self, port: Tag, found: Entry) -> Expression:
         """What takes the place of the name that `port` is about."""
         value: Expression | None
+        if port.in_levels and (name := self._same_level(port, found)):
+            return Name(name)
         if not port.in_levels:
             value = deviation(found, self.variables)
         elif (gross := level(found, self.variables)) is not None:
@@ -183,6 +198,15 @@ class Glossary:
             raise not_invertible(port)
         return settle_dates(simplified(value, self.moving), self.moving)
 
+    def _same_level(self, port: Tag, found: Entry) -> str | None:
+        """The variable that has a level, and measures the quantity just as `port` does."""
+        name = sole_name(found.value)
+        if name not in self.variables or name in self.flat:
+            return None
+        is_level = found.in_levels or (found.value == Name(name) and not self.variables[name].log)
+        as_port = substitute(port.value, {port_name(port) or "": Name(name)})
+        return name if is_level and as_port == found.value else None
+
     def resting_level(self, port: Tag) -> Expression | None:
         formula = entry(port.quantity).level
         if found := self.written(formula, {}) if formula else None:
@@ -192,7 +216,7 @@ class Glossary:
 
     def fill(self, port: Tag, seen: tuple[str, ...] = ()) -> tuple[Expression, str] | None:
         """The value of an open port, and the reason for it."""
-        if port.quantity != UNSHARED and (found := self.find(port.quantity, seen)):
+        if port.quantity != UNSHARED and (found := self.find_for(port, seen)):
             return self.port_value(port, found), found.why
         if port.fallback is None:
             return None

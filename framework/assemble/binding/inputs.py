@@ -73,7 +73,7 @@ class Reading:
         ):
             tag = next(tag for _, tag in model.tags[other] if port_name(tag) == name)
             return evolve(model.entry_of(tag), why=f"{SERVES}`{other}`"), True
-        found = model.find(quantity)
+        found = model.find_for(port)
         return found, found is not None and (self._is_variable(found) or found.looks_ahead)
 
     def bound(self, arrival: Arrival) -> Declaration:
@@ -89,6 +89,11 @@ class Reading:
                     raise lacking(port.quantity, block.name, name)
                 if found is None or not for_good:
                     opened[name] = open_name(name, port.quantity)
+                    if found is None and port.warning:
+                        self.remarks.append(
+                            f"This model has no {entry(port.quantity).meaning} for block "
+                            f"`{block.name}`. {port.warning}"
+                        )
                     if found is None and constant(port.fallback or Name("")) is not None:
                         notes.append(Binding(name, port.quantity, port.fallback or ZERO, LACKING))
                     continue

@@ -128,10 +128,18 @@ class Naming:
                 if meaning_of(other, each) == meaning_of(name, record) != ""
             )
             sectoral = [n for n, new in self._renamed.items() if new.endswith(f"_{suffix}")]
-            if len(same) == 1 and same[0] not in self._renamed.values():
+            is_apart = suffix and any(self._would_overwrite(other, record) for other in same)
+            if len(same) == 1 and same[0] not in self._renamed.values() and not is_apart:
                 self._renamed[name] = same[0]
             elif suffix and name in own_names(arrival.block, own=sectoral):
                 self._renamed[name] = f"{name}_{suffix}"
+
+    def _would_overwrite(self, name: str, record: Own | Input) -> bool:
+        """The user gave this copy its own value, where the old one shared `name` with others."""
+        if not (isinstance(record, Parameter) and record.own and record.is_set):
+            return False
+        shared = (r for block in self.place.host.blocks for r in block.every(Parameter))
+        return any(other.name == name and other.value != record.value for other in shared)
 
     def _avoid_clashes(self, private: Mapping[str, Own], placed: Container[str]) -> None:
         place, arrival = self.place, self.place.arrival

@@ -11,6 +11,7 @@ from attrs import evolve
 from ...declare.edits import map_records, without
 from ...declare.quantities import IN_TWIN, free_name, open_tags, port_name
 from ...declare.records import (
+    Arrays,
     Binding,
     ClosedForm,
     Declaration,
@@ -21,6 +22,7 @@ from ...declare.records import (
     Tag,
     Twin,
     Variable,
+    Vector,
     by_path,
     defined_by,
     is_open,
@@ -30,6 +32,7 @@ from ...declare.records import (
 from ...declare.renaming import own_names, rewritten
 from ...expressions.rewriting import settle_dates, substitute
 from ...expressions.tree import STEADY_STATE, ZERO, Expression, Name, apply, rebuilt
+from ...expressions.vectors import has_vectors
 from ...support import Kind, ModelError, listing, raise_all
 from .closing import bound, closed
 from .counting import surplus
@@ -201,6 +204,9 @@ def _suffixed(
     def is_own(record: Record) -> bool:
         if isinstance(record, Parameter | Derived):
             return any(name in names or name not in declared for name in defined_by(record))
+        has_vector = isinstance(record, Equation) and has_vectors(record.left, record.right)
+        if has_vector or isinstance(record, Vector | Arrays):
+            return any(variable.name in names for variable in block.own(Variable))
         is_kept = isinstance(record, Variable | Equation | ClosedForm)
         return is_kept and not names.keys().isdisjoint(names_of(record))
 
@@ -210,4 +216,9 @@ def _suffixed(
     ]
     parts = tuple(filter(None, (_suffixed(part, names, declared) for part in block.parts)))
     copied = tuple(rewritten(record, names) for record in records)
-    return Declaration(block.name, copied, block.linear, parts=parts) if copied or parts else None
+    kind = block.kind if any(has_vectors(e.left, e.right) for e in block.own(Equation)) else ""
+    return (
+        Declaration(block.name, copied, block.linear, kind, parts=parts)
+        if copied or parts
+        else None
+    )

@@ -1,6 +1,7 @@
 """From a model, a sample and priors to the posterior mode."""
 
 import math
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -10,9 +11,11 @@ from attrs import evolve, frozen
 from ...assemble.estimable import checked_priors
 from ...declare.priors import Prior
 from ...edit.parameters import with_parameters
+from ...expressions.tree import names_in
 from ...solve.calibrated import Calibrated
+from ...solve.compile.slots import Formulas
 from ...solve.solved import Solved
-from ...support import Array, Kind, ModelError, together, warn
+from ...support import Array, Kind, ModelError, listing, together, warn
 from ...support.workers import progress_bar
 from ..covariances import with_covariances_held
 from ..measurement import extend
@@ -89,6 +92,7 @@ def find_mode(
     if search:
         own, means = (off_bounds(start, density.low, density.high) for start in (own, means))
     density = evolve(density, trends=trends_of(_solved_start(model, density, own), sample))
+    _require_smooth(with_parameters(model, density.named(own)), density)
     starts = [own, means] if (own != means).any() and density(means) > -math.inf else [own]
     with progress_bar(0, "Finding the mode", shown=progress) as advance:
 
@@ -103,6 +107,36 @@ def find_mode(
     for doubt in doubts(found, density):
         warn(doubt)
     return result
+
+
+def _require_smooth(model: Calibrated, density: Density) -> None:
+    """Coefficients that jump make the likelihood a sawtooth, whose curvature means nothing."""
+    table = model.system.parameters
+    rough = [formula for formula in table.distinct() if not formula.is_smooth]
+    if not rough:
+        return
+    arguments = [argument for formula in rough for argument in formula.arguments]
+    slots, moving = model.compiled.slots, {*table.sources(names_in(*arguments))}
+    read = Formulas([slots.at_rest(argument) for argument in arguments], slots)
+    for name, value in model.settable.items():  # some act only through the steady state
+        steps = (1e-4, -1e-4) if name in density.priors and name not in moving else ()
+        for step in steps:
+            with suppress(ModelError):
+                moved = with_parameters(model, {name: value + step * max(abs(value), 0.01)})
+                if not np.allclose(read(moved.point), read(model.point), 1e-11, 1e-14):
+                    moving.add(name)
+                break
+    if names := [name for name in density.names if name in moving]:
+        blocks = [table.owners[formula.names[0]][0] for formula in rough]
+        raise ModelError(
+            f"{listing(names)} cannot be estimated. Block {listing(blocks)} works out its "
+            "coefficients on a grid, so they jump as these parameters move. The likelihood is then "
+            "a sawtooth, and its standard errors would be far too small.",
+            kind=Kind.NOT_SMOOTH,
+            hint="estimate the others at a few fixed values of these, and compare the likelihoods.",
+            blocks=blocks,
+            parameters=names,
+        )
 
 
 def _solve(model: Calibrated, values: dict[str, float]) -> Solved:

@@ -1,14 +1,23 @@
 """Blocks and models as LaTeX, which needs only amsmath. Users' text stays text."""
 
 import re
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Collection, Container, Iterator, Sequence
 
 from attrs import evolve, frozen
 
-from ...declare.records import Declaration, Equation, Innovation
+from ...declare.records import Declaration, Equation, Innovation, Vector
 from ...expressions import tree
 from ...expressions.printing import ATOM, MULTIPLYING, number_text, to_text
-from ...expressions.tree import STEADY_STATE, Dated, Expression, Name, Number, Operation, Sum
+from ...expressions.tree import (
+    COLUMN,
+    STEADY_STATE,
+    Dated,
+    Expression,
+    Name,
+    Number,
+    Operation,
+    Sum,
+)
 from ..sections import first_line, in_deviations
 from .notation import GREEK, Pieces, Typesetter, ends_in_sum, name_parts
 
@@ -42,14 +51,15 @@ _BREAKS = ("+", "-", "=")  # the pieces before which a line may break
 
 
 def block_latex(
-    block: Declaration, dated: Container[str] | None = None, *, says_form: bool = True
+    block: Declaration, dated: Collection[str] | None = None, *, says_form: bool = True
 ) -> str:
     """A heading, the summary and the equations, for the block and for each of its parts."""
     if dated is None:
         dated = {*block.provides, *block.reads, *(e.name for e in block.every(Innovation))}
     paragraphs = []
     for path, part in block.walk():
-        equations = [_aligned(equation, dated) for equation in part.own(Equation)]
+        moving = {*dated, *(vector.label + COLUMN for vector in part.own(Vector))}
+        equations = [_aligned(equation, moving) for equation in part.own(Equation)]
         if equations or part is block:
             level = "subsection" if part is block else "subsubsection"
             lines = [rf"\{level}*{{{escaped(path)}}}", _prose(part.summary)]
@@ -61,7 +71,7 @@ def block_latex(
 
 
 def model_latex(
-    name: str, summary: str, blocks: Sequence[Declaration], dated: Container[str]
+    name: str, summary: str, blocks: Sequence[Declaration], dated: Collection[str]
 ) -> str:
     linear = all(map(in_deviations, blocks))
     heading = [rf"\section*{{{escaped(name)}}}", _prose(summary), _DEVIATIONS if linear else ""]

@@ -7,7 +7,16 @@ from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
 from ...expressions.printing import ADDING, MULTIPLYING, binding
-from ...expressions.tree import COMPARISONS, ONE, Expression, Operation, Sum, is_operation, nodes
+from ...expressions.tree import (
+    COLUMN,
+    COMPARISONS,
+    ONE,
+    Expression,
+    Operation,
+    Sum,
+    is_operation,
+    nodes,
+)
 
 _ALPHABET = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
@@ -24,6 +33,7 @@ Pieces = list[str]  # what stands side by side
 
 def name_parts(name: str) -> tuple[str, list[str], bool]:
     """The head, what goes below it, and whether it has a star: `rho_i`, `psi1`, `y_star`."""
+    name = name.removesuffix(COLUMN)
     head, *tails = name.split("_") if all(name.split("_")) else [name]
     if numbered := re.fullmatch(r"([^\W\d_]+)([0-9]+)", head):
         head, tails = numbered[1], [numbered[2], *tails]
@@ -45,7 +55,7 @@ class Typesetter(ABC):
     def write(self, expression: Expression) -> Pieces: ...
 
     @abstractmethod
-    def fenced(self, pieces: Pieces) -> Pieces: ...
+    def fenced(self, pieces: Pieces, fences: str = "()") -> Pieces: ...
 
     @abstractmethod
     def fraction(self, above: Pieces, below: Pieces) -> str: ...
@@ -78,6 +88,8 @@ class Typesetter(ABC):
                 return self.fenced([*left, self.SIGNS[operator], *right])
         comma = self.SIGNS[","]
         arguments = [piece for each in operation.operands for piece in (comma, *self.write(each))]
+        if operation.operator == COLUMN:
+            return self.fenced(arguments[1:], "[]")
         return [self.function(operation.operator), *self.fenced(arguments[1:])]
 
     def product(self, factors: Sequence[Expression]) -> Pieces:

@@ -53,12 +53,12 @@ def report_model(
     model = with_reported(model, variables or ())
     plotted, shown, notes = _choice([model], shocks, variables, model.shown(), periods, 1)
     solved, system = model.solve(), model.system
-    listed = [*shown, *system.variables]
-    moments = moments_to_show(main_moments(solved), system.variables, listed)
+    listed = [*shown, *system.public]
+    moments = moments_to_show(main_moments(solved), system.public, listed)
     responses = []
     for shock in plotted:
         size, words = _size(shock, [solved])
-        figure = plot_paths(response_table(solved, shock, size, periods), system.variables, shown)
+        figure = plot_paths(response_table(solved, shock, size, periods), system.public, shown)
         responses.append(Subpart(_heading(shock, [model]), [words, figure]))
     frozen = "Coefficients are frozen for these." if solved.state_dependent else ""
     write_page(
@@ -83,7 +83,7 @@ def report_variants(
     variants = Variants({v: with_reported(m, variables or ()) for v, m in variants.models.items()})
     models, records = variants.models, variants.records
     (label, base), *_ = models.items()
-    everything = unique(name for model in models.values() for name in model.system.variables)
+    everything = unique(name for model in models.values() for name in model.system.public)
     headline, figures = variants.shown(None, everything), len(models) if explain else 1
     plotted, shown, notes = _choice(models.values(), shocks, variables, headline, periods, figures)
     moments = moments_to_show(variants.moments(None, None), records, [*shown, *everything])
@@ -133,7 +133,7 @@ def _choice(
             notes.append(f"The first {most} of {len(usual)} {what} are plotted; name any others.")
         return usual[:most]
 
-    known = unique(name for model in models for name in model.system.variables)
+    known = unique(name for model in models for name in model.system.public)
     innovations = unique(name for model in models for name in model.system.innovations)
     shown = pick(variables, headline, USUAL_VARIABLES, "variables")
     room = max(1, USUAL_PANELS // (figures * max(1, len(shown))))

@@ -69,7 +69,7 @@ def parameters_part(system: System, values: Mapping[str, float]) -> Content:
 
 
 def variables_part(system: System, levels: Mapping[str, float]) -> Content:
-    variables = system.variables.values()
+    variables = system.public.values()
     table = pd.DataFrame(
         {
             "Steady state": list(levels.values()),
@@ -77,7 +77,7 @@ def variables_part(system: System, levels: Mapping[str, float]) -> Content:
             "Unit of responses": [v.unit for v in variables],
             "Block": [system.providers[v.name] for v in variables],
         },
-        pd.Index(list(system.variables), name="Variable"),
+        pd.Index(list(system.public), name="Variable"),
     )
     if any(levels.values()):
         return table

@@ -12,8 +12,8 @@ from ...assemble.parameters import formula_text
 from ...assemble.system import System
 from ...declare.records import Derived
 from ...expressions.printing import to_text
-from ...expressions.tree import Expression, names_in
-from ...support import Array, Kind, ModelError, indices, listing, raise_all
+from ...expressions.tree import Expression, declared_name, names_in
+from ...support import Array, Kind, ModelError, indices, listing, raise_all, warn
 from .slots import Formulas, Slots
 
 COMPARE: dict[str, Callable[[float, float], bool]] = {
@@ -35,7 +35,7 @@ class Derivation:
         self._names: list[str] = []
         self._steps = []
         for generation in nx.topological_generations(table.graph.subgraph(names)):
-            formulas = list(dict.fromkeys(table.formulas[name] for name in sorted(generation)))
+            formulas = table.distinct(sorted(generation))
             plain = [formula for formula in formulas if formula.function is None]
             batches = [plain] if plain else []
             for batch in batches + [[formula] for formula in formulas if formula.function]:
@@ -68,13 +68,13 @@ class Derivation:
         if not math.isfinite(sum(listed)):
             return math.nan  # the check of ranges names the first parameter that went wrong
         try:
-            return [float(result) for result in formula.call(listed)]
+            return list(map(float, formula.call(listed)))
         except (ModelError, ArithmeticError, ValueError) as error:
             cause = error if isinstance(error, ModelError) else _failed(error)
             owner = self._system.parameters.owners[formula.names[0]][0]
             read = names_in(*formula.arguments)
             raise cause.about(
-                f"working out {listing(formula.names)} of block `{owner}`",
+                f"working out {listing(map(declared_name, formula.names))} of block `{owner}`",
                 blocks=[owner],
                 variables=[name for name in read if name in self._system.variables],
                 parameters=[name for name in read if name in self._system.parameters],
@@ -110,21 +110,70 @@ def _failed(error: Exception) -> ModelError:
 
 
 def settings(names: Iterable[str], slots: Slots, values: Array, most: int = 16) -> str:
-    """`a` = 1, `b` = 2."""
-    told = [f"`{name}` = {values[slots.parameter[name]]:.6g}" for name in names]
+    """`a` = 1, `b` = 2. A variable stands for its steady state."""
+    place = slots.level | slots.parameter
+    told = [f"`{name}` = {values[place[name]]:.6g}" for name in names]
     return ", ".join(told[:most]) + (", ..." if len(told) > most else "") or "numbers alone"
 
 
+class Requirements:
+    """The blocks' requirements that need the steady state, or those that do not."""
+
+    def __init__(self, system: System, slots: Slots, *, at_steady_state: bool) -> None:
+        self._system, self._slots = system, slots
+        late = {*system.steady_dependent, *system.variables}
+        self.placed = [
+            placed
+            for placed in system.requirements
+            if late.isdisjoint(names_in(placed.record.claim)) != at_steady_state
+        ]
+        sides = (side for placed in self.placed for side in placed.record.claim.operands)
+        self._sides = Formulas([slots.at_rest(side) for side in sides], slots)
+
+    def check(self, values: Array) -> None:
+        problems = []
+        sides = self._sides(values).reshape(-1, 2).tolist()
+        for placed, (left, right) in zip(self.placed, sides, strict=True):
+            record = placed.record
+            if COMPARE[record.claim.operator](left, right):
+                continue
+            names = names_in(record.claim)
+            failure = (
+                f"{record.meaning} (`{to_text(record.claim)}`), but "
+                f"{settings(names, self._slots, values)}."
+            )
+            if record.warning:
+                warn(f"Block `{placed.block}` expects that {failure} {record.warning}")
+                continue
+            sources = self._system.parameters.sources(names)
+            problems.append(
+                ModelError(
+                    f"block `{placed.block}` requires that {failure}",
+                    kind=Kind.INADMISSIBLE_PARAMETER,
+                    hint=f"change one of {listing(sources)}." if sources else "change the model.",
+                    blocks=[placed.block],
+                    parameters=[name for name in names if name in self._slots.parameter],
+                    values={"left": left, "right": right},
+                )
+            )
+        raise_all(problems)
+
+
 class Calibration:
-    """Completes and checks a vector of values whose settable parameters are in place."""
+    """Completes and checks a vector of values whose settable parameters are in place.
+
+    What needs the steady state is left to `steady.dependence`.
+    """
 
     def __init__(self, system: System, slots: Slots) -> None:
         self._system, self._slots = system, slots
-        self._derivation = Derivation(system, slots, system.parameters.formulas)
-        claims = [placed.record.claim for placed in system.requirements]
-        self._sides = self._compiled(side for claim in claims for side in claim.operands)
+        early = system.parameters.formulas.keys() - system.steady_dependent
+        self._derivation = Derivation(system, slots, early)
+        self._requirements = Requirements(system, slots, at_steady_state=False)
         self.stds = self._compiled(record.std for record in system.innovations.values())
         self._correlations = self._compiled(placed.record.value for placed in system.correlations)
+        correlated = names_in(*(placed.record.value for placed in system.correlations))
+        self.correlations_wait = not system.steady_dependent.isdisjoint(correlated)
 
     def declared_values(self) -> Array:
         values = np.zeros(self._slots.size)
@@ -136,10 +185,10 @@ class Calibration:
         """`before` is a complete vector that `values` were copied from, if there is one."""
         changed = None if before is None else (values != before).nonzero()[0].tolist()
         self._derivation.run(values, changed)
-        if self._system.requirements:
-            self._check_requirements(values)
-        if self._system.correlations:
-            self._check_correlations(values)
+        if self._requirements.placed:
+            self._requirements.check(values)
+        if self._system.correlations and not self.correlations_wait:
+            self.check_correlations(values)
 
     def covariance(self, values: Array) -> Array:
         """Of the innovations."""
@@ -151,26 +200,6 @@ class Calibration:
     def _compiled(self, expressions: Iterable[Expression]) -> Formulas:
         return Formulas([self._slots.at_rest(e) for e in expressions], self._slots)
 
-    def _check_requirements(self, values: Array) -> None:
-        problems = []
-        sides = self._sides(values).reshape(-1, 2).tolist()
-        for placed, (left, right) in zip(self._system.requirements, sides, strict=True):
-            claim = placed.record.claim
-            if not COMPARE[claim.operator](left, right):
-                names = names_in(claim)
-                problems.append(
-                    ModelError(
-                        f"block `{placed.block}` requires that {placed.record.meaning} "
-                        f"(`{to_text(claim)}`), but {settings(names, self._slots, values)}.",
-                        kind=Kind.INADMISSIBLE_PARAMETER,
-                        hint=f"change one of {listing(self._system.parameters.sources(names))}.",
-                        blocks=[placed.block],
-                        parameters=names,
-                        values={"left": left, "right": right},
-                    )
-                )
-        raise_all(problems)
-
     def _correlation_matrix(self, values: Array) -> Array:
         order = list(self._system.innovations)
         matrix = np.eye(len(order))
@@ -181,7 +210,7 @@ class Calibration:
             matrix[first, second] = matrix[second, first] = value
         return matrix
 
-    def _check_correlations(self, values: Array) -> None:
+    def check_correlations(self, values: Array) -> None:
         matrix = self._correlation_matrix(values)
         if not np.isfinite(matrix).all() or np.linalg.eigvalsh(matrix)[0] < -1e-10:
             correlations = self._system.correlations

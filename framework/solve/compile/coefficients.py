@@ -61,16 +61,26 @@ class Coefficients:
     def rows(self) -> np.ndarray:
         return indices([row for row, _ in self.terms])
 
+    @cached_property
+    def _size_slots(self) -> np.ndarray:
+        """Of the level that each term moves by, or of the zero where it is a mere deviation."""
+        slots, in_logs = self._slots, {n for n, v in self._system.variables.items() if v.log}
+        plain = (t.name in in_logs or self.equations[row].linear for row, t in self.terms)
+        pairs = zip(self.terms, plain, strict=True)
+        return indices(
+            [slots.levels.stop if is_plain else slots.level[t.name] for (_, t), is_plain in pairs]
+        )
+
     def _slope(self, equation: WiredEquation, term: Name) -> Symbolic:
         symbol = self._slots.dated(term)
-        slope = self._slots.residual(equation).diff(symbol)
+        slope = self._slots.slope(equation, symbol)
         variable = self._system.variables.get(term.name)
         return slope * symbol if variable and variable.log and not equation.linear else slope
 
     def _may_not_rest(self, equation: WiredEquation, checked: bool) -> bool:
         if equation.linear:
             return has_constant_term(equation.residual, self._system.providers)
-        moving = self._system.state_dependent
+        moving, checked = self._system.state_dependent, checked or equation.declared.is_row
         return checked or bool(moving and not moving.isdisjoint(tree.names_in(equation.residual)))
 
     def _residual(self, equation: WiredEquation) -> Symbolic:
@@ -94,15 +104,14 @@ class Coefficients:
         return [n.name for n in tree.dated_names(expression) if n.name in self._system.providers]
 
     def _check_residuals(self, values: Array, slopes: Array) -> None:
-        sizes = np.ones(len(slopes))
-        for entry, (row, term) in enumerate(self.terms):
-            variable = self._system.variables.get(term.name)
-            if variable and not variable.log and not self.equations[row].linear:
-                sizes[entry] = max(1.0, abs(values[self._slots.level[term.name]]))
+        residuals = self._residuals(values)
+        if not np.count_nonzero(residuals):
+            return
+        sizes = np.maximum(1.0, np.abs(values[self._size_slots]))
         scale = np.zeros(len(self.equations))
         np.maximum.at(scale, self.rows, np.abs(slopes) * sizes)
         problems = []
-        for row, residual in zip(self._resting, self._residuals(values).tolist(), strict=True):
+        for row, residual in zip(self._resting, residuals.tolist(), strict=True):
             equation = self.equations[row]
             if not abs(residual) <= 1e-7 * scale[row] + equation.declared.tolerance:
                 problems.append(about(_off_its_rest(equation, residual), [equation]))

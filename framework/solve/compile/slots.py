@@ -1,5 +1,6 @@
 """Compiled expressions. They all read one vector of values, in which each name has a slot."""
 
+from collections import defaultdict
 from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 from typing import Protocol
@@ -10,12 +11,13 @@ import symengine as se
 from ...assemble.equations import WiredEquation
 from ...assemble.system import System
 from ...expressions.symbolic import NAN, Symbolic, to_symbolic
-from ...expressions.tree import Expression, Name, dated_names
+from ...expressions.tree import Expression, Name, dated_names, is_private
 from ...support import Array, Indices, indices
 
 # symengine looks each symbol up in a list, so one large batch would take quadratic time.
 _BATCH = 256
 _LONG, _PARTS = 64, 31  # a sum or product of more operands is compiled in that many parts
+_MANY_TERMS = 12
 _ZERO = se.Integer(0)
 Writer = Callable[[Array, Array], None]  # from the inputs, into the results
 
@@ -29,13 +31,15 @@ class Slots:
 
     def __init__(self, system: System) -> None:
         table = system.parameters
-        self.parameter = {name: slot for slot, name in enumerate([*table.values, *table.formulas])}
+        derived = sorted(table.formulas, key=is_private)  # the entries of arrays come last
+        self.parameter = {name: slot for slot, name in enumerate([*table.values, *derived])}
+        self.public = [name for name in self.parameter if not is_private(name)]
         first = len(self.parameter)
         self.levels = slice(first, first + len(system.variables))
         self.level = {name: slot for slot, name in enumerate(system.variables, first)}
         self.in_logs = np.array([variable.log for variable in system.variables.values()])
         self.level |= dict.fromkeys(system.innovations, self.levels.stop)
-        arguments = [a for f in table.formulas.values() for a in f.arguments]
+        arguments = [a for f in table.distinct() for a in f.arguments]
         lagged = [name for name in dated_names(*arguments) if name.name in system.variables]
         self.state = {name: slot for slot, name in enumerate(lagged, self.levels.stop + 1)}
         self.size = self.levels.stop + 1 + len(lagged)
@@ -43,6 +47,7 @@ class Slots:
         self.shift_of: dict[Symbolic, int] = {}
         self._symbols: dict[str, Symbolic] = {}
         self._residuals: dict[int, Symbolic] = {}
+        self._terms_with: dict[int, dict[Symbolic, list[Symbolic]]] = {}
 
     def dated(self, name: Name) -> Symbolic:
         if name.name in self.parameter:
@@ -68,7 +73,7 @@ class Slots:
                 return self._symbol(f"{name.name}#{name.shift}", self.state[name])
             return self.dated(name)
 
-        return to_symbolic(expression, symbol)
+        return to_symbolic(expression, symbol, self.steady)
 
     def residual(self, equation: WiredEquation) -> Symbolic:
         """Left side minus right side, with dates."""
@@ -76,11 +81,35 @@ class Slots:
             self._residuals[id(equation)] = to_symbolic(equation.residual, self.dated, self.steady)
         return self._residuals[id(equation)]
 
+    def slope(self, equation: WiredEquation, symbol: Symbolic) -> Symbolic:
+        """Of the residual. In a long sum, only the terms that have `symbol` are differentiated."""
+        residual = self.residual(equation)
+        if len(equation.terms) <= _MANY_TERMS:
+            return residual.diff(symbol)
+        if id(equation) not in self._terms_with:
+            found = self._terms_with[id(equation)] = defaultdict(list)
+            for term in _summands(residual):
+                for each in term.free_symbols:
+                    found[each].append(term)
+        return se.Add(*(term.diff(symbol) for term in self._terms_with[id(equation)][symbol]))
+
     def _symbol(self, label: str, slot: int) -> Symbolic:
         if label not in self._symbols:
             self._symbols[label] = se.Symbol(label)
             self.of_symbol[self._symbols[label]] = slot
         return self._symbols[label]
+
+
+def _summands(expression: Symbolic) -> list[Symbolic]:
+    """Also of a sum that has a factor, such as a minus sign."""
+    if isinstance(expression, se.Add):
+        return [term for operand in expression.args for term in _summands(operand)]
+    factors = expression.args if isinstance(expression, se.Mul) else ()
+    long = [f for f in factors if isinstance(f, se.Add) and len(f.args) > _MANY_TERMS]
+    if len(long) != 1:
+        return [expression]
+    rest = se.Mul(*(factor for factor in factors if factor != long[0]))
+    return [rest * term for term in _summands(long[0])]
 
 
 class Placing(Protocol):

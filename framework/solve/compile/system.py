@@ -68,10 +68,10 @@ class Compiled:
 
     @cached_property
     def variable_rows(self) -> Indices:
-        return indices([self.system.layout.index[name] for name in self.system.variables])
+        return indices([self.system.layout.index[name] for name in self.system.public])
 
     @cached_property
     def starts(self) -> Formulas:
         """Each variable's deviation before period 0 of the baseline."""
-        starts = [variable.start or ZERO for variable in self.system.variables.values()]
+        starts = [variable.start or ZERO for variable in self.system.public.values()]
         return Formulas([self.slots.at_rest(start) for start in starts], self.slots)

@@ -14,6 +14,7 @@ from ...support import Array
 ROUNDING = 1e-14
 ACCEPTED = 1e-10
 _MOST_STEPS = 150
+_NUDGE = 1e-7
 _LONGEST_LOG_STEP = 3.0
 _LONGEST_POLISH = 0.01
 _DAMPING = (0.0, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0, 1e4)
@@ -37,6 +38,21 @@ class Local(NamedTuple):
 
 # Takes the point and the size of a unit step in each unknown, by which it scales the Jacobian.
 Equations = Callable[[Array, Array], Local]
+
+
+def by_differences(misses: Callable[[Array], Array], scale: Array) -> Equations:
+    """For residuals that have no formula for their slopes, and are NaN where they fail."""
+
+    def equations(point: Array, sizes: Array) -> Local:
+        residuals, slopes = misses(point), []
+        for step in np.diag(_NUDGE * sizes):
+            forward = misses(point + step) - residuals
+            slopes.append(
+                forward if np.isfinite(forward).all() else residuals - misses(point - step)
+            )
+        return Local(residuals, np.array(slopes).T / _NUDGE, scale)
+
+    return equations
 
 
 @define

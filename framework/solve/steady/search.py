@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...assemble.equations import about
 from ...assemble.graph import Group
+from ...assemble.system import System
 from ...expressions.tree import ONE, ZERO, names_in
 from ...support import Array, Kind, ModelError, all_finite, indices, listing, raise_all, warn
 from ..compile.slots import Formulas
@@ -28,8 +29,9 @@ _MOST_SHOWN = 6
 
 
 class SteadyState:
-    def __init__(self, compiled: Compiled) -> None:
-        system, slots = self._system, self._slots = compiled.system, compiled.slots
+    def __init__(self, compiled: Compiled, part: System | None = None) -> None:
+        """`part` has only some of the system's equations and closed forms."""
+        system, slots = self._system, self._slots = part or compiled.system, compiled.slots
         self._statics = StaticSystem(system, slots)
         variables = system.variables.values()
         self._logs = slots.in_logs

@@ -12,7 +12,7 @@ from ...assemble.equations import WiredEquation
 from ...assemble.graph import Group, decompose
 from ...assemble.system import System
 from ...declare.records import ClosedForm, Equation
-from ...expressions.tree import ZERO, Name, dated_names, names_in
+from ...expressions.tree import ZERO, Name, dated_names, is_private, names_in
 from ...support import Array, Indices, indices
 from ..compile.slots import Formulas, Slots
 from .newton import Equations, Local
@@ -35,7 +35,8 @@ class StaticSystem:
         self.equations = [
             equation
             for equation in system.all_equations
-            if not equation.linear and equation.declared.role in ("model", "static")
+            if not (equation.linear or equation.declared.is_row)
+            and equation.declared.role in ("model", "static")
         ] + [_as_equation(form, system) for form in implicit]
         self._only_checked = _spoken_for(
             system, self.equations[: len(self.equations) - len(implicit)]
@@ -200,7 +201,7 @@ def in_stages(
 
 def _spoken_for(system: System, equations: Sequence[WiredEquation]) -> set[int]:
     """The rows of blocks that have a closed form for each equation, and so need no search."""
-    forms = Counter(form.block for form in system.closed_forms)
+    forms = Counter(form.block for form in system.closed_forms if not is_private(form.record.name))
     stated = Counter(equation.block for equation in equations)
     return {row for row, e in enumerate(equations) if forms[e.block] == stated[e.block]}
 

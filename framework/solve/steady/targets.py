@@ -7,10 +7,9 @@ from ...support import Array, Kind, ModelError, indices, listing
 from ..compile.calibration import settings
 from ..compile.slots import Formulas
 from ..compile.system import Compiled
-from .newton import Local, StepBudget, find_root
-from .search import SteadyState
+from .dependence import DependentSteadyState
+from .newton import StepBudget, by_differences, find_root
 
-_NUDGE = 1e-7
 _MOST_STEPS = 300
 _MOST_RETRIED = 10  # after so many trials without a steady state, each gets only one start
 
@@ -22,7 +21,7 @@ def with_steady_state(compiled: Compiled, values: Array) -> Array:
         if compiled.system.targets:
             compiled.once(Targets).meet(values)
         else:
-            compiled.once(SteadyState).find(values)
+            compiled.once(DependentSteadyState).find(values)
     except ModelError as error:
         planned = compiled.system.planned
         if planned and not planned.planner.commitment:
@@ -39,7 +38,10 @@ class Targets:
 
     def __init__(self, compiled: Compiled) -> None:
         system, slots = self._system, self._slots = compiled.system, compiled.slots
-        self._calibration, self._steady_state = compiled.calibration, compiled.once(SteadyState)
+        self._calibration, self._steady_state = (
+            compiled.calibration,
+            compiled.once(DependentSteadyState),
+        )
         targets = [placed.record for placed in system.targets]
         self._names = [target.name for target in targets]
         self._places = indices([slots.parameter[name] for name in self._names])
@@ -63,18 +65,8 @@ class Targets:
                     failures += error.kind == Kind.NO_STEADY_STATE
             return np.full(len(point), np.nan)
 
-        def equations(point: Array, sizes: Array) -> Local:
-            residuals = misses(point)
-            slopes = []
-            for step in np.diag(_NUDGE * sizes):
-                forward = misses(point + step) - residuals
-                slopes.append(
-                    forward if np.isfinite(forward).all() else residuals - misses(point - step)
-                )
-            return Local(residuals, np.array(slopes).T / _NUDGE, scale)
-
         start = values[self._places]
-        scale = np.maximum(np.abs(self._right(values)), 1e-2)
+        equations = by_differences(misses, np.maximum(np.abs(self._right(values)), 1e-2))
         point, error = find_root(equations, start, start > 0, steps)
         if error:
             point, error = min(

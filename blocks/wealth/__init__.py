@@ -1,0 +1,1 @@
+"""Households that differ in income and wealth, as a small linear block."""
