@@ -71,6 +71,7 @@ class LabourIncome(Block):
     y = _OUTPUT
     tr = _TRANSFER
     tax = reads("taxes", GOODS, guess=0.2, quantity="taxes", fallback="tr")
+    meanings = quantities(net_labour_income="log(inc + tr)")
 
     earnings = equation("inc = (1 - alpha)*y - tax")
     at_rest = closed_form(inc="(1 - alpha)*y - tax")

@@ -135,9 +135,7 @@ class HeterogeneousHouseholds(Block):
         warning="So its households hold a fixed stock of bonds, and their income is whatever pays "
         "for the model's consumption, after interest.",
     )
-    tr = reads(
-        "lump-sum transfer", GOODS, guess=0, own=True, quantity="transfers", fallback="tr_ss"
-    )
+    tr = reads("lump-sum transfer", GOODS, guess=0, quantity="transfers", fallback="tr_ss")
     u_c = reads(
         "consumption shock",
         "% of consumption",
@@ -150,7 +148,7 @@ class HeterogeneousHouseholds(Block):
     d = vector("distribution of wealth", "n_d")
 
     saving_problem = computed(
-        linear_form.steady_state,
+        linear_form.stationary_means,
         given=f"poor_share, {_PROBLEM}",
         gives={
             "beta_hh": "households' discount factor",
@@ -203,7 +201,7 @@ class HeterogeneousHouseholds(Block):
         f"[a - a_ss, c_poor - c_poor_ss - {_SPLURGE}] = Cd*d(-1) + Cv*v + Du*{_inputs()}"
     )
     budget = equation("c + a = (1 + r)*a(-1) + inc + tr")
-    at_rest = closed_form(a="a_ss", c="r_ss*a_ss + inc_ss + tr_ss", c_poor="c_poor_ss")
+    at_rest = closed_form(a="a_ss", c="r*a_ss + inc + tr", c_poor="c_poor_ss")
 
     shown = details(_results, given=f"r, inc, tr, u_c, attention, n_v, n_d, poor_share, {_PROBLEM}")
 

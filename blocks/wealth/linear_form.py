@@ -19,7 +19,7 @@ def stationary(*problem: float) -> Stationary:
     return calibrate(Problem(*problem))
 
 
-def steady_state(poor_share: float, *problem: float) -> tuple[float, ...]:
+def stationary_means(poor_share: float, *problem: float) -> tuple[float, ...]:
     """The discount factor, the consumption of the poor, and the mean propensity to consume."""
     economy = stationary(*problem)
     poor = economy.mean(economy.poorest(poor_share)[0] * economy.policy.consumption) / poor_share

@@ -79,7 +79,7 @@ def _lagged(model: Calibrated) -> set[str]:
 
 
 def _displaced(model: Calibrated, initial: Mapping[str, Any]) -> Array:
-    variables, steady = model.system.variables, model.steady_state
+    variables, steady = model.system.variables, model.levels
     levels, lagged = dict(steady), _lagged(model)
     require_own_states(model.system, initial)
     for name, value in initial.items():
@@ -112,4 +112,4 @@ def _steady_state_of(model: Calibrated, earlier: Calibrated) -> Array:
         warn(f"The initial model has no {listing(new)}, so it starts at its own steady state.")
     known = {name: level for name, level in earlier.steady_state.items() if name in lagged}
     require_same_private_states(model, earlier)
-    return np.array([known.get(name, level) for name, level in model.steady_state.items()])
+    return np.array([known.get(name, level) for name, level in model.levels.items()])

@@ -204,7 +204,7 @@ class Model:
     def steady_state(self) -> pd.Series:
         """The level of each variable. In a model in deviations, they are zero."""
         self._calibrated.require_steady_state()
-        return pd.Series(self._calibrated.steady_state, self.variables, name="steady_state")
+        return pd.Series(self._calibrated.steady_state, name="steady_state")
 
     def by_quantity(self, paths: pd.DataFrame) -> pd.DataFrame:
         """A table of the model's variables as one of its quantities, in fractions for one period.

@@ -41,7 +41,8 @@ class WiredEquation:
 
 def _quoted(block: str, equation: Equation) -> str:
     source = f", {equation.source}" if equation.source else ""
-    return f"`{shortened(str(equation))}` (equation `{equation.label}` of block `{block}`{source})"
+    text = shortened(str(equation.whole or equation))
+    return f"`{text}` (equation `{equation.label}` of block `{block}`{source})"
 
 
 def quoting(equations: Iterable[WiredEquation]) -> str:

@@ -119,7 +119,7 @@ def _records(path: str, block: Declaration, resolver: Resolver) -> Iterator[Reco
                     raise error.about(place, blocks=[path], equations=[f"{path}.{label}"]) from None
                 for number, (left, right) in enumerate(rows, 1):
                     row = f"{label}[{number}]" if len(rows) > 1 else label
-                    yield evolve(record, label=row, left=left, right=right, is_row=True)
+                    yield evolve(record, label=row, left=left, right=right, whole=record)
             case _:
                 yield record
 

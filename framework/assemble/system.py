@@ -17,7 +17,7 @@ from ..declare.records import (
     Target,
     Variable,
 )
-from ..expressions.tree import at_rest_in, dated_names, is_private
+from ..expressions.tree import COLUMN, at_rest_in, dated_names, declared_name, is_private
 from ..support import Kind, ModelError, listing, raise_all
 from . import definitions
 from .binding.twins import completed
@@ -66,6 +66,23 @@ class System:
     def public(self) -> dict[str, Variable]:
         """The variables that results show."""
         return {name: record for name, record in self.variables.items() if not is_private(name)}
+
+    @cached_property
+    def dated(self) -> set[str]:
+        """The names that have a date in `written_equations`."""
+        return {
+            *self.providers,
+            *(declared_name(n) + COLUMN for n in self.variables if is_private(n)),
+        }
+
+    @cached_property
+    def written_equations(self) -> tuple[WiredEquation, ...]:
+        """For display: all the equations, with each one that has vectors as its author wrote it."""
+        wholes = (
+            evolve(e, declared=e.declared.whole) if e.declared.whole else e
+            for e in self.all_equations
+        )
+        return tuple({(e.block, id(e.declared)): e for e in wholes}.values())
 
     def equation_of(self, variable: str) -> int:
         """The number of the equation that is matched to `variable`."""

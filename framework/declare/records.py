@@ -204,7 +204,11 @@ class Equation:
     tags: tuple[str, ...] = ()  # as `key=value`; a block can be carved out by them
     source: str = field(default="", eq=False)  # its file and line, if it was read from one
     limit: Operation | None = field(default=None, eq=False)  # its `mcp` tag, as `x > b`
-    is_row: bool = field(default=False, eq=False)  # of an equation with vectors
+    whole: Equation | None = field(default=None, eq=False)  # with vectors, of which this is a row
+
+    @property
+    def is_row(self) -> bool:
+        return self.whole is not None
 
     def __str__(self) -> str:
         return f"{to_text(self.left)} = {to_text(self.right)}"

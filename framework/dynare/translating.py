@@ -33,7 +33,7 @@ class Translation:
         slots = model.compiled.slots.parameter
         self.values = dict(zip(slots, model.parameter_values.tolist(), strict=False))
         model.require_steady_state()
-        levels = model.steady_state
+        levels = model.levels
         self.levels = {v: math.log(x) if v in rewriter.logs else x for v, x in levels.items()}
         self.formulas = self._formulas()
         self._given = {n: in_dynare_functions(form) for n, form in rewriter.closed_forms.items()}

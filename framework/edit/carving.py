@@ -48,7 +48,7 @@ def chosen_equations(
     if not tags and not variables:
         raise ModelError("nothing is named to carve out.", hint="give `tags` or `variables`.")
     names = list(system.variables)
-    raise_all([unknown("variable", name, names) for name in variables if name not in names])
+    raise_all([unknown("variable", n, system.public) for n in variables if n not in system.public])
     columns = [names.index(name) for name in dict.fromkeys(variables)]
     rows = _tagged(system.equations, tags)
     if rows and columns and len(rows) != len(columns):
@@ -67,6 +67,12 @@ def chosen_equations(
         if columns:
             _refuse_ties(system, costs, {row: matched[row] for row in rows}, least)
         columns = [matched[row] for row in rows]
+    if inside := [system.equations[row] for row in rows if system.equations[row].declared.is_row]:
+        error = ModelError(
+            f"{inside[0]} has vectors, which cannot leave their block.",
+            hint="swap the whole block.",
+        )
+        raise about(error, inside)
     return [system.equations[row] for row in rows], [names[column] for column in columns]
 
 

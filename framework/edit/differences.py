@@ -13,7 +13,7 @@ from ..assemble.equations import WiredEquation
 from ..assemble.parameters import formula_text
 from ..declare.records import Declaration, Equation, Variable
 from ..expressions.printing import to_text
-from ..expressions.tree import ZERO
+from ..expressions.tree import ZERO, is_private
 from ..solve.calibrated import Calibrated
 from ..support import ModelError
 from .pairing import Pair, pair_blocks
@@ -98,6 +98,7 @@ def _names(model: Calibrated) -> dict[str, str]:
     return {
         name: f"{'variable' if name in system.variables else 'innovation'} of {block}"
         for name, block in system.providers.items()
+        if not is_private(name)
     }
 
 
@@ -108,13 +109,13 @@ def _values(model: Calibrated) -> tuple[dict[str, float], dict[str, float]]:
     try:
         values = model.parameters
     except ModelError:  # targets that cannot be met: a broken model is the one to compare
-        values = dict.fromkeys(model.system.parameters.owners, math.nan)
+        values = dict.fromkeys(model.compiled.slots.public, math.nan)
     return settable, {name: value for name, value in values.items() if name not in settable}
 
 
 def _equation_rows(old: Calibrated, new: Calibrated) -> Iterator[Row]:
-    gone = _only_in(old.system.all_equations, new.system.all_equations)
-    come = _only_in(new.system.all_equations, old.system.all_equations)
+    gone = _only_in(old.system.written_equations, new.system.written_equations)
+    come = _only_in(new.system.written_equations, old.system.written_equations)
     successors: dict[str, WiredEquation] = {}
     keys: list[Callable[[WiredEquation], Hashable]] = [
         lambda equation: (equation.block, equation.declared.left, equation.declared.role),
@@ -152,7 +153,7 @@ def equation_text(equation: WiredEquation) -> str:
 def _other(model: Calibrated, other: Calibrated) -> dict[str, str]:
     """What else `model` says of the names that both have."""
     system, theirs = model.system, other.system
-    shared = {*theirs.providers, *theirs.parameters.owners}
+    shared = {*theirs.public, *theirs.innovations, *other.compiled.slots.public}
     forms = (placed.record for placed in system.closed_forms if placed.record.value != ZERO)
     said = [
         *((n, "formula of", formula_text(f)) for n, f in system.parameters.formulas.items()),

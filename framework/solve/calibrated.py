@@ -74,6 +74,11 @@ class Calibrated:
 
     @property
     def steady_state(self) -> dict[str, float]:
+        return dict(zip(self.system.public, self.levels.values(), strict=False))
+
+    @property
+    def levels(self) -> dict[str, float]:
+        """The steady state with the entries of private vectors."""
         levels = self.point[self.compiled.slots.levels] + 0.0
         return dict(zip(self.system.variables, levels.tolist(), strict=True))
 

@@ -23,6 +23,7 @@ from ..declare.records import (
     Declaration,
     Dropped,
     Invariant,
+    Level,
     Parameter,
     Planner,
     Record,
@@ -32,7 +33,7 @@ from ..declare.records import (
 )
 from ..declare.values import with_value
 from ..edit.parameters import with_parameters
-from ..expressions.tree import number
+from ..expressions.tree import names_in, number
 from ..solve.calibrated import Calibrated
 from ..solve.first_order.stability import NoSolution
 from ..solve.solved import Solved
@@ -190,7 +191,7 @@ def _blocks_of(model: Calibrated, ranges: Mapping[str, Range]) -> Iterator[Subje
     Closed forms and spare equations may rest on other blocks, so the model's own trial has those.
     """
     values, levels = model.parameters, model.steady_state
-    targets = {name: values[name] for name in model.system.targeted}
+    targets = {name: values[name] for name in _found_by(model)}
     blocks = [
         set_parameters(with_values(block, model.settable), targets) for block in model.system.blocks
     ]
@@ -214,6 +215,13 @@ def _blocks_of(model: Calibrated, ranges: Mapping[str, Range]) -> Iterator[Subje
         yield Subject(title, drawn, bench.admits, trial, len(bench.stated))
 
 
+def _found_by(model: Calibrated) -> set[str]:
+    """The parameters that take their values from the whole model, and not from their blocks."""
+    system = model.system
+    levels = names_in(*(each.parameter for block in system.blocks for each in block.every(Level)))
+    return system.targeted | system.steady_dependent.intersection(levels)
+
+
 def _without_twins(block: Declaration, path: str, written: Container[str]) -> Declaration:
     """A twin's copy of the model is an input to the block that asked for it, not a part of it."""
     parts = {f"{path}.{part.name}": part for part in block.parts}
@@ -228,6 +236,6 @@ def _trial_within(model: Calibrated, bench: Bench, settings: Settings) -> TrialR
         levels, values = calibrated.steady_state, calibrated.parameters
     except ModelError as error:
         return TrialResult(refusal=error)
-    targets = model.system.targeted
+    targets = _found_by(model)
     met = {name: float(values[name]) for name in bench.system.parameters.values if name in targets}
     return bench.trial(settings | met, levels)

@@ -113,4 +113,4 @@ class Ergodic:
 
     def known(self, values: Array) -> Array:
         """The last axis is cut to the model's own variables, with NaN for those that wander."""
-        return np.where(self.wandering, np.nan, values)[..., : self.g.levels.own] + 0.0
+        return np.where(self.wandering, np.nan, values)[..., : self.g.levels.shown] + 0.0

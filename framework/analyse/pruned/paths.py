@@ -26,7 +26,7 @@ def generalised_response(ergodic: Ergodic, shocks: Array) -> Array:
     y1, z1 = _first_part(g, shocks)
     y2 = _carried(g, _form(g.zz, z1, z1) / 2)
     if g.zzz is None:
-        return (y1 + y2)[:, : g.levels.own]
+        return (y1 + y2)[:, : g.levels.shown]
     covariance, h_zz = ergodic.covariance, ergodic.of_states(g.zz)
     pushes = _third_push(g, z1, y2) + z1 @ ergodic.slopes_from_risk.T
     # The shocks change how random innovations move the second-order part of the states.

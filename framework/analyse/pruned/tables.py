@@ -27,7 +27,7 @@ def warn_of_what_is_left_out(g: Expansion) -> None:
 
 
 def path_table(g: Expansion, shocks: Array) -> pd.DataFrame:
-    path = pruned_path(g, shocks)[:, : g.levels.own]
+    path = pruned_path(g, shocks)[:, : g.levels.shown]
     if not np.isfinite(path).all():
         raise ModelError("the path is too large to compute.", hint="use a smaller shock.")
     return by_period(path + 0.0, g.solved.variables)

@@ -71,7 +71,7 @@ def _measured(model: Calibrated, conditional: bool) -> _Measured:
     )
     g = expand(model, 2)
     warn_of_what_is_left_out(g)
-    moves = g.ss[: g.levels.own] / 2 if conditional else Ergodic(g).mean
+    moves = g.ss[: g.levels.shown] / 2 if conditional else Ergodic(g).mean
     levels = dict(zip(system.public, (g.solved.means + moves).tolist(), strict=True))
     if not np.isfinite(levels[welfare]):
         raise ModelError(

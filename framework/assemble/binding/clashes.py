@@ -19,6 +19,7 @@ from ...declare.records import (
     meaning_of,
     symbol_of,
 )
+from ...expressions.tree import Expression
 from .arrivals import Place
 from .glossary import are_alike
 
@@ -48,6 +49,9 @@ def clashes(place: Place, name: str, wanted: str, record: Own) -> bool:
         return not is_same and (is_known or isinstance(record, Innovation))
     if _is_meant_for_sharing(place, wanted, record, holders):
         return False
+    has_formula = isinstance(record, Parameter) and isinstance(record.value, Expression)
+    if has_formula and not port and any(isinstance(other, Derived) for _, other in holders):
+        return True
     if port and said:
         return port.quantity not in said
     if port and not is_same and place.host.is_stated and not any(is_tagged(b) for b, _ in holders):

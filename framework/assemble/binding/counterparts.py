@@ -21,6 +21,7 @@ def of_variable(place: Place, name: str, port: Tag, merges: bool) -> Entry | Non
     found = place.arrival.before(quantity, host, borrowed=True) or _namesake(host, name, quantity)
     if found is None and host.weight(quantity) != Weight.ASIDE:
         leaving = {name for block in host.leaving for name in block.provides}
+        leaving -= {name for block in host.blocks for name in block.provides}  # taken over already
         rivals = host.rivals(quantity) or _served_by_old(place, name, leaving)
         found = rivals[0] if len(rivals) == 1 else None
         if found and sole_name(found.value) in place.chosen:

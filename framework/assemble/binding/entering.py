@@ -32,7 +32,7 @@ from .glossary import Glossary
 from .inputs import Reading
 from .measures import is_gross, level
 from .naming import Naming, following_formulas
-from .replacement import in_names_of, measured_as
+from .replacement import in_names_of, in_old_levels, measured_as
 
 Incoming = Sequence[tuple[Declaration, Declaration | None]]  # each with the block that it replaces
 
@@ -127,6 +127,11 @@ class _Entering:
         return tuple(arrival.block for arrival in self.arrivals)
 
     @property
+    def _linear_reads(self) -> set[str]:
+        parts = (part for block in self.staying for _, part in block.walk() if part.linear)
+        return {name for part in parts for name in part.used}
+
+    @property
     def _chosen(self) -> set[str]:
         """The variables that the user renamed, for other arriving blocks to read by that name."""
         blocks = (a.block for a in self.arrivals if not a.old and not suffix_of(a.block))
@@ -164,7 +169,9 @@ class _Entering:
                     self.has_recounted |= arrival is not before
             if arrival.old:
                 read = {name for block in self.staying for name in block.reads}
-                arrival = arrival.becomes(measured_as(arrival.block, arrival.old, read))
+                arrival = arrival.becomes(
+                    measured_as(arrival.block, arrival.old, read, self._linear_reads)
+                )
             self.arrivals[number] = arrival
             placed.append(_silent(arrival))
 
@@ -186,10 +193,10 @@ class _Entering:
             changed = {n: in_deviations(self.arrivals[n], model) for n in numbers}
             if all(arrival.block == self.arrivals[n].block for n, arrival in changed.items()):
                 return
+            host = Glossary(self.staying, self.leaving)
             for number, arrival in changed.items():
-                block = (
-                    measured_as(arrival.block, arrival.old, ()) if arrival.old else arrival.block
-                )
+                block = in_old_levels(arrival, host)
+                block = measured_as(block, arrival.old, ()) if arrival.old else block
                 self.arrivals[number] = arrival.becomes(block)
 
     def _recount(self, extra: Sequence[Declaration]) -> list[Declaration]:
@@ -256,6 +263,8 @@ def _reads_deviations(arrival: Arrival, model: Glossary) -> bool:
             continue
         if found is None and _has_no_level(arrival, name):
             return True
+        if found and found.looks_ahead and found != arrival.before(port.quantity, model):
+            return True  # it will be read through a new variable, which is a deviation
         if (
             found
             and names_in(found.value)

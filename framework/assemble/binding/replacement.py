@@ -11,6 +11,7 @@ from ...declare.quantities import (
     is_tagged,
     marked,
     port_name,
+    sole_name,
     suffix_of,
     unit_scale,
 )
@@ -31,7 +32,9 @@ from ...declare.records import (
 from ...declare.renaming import Substitution, rewritten
 from ...expressions.tree import ONE, ZERO
 from ...support import Kind, ModelError, listing, unique
+from .arrivals import Arrival
 from .closing import bound
+from .glossary import Glossary
 from .inputs import rescaled
 
 
@@ -46,8 +49,23 @@ def in_place_of(
     return _with_steady_state_of(new, old, steady_state)
 
 
-def measured_as(new: Declaration, old: Declaration, read: Container[str]) -> Declaration:
-    """`new` provides its variables in the model's names already. Other blocks read `read`."""
+def in_old_levels(arrival: Arrival, host: Glossary) -> Declaration:
+    """A block that was just linearised has log deviations, where the model may have levels."""
+    values = {}
+    for name, port in arrival.ports.items():
+        before = arrival.before(port.quantity, host) if name in arrival.block.provides else None
+        if before and before.in_levels and not port.in_levels and sole_name(before.value) == name:
+            values[name] = host.port_value(port, before)
+    return bound(arrival.block, values)
+
+
+def measured_as(
+    new: Declaration, old: Declaration, read: Container[str], as_deviations: Container[str] = ()
+) -> Declaration:
+    """`new` provides its variables in the model's names already.
+
+    Other blocks read `read`, and some of those `as_deviations`, whose measure must then stay.
+    """
     before = {variable.name: variable for variable in old.every(Variable)}
     tagged = {port_name(tag) for tag in new.every(Tag)} - hand_picked(new)
     scales = {
@@ -68,7 +86,9 @@ def measured_as(new: Declaration, old: Declaration, read: Container[str]) -> Dec
         if record.name in scales and record.name not in converted:
             return [record]
         if block.linear is False and block.kind and record.log != was.log and record.unit:
-            return [record]  # a class in levels says for itself how it measures its variables
+            # A class in levels says for itself how it measures its variables.
+            kept = evolve(record, log=was.log, unit=was.unit)
+            return [kept if record.name in as_deviations else record]
         guess = record.guess if block.linear else record.guess or was.guess
         return [
             evolve(

@@ -52,8 +52,8 @@ def model_html(name: str, summary: str, system: System, values: Mapping[str, flo
     """The blocks, with everything else folded away."""
     blocks, *others = model_sections(system, values)
     rows = tuple(
-        (e.name, _formula(e.declared, system.providers) if number < MOST_ROWS else "")
-        for number, e in enumerate(system.all_equations)
+        (e.name, _formula(e.declared, system.dated) if number < MOST_ROWS else "")
+        for number, e in enumerate(system.written_equations)
     )
     folded = [Section("Equations", ("Name", "Equation"), 1, rows), *others]
     parts = [

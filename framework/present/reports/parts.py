@@ -35,7 +35,7 @@ def graph_part(graph: nx.DiGraph, name: str) -> Content:
 
 
 def equations_part(system: System) -> Content:
-    equations = system.all_equations[:MOST_EQUATIONS]
+    equations = system.written_equations[:MOST_EQUATIONS]
     rows: dict[str, list[tuple[str, ...]]] = {block.name: [] for block in system.blocks}
     for equation, formula in zip(equations, formulas(equations, system), strict=True):
         declared, (block, *parts) = equation.declared, equation.block.split(".")
@@ -53,13 +53,13 @@ def equations_part(system: System) -> Content:
         for block in system.blocks
         if rows[block.name]
     ]
-    count = len(system.all_equations)
+    count = len(system.written_equations)
     cut = f"The first {len(equations):,} of {count:,} are shown." if count > len(equations) else ""
     return [_NOTATION, cut, *blocks]
 
 
 def formulas(equations: Sequence[WiredEquation], system: System) -> list[str]:
-    return list(typeset((wired.declared for wired in equations), system.providers, MOST_NODES_SET))
+    return list(typeset((wired.declared for wired in equations), system.dated, MOST_NODES_SET))
 
 
 def parameters_part(system: System, values: Mapping[str, float]) -> Content:

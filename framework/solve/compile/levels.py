@@ -27,6 +27,7 @@ class Levels:
         self.system, self._slots = compiled.system, compiled.slots
         self.form = level_system(self.system)
         self.size, self.own = len(self.form.variables), len(self.system.variables)
+        self.shown = len(self.system.public)
         self.moving = 3 * self.size + len(self.system.innovations)
         self.steady = self.moving + len(self._slots.parameter)
         self.of_symbol: dict[Symbolic, int] = {}
