@@ -69,11 +69,20 @@ def _subject(kind: str, variable: Any, column: Any, numbers: Any) -> tuple[Any, 
 
 @frozen(init=False)
 class Shock:
-    """An innovation of `size` in period `start`, or a list of sizes for the periods from there.
+    """An event in which an innovation takes given values.
 
-    `size` defaults to one standard deviation. Each value is unforeseen, unless `announced`: then
-    all are known from period 0, or from the period that `announced` names. In a forecast, periods
-    may be dates, and `size` may be a dated Series.
+    Parameters
+    ----------
+    shock
+        The name of the innovation.
+    size
+        Its value in its own units, or a list of values for consecutive periods. The default is one
+        standard deviation. In a forecast it may be a Series with dates.
+    start
+        The period of the first value, counted from 0. In a forecast it may be a date.
+    announced
+        By default each value is a surprise. If True, all values are known from period 0 (a news
+        shock). A period's number, or a date in a forecast, says from when they are known.
     """
 
     shock: str
@@ -96,26 +105,33 @@ class Shock:
 
 @frozen(init=False)
 class Hold:
-    """`variable` held at `values` above its baseline in the periods from `start`; None is free.
-
-    In a forecast, the values are those that its tables are to show, periods may be dates, and
-    `values` may be a dated Series.
+    """An event that holds a variable on a given path, as in a conditional forecast.
 
     Parameters
     ----------
+    variable
+        The name of the variable.
+    values
+        Its deviations from the baseline in consecutive periods, in the model's own units. None
+        leaves a period free. In a forecast, they are the values that the forecast's tables are to
+        show, and may be a Series with dates.
     by
-        The innovation that takes whatever values this needs, or a list of them, of which the most
-        likely mix is taken. They move only in the periods that are held. Without `by`, the
-        variable's own equation is set aside, or the one that `equation` names as `block.label`.
+        The innovation that takes the values needed, in the held periods only. Of a list of
+        innovations, the most likely combination is used. Without `by`, the variable's own equation
+        is suspended in those periods.
+    start
+        The period of the first value, counted from 0. In a forecast it may be a date.
     announced
-        True if the whole path is known from period 0, or else the period from which it is known.
-        By default each period's hold is unforeseen.
+        By default each value is a surprise. If True, the whole path is known from period 0. A
+        period's number, or a date in a forecast, says from when it is known.
+    equation
+        The equation to suspend instead of the variable's own, named as ``"block.label"``.
     std
-        It makes the hold soft: the values are observations with an error of this size. Without
-        `by`, all innovations help to explain them.
+        If given, the condition is soft: the values count as observations whose error has this
+        standard deviation. Without `by`, all innovations then help to explain them.
     column
-        In a forecast, a column of the data in place of `variable`. `values` and `std` are then in
-        the file's own units.
+        In a forecast, a column of the data to hold instead of a `variable`. `values` and `std` are
+        then in the units of the data file.
     """
 
     variable: str
@@ -180,20 +196,33 @@ class _Bound:
 
 @frozen(init=False)
 class LowerBound(_Bound):
-    """`variable = max(bound, what its equation says)`, with each spell foreseen, as in OccBin.
+    """An occasionally binding constraint: ``variable = max(bound, what its equation gives)``.
 
-    `bound` is a deviation from the steady state. `equation`, as `block.label`, names the one that
-    gives way, if it is not the one that determines the variable. That may be the equation which
-    keeps a multiplier at zero: the spell then lasts while the multiplier pushes the variable up.
+    Agents foresee how long the bound will bind, as in OccBin.
 
-    In a forecast, `bound` is the value that its tables show. With `column` in place of `variable`,
-    it is in the data file's own units.
+    Parameters
+    ----------
+    variable
+        The name of the variable.
+    bound
+        The bound, as a deviation from the steady state in the model's own units. In a forecast, it
+        is the value that the forecast's tables show.
+    equation
+        The equation that is suspended while the bound binds, named as ``"block.label"``. By default
+        it is the one that determines the variable. It may be the equation that keeps a Lagrange
+        multiplier at zero: the bound then binds while the multiplier pushes the variable up.
+    column
+        In a forecast, a column of the data to bound instead of a `variable`. `bound` is then in the
+        units of the data file.
     """
 
 
 @frozen(init=False)
 class UpperBound(_Bound):
-    """`variable = min(bound, what its equation says)`. In all else it is like `LowerBound`."""
+    """An occasionally binding constraint: ``variable = min(bound, what its equation gives)``.
+
+    The arguments are those of `LowerBound`.
+    """
 
 
 Bound = LowerBound | UpperBound

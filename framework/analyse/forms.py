@@ -15,10 +15,21 @@ from ..support import Array, counted
 
 @frozen(eq=False, repr=False)
 class StateSpaceForm:
-    """``s = transition @ s(-1) + impact @ eps``, with ``Var(eps) = shock_covariance``.
+    """A solution as ``s = transition @ s(-1) + impact @ eps``, from `Solution.state_space`.
 
-    `s` holds the variables, in deviations from the steady state, and then any auxiliary ones,
-    each named for what it holds. `states` are those whose column of `transition` is not zero.
+    The vector s holds the variables, in deviations from the steady state, and then any auxiliary
+    variables, each named for what it holds.
+
+    Attributes
+    ----------
+    transition
+        The effect of s(-1), in columns, on s, in rows.
+    impact
+        The effect of one unit of each innovation, in columns, on s, in rows.
+    shock_covariance
+        The covariance matrix of the innovations.
+    states
+        The elements of s whose lags enter the solution. The other columns of `transition` are zero.
     """
 
     transition: pd.DataFrame
@@ -41,11 +52,22 @@ class StateSpaceForm:
 
 @frozen(eq=False, repr=False)
 class FirstOrderForm:
-    """``gamma_1 @ E x(+1) = gamma_0 @ x + gamma_eps @ eps(+1)``, with a row for each equation.
+    """A linearised model as ``gamma_1 @ E x(+1) = gamma_0 @ x + gamma_eps @ eps(+1)``.
 
-    `x` holds the variables, in deviations from the steady state, and then auxiliary ones such as
-    `k(-1)`. The rows in `realised` are laws of motion: they hold for `x(+1)` itself and not only
-    for its expectation, and no other row has an innovation.
+    `Model.first_order_form` returns it. The vector x holds the variables, in deviations from the
+    steady state, and then auxiliary variables such as `k(-1)`. Each row is an equation.
+
+    Attributes
+    ----------
+    gamma_1
+        The coefficients of next period's variables.
+    gamma_0
+        The coefficients of this period's variables.
+    gamma_eps
+        The coefficients of next period's innovations.
+    realised
+        The rows that are laws of motion: they hold for x(+1) itself, and not only for its
+        expectation. No other row has an innovation.
     """
 
     gamma_1: pd.DataFrame

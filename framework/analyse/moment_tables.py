@@ -26,12 +26,12 @@ class MomentTables:
 
     @property
     def nonstationary(self) -> tuple[str, ...]:
-        """The variables that inherit a unit root, and so have no moments."""
+        """The variables that have a unit root, and therefore no moments."""
         return tuple(self._names[self._second.nonstationary[self._rows]])
 
     @property
     def mean(self) -> pd.Series:
-        """The steady state; zero for a variable in logs, and for a cycle."""
+        """The mean of each variable: its steady state, or zero for a log deviation or an HP cycle."""
         means = self._solved.means if self.smoothing is None else 0.0
         return pd.Series(
             np.where(np.isnan(self._std), np.nan, means + 0.0), self._names, name="mean"
@@ -39,29 +39,33 @@ class MomentTables:
 
     @property
     def std(self) -> pd.Series:
+        """The standard deviation of each variable."""
         return pd.Series(self._std, self._names, name="std", copy=False)
 
     @property
     def covariance(self) -> pd.DataFrame:
+        """The covariance matrix of the variables."""
         exists = np.sign(self._std)  # 1, 0 or NaN
         return self._square(self._covariance * np.outer(exists, exists) + 0.0)
 
     @property
     def correlation(self) -> pd.DataFrame:
+        """The correlation matrix of the variables."""
         values = self._covariance / np.outer(self._divisor, self._divisor)
         np.fill_diagonal(values, self._divisor / self._divisor)
         return self._square(values.clip(-1, 1))
 
     def autocorrelation(self, lags: int = 5) -> pd.DataFrame:
-        """Lags 1 to `lags`, by variables."""
+        """Return the autocorrelations: a row for each lag from 1 to `lags`, a column per variable."""
         lags = whole_number(lags, "lags", most=MOST_LAGS)
         values = [lagged.diagonal()[self._rows] for lagged in self._second.autocovariances(lags)]
         return self._by_lag(np.array(values) / self._divisor**2, first=1)
 
     def cross_correlation(self, variable: str, lags: int = 4) -> pd.DataFrame:
-        """Row j has the correlation of each variable in period t + j with `variable` in t.
+        """Return the correlations of all variables with `variable`, at leads and lags.
 
-        j runs from `-lags` to `lags`. A variable that leads `variable` peaks at a negative j.
+        Row j has the correlation of each variable in period t + j with `variable` in period t, for
+        j from minus `lags` to `lags`. A leading variable has its peak at a negative j.
         """
         row, rows = self._solved.row(variable), self._rows
         lags = whole_number(lags, "lags", least=0, most=MOST_LAGS)
@@ -73,7 +77,15 @@ class MomentTables:
         return self._by_lag(values / (self._divisor * own), first=-lags)
 
     def summary(self, *, lags: int = 1, against: str | None = None) -> pd.DataFrame:
-        """By variable: mean, std, autocorrelations, and any correlations `against` one variable."""
+        """Return a row for each variable, with its mean, standard deviation and autocorrelations.
+
+        Parameters
+        ----------
+        lags
+            The longest lag, in periods.
+        against
+            If given, add the cross-correlations with this variable.
+        """
         tables = [self.mean, self.std, self.autocorrelation(lags).T.add_prefix("autocorr_")]
         if against is not None:
             crossed = self.cross_correlation(against, lags).T

@@ -44,10 +44,22 @@ def _truths(values: Mapping[str, Any]) -> Mapping[str, bool]:
 
 @frozen(eq=False)
 class Table:
-    """A table of the paper. `computed` is matched to `printed` by its labels.
+    """A table of a paper, with the published and the computed values.
 
-    A cell that is NaN in `printed` is not in the paper, and is not counted. One that is missing
-    from `computed` is a miss. `reading` tells versions of the model apart in the totals.
+    Attributes
+    ----------
+    name
+        A short name of letters, digits, ``_`` and ``-``. It also names the table's CSV file.
+    title
+        The heading.
+    printed
+        The published values. A cell that is NaN is not in the paper, and is not counted.
+    computed
+        The model's values, matched to `printed` by their labels. A missing cell counts as a miss.
+    tolerance
+        The largest absolute difference that counts as a match, in the table's units.
+    reading
+        A label for the version of the model. Totals are given for each version.
     """
 
     name: str = field(converter=_file_name)
@@ -59,7 +71,10 @@ class Table:
 
     @property
     def cells(self) -> pd.DataFrame:
-        """One row for each printed cell: `printed`, `computed`, `difference` and `miss`."""
+        """A row for each published cell: `printed`, `computed`, `difference` and `miss`.
+
+        The difference is the computed value minus the published one.
+        """
         rows, columns = self.printed.index, self.printed.columns
         printed = self.printed.to_numpy(float)
         computed = self.computed.reindex(index=rows, columns=columns).to_numpy(float)
@@ -79,9 +94,18 @@ def _label(label: object) -> str:
 
 @frozen(eq=False)
 class Claim:
-    """A statement of the paper, the figures `measured` for it, and each thing that it asserts.
+    """A statement of a paper, with the model's evidence for it.
 
-    `checks` maps a few words to whether the figures bear them out.
+    Attributes
+    ----------
+    label
+        A short label, such as the number of a section.
+    statement
+        What the paper says.
+    measured
+        The model's figures that bear on the statement, by name.
+    checks
+        For each thing that the statement asserts, a few words and whether the figures confirm it.
     """
 
     label: str = field(converter=str)
@@ -91,11 +115,12 @@ class Claim:
 
     @property
     def failed(self) -> tuple[str, ...]:
+        """The names of the checks that failed."""
         return tuple(check for check, passed in self.checks.items() if not passed)
 
     @property
     def verdict(self) -> str:
-        """It holds if every check passes, and partly if some do."""
+        """``"holds"`` if all checks pass, ``"partly"`` if some do, or else ``"does not hold"``."""
         if not self.failed:
             return HOLDS
         return PARTLY if len(self.failed) < len(self.checks) else FAILS
@@ -103,7 +128,19 @@ class Claim:
 
 @frozen(eq=False)
 class Claims:
-    """The claims that are tried on one `reading` of the model."""
+    """A list of a paper's claims, tested on one version of the model.
+
+    Attributes
+    ----------
+    name
+        A short name of letters, digits, ``_`` and ``-``.
+    title
+        The heading.
+    claims
+        Each `Claim`, in the order in which they are shown.
+    reading
+        A label for the version of the model. Totals are given for each version.
+    """
 
     name: str = field(converter=_file_name)
     title: str
@@ -113,7 +150,17 @@ class Claims:
 
 @frozen(eq=False)
 class Illustration:
-    """A figure. It is drawn only if it is to be saved."""
+    """A figure of a paper.
+
+    Attributes
+    ----------
+    name
+        A short name of letters, digits, ``_`` and ``-``. It also names the figure's PNG file.
+    title
+        The heading.
+    draw
+        A function without arguments that returns the figure. It is called only to save the figure.
+    """
 
     name: str = field(converter=_file_name)
     title: str
@@ -153,7 +200,7 @@ class ReplicatedPaper:
         return {part.name: part for part in self.parts}[name]
 
     def totals(self) -> list[str]:
-        """For each reading, how many cells are matched and how many claims hold."""
+        """Return a line for each version of the model: how many cells match and claims hold."""
         readings: dict[str, list[Table | Claims]] = {}
         for part in self.parts:
             if not isinstance(part, Illustration):

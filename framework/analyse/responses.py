@@ -28,22 +28,24 @@ _baselines: WeakKeyDictionary[Solved, Array] = WeakKeyDictionary()
 
 @frozen(eq=False)
 class Outcome:
-    """What a scenario brings about. The tables have a row for each period.
+    """The result of a scenario, from `Solution.run`. Its tables have a row for each period.
 
     Attributes
     ----------
     response
-        `path` minus `baseline`.
-    path, baseline
-        Deviations from the steady state, with the events and without them.
+        The effect of the events: `path` minus `baseline`.
+    path
+        The deviations from the steady state with the events, in the model's own units.
+    baseline
+        The deviations from the steady state without the events.
     shocks
-        Each innovation's values, among them those that holds needed. A column named for an
-        equation gives the amount by which that equation gave way.
+        The values of each innovation, including those that a `Hold` needed. A column that is named
+        for a suspended equation holds the residual of that equation.
     binding
-        Whether each bounded variable is at its bound, and each of the model's constraints binds.
+        Whether each bound, and each of the model's own constraints, binds.
     suspended
-        The equation that gave way for each variable that was bounded, or held without `by`, and
-        for each constraint.
+        The name of the suspended equation, for each constraint and for each variable that is
+        bounded, or held without `by`.
     levels
         `path` in levels, also for variables in logs.
     """

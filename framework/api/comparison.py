@@ -26,9 +26,18 @@ if TYPE_CHECKING:
 
 
 def compare(models: Mapping[str, Model] | Iterable[Model]) -> Comparison:
-    """Set models side by side: a dict from labels to models, or a list. The first is the base.
+    """Set up a comparison of two or more models, which are called its variants.
 
-    In a list, models go by their names, and those that share a name by what sets them apart.
+    Parameters
+    ----------
+    models
+        A dict from labels to models, or a list. The first model is the base. In a list, a model is
+        labelled with its name; models that share a name are labelled with what differs.
+
+    Returns
+    -------
+    Comparison
+        The variants, ready to be run through the same experiments.
     """
     if isinstance(models, Mapping):
         labelled = {str(label): model for label, model in models.items()}
@@ -55,11 +64,17 @@ def label_among(model: Model, taken: Mapping[str, Model]) -> str:
 
 @frozen(eq=False, repr=False)
 class Comparison:
-    """Models by label. `compare` makes one, and each model is solved once, when first needed.
+    """Several models that are run through the same experiments, from `compare`.
 
-    Paths have a row for each `variant` and `period`, so `paths.loc[label]` is one model's table
-    and `paths["gdp"].unstack("variant")` has one variable side by side. A variable that a variant
-    lacks is NaN there.
+    Each model is solved once, when it is first needed. Paths are in the units of a `Solution`, with
+    a row for each `variant` and `period`. So ``paths.loc[label]`` is one model's table, and
+    ``paths["gdp"].unstack("variant")`` has one variable side by side. A variable is NaN in a
+    variant that does not have it.
+
+    Attributes
+    ----------
+    models
+        The models by label. The first is the base.
     """
 
     models: Mapping[str, Model]
@@ -68,51 +83,66 @@ class Comparison:
     # What differs
 
     def diff(self) -> dict[str, Difference]:
-        """What turns the base into each of the other variants."""
+        """Return the `Difference` between the base and each other variant, by label."""
         (_, base), *others = self.models.items()
         return {label: base.diff(model) for label, model in others}
 
     @property
     def parameters(self) -> pd.DataFrame:
-        """The parameters on which the variants do not all agree."""
+        """The parameters whose values differ, with a column for each variant."""
         return self._variants.parameters()
 
     def steady_state(self) -> pd.DataFrame:
+        """Return the steady-state level of each variable, with a column for each variant."""
         return self._variants.steady_state()
 
     # What that does
 
     def irf(self, shock: str, size: float | None = None, periods: int = 20) -> pd.DataFrame:
-        """As `Solution.irf`. By default, each variant takes its own standard deviation.
+        """Return the impulse response of each variant, with a row for each variant and period.
 
-        A variant that lacks `shock` is left out, with a warning. If `shock` is a quantity, the
-        table has a column for each quantity too, in fractions for one period.
+        The arguments are those of `Solution.irf`. By default, each variant uses its own standard
+        deviation. A variant that does not have `shock` is left out, with a warning. If `shock` is a
+        quantity, the table also has a column for each quantity, as a fraction per period.
         """
         return self._variants.irf(shock, size, periods)
 
     def run(self, *events: Event | Scenario, periods: int = 20) -> Outcome:
-        """Play out events, or one `Scenario`, in each variant. Each table has all variants."""
+        """Simulate the same events, or one `Scenario`, in each variant.
+
+        The arguments are those of `Solution.run`. Each table of the `Outcome` has all variants.
+        """
         variants, plain = self._for(events)
         return variants.run(plain, periods)
 
     def moments(
         self, *, smoothing: float | None = None, shocks: Iterable[str] | None = None
     ) -> pd.DataFrame:
-        """Variables by `mean`, `std` and first-order `autocorrelation`, and then by variant.
+        """Return each variable's `mean`, `std` and first-order `autocorrelation` in each variant.
 
-        The options are those of `Solution.moments`. Variants whose coefficients depend on the
-        state are frozen for this, with a warning.
+        The columns are labelled by moment and then by variant. The options are those of
+        `Solution.moments`. State-dependent coefficients are fixed at their steady-state values,
+        with a warning.
         """
         if moving := self._variants.state_dependent:
             warn(f"The moments of {listing(moving)} are those with coefficients frozen.")
         return self._variants.moments(smoothing, shocks)
 
     def welfare(self, *, conditional: bool = True) -> pd.DataFrame:
-        """The variants from best to worst, by the `Welfare` block of each, at second order.
+        """Rank the variants by welfare, at second order. Each needs a `Welfare` block.
 
-        `consumption_equivalent` is the share by which the base's consumption must rise in every
-        period to give the variant's welfare. That is `conditional` on starting from the
-        deterministic steady state, or else its unconditional mean.
+        Parameters
+        ----------
+        conditional
+            If True, welfare is conditional on starting from the deterministic steady state. If
+            False, it is the unconditional mean.
+
+        Returns
+        -------
+        DataFrame
+            A row for each variant, from best to worst, with its `welfare` and its
+            `consumption_equivalent`. That is the fraction by which consumption in the base must
+            rise in every period to give the variant's welfare: 0.01 is 1%.
         """
         from ..analyse.pruned.welfare import welfare_table
 
@@ -126,20 +156,29 @@ class Comparison:
         variant: str | None = None,
         groups: Mapping[str, Iterable[str]] | None = None,
     ) -> Explanation:
-        """Split the gap between a variant's response and the base's among the changes.
+        """Attribute the gap between a variant's response and the base's to the changes between them.
 
         Each change gets its Shapley value: its effect, averaged over all orders in which the
-        changes could be made. So the parts sum to the gap.
+        changes could be made. The contributions therefore sum to the gap.
 
         Parameters
         ----------
-        events, size
-            The name of a shock, with its `size`, as for `irf`; or what `run` takes.
+        *events
+            The name of one shock, as for `irf`, or the events or the `Scenario` that `run` takes.
+        size
+            The size of a shock that is given by its name. The default is one standard deviation.
+        periods
+            The length of the responses.
         variant
-            The one to explain, if there are several beside the base.
+            The label of the variant to explain. It is needed if there are more than two models.
         groups
-            Changes that are to count as one, as ``{"finance": ["kappa", "investment"]}``. A
-            change goes by the name of its block or parameter.
+            Changes that count as one, such as ``{"finance": ["kappa", "investment"]}``. A change
+            has the name of its block or parameter.
+
+        Returns
+        -------
+        Explanation
+            The gap and the contribution of each change, in the units of the responses.
         """
         whole_number(periods, "periods")
         label = self._variant(variant)
@@ -164,13 +203,20 @@ class Comparison:
     def plot(
         self, paths: pd.DataFrame, *, variables: Iterable[str] | None = None, title: str = ""
     ) -> Figure:
-        """A grid of the paths that `irf` or `run` gave, with the variants overlaid."""
+        """Return a figure of `paths` from `irf` or `run`, with a line for each variant.
+
+        The other arguments are those of `Model.plot`.
+        """
         from ..present.plots.paths import plot_variants
 
         return plot_variants(self._variants, paths, variables, title)
 
     def to_text(self, table: pd.DataFrame, *, variables: Iterable[str] | None = None) -> str:
-        """What `irf`, `run` or `moments` gave, as the command line prints it: in display units."""
+        """Return a `table` from `irf`, `run` or `moments` as the command line prints it.
+
+        It shows the `variables`, by default the headline ones. Those whose unit is ``%`` or ``pp``
+        are multiplied by 100.
+        """
         return variants_text(self._variants, table, variables)
 
     def report(
@@ -182,7 +228,11 @@ class Comparison:
         periods: int = 20,
         explain: bool = False,
     ) -> None:
-        """Write one self-contained HTML page. With `explain`, each gap is split by change."""
+        """Write a report that compares the variants, as one self-contained HTML page.
+
+        With `explain`, each gap between responses is attributed to the changes. The other arguments
+        are those of `Model.report`.
+        """
         from ..present.reports.models import report_variants
 
         report_variants(self._variants, path, shocks, variables, periods, explain)
@@ -232,16 +282,16 @@ class Comparison:
 
 @frozen(eq=False, repr=False)
 class Explanation:
-    """The gap between two responses, split among the changes by their Shapley values.
+    """The gap between two responses, attributed to the changes, from `Comparison.explain`.
 
     Attributes
     ----------
     gap
         The variant's response minus the base's, for the variables that both have.
     contributions
-        A row for each `change` and `period`. The changes sum to `gap`.
+        The Shapley values, with a row for each `change` and `period`. They sum to `gap`.
     changes
-        The blocks and parameters that each change stands for.
+        The blocks and parameters that each change consists of.
     """
 
     gap: pd.DataFrame
@@ -250,19 +300,25 @@ class Explanation:
     _split: SplitGap
 
     def of(self, variable: str) -> pd.DataFrame:
-        """One variable's contributions, as periods by changes."""
+        """Return the contributions to `variable`: a row for each period, a column for each change."""
         if not isinstance(variable, str) or variable not in self.gap:
             raise unknown("variable", variable, self.gap, "the gap")
         return pd.DataFrame({change: part[variable] for change, part in self._split.parts.items()})
 
     def plot(self, *, variables: Iterable[str] | None = None, title: str = "") -> Figure:
-        """A panel for each variable, with the contributions stacked and the gap as a line."""
+        """Return a figure with the contributions as stacked bars and the gap as a line.
+
+        The arguments are those of `Model.plot`.
+        """
         from ..present.plots.gaps import plot_gap
 
         return plot_gap(self._split, variables, title)
 
     def to_text(self, *, variables: Iterable[str] | None = None) -> str:
-        """A table for each variable, in display units."""
+        """Return a table of contributions for each of the `variables`, by default the headline ones.
+
+        Variables whose unit is ``%`` or ``pp`` are multiplied by 100.
+        """
         return gap_text(self._split, variables)
 
     def __str__(self) -> str:

@@ -8,25 +8,29 @@ from ..present.text.differences import difference_sections, difference_text
 
 @frozen(eq=False, repr=False)
 class Difference(DifferenceTables):
-    """What turns one model into another. It is false if nothing does.
+    """The differences between two models, from `Model.diff`. It is false if there are none.
 
-    Each table has the columns `change`, `old` and `new`. Meanings, units, invariants and the
-    order of anything are not compared.
+    Each table has the columns `change`, `old` and `new`. Meanings, units, invariants and the order
+    of declarations are not compared.
 
     Attributes
     ----------
     blocks
-        Added, removed, renamed or replaced, by path.
+        The blocks that were added, removed, renamed or replaced.
     equations
-        Added, removed or changed. One that only moved to another block is not listed.
+        The equations that were added, removed or changed. One that only moved to another block is
+        not listed.
     variables
-        Variables and innovations that only one model has.
-    parameters, derived
-        The values of the parameters that are set, and of those that follow from them.
+        The variables and innovations that only one of the models has.
+    parameters
+        The parameters that are set to different values.
+    derived
+        The derived parameters whose values differ.
     other
-        Formulas, closed forms, targets, correlations, logs, and whether the model is frozen.
+        Changes in formulas, closed forms, targets, correlations, which variables are in logs, and
+        whether the model is frozen.
     bindings
-        What the ports of blocks were bound to, by their quantities.
+        Changes in the variables to which the blocks' quantities are connected.
     """
 
     def __bool__(self) -> bool:

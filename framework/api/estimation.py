@@ -31,9 +31,12 @@ if TYPE_CHECKING:
 
 @frozen(eq=False, slots=False, repr=False)
 class Estimate:
-    """The posterior mode or, without priors, the maximum of the likelihood.
+    """The posterior mode, or the maximum likelihood estimate, from `Model.estimate`.
 
-    `Model.estimate` makes one. Its `model` has the estimated values.
+    Attributes
+    ----------
+    model
+        The model with the estimated parameter values.
     """
 
     model: Model
@@ -41,25 +44,31 @@ class Estimate:
 
     @property
     def priors(self) -> Mapping[str, Prior]:
+        """The prior of each estimated parameter. Under maximum likelihood they are flat."""
         return MappingProxyType(self._found.density.priors)
 
     @property
     def mode(self) -> pd.Series:
+        """The estimated value of each parameter."""
         return pd.Series(self._found.fit.mode, self._found.density.names, name="mode", copy=True)
 
     @property
     def covariance(self) -> pd.DataFrame:
-        """The inverse of minus the Hessian of the log posterior, in the parameters themselves."""
+        """The covariance of the estimates: the inverse of minus the Hessian of the log posterior.
+
+        It refers to the parameters themselves, not to a transformation of them.
+        """
         names = self._found.density.names
         return pd.DataFrame(self._found.fit.covariance, names, names, copy=True)
 
     @property
     def std(self) -> pd.Series:
-        """Standard errors. NaN on a bound, and for what neither data nor prior pin down."""
+        """The standard errors. One is NaN if its parameter is on a bound or is not identified."""
         return pd.Series(self._found.std, self._found.density.names, name="std")
 
     @property
     def loglik(self) -> float:
+        """The log-likelihood at the mode."""
         return self._found.loglik
 
     @property
@@ -69,28 +78,37 @@ class Estimate:
 
     @property
     def log_marginal_density(self) -> float:
-        """By Laplace's approximation. NaN with a flat prior or a missing standard error."""
+        """The log marginal data density, by the Laplace approximation.
+
+        It is NaN if a prior is flat or a standard error is missing.
+        """
         return self._found.fit.log_marginal_density
 
     @property
     def converged(self) -> bool:
+        """Whether the search for the mode converged."""
         return self._found.fit.converged
 
     @property
     def at_bound(self) -> tuple[str, ...]:
-        """The parameters on a bound, or on the edge of the region where the model solves."""
+        """The parameters on a bound, or on the edge of the region in which the model solves."""
         return self._found.fit.at_bound + self._found.fit.at_wall
 
     @property
     def unidentified(self) -> tuple[tuple[str, ...], ...]:
-        """The parameters that the likelihood ignores: each alone, or as a group that offsets."""
+        """The parameters that the data do not identify, in groups.
+
+        A parameter stands alone if it has no effect on the likelihood. The parameters in a larger
+        group have effects that offset each other.
+        """
         return self._found.fit.unidentified
 
     def summary(self) -> pd.DataFrame:
+        """Return a row for each parameter, with its `prior`, `mode` and standard error `std`."""
         return self._found.summary()
 
     def plot(self) -> Figure:
-        """Each prior beside the normal approximation to the posterior."""
+        """Return a figure of each prior density and the normal approximation to the posterior."""
         from ..present.plots.posterior import plot_mode
 
         return plot_mode(self._found)
@@ -111,22 +129,38 @@ class Estimate:
 
         Parameters
         ----------
-        draws, burn_in
-            The steps of each chain that are kept, and those before them that are not.
+        draws
+            The number of draws to keep in each chain.
+        chains
+            The number of chains.
+        seed
+            The seed of the random draws.
+        burn_in
+            The number of additional steps at the start of each chain, which are discarded.
         scale
-            Proposals have the covariance ``scale**2 * covariance``. By default each chain tunes
-            its scale during the burn-in.
+            The scale of the proposals, whose covariance is ``scale**2 * covariance``. By default
+            each chain tunes its scale during the burn-in.
         workers
-            1, a number of local processes, or a Dask client. The draws do not depend on it.
+            The number of local processes, or a Dask client. The draws do not depend on it.
         path
-            A file that the run is saved to as it goes. A run that is there already is continued.
+            A file to which the chains are saved as they run. If it exists, they continue from it.
+        progress
+            Whether to show a progress bar.
+
+        Returns
+        -------
+        Posterior
+            The draws, with their summary and convergence diagnostics.
         """
         run = new_run(self._found, chains, seed, burn_in, scale)
         file = None if path is None else as_path(path, "run.npz")
         return Posterior(sample(self._found, draws, run, workers, file, progress))
 
     def report(self, path: FilePath, *, posterior: Posterior | None = None) -> None:
-        """Write one HTML page, with the draws too if their `posterior` is given."""
+        """Write a report on the estimate to the file `path`, as one HTML page.
+
+        It covers the draws too if `posterior`, the result of `sample`, is given.
+        """
         from ..present.reports.estimation import report_estimate
 
         run = posterior._run if isinstance(posterior, Posterior) else None

@@ -37,10 +37,21 @@ if TYPE_CHECKING:
 
 @frozen(eq=False, repr=False)
 class Forecast:
-    """Tables of the periods after a sample, by variables. `History.forecast` makes one.
+    """A forecast for the periods after a sample, from `History.forecast`.
 
-    The uncertainty is that of future innovations and of the final state. Parameters count as
-    known, and measurement error is left out.
+    Its tables have a row for each period and a column for each variable, in the units of a
+    `History`. `series`, `nowcast`, `growth`, `annual` and `series_band` have the columns of the
+    data instead, with the transformations undone.
+
+    The uncertainty comes from future innovations and from the estimate of the final state.
+    Parameters are treated as known, and measurement error is left out.
+
+    Attributes
+    ----------
+    history
+        The filtered sample from which the forecast starts.
+    events
+        The judgement and the scenarios that the forecast includes.
     """
 
     history: History
@@ -49,65 +60,83 @@ class Forecast:
 
     @property
     def path(self) -> pd.DataFrame:
-        """What happens without further shocks. It is the `mean`, unless there is a bound."""
+        """The forecast if no further shocks occur. It equals `mean`, unless there is a bound."""
         return self._projection.central
 
     @property
     def mean(self) -> pd.DataFrame:
+        """The expected value of each variable."""
         return self._projection.mean
 
     @property
     def std(self) -> pd.DataFrame:
+        """The standard deviation of the forecast error."""
         return self._projection.table(self._projection.std(final_state=True))
 
     @property
     def std_shocks_only(self) -> pd.DataFrame:
-        """The standard deviation if the final state were known."""
+        """The standard deviation of the forecast error if the final state were known exactly."""
         return self._projection.table(self._projection.std(final_state=False))
 
     def quantile(self, probability: float) -> pd.DataFrame:
-        """The value that each variable stays below with this probability."""
+        """Return the value that each variable stays below with `probability`, between 0 and 1."""
         return self._projection.quantile(probability)
 
     def band(self, probability: float = 0.9) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The lower and the upper edge of the central band that has this probability."""
+        """Return the lower and the upper edge of the central band that has this `probability`."""
         return self._projection.band(probability)
 
     @property
     def shocks(self) -> pd.DataFrame:
-        """The innovations along `path`. A column named for an equation is what that gave way."""
+        """The innovations along `path`, in their own units.
+
+        A column that is named for a suspended equation holds the residual of that equation.
+        """
         return self._projection.shocks
 
     # In the data file's own units
 
     @property
     def series(self) -> pd.DataFrame:
-        """`path` by column of the data. Without a bound, these are the medians."""
+        """`path` in the columns and units of the data. Without a bound, these are the medians."""
         return self._published(lambda each: each.central)
 
     @property
     def nowcast(self) -> pd.DataFrame:
-        """The same for the last periods of the sample, in which some series has not come in."""
+        """Like `series`, for the last periods of the sample, in which some series are missing."""
         ahead = self._projection
         table = self._published(lambda each: each.central, whole=True).iloc[: -ahead.length]
         return table.tail(ahead.past.ragged_edge)
 
     def growth(self, over: int | None = None) -> pd.DataFrame:
-        """Percentage changes on a year earlier, or `over` so many periods.
+        """Return the growth of `series` in percent, year on year or `over` a number of periods.
 
-        It has the columns that enter the model by their logs or growth rates.
+        It has the columns that enter the model as logs or as growth rates.
         """
         over = None if over is None else whole_number(over, "over", most=len(self.history.data))
         return self._published(lambda each: each.central, growth=True, over=over)
 
     def annual(self, *, growth: bool = False) -> pd.DataFrame:
-        """Averages, or their `growth` in percent, for the whole years that end in the forecast."""
+        """Return the annual averages of `series` or, with `growth`, their growth in percent.
+
+        It has a row for each complete year that ends within the forecast.
+        """
         return self._published(lambda each: each.central, growth=growth, annual=True)
 
     def series_band(
         self, probability: float = 0.9, *, growth: bool = False, annual: bool = False
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The lower and the upper edge of the central band of `series`, `growth` or `annual`."""
+        """Return the lower and the upper edge of the central band around `series`.
+
+        Parameters
+        ----------
+        probability
+            The probability of the band, between 0 and 1.
+        growth
+            If True, the band is for the year-on-year growth in percent.
+        annual
+            If True, the band is for the annual averages, or for their growth.
+        """
         tail = (1 - checked_probability(probability)) / 2
         low, high = (
             self._published(
@@ -120,14 +149,30 @@ class Forecast:
     # Explaining it
 
     def decomposition(self, variable: str, *, by: Grouping = "shock") -> pd.DataFrame:
-        """`History.decomposition`, carried on. With `judgement`, its columns sum to the `mean`."""
+        """Return the shock decomposition of the forecast of one variable.
+
+        The arguments are those of `History.decomposition`. A further column, `judgement`, has the
+        effect of the events, if there are any. The columns sum to `mean`.
+        """
         return forecast_decomposition(self._projection, variable, by, self.mean)
 
     def revision(self, old: Forecast, variable: str) -> pd.DataFrame:
-        """Why the `mean` differs from that of the `old` forecast, in the periods that both have.
+        """Explain why the forecast of one variable differs from an earlier forecast.
 
-        The columns are `revised data`, `new data`, `judgement` and `model`. The old judgement
-        stays in force while the data and then the model change.
+        The old judgement stays in force while first the data and then the model change.
+
+        Parameters
+        ----------
+        old
+            The earlier forecast.
+        variable
+            The name of the variable.
+
+        Returns
+        -------
+        DataFrame
+            A row for each period that both forecasts have. The columns `revised data`, `new data`,
+            `judgement` and `model` sum to the new `mean` minus the old one.
         """
         earlier = _projection_of(old, "old")
         for each in (self._projection, earlier):
@@ -137,7 +182,10 @@ class Forecast:
     # Showing it
 
     def summary(self, *, variables: Iterable[str] | None = None) -> pd.DataFrame:
-        """By variable and period: `path`, `mean`, `std`, and the 5%, 50% and 95% quantiles."""
+        """Return `path`, `mean`, `std` and the 5%, 50% and 95% quantiles in one table.
+
+        It has a row for each variable and period. By default, `variables` are all variables.
+        """
         past = self._projection.past
         shown = shown_series(past, past.report.names if variables is None else variables)
         return self._projection.summary(variable.name for variable in shown)
@@ -145,7 +193,11 @@ class Forecast:
     def to_text(
         self, *, variables: Iterable[str] | None = None, evaluation: Evaluation | None = None
     ) -> str:
-        """The forecast as the command line prints it, by default of the observed series."""
+        """Return the forecast as the command line prints it.
+
+        It shows the `variables`, by default the observed series. If an `evaluation` from
+        `History.evaluate` is given, the accuracy of past forecasts is added.
+        """
         return forecast_text(self._projection, self._name, variables, _checked(evaluation))
 
     def plot(
@@ -157,9 +209,20 @@ class Forecast:
         title: str = "",
         alternatives: Mapping[str, Forecast] | None = None,
     ) -> Figure:
-        """Fan charts joined to the last `past` periods, by default of the observed variables.
+        """Return a figure of fan charts, one for each variable.
 
-        `alternatives` are other forecasts by name, whose paths are drawn over the fan.
+        Parameters
+        ----------
+        variables
+            The variables to show. By default they are the observed ones.
+        bands
+            The probabilities of the bands, each between 0 and 1.
+        past
+            The number of periods of the sample to show before the forecast.
+        title
+            The title of the figure.
+        alternatives
+            Other forecasts by name. Their paths are drawn over the fan.
         """
         from ..present.plots.fans import plot_fans
 
@@ -173,7 +236,10 @@ class Forecast:
         title: str = "",
         alternatives: Mapping[str, Forecast] | None = None,
     ) -> Figure:
-        """The same for the columns of the data, as the report shows them."""
+        """Return a figure of fan charts for the columns of the data, as the report shows them.
+
+        The arguments are those of `Forecast.plot`.
+        """
         from ..present.plots.fans import plot_series
 
         self._warn_of_assumptions()
@@ -189,10 +255,23 @@ class Forecast:
         previous: Forecast | None = None,
         alternatives: Mapping[str, Forecast] | None = None,
     ) -> None:
-        """Write one HTML page: an annual table, fan charts, what changed and why, and the details.
+        """Write a report as one HTML page: an annual table, fan charts, and what changed and why.
 
-        The change is from the `previous` forecast, by default the one that the same data gave a
-        period earlier. `variables` of the model get a section of their own.
+        Parameters
+        ----------
+        path
+            The file to write.
+        variables
+            Variables of the model to show in a section of their own.
+        by
+            How to group the shocks, as in `History.decomposition`.
+        evaluation
+            The result of `History.evaluate`, to add the accuracy of past forecasts.
+        previous
+            The forecast to compare with. By default it is the one that the same data give without
+            their last period.
+        alternatives
+            Other forecasts by name. Their paths are drawn over the fans.
         """
         from ..present.reports.forecast import Contents, report_forecast
 

@@ -25,10 +25,15 @@ if TYPE_CHECKING:
 
 @frozen(eq=False, slots=False, repr=False)
 class PrunedSolution:
-    """A solution of second or third order. ``Model.solve(order=2)`` makes one.
+    """A pruned solution of second or third order, from ``Model.solve(order=2)`` or ``order=3``.
 
-    Paths are deviations from the deterministic steady state, as those of a `Solution` are. They
-    start there, and so move even without shocks, as agents allow for risk.
+    Paths are deviations from the deterministic steady state, in the same units as those of a
+    `Solution`. They start there, and move even without shocks, because agents allow for risk.
+
+    Attributes
+    ----------
+    model
+        The model that was solved.
     """
 
     model: Model
@@ -36,31 +41,46 @@ class PrunedSolution:
 
     @property
     def order(self) -> int:
+        """The order of the approximation: 2 or 3."""
         return self._expansion.order
 
     def run(self, *events: Event, periods: int = 20) -> Outcome:
-        """Play out unforeseen shocks, after which no innovation comes."""
+        """Simulate unanticipated shocks, with all other innovations at zero.
+
+        The arguments are those of `Solution.run`, but each event must be a `Shock` that is not
+        announced. The result is an `Outcome`.
+        """
         return tables.outcome(self._expansion, events, periods)
 
     def baseline(self, periods: int = 20) -> pd.DataFrame:
-        """The path without shocks."""
+        """Return the path without shocks for `periods` periods, from the deterministic steady state."""
         return self.run(periods=periods).path
 
     def irf(self, shock: str, size: float | None = None, periods: int = 20) -> pd.DataFrame:
-        """The generalised response: what the innovation adds to the expected path.
+        """Compute the generalised impulse response: what an innovation adds to the expected path.
 
-        The expectation is exact, and is over the unconditional state and all other innovations.
+        The expectation is exact. It is taken over the unconditional distribution of the state and
+        over all other innovations. The arguments are those of `Solution.irf`, and so are the units,
+        but `shock` cannot be a state.
         """
         return tables.response_table(self._ergodic, shock, size, periods)
 
     def simulate(self, periods: int = 200, *, seed: int = 0, burn_in: int = 0) -> pd.DataFrame:
-        """A path with random innovations. A seed gives the same ones at each order."""
+        """Return a path with normally distributed innovations, in deviations from the steady state.
+
+        The arguments are those of `Solution.simulate`. A seed gives the same innovations at every
+        order.
+        """
         shocks = random_shocks(self._expansion.solved, periods, seed, burn_in)
         path = tables.path_table(self._expansion, shocks).tail(periods)
         return path.reset_index(drop=True).rename_axis("period")
 
     def moments(self, **first_order_options: Any) -> PrunedMoments:
-        """Exact unconditional means and standard deviations."""
+        """Return the exact unconditional means and standard deviations.
+
+        The `first_order_options` of `Solution.moments` are not available: giving one raises a
+        `ModelError`.
+        """
         for name, value in first_order_options.items():
             if value is not None:
                 _refuse(f"moments({name}=...)", self.order)
@@ -84,25 +104,28 @@ class PrunedSolution:
 
 @frozen(eq=False, repr=False)
 class PrunedMoments:
-    """They are those of the log deviation for a variable in logs, and otherwise of the level.
+    """The unconditional moments of a pruned solution, from `PrunedSolution.moments`.
 
-    A variable that a unit root reaches has NaN.
+    They are the moments of the log deviation for a variable in logs, and of the level for any
+    other. A variable with a unit root has NaN.
     """
 
     _solution: PrunedSolution
 
     @property
     def mean(self) -> pd.Series:
+        """The unconditional mean of each variable, which includes the effect of risk."""
         solved = self._solution._expansion.solved
         return pd.Series(solved.means + self._solution._ergodic.mean, solved.variables, name="mean")
 
     @property
     def std(self) -> pd.Series:
+        """The unconditional standard deviation of each variable."""
         stds = standard_deviations(self._solution._ergodic)
         return pd.Series(stds, self._solution.model.variables, name="std")
 
     def summary(self) -> pd.DataFrame:
-        """The value at rest without risk, the mean, and the standard deviation."""
+        """Return each variable's deterministic steady state (column `rest`), `mean` and `std`."""
         rest = pd.Series(self._solution._expansion.solved.means, self.mean.index, name="rest")
         return pd.concat([rest, self.mean, self.std], axis=1)
 

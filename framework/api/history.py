@@ -39,12 +39,19 @@ if TYPE_CHECKING:
 
 @frozen(eq=False, slots=False, repr=False)
 class History:
-    """What a model makes of data. `Solution.filter` makes one.
+    """The results of the Kalman filter and smoother on a sample, from `Solution.filter`.
+
+    Its tables have a row for each period. An observed series is shown in the units of the data,
+    with demeaning and arithmetic steps undone; steps such as ``log`` and ``diff`` are not undone.
+    Any other variable is a level, or a log deviation if it is in logs. A value that the data do not
+    determine, as can happen with a unit root, is NaN.
 
     Attributes
     ----------
+    solution
+        The solution that was used.
     loglik
-        The exact Gaussian log-likelihood of the transformed data, constant included.
+        The exact Gaussian log-likelihood of the transformed data, including its constant.
     """
 
     solution: Solution
@@ -53,54 +60,76 @@ class History:
 
     @property
     def data(self) -> pd.DataFrame:
-        """The observed series over the sample."""
+        """The observed series over the sample, each named for its variable."""
         return data_table(self._past.sample)
 
     @property
     def units(self) -> pd.Series:
-        """What each observed series stands for, in terms of its column."""
+        """A description of each observed series in terms of its column, such as ``"log gdp"``."""
         return self._past.units
 
     @property
     def trends(self) -> pd.DataFrame:
-        """What `hp_cycle` took out of each series that has this step."""
+        """The Hodrick-Prescott trend of each series that has the step `hp_cycle`."""
         sample = self._past.sample
         way = sample.transformed
         return way.trends.copy() if way else pd.DataFrame(index=sample.periods)
 
     @property
     def filtered(self) -> pd.DataFrame:
-        """Each variable's expected value, given the data up to that period."""
+        """The expected value of each variable, given the data up to and including that period."""
         filtered = self._past.filtered
         return self._past.table(filtered.variables, filtered.undetermined)
 
     @property
     def smoothed(self) -> pd.DataFrame:
-        """Each variable's expected value, given the whole sample."""
+        """The expected value of each variable, given the whole sample."""
         return self._past.smoothed_table
 
     @property
     def shocks(self) -> pd.DataFrame:
-        """The innovations given the whole sample, in their own units."""
+        """The smoothed innovations, given the whole sample, in their own units."""
         return self._past.shock_table(self._past.smoothed.shocks)
 
     @property
     def filtered_shocks(self) -> pd.DataFrame:
-        """Each period's innovations, given the data up to that period."""
+        """The expected innovations of each period, given the data up to and including it."""
         return self._past.shock_table(self._past.filtered.shocks)
 
     def decomposition(self, variable: str, *, by: Grouping = "shock") -> pd.DataFrame:
-        """What each innovation and the initial state contribute to `variable`.
+        """Compute the historical shock decomposition of one variable.
 
-        `by` is ``"shock"``, ``"block"``, or groups such as ``{"demand": ["eps_g", "eps_z"]}``.
-        With the mean and measurement error, if there are any, the columns sum to the data.
+        Parameters
+        ----------
+        variable
+            The name of the variable.
+        by
+            ``"shock"`` gives a column for each innovation, and ``"block"`` one for each block. A
+            dict gives groups of your own, such as ``{"demand": ["eps_g", "eps_z"]}``.
+
+        Returns
+        -------
+        DataFrame
+            The contributions in each period. Further columns hold the initial state and, where they
+            exist, the mean, the trend and measurement error. The columns sum to the data, or to the
+            smoothed value where there are no data.
         """
         return decomposition(self._past, variable, by)
 
     def plot_decomposition(
         self, *, variables: Iterable[str] | None = None, by: Grouping = "shock", title: str = ""
     ) -> Figure:
-        """Stacked decompositions, by default of the observed series."""
+        """Return a figure of historical shock decompositions, as stacked bars.
+
+        Parameters
+        ----------
+        variables
+            The variables to show. By default they are the observed ones.
+        by
+            How to group the shocks, as in `decomposition`.
+        title
+            The title of the figure.
+        """
         from ..present.plots.history import plot_decompositions
 
         return plot_decompositions(self._past, variables, by, title)
@@ -108,12 +137,26 @@ class History:
     def forecast(
         self, *events: Event | Scenario, periods: int = 8, draws: int = 400, seed: int = 0
     ) -> Forecast:
-        """The periods after the sample, of which the first is period 0 for the `events`.
+        """Forecast the periods after the sample, with or without judgement.
 
-        The values of a `Hold` and of a bound are those that the forecast is to show. In a
-        `Scenario` they keep their meaning there: a hold is measured from the forecast with the
-        other `events`. Its swaps and parameters apply from period 0, after the same history.
-        `draws` and `seed` matter only with a bound, whose bands are simulated.
+        Parameters
+        ----------
+        *events
+            Any number of `Shock`, `Hold`, `LowerBound` and `UpperBound` events and scenarios.
+            Period 0 is the first period after the sample. The values of a hold or a bound are those
+            that the forecast's tables are to show. In a `Scenario`, a hold is instead a deviation
+            from the forecast with the other events; the scenario's swaps and parameters apply from
+            period 0, after the same history.
+        periods
+            The number of periods to forecast.
+        draws, seed
+            The number and the seed of the random draws. They matter only with a bound, because the
+            bands are then simulated.
+
+        Returns
+        -------
+        Forecast
+            The central path and its uncertainty.
         """
         past, model = self._past, self.solution.model
         plain = [event for event in events if not isinstance(event, Scenario)]
@@ -130,7 +173,7 @@ class History:
         return Forecast(self, events, projection)
 
     def counterfactual(self, model: Model) -> pd.DataFrame:
-        """What `smoothed` would have been in `model`, with the same shocks and initial state."""
+        """Return what `smoothed` would have been in `model`, with the same shocks and initial state."""
         return counterfactual.counterfactual(self._past, calibrated_of(model).solve())
 
     def evaluate(
@@ -141,11 +184,26 @@ class History:
         estimate_every: int | None = None,
         priors: Mapping[str, Prior] | Iterable[str] | None = None,
     ) -> Evaluation:
-        """Forecast the periods from `start` on, by default the sample's second half.
+        """Evaluate the model's forecasts out of sample, against simple benchmarks.
 
-        Each forecast uses only earlier data, transformed anew. The parameters stay as they are,
-        unless `estimate_every` is given: then the mode is found at the first origin, and again
-        after every so many periods. `priors` are as in `Model.estimate`.
+        Each forecast uses only earlier data, to which the transformations are applied again.
+
+        Parameters
+        ----------
+        periods
+            The longest forecast horizon.
+        start
+            The first period to forecast. By default it is the middle of the sample.
+        estimate_every
+            If given, the parameters are estimated at the first forecast origin, and again after
+            this number of periods. By default they keep their values.
+        priors
+            The priors for `estimate_every`, as in `Model.estimate`.
+
+        Returns
+        -------
+        Evaluation
+            The forecasts, their errors and their scores.
         """
         model = calibrated_of(self.solution.model)
         return evaluate(self._past, periods, start, model, estimate_every, priors)

@@ -58,18 +58,22 @@ if TYPE_CHECKING:
 
 
 class Model:
-    """A list of blocks, wired by quantity or by name. Each method returns a new model.
+    """A macroeconomic model, assembled from a list of blocks.
+
+    The blocks find each other's variables by quantity or by name. A model never changes: a method
+    such as `with_parameters` or `swap` returns a new one.
 
     Parameters
     ----------
     blocks
-        In any order.
+        The blocks, in any order.
     parameters
-        Values that take the place of the blocks' own.
+        Values by name, which replace the blocks' own. Each is a number, or the text of an
+        expression in other parameters.
     name, summary
-        For titles and descriptions.
+        The name and a short description, for titles and reports.
     headline
-        The variables that tables and plots show unless asked for others.
+        The variables that printed tables and plots show by default.
     """
 
     _calibrated: Calibrated
@@ -95,110 +99,169 @@ class Model:
 
     @property
     def name(self) -> str:
+        """The name of the model, as titles show it."""
         return self._calibrated.name
 
     @property
     def summary(self) -> str:
+        """A short description of the model."""
         return self._calibrated.summary
 
     @property
     def state_dependent(self) -> bool:
-        """Whether some coefficients follow last period's state. `frozen` fixes them."""
+        """Whether some coefficients depend on last period's state. `frozen` fixes them."""
         return self._calibrated.state_dependent
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names of the variables, including the exogenous processes."""
         return tuple(self._system.variables)
 
     @property
     def shocks(self) -> tuple[str, ...]:
+        """The names of the innovations, such as ``"eps_i"``."""
         return tuple(self._system.innovations)
 
     @property
     def headline(self) -> tuple[str, ...]:
+        """The variables that printed tables and plots show by default: all, if none were chosen."""
         return self._calibrated.shown()
 
     @property
     def parameters(self) -> pd.Series:
-        """Every parameter's value: those that are set, then those that are derived."""
+        """The value of every parameter: first those that are set, then those that are derived."""
         return pd.Series(self._calibrated.parameters, name="value", dtype=float)
 
     @property
     def observed(self) -> tuple[str, ...]:
-        """The variables that are matched to data unless others are named."""
+        """The variables that `estimate` and `Solution.filter` match to data by default."""
         return self._calibrated.estimation.observed_in(self._system)
 
     @property
     def priors(self) -> Mapping[str, Prior]:
-        """The priors that `estimate` uses unless it is given others."""
+        """The priors that `estimate` uses by default, by the name of the parameter."""
         return MappingProxyType(self._calibrated.estimation.priors_in(self._system))
 
     @property
     def blocks(self) -> Mapping[str, Block]:
-        """By name, with the model's parameter values in them."""
+        """The blocks by name, each with the model's parameter values."""
         return self._taken_out({block.name: block for block in self._calibrated.declarations})
 
     @property
     def quantities(self) -> Mapping[str, str]:
-        """Each quantity that the model has, as an expression in the model's own deviations."""
+        """The model's quantities, each as an expression in the deviations of its variables.
+
+        A quantity is an economic meaning, such as ``"policy_rate"``, that has the same name and
+        unit in every model.
+        """
         return MappingProxyType({q: to_text(v) for q, v in spellings(self._system).items()})
 
     @property
     def roles(self) -> Mapping[str, tuple[str, ...]]:
-        """The blocks that play each role."""
+        """For each role, such as ``"policy"``, the names of the blocks that play it."""
         roles = roles_of(self._system.sources)
         roles |= {role: (role,) for role in implied_roles(self._calibrated)}
         return MappingProxyType(dict(sorted(roles.items())))
 
     def role(self, role: str) -> Block:
-        """The block that plays `role`, or the group of those that do."""
+        """Return the block that plays `role`. Several blocks are returned as one group."""
         blocks = with_role_carved(self._calibrated, role).declarations
         if not (playing := players(blocks, role)):
             raise no_role(role, blocks)
         return self._taken_out({role: together_as_one(list(playing.values()), role)})[role]
 
     def block(self, name: str) -> Block:
-        """One block, also a part of a group: ``"sector.pricing"``."""
+        """Return the block called `name`. A part of a group is named like ``"sector.pricing"``."""
         return self._taken_out({name: find_block(self._calibrated.declarations, name)[1]})[name]
 
     def block_graph(self) -> nx.DiGraph:
-        """An edge leads from each block to those that read it, and has the `variables` read."""
+        """Return the directed graph of the blocks.
+
+        An edge leads from a block to each block that reads its variables. The edge's attribute
+        `variables` lists them.
+        """
         return networks.block_graph(self._system)
 
     def variable_graph(self) -> nx.DiGraph:
-        """An edge leads from each variable to those whose equations read it.
+        """Return the directed graph of the variables.
 
-        Each node has its `block`, the `equation` matched to it, and its simultaneous `group`.
-        A group reads only groups with lower numbers.
+        An edge leads from a variable to each variable whose equation reads it. A node has the
+        attributes `block`, `equation` (the one that determines it) and `group` (the number of its
+        set of simultaneous equations). A group reads only groups with lower numbers.
         """
         return networks.variable_graph(self._system)
 
     def partition(self, *, states: Iterable[str] | None = None) -> matrices.Partition:
-        """Uhlig's x, y and z, and the two kinds of equation. `states` asks for another x."""
+        """Classify the variables and equations for Uhlig's method of undetermined coefficients.
+
+        Parameters
+        ----------
+        states
+            The endogenous variables to treat as the states x. They must include every endogenous
+            variable that appears with a lag. By default they are chosen automatically.
+
+        Returns
+        -------
+        Partition
+            The names in x, y and z, and those of the deterministic and expectational equations.
+        """
         asked = None if states is None else as_names(states, "states")
         return matrices.partition(self._system.layout, self._matrix, asked)
 
     def matrices(self, *, states: Iterable[str] | None = None) -> dict[str, pd.DataFrame]:
-        """Uhlig's A, B, C, D, F, G, H, J, K, L, M and N, by letter."""
+        """Return the coefficients of the linearised model in Uhlig's form.
+
+            0 = A x + B x(-1) + C y + D z
+            0 = E[F x(+1) + G x + H x(-1) + J y(+1) + K y + L z(+1) + M z]
+            z(+1) = N z + innovations
+
+        Parameters
+        ----------
+        states
+            The variables to treat as x, as in `partition`.
+
+        Returns
+        -------
+        dict
+            A labelled table for each letter. Each row is an equation's left side minus its right
+            side, and the variables are deviations from the steady state.
+        """
         return matrices.system_matrices(
             self._system.layout, self._matrix, self.partition(states=states)
         )
 
     def first_order_form(self) -> FirstOrderForm:
-        """``gamma_1 @ E x(+1) = gamma_0 @ x + gamma_eps @ eps(+1)``, at the steady state."""
+        """Return the linearised model as a system of first-order difference equations.
+
+        The system is ``gamma_1 @ E x(+1) = gamma_0 @ x + gamma_eps @ eps(+1)``, where x is in
+        deviations from the steady state.
+        """
         return first_order_form(self._system, self._matrix)
 
     # What it gives
 
     def steady_state(self) -> pd.Series:
-        """The level of each variable. In a model in deviations, they are zero."""
+        """Return the level of each variable in the deterministic steady state.
+
+        A variable in logs has its level here, not its log. In a model that is written in
+        deviations, the values are zero.
+        """
         self._calibrated.require_steady_state()
         return pd.Series(self._calibrated.steady_state, name="steady_state")
 
     def by_quantity(self, paths: pd.DataFrame) -> pd.DataFrame:
-        """A table of the model's variables as one of its quantities, in fractions for one period.
+        """Convert paths of the model's variables into paths of its quantities.
 
-        A quantity that needs another period, or a column that `paths` lack, is left out.
+        Parameters
+        ----------
+        paths
+            Deviations from the steady state, such as the result of `Solution.irf`.
+
+        Returns
+        -------
+        DataFrame
+            A column for each quantity, as a fraction per period: 0.01 is 1%, and rates are not
+            annualised. A quantity is left out if it needs a lead, a lag or a missing column.
         """
         if not isinstance(paths, pd.DataFrame):
             raise ModelError("that is not a table of paths.", hint="give what `irf` returns.")
@@ -216,10 +279,26 @@ class Model:
     def solve(
         self, *, order: int = 1, states: Iterable[str] | None = None
     ) -> Solution | PrunedSolution:
-        """The unique stable solution, or a `ModelError` that says why there is none.
+        """Find the unique stable solution, by perturbation around the steady state.
 
-        `order` is 1, 2 or 3. At first order, `states` asks for P, Q, R and S in another partition;
-        it changes no response.
+        Parameters
+        ----------
+        order
+            The order of the approximation: 1, 2 or 3.
+        states
+            At first order, the variables to treat as x in the matrices P, Q, R and S, as in
+            `partition`. The choice changes no response.
+
+        Returns
+        -------
+        Solution or PrunedSolution
+            A `Solution` at first order, and a `PrunedSolution` at second or third order.
+
+        Raises
+        ------
+        ModelError
+            If there is no steady state, or the Blanchard-Kahn conditions fail. The message names
+            the cause.
         """
         partition = None if states is None else self.partition(states=states)
         if (order := whole_number(order, "order", most=3)) > 1:
@@ -236,19 +315,25 @@ class Model:
         initial: Mapping[str, float] | Model | None = None,
         permanent: Mapping[str, float] | None = None,
     ) -> pd.DataFrame:
-        """The levels on the nonlinear path, if the whole future is learnt in period 0.
-
-        After `periods`, the variables are at the new steady state.
+        """Solve the nonlinear model when agents learn the whole future in period 0.
 
         Parameters
         ----------
+        periods
+            The length of the path. After it, the variables are at the final steady state.
         shocks
-            The values of each innovation from period 0 on.
+            For each innovation, its values from period 0 on, in its own units.
         initial
-            The levels of variables before period 0, or a model in whose steady state they were.
-            By default it is this model's.
+            The levels of variables before period 0, or a model whose steady state gives them. By
+            default they are at this model's steady state.
         permanent
-            The new values of parameters, and what is added to innovations in every period.
+            Permanent changes from period 0: the new value of a parameter, or the amount that is
+            added to an innovation in every period.
+
+        Returns
+        -------
+        DataFrame
+            A row for each period and a column for each variable, in levels.
         """
         from ..analyse.foresight import perfect_foresight
 
@@ -277,11 +362,26 @@ class Model:
         search: bool | None = None,
         progress: bool = True,
     ) -> Estimate:
-        """The posterior mode of the parameters that have `priors`, by default the model's.
+        """Estimate parameters at the posterior mode, or by maximum likelihood.
 
-        Names without priors ask for maximum likelihood. The data and their options are as in
-        `Solution.filter`. With ``search=False`` the starting values are taken as the mode. That
-        is the default if a Dynare file has ``mode_compute=0``, and nothing else is given here.
+        The data and sample options are those of `Solution.filter`.
+
+        Parameters
+        ----------
+        priors
+            A `Prior` for each parameter to estimate. A list of names asks for maximum likelihood.
+            By default the model's own `priors` are used.
+        search
+            If False, the starting values are taken as the mode. This is the default only if the
+            model's Dynare file has ``mode_compute=0`` and no data, priors or options are given.
+        progress
+            Whether to show the progress of a long search.
+
+        Returns
+        -------
+        Estimate
+            The mode, its standard errors and the estimated model. `Estimate.sample` draws from the
+            posterior.
         """
         from .estimation import estimate_on
 
@@ -293,27 +393,37 @@ class Model:
     # Other models
 
     def with_parameters(self, /, **values: Value) -> Model:
-        """Set parameters. Derived ones follow."""
+        """Return the model with other parameter values: ``with_parameters(kappa=0)``.
+
+        Each of the `values` is a number, or the text of an expression in other parameters. Derived
+        parameters are computed again.
+        """
         changed = with_parameters(self._calibrated, values)
         if self._system.parameters.feeds:
             warn_of_stale_values(self._calibrated, values)
         return model_of(changed)
 
     def swap(self, name: str, block: Block) -> Model:
-        """Put `block` in the place of the block `name`, or of those that play the role `name`.
+        """Return the model with one block replaced by another.
 
-        It takes the old block's name, and is fitted to the model by its quantities. A parameter
-        that it leaves at its default keeps the model's value. A class with no tags, or of the old
-        block's own kind, is adapted as the old one was, if it fits only so.
+        Parameters
+        ----------
+        name
+            The name of the block to replace, or a role, to replace all blocks that play it.
+        block
+            The new block. It takes the old block's name, and is connected to the model by its
+            quantities. A parameter that it leaves at its default keeps the model's value. A block
+            that names no quantities, or is of the old block's class, is renamed and adapted as the
+            old one was, if it would not fit otherwise.
         """
         return self.change(swap={name: block})
 
     def add(self, *blocks: Block) -> Model:
-        """The model with these blocks too."""
+        """Return the model with `blocks` added."""
         return self.change(add=_spread(blocks))
 
     def remove(self, *names: str) -> Model:
-        """The model without the blocks of these names."""
+        """Return the model without the blocks that have these `names`."""
         return self.change(remove=_spread(names))
 
     def change(
@@ -324,7 +434,21 @@ class Model:
         remove: Iterable[str] = (),
         rename: Mapping[str, str] | None = None,
     ) -> Model:
-        """Swap, add, remove and then rename blocks. Only the end result must be a whole model."""
+        """Return the model after several changes, which are made in the order listed here.
+
+        Only the final result must be a complete model.
+
+        Parameters
+        ----------
+        swap
+            New blocks, by the name or role of the blocks that they replace.
+        add
+            The blocks to add.
+        remove
+            The names of the blocks to remove.
+        rename
+            New names of blocks, by their old names.
+        """
         swaps = {name: declaration_of(new) for name, new in as_mapping(swap, "swap").items()}
         changed = swapping.change_blocks(
             self._calibrated,
@@ -335,10 +459,18 @@ class Model:
         return model_of(changed)
 
     def carve(self, name: str, *, tags: Iterable[str] = (), variables: Iterable[str] = ()) -> Model:
-        """The same model with some of its equations in a new block, which swaps like any other.
+        """Return the same model with some equations moved into a new block, which can be swapped.
 
-        Choose them by `tags` (labels, or a .mod file's tags), by the `variables` that they
-        determine, or by both. Parameters and innovations that only they use go with them.
+        Parameters and innovations that only these equations use move with them.
+
+        Parameters
+        ----------
+        name
+            The name of the new block.
+        tags
+            Move the equations with these labels, or with these tags in a .mod file.
+        variables
+            Move the equations that determine these variables.
         """
         from ..edit.carving import carve, chosen_equations
 
@@ -347,38 +479,45 @@ class Model:
         return model_of(carve(self._calibrated, check_block_name(name), *chosen))
 
     def rename(self, /, **names: str) -> Model:
-        """Rename variables, innovations, parameters and blocks throughout. No number changes.
+        """Return the model with variables, innovations, parameters or blocks renamed.
 
-        Where a block has the name of a variable, this renames the variable, and `change` the block.
+        Write the `names` as ``old="new"``. No number changes. If a block and a variable share a
+        name, the variable is renamed; `change` renames the block.
         """
         return model_of(swapping.rename(self._calibrated, names))
 
     def named(self, name: str, summary: str | None = None) -> Model:
-        """The same model under another name, and with another summary if one is given."""
+        """Return the same model with another `name`, and with another `summary` if one is given."""
         summary = self.summary if summary is None else summary
         return model_of(evolve(self._calibrated, name=name, summary=summary))
 
     def frozen(self) -> Model:
-        """The model with state-dependent coefficients fixed at their steady-state values."""
+        """Return the model with state-dependent coefficients fixed at their steady-state values."""
         return model_of(evolve(self._calibrated, is_frozen=True))
 
     def with_targets(self, /, **targets: str) -> Model:
-        """Calibrate parameters to steady-state targets: ``with_targets(chi="l = 1/3")``.
+        """Return the model with parameters calibrated to steady-state targets.
 
-        The targets stay met when other parameters or blocks change.
+        Each of the `targets` names a parameter, and gives the equation that it must satisfy in the
+        steady state: ``with_targets(chi="l = 1/3")``. The targets are still met after other
+        parameters or blocks change.
         """
         return self._with_blocks(settings.with_targets(self._calibrated.declarations, targets))
 
     def with_quantities(self, /, **quantities: Value | None) -> Model:
-        """Say which quantities the model's names are: ``policy_rate="r/400"``.
+        """Return the model with its names marked as economic quantities, so that library blocks fit.
 
-        Each value gives the quantity as a fraction for one period. None takes such a word back.
+        Each of the `quantities` is an expression that gives the quantity as a fraction per period:
+        ``with_quantities(policy_rate="r/400")``. None removes an earlier statement.
         """
         values = {q: None if v is None else as_expression(v) for q, v in quantities.items()}
         return self._with_blocks(settings.with_stated(self._calibrated, values))
 
     def with_correlation(self, first: str, second: str, correlation: Value) -> Model:
-        """Correlate two innovations. The value is a parameter: `corr_a_b` for `eps_a`, `eps_b`."""
+        """Return the model with a `correlation` between the innovations `first` and `second`.
+
+        The correlation becomes a parameter: that of `eps_a` and `eps_b` is called `corr_a_b`.
+        """
         return self._with_blocks(
             settings.with_correlation(self._calibrated.declarations, first, second, correlation)
         )
@@ -389,13 +528,24 @@ class Model:
         observed: Iterable[str] | None = None,
         priors: Mapping[str, Prior] | Iterable[str] | None = None,
     ) -> Model:
-        """Replace `observed`, `priors` or both. They follow the model through later changes."""
+        """Return the model with other defaults for estimation, which later changes keep.
+
+        Parameters
+        ----------
+        observed
+            The variables to match to data.
+        priors
+            The priors, as in `estimate`.
+        """
         estimation = self._calibrated.estimation.replaced(self._system, observed, priors)
         changed = evolve(self._calibrated, estimation=estimation)
         return model_of(with_covariances_held(changed, dict(estimation.priors)))
 
     def without_closed_forms(self) -> Model:
-        """The model with its steady state left to the search, where its equations are in levels."""
+        """Return the model without its closed-form steady state, which is then found numerically.
+
+        Blocks that are written in deviations are not affected.
+        """
         return self._with_blocks(map(edits.without_closed_forms, self._calibrated.declarations))
 
     # Showing it
@@ -407,7 +557,23 @@ class Model:
         variables: Iterable[str] | None = None,
         title: str = "",
     ) -> Figure:
-        """A grid of paths with the variables' meanings and units. Several are overlaid."""
+        """Plot paths in a grid, with a panel for each variable.
+
+        Parameters
+        ----------
+        paths
+            A table such as the result of `Solution.irf`, or several tables by label, which are
+            drawn together. A variable whose unit is ``%`` or ``pp`` is shown times 100.
+        variables
+            The variables or quantities to show. By default they are the `headline` variables.
+        title
+            The title of the figure.
+
+        Returns
+        -------
+        Figure
+            A matplotlib figure. No window is opened.
+        """
         from ..present.plots.paths import plot_paths
 
         names = None if variables is None else as_names(variables, "variables")
@@ -420,7 +586,10 @@ class Model:
         )
 
     def to_text(self, paths: pd.DataFrame, *, variables: Iterable[str] | None = None) -> str:
-        """Paths as the command line prints them: in display units, with a key to the variables."""
+        """Return paths as the table that the command line prints, with a key to the variables.
+
+        The arguments are those of `Model.plot`, and so are the units; `paths` is a single table.
+        """
         from ..present.text.tables import path_table
         from ..present.units import numeric_tables
 
@@ -433,13 +602,13 @@ class Model:
         )
 
     def draw(self) -> Figure:
-        """The graph of blocks."""
+        """Return a matplotlib figure of the graph of blocks."""
         from ..present.plots.graph import draw_blocks
 
         return draw_blocks(self.block_graph(), self.name)
 
     def diff(self, other: Model) -> Difference:
-        """The blocks, equations and parameters that change from this model to `other`."""
+        """Return the blocks, equations and parameters that change from this model to `other`."""
         from .difference import Difference
 
         return Difference(
@@ -454,19 +623,34 @@ class Model:
         variables: Iterable[str] | None = None,
         periods: int = 20,
     ) -> None:
-        """Write one self-contained HTML page, with the responses of `variables` to `shocks`."""
+        """Write a report on the model and its impulse responses, as one self-contained HTML page.
+
+        Parameters
+        ----------
+        path
+            The file to write.
+        shocks
+            The innovations whose responses are plotted. By default, as many as fit are plotted.
+        variables
+            The variables to plot. By default they are the `headline` variables.
+        periods
+            The length of the responses.
+        """
         from ..present.reports.models import report_model
 
         report_model(self._calibrated, path, shocks, variables, periods)
 
     def write_mod(self, path: FilePath) -> None:
-        """Write a .mod file that Dynare runs. State-dependent coefficients are written frozen."""
+        """Write the model to the file `path`, as a .mod file that Dynare runs.
+
+        State-dependent coefficients are written at their steady-state values.
+        """
         from ..dynare.writing import write_mod
 
         write_mod(self._calibrated, path)
 
     def to_latex(self) -> str:
-        """The equations by block, to put in a document that uses amsmath."""
+        """Return the equations, block by block, as LaTeX for a document that loads amsmath."""
         from ..present.math.latex import model_latex
 
         return model_latex(self.name, self.summary, self._system.blocks, self._system.providers)
@@ -545,18 +729,25 @@ def read_mod(
     parameters: Mapping[str, Value] | None = None,
     defines: Mapping[str, object] | None = None,
 ) -> Model:
-    """The model of a Dynare file, as it stands at the file's first computing command.
+    """Read the model of a Dynare file, as it stands at the file's first computing command.
 
-    It has two blocks, ``equations`` and ``calibration``; `Model.carve` makes more. What is ignored
-    is listed in one `ModelWarning`, and what cannot be read is refused with its file and line.
+    One `ModelWarning` lists what is ignored. What cannot be read raises a `ModelError` that gives
+    the file and the line.
 
     Parameters
     ----------
+    path
+        The .mod file.
     parameters
-        Numbers in place of those that the file assigns, as if written there: later assignments
-        follow them. They also stand in for what only MATLAB could compute.
+        Values that replace those that the file assigns, as if they were written there: later
+        assignments use them. They also supply values that only MATLAB could compute.
     defines
-        Macro variables, as Dynare's ``-D`` sets them.
+        The values of macro variables, as Dynare's ``-D`` sets them.
+
+    Returns
+    -------
+    Model
+        A model with two blocks, ``equations`` and ``calibration``. `Model.carve` makes more.
     """
     from ..dynare.importing import import_model
 

@@ -20,16 +20,17 @@ if TYPE_CHECKING:
 
 @frozen(eq=False, slots=False, repr=False)
 class Moments(MomentTables):
-    """Exact population moments, each worked out when first read. `Solution.moments` makes them.
+    """The exact theoretical moments of a first-order solution, from `Solution.moments`.
 
-    A variable without moments has NaN throughout, and one that nothing moves has NaN correlations.
+    They are in the model's own units, and those of the log deviation for a variable in logs. A
+    variable with a unit root has NaN throughout. A constant one has NaN correlations.
 
     Attributes
     ----------
     smoothing
-        That of the Hodrick-Prescott filter, if the moments are those of its cycle.
+        The smoothing parameter of the Hodrick-Prescott filter, or None without that filter.
     shocks
-        The innovations at work, if not all are.
+        The active innovations, or None if all are active.
     """
 
     _solution: Solution
@@ -37,7 +38,17 @@ class Moments(MomentTables):
     def plot(
         self, *, variables: Iterable[str] | None = None, against: str | None = None, lags: int = 8
     ) -> Figure:
-        """Each variable's autocorrelations, or its cross-correlations `against` one variable."""
+        """Return a figure of the autocorrelations or cross-correlations.
+
+        Parameters
+        ----------
+        variables
+            The variables to show. By default they are the model's headline variables.
+        against
+            If given, show the cross-correlations with this variable.
+        lags
+            The longest lag, in periods.
+        """
         from ..present.plots.moments import plot_correlations
 
         model = calibrated_of(self._solution.model)
@@ -51,7 +62,10 @@ class Moments(MomentTables):
     def to_text(
         self, *, variables: Iterable[str] | None = None, lags: int = 1, against: str | None = None
     ) -> str:
-        """The `summary` of the headline variables or of `variables`, in display units."""
+        """Return the `summary` as text, with ``%`` and ``pp`` variables multiplied by 100.
+
+        The arguments are those of `Moments.plot`.
+        """
         model, table = calibrated_of(self._solution.model), self.summary(lags=lags, against=against)
         text = moments_text(table, model.system.variables, model.shown(variables))
         return "\n\n".join(filter(None, [self._title, text, self._note]))

@@ -18,19 +18,19 @@ if TYPE_CHECKING:
 
 @frozen(eq=False, repr=False)
 class Posterior(DrawTables):
-    """Draws from a posterior. `Estimate.sample` and `read_posterior` make one.
+    """Draws from a posterior distribution, from `Estimate.sample` or `read_posterior`.
 
-    Everything leaves the burn-in out.
+    All tables, statistics and plots leave out the burn-in.
     """
 
     def plot(self) -> Figure:
-        """Each prior beside a histogram of the draws."""
+        """Return a figure of each parameter's prior density and a histogram of its draws."""
         from ..present.plots.posterior import plot_draws
 
         return plot_draws(self._run)
 
     def plot_chains(self) -> Figure:
-        """Each parameter's draws in their order, with a line for each chain."""
+        """Return a figure of trace plots: each parameter's draws, with a line for each chain."""
         from ..present.plots.posterior import plot_chains
 
         return plot_chains(self._run)
@@ -46,7 +46,10 @@ class Posterior(DrawTables):
 
 
 def read_posterior(path: FilePath) -> Posterior:
-    """Open a run that `Estimate.sample` saved, finished or not. It needs no model and no data."""
+    """Return the `Posterior` that `Estimate.sample` saved in the file `path`.
+
+    The run may be unfinished. Neither the model nor the data are needed.
+    """
     run = read_run(as_path(path, "run.npz"))
     if run.length <= run.sampler.burn_in:
         raise ModelError(

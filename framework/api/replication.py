@@ -16,9 +16,18 @@ if TYPE_CHECKING:
 
 @frozen(eq=False)
 class Replication(ReplicatedPaper):
-    """A paper's `Table`, `Claims` and `Illustration` parts, in the order of showing.
+    """A paper's published results beside those that a model computes.
 
-    `notes` come before them. Printing it gives the tables and claims with their verdicts.
+    Printing it shows the tables and claims with their verdicts. ``replication[name]`` is one part.
+
+    Attributes
+    ----------
+    title
+        The title, such as the paper's citation.
+    parts
+        The `Table`, `Claims` and `Illustration` parts, in the order in which they are shown.
+    notes
+        Paragraphs that are shown before the parts.
     """
 
     def report(self, folder: FilePath) -> None:
@@ -31,7 +40,10 @@ class Replication(ReplicatedPaper):
 
 
 def new_figure(width: float, height: float) -> Figure:
-    """An empty figure, sized in inches. It opens no window, and a notebook shows it."""
+    """Return an empty matplotlib figure of `width` by `height` inches.
+
+    It opens no window, and a notebook displays it.
+    """
     from ..present.plots.figures import Picture
 
     return Picture(figsize=(width, height))

@@ -24,7 +24,19 @@ def _events(events: Iterable[Event] | Event) -> tuple[Event, ...]:
 
 @frozen(init=False)
 class Scenario:
-    """`events`, played out in a model after the given blocks are swapped and parameters set."""
+    """A named experiment, which can be run in any model that has its variables and shocks.
+
+    Parameters
+    ----------
+    summary
+        A short description, for titles.
+    events
+        The `Shock`, `Hold`, `LowerBound` and `UpperBound` events.
+    swap
+        Blocks to swap into the model first, by the name or role of those that they replace.
+    parameters
+        Parameter values to set after the swaps.
+    """
 
     summary: str
     events: tuple[Event, ...]
@@ -47,12 +59,16 @@ class Scenario:
         )
 
     def applied_to(self, model: Model) -> Model:
-        """The model with the scenario's swaps and parameters."""
+        """Return `model` with the scenario's swaps and parameter values."""
         calibrated_of(model)
         swapped = model.change(swap=dict(self._swap)) if self._swap else model
         return swapped.with_parameters(**dict(self._parameters))
 
     def run(self, model: Model, *, periods: int = 20) -> Outcome:
+        """Return the `Outcome` of the scenario in `model`, over `periods` periods.
+
+        The swaps and parameter values apply to both the path and its baseline.
+        """
         return self.applied_to(model).solve().run(*self.events, periods=periods)
 
 

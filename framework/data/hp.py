@@ -15,18 +15,25 @@ _LONGEST_CALENDAR = 10_000_000
 
 
 def hp_filter(data: Labelled, *, smoothing: float = 1600) -> Labelled:
-    """The cycle of each series, labelled like `data`. The trend is ``data - cycle``.
+    """Compute the cyclical component of each series by the Hodrick-Prescott filter.
 
     The trend minimises ``sum((data - trend)**2) + smoothing * sum(diff(trend, 2)**2)``. The first
-    sum runs over the values that exist, so nothing is interpolated, and what is missing stays so.
+    sum runs over the values that exist, so nothing is interpolated, and missing values stay
+    missing.
 
     Parameters
     ----------
     data
-        A Series or DataFrame. Periods that a `PeriodIndex` skips count as missing. Under any
-        other index the rows are taken as evenly spaced.
+        A Series or a DataFrame. Periods that a `PeriodIndex` skips count as missing. With any other
+        index, the rows are taken to be evenly spaced.
     smoothing
-        1600 is usual for quarters, 129600 for months and 6.25 for years.
+        The smoothing parameter, lambda. It is usually 1600 for quarterly data, 129600 for monthly
+        data and 6.25 for annual data.
+
+    Returns
+    -------
+    Series or DataFrame
+        The cycle, with the labels and units of `data`. The trend is ``data - cycle``.
     """
     if not isinstance(data, pd.Series | pd.DataFrame):
         raise ModelError(

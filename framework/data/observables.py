@@ -39,28 +39,29 @@ _TEXT_FORM = "write VARIABLE=COLUMN:STEP,STEP, such as pi=cpi:log,diff,demean,er
 
 @frozen(init=False, repr=False)
 class Observable:
-    """The way from a column of data to a model variable.
+    """The transformation from a column of data to a variable of the model.
 
-    ``Observable("hicp", "log", "yoy", "demean")`` is inflation over a year, less its mean.
+    ``Observable("hicp", "log", "yoy", "demean")`` is year-on-year inflation minus its mean.
 
     Parameters
     ----------
     column
         The name of the series in the data.
     *steps
-        Applied in order: ``log``; ``diff`` and ``yoy``, the change over a period and over a year;
-        ``growth`` and ``yoy_growth``, the same as a fraction of the earlier value; arithmetic such
-        as ``*100``, ``/400`` or ``-100``; ``quarterly_mean``, ``quarterly_sum`` and
-        ``quarterly_last``; ``hp_cycle`` or ``hp_cycle(1600)``; ``demean``. The last two see only
-        the sample, and come last, apart from arithmetic.
+        The transformations, which are applied in order: ``log``; ``diff`` and ``yoy``, the change
+        over a period and over a year; ``growth`` and ``yoy_growth``, the same as a fraction of the
+        earlier value; arithmetic such as ``*100``, ``/400`` or ``-100``; ``quarterly_mean``,
+        ``quarterly_sum`` and ``quarterly_last``; ``hp_cycle`` or ``hp_cycle(1600)``; ``demean``.
+        The last two use only the sample, and only arithmetic may follow them.
     error
-        The standard deviation of measurement error, in the model variable's unit.
+        The standard deviation of the measurement error, in the units of the model's variable.
     equals
-        For a series that is no variable of the model: a weighted sum of variables and their lags,
-        such as ``"pi + pi(-1) + pi(-2) + pi(-3)"``.
+        The measurement equation of a series that is not a variable of the model. It is a weighted
+        sum of variables and their lags, such as ``"pi + pi(-1) + pi(-2) + pi(-3)"``.
     meaning, unit
-        Of the column, for reports: ``"policy rate"`` and ``"% a year"``. A column that enters in
-        logs and has no unit, such as a price index, is reported by its growth rate.
+        The description and the unit of the column in reports, such as ``"policy rate"`` and
+        ``"% a year"``. A column that enters in logs and has no unit, such as a price index, is
+        reported as its growth rate.
     """
 
     column: str

@@ -48,14 +48,22 @@ def _snake_case(kind: type) -> str:
 
 @attrs.frozen
 class Block:
-    """A piece of a model: parameters, variables, innovations, equations and invariants.
+    """A part of a model: parameters, variables, innovations, equations and invariants.
 
-    Subclass it under ``@attrs.frozen``, or use `from_text`. A class attribute that is itself a
-    block is a part of this one. Set ``linear = True`` in a class whose equations are in
-    deviations from the steady state; otherwise they are in levels. `role` names the part of the
-    economy that it plays, such as ``"policy"``.
+    To make one, subclass it under ``@attrs.frozen``, or use `from_text`. A class attribute that is
+    itself a block becomes a part of this one. A block never changes: a method that adapts it
+    returns a new one.
 
-    No method changes a block: each returns a new one.
+    Attributes
+    ----------
+    name
+        The block's name in a model. By default it is the name of the class, in snake case.
+    linear
+        Set this class attribute to True if the equations are in deviations from the steady state.
+        Otherwise they are in levels.
+    role
+        This class attribute names the part of the economy that the block describes, such as
+        ``"policy"``.
     """
 
     linear: ClassVar[bool] = False
@@ -90,14 +98,31 @@ class Block:
         spare: str | Iterable[str] = (),
         correlations: Mapping[tuple[str, str], Value] | None = None,
     ) -> Block:
-        """A block from equations separated by ``;`` or line ends.
+        """Return a block made from equations that are written as text.
 
         A name that the block does not declare is read from the other blocks of the model.
-        A parameter whose value is text, such as ``"(1 - theta)/theta"``, follows its sources.
-        `shocks` gives each innovation's standard deviation. With ``linear=True`` the variables
-        are deviations from the steady state; otherwise they are levels. `spare` equations
-        determine nothing: every solution is checked against them. `correlations` are between
-        pairs of `shocks`.
+
+        Parameters
+        ----------
+        name
+            The name of the block.
+        equations
+            The equations, separated by ``;`` or line ends. ``x(-1)`` is a lag, and ``x(+1)`` is the
+            expectation of next period's value.
+        provides
+            The variables that the equations determine.
+        parameters
+            The value of each parameter. A value that is text, such as ``"(1 - theta)/theta"``,
+            makes a derived parameter. None leaves the value to the user or to another block.
+        shocks
+            The standard deviation of each innovation.
+        linear
+            If True, the variables are deviations from the steady state. Otherwise they are levels.
+        spare
+            Redundant equations, such as the one that Walras's law implies. They determine nothing,
+            but every solution is checked against them.
+        correlations
+            The correlation of each pair of `shocks` that is correlated.
         """
         name = check_block_name(name)
         return block_of(
@@ -115,21 +140,27 @@ class Block:
 
     @staticmethod
     def group(name: str, blocks: Iterable[Block]) -> Block:
-        """Several blocks as one. A model can still swap a part, by the path ``group.part``."""
+        """Return one block called `name` that consists of `blocks`.
+
+        A model can still swap one of them, by the name ``"group.part"``.
+        """
         parts = tuple(sorted(declarations_of(blocks), key=lambda part: part.name))
         edits.check_part_names(parts, f"the group `{name}`")
         return block_of(Declaration(check_block_name(name), parts=parts))
 
     def declare(self) -> Mapping[str, Item | Block]:
-        """Override this to add declarations that depend on the block's other fields."""
+        """Return further declarations by name. Override it if they depend on the block's fields."""
         return {}
 
     def named(self, name: str) -> Block:
-        """The same block under another name."""
+        """Return the same block under another `name`."""
         return block_of(attrs.evolve(self._declaration(), name=check_block_name(name)))
 
     def rename(self, /, **names: str) -> Block:
-        """Rename variables, innovations and parameters. `sigma_x` follows `eps_x`."""
+        """Return the block with variables, innovations or parameters renamed.
+
+        Write the `names` as ``old="new"``. Renaming `eps_x` renames `sigma_x` too.
+        """
         declaration = self._declaration()
         edit = renaming(names, declaration.names, f"block `{self.name}`")
         return block_of(edit.apply(declaration))
@@ -137,21 +168,31 @@ class Block:
     def suffixed(
         self, suffix: str, *, own: Iterable[str] = (), shared: Iterable[str] = ()
     ) -> Block:
-        """One of several copies: its name and its own names end in ``_suffix``.
+        """Return a copy of the block whose name and own names end in ``_suffix``.
 
-        Its own are the variables that it provides, its innovations, whatever it declares with
-        ``own=True``, and what is derived from these. `own` and `shared` add and remove names.
+        Use it to put a block into a model several times. The block's own names are the variables
+        that it provides, its innovations, whatever it declares with ``own=True``, and the
+        parameters derived from these.
+
+        Parameters
+        ----------
+        suffix
+            The ending, without the underscore.
+        own
+            Further names that get the suffix.
+        shared
+            Names that do not get the suffix, so that all copies share them.
         """
         declaration = self._declaration()
         edit = suffixing(declaration, str(suffix), as_names(own, "own"), as_names(shared, "shared"))
         return block_of(edit.apply(declaration)).named(f"{self.name}_{suffix}")
 
     def substitute(self, /, **expressions: Value) -> Block:
-        """Put a number or an expression wherever a name stands: ``gap="y - g"``, ``eps_p=0``.
+        """Return the block with names replaced by numbers or `expressions`: ``gap="y - g"``.
 
-        For a provided variable, an expression in one other variable changes its units:
+        Replacing a provided variable by an expression in one other variable changes its units:
         after ``i="rate/400"`` the block provides `rate`. A parameter or innovation that is
-        replaced is no longer the block's, nor are the parameters that only it needed.
+        replaced, as in ``eps_p=0``, is removed, and so are the parameters that only it needed.
         """
         declaration = self._declaration()
         edits.check_known("name", expressions, declaration.names, self.name)
@@ -159,17 +200,25 @@ class Block:
         return block_of(Substitution(replacements).apply(declaration))
 
     def providing(self, variable: str, *, instead_of: str) -> Block:
-        """The same equations, counted as determining `variable`, which the block read."""
+        """Return the same equations, counted as determining another variable.
+
+        Parameters
+        ----------
+        variable
+            A variable that the block reads now, and is to provide.
+        instead_of
+            A variable that the block provides now, and is to read.
+        """
         declaration = self._declaration()
         edits.check_known("provided variable", [instead_of], declaration.provides, self.name)
         edits.check_known("input", [variable], declaration.reads, self.name)
         return block_of(edits.Provision(variable, instead_of).apply(declaration))
 
     def with_parameters(self, /, **values: Value) -> Block:
-        """Set parameters, to numbers or to expressions in other parameters.
+        """Return the block with other parameter `values`: numbers, or expressions in parameters.
 
-        A derived parameter that is set stops being derived, and its sources go if nothing else
-        uses them.
+        A derived parameter that is set is no longer derived. The parameters in its formula are
+        removed, unless something else uses them.
         """
         declaration = edits.Release(tuple(values)).apply(spelt_out(self._declaration(), values))
         known = [record.name for record in declaration.every(Parameter)]
@@ -177,28 +226,37 @@ class Block:
         return block_of(edits.set_parameters(declaration, values))
 
     def with_steady_state(self, /, **values: Value) -> Block:
-        """Give steady states in closed form. A model checks them when it uses them."""
+        """Return the block with steady states in closed form. A model checks them when it uses them.
+
+        Each of the `values` is the level of a variable, as a number or an expression.
+        """
         declaration = self._declaration()
         edits.check_known("variable", values, declaration.names, self.name)
         forms = {name: as_expression(value) for name, value in values.items()}
         return block_of(edits.set_closed_forms(declaration, forms))
 
     def with_guess(self, /, **values: Value) -> Block:
-        """Say where the search for the steady state of provided variables starts."""
+        """Return the block with starting `values`, in levels, for the steady-state search.
+
+        Only variables that the block provides can be given.
+        """
         return self._with_variables({v: {"guess": as_expression(x)} for v, x in values.items()})
 
     def with_meanings(self, /, **meanings: str | tuple[str, str]) -> Block:
-        """Say what variables, parameters or innovations are: a meaning, or ``(meaning, unit)``."""
+        """Return the block with descriptions of its variables, parameters or innovations.
+
+        Each of the `meanings` is a text, or a pair ``(meaning, unit)``.
+        """
         declaration = self._declaration()
         edits.check_known("name", meanings, declaration.names, self.name)
         return block_of(edits.set_meanings(declaration, meanings))
 
     def with_quantities(self, /, **quantities: Value | None) -> Block:
-        """Say which quantities the block's names are: ``policy_rate="rate/400"``.
+        """Return the block with its names marked as economic quantities: ``policy_rate="r/400"``.
 
-        Each value gives the quantity as a fraction for one period. In a block in levels, a bare
-        name is a positive level or a gross rate. Text that is linear and has no constant is taken
-        to be in deviations. None removes a tag.
+        Each of the `quantities` is an expression that gives the quantity as a fraction per period.
+        None removes a mark. In a block in levels, a bare name stands for a positive level or a
+        gross rate. A linear expression without a constant is taken to be in deviations.
         """
         declaration = self._declaration()
         values = {q: None if v is None else as_expression(v) for q, v in quantities.items()}
@@ -210,12 +268,12 @@ class Block:
         return block_of(with_tags(declaration, values))
 
     def with_role(self, role: str) -> Block:
-        """The block as the one that plays `role`, or no role if that is empty."""
+        """Return the block with another `role`, such as ``"policy"``, or with none if it is empty."""
         plain = edits.without(self._declaration(), Plays)
         return block_of(plain.with_records(Plays(check_name(role, "a role"))) if role else plain)
 
     def variables_of(self, quantity: str) -> tuple[str, ...]:
-        """The variables, provided or read, that the block says are `quantity`."""
+        """Return the names of the provided or read variables that are marked as `quantity`."""
         declaration = self._declaration()
         ports = (
             port_name(t)
@@ -225,7 +283,10 @@ class Block:
         return unique(name for name in ports if name and not is_open(name))
 
     def with_invariants(self, /, **invariants: Item) -> Block:
-        """Add or replace invariants, by name: ``sign=invariant("impact(y, r) < 0", "...")``."""
+        """Return the block with `invariants` added or replaced, by name.
+
+        For example: ``with_invariants(sign=invariant("impact(y, r) < 0", "demand falls"))``.
+        """
         records = [
             record
             for label, item in invariants.items()
@@ -239,12 +300,18 @@ class Block:
         return block_of(attrs.evolve(old, records=(*kept, *added)))
 
     def in_logs(self, *variables: str) -> Block:
-        """Measure provided variables, or all of them, in log deviations from the steady state."""
+        """Return the block with `variables` measured in log deviations from the steady state.
+
+        By default, this applies to all variables that the block provides.
+        """
         names = variables or self._declaration().provides
         return self._with_variables({name: {"log": True, "unit": "%"} for name in names})
 
     def linearised(self, /, **levels: Value) -> Block:
-        """The block in log deviations around the steady state `levels`, for a linear model."""
+        """Return the log-linearised block, for use in a linear model.
+
+        The `levels` are the steady-state values of its variables, as numbers or expressions.
+        """
         declaration = self._declaration()
         edits.check_known("variable", levels, declaration.names, self.name)
         point = {name: as_expression(level) for name, level in levels.items()}
@@ -279,7 +346,7 @@ class Block:
         return block_html(spelt_out(self._declaration()))
 
     def to_latex(self) -> str:
-        """The equations, to put in a document that uses amsmath."""
+        """Return the equations as LaTeX, for a document that loads amsmath."""
         from ..present.math.latex import block_latex
 
         return block_latex(spelt_out(self._declaration()))
@@ -328,20 +395,22 @@ def twin(
     at_once: Mapping[str, str] | None = None,
     without: Iterable[str] = (),
 ) -> Item:
-    """A copy of the rest of the model, which is made anew after every change to the model.
+    """Declare a copy of the rest of the model, such as its flexible-price version.
 
-    The copy shares the model's parameters and processes, and its variables end in ``_suffix``. The
-    block reads them as, for example, ``quantity="twin.output"``.
+    The copy is made again after every change to the model. It shares the model's parameters and
+    exogenous processes. The block reads its variables as, for example, ``quantity="twin.output"``.
 
     Parameters
     ----------
+    suffix
+        The names of the copy's variables end in ``_suffix``.
     swap
-        The blocks that the copy has in these roles. The model must have the first role.
+        The blocks that the copy has instead, by role. The model must have the first role.
     at_once
-        For a role, a quantity that adjusts at once: in that role's blocks, it and their own
-        variables lose their leads and lags.
+        For a role, a quantity that adjusts immediately in the copy. In that role's blocks, this
+        quantity and the blocks' own variables lose their leads and lags.
     without
-        Quantities that stay at zero.
+        The quantities that stay at zero in the copy.
     """
 
     def records(_: str) -> list[Twin]:

@@ -44,23 +44,29 @@ def _pair(value: Any) -> tuple[float, float] | None:
 
 @frozen(slots=False, repr=False)
 class Prior:
-    """A distribution, given by its mean and standard deviation: ``Prior("gamma", 2, 0.5)``.
+    """A prior distribution, given by its mean and standard deviation: ``Prior("gamma", 2, 0.5)``.
 
-    Parameters
+    Attributes
     ----------
     distribution
-        ``normal``, ``beta``, ``gamma``, ``inv_gamma``, ``inv_gamma2``, ``weibull``, ``uniform``
-        or ``flat``. ``inv_gamma2`` is the inverse gamma, and ``inv_gamma`` is for a standard
-        deviation whose square has that distribution. The `std` of both may be infinite.
-        ``uniform`` takes `lower` and `upper` in place of the moments. ``flat`` has none and adds
-        nothing to the likelihood.
-    lower, upper
-        The density is zero beyond them, and is not rescaled between them.
+        One of ``normal``, ``beta``, ``gamma``, ``inv_gamma``, ``inv_gamma2``, ``weibull``,
+        ``uniform`` and ``flat``. ``inv_gamma2`` is the inverse gamma, and ``inv_gamma`` is for a
+        standard deviation whose square has that distribution. ``uniform`` may be given `lower` and
+        `upper` instead of the moments. ``flat`` has no moments, and adds nothing to the
+        log-likelihood.
+    mean
+        The mean of the parameter.
+    std
+        The standard deviation of the parameter. For the two inverse gammas it may be infinite.
+    lower
+        The density is zero below this value. It is not rescaled for the truncation.
+    upper
+        The density is zero above this value.
     support
-        Stretches a beta over another range than (0, 1). With ``(shift, inf)`` it moves a gamma,
-        an inverse gamma or a Weibull. `mean` and `std` stay those of the parameter itself.
+        For a beta, a range to use instead of (0, 1). For a gamma, an inverse gamma or a Weibull,
+        ``(shift, inf)`` shifts the distribution. `mean` and `std` remain those of the parameter.
     start
-        Where the search for the mode begins, if not at the model's value.
+        The value from which the search for the mode starts. By default it is the model's value.
     """
 
     distribution: str
@@ -95,7 +101,7 @@ class Prior:
 
     @cached_property
     def bounds(self) -> tuple[float, float]:
-        """Outside these the density is zero."""
+        """The lowest and the highest value of the parameter. Outside them the density is zero."""
         low, high = self._range
         return (
             low if self.lower is None else max(low, self.lower),
@@ -103,7 +109,7 @@ class Prior:
         )
 
     def log_density(self, value: float) -> float:
-        """Minus infinity where the prior rules the value out."""
+        """Return the log of the density at `value`, which is minus infinity outside `bounds`."""
         if not (self.bounds[0] <= value <= self.bounds[1] and math.isfinite(value)):
             return -math.inf
         if self.distribution in ("uniform", "flat"):

@@ -30,7 +30,19 @@ class Table(NamedTuple):
 
 
 class Skipped(NamedTuple):
-    """A command that gave no result. It `failed` if it was tried, and met an error."""
+    """A command of a Dynare file that gave no result.
+
+    Attributes
+    ----------
+    command
+        The name of the command.
+    where
+        Its file and line.
+    reason
+        Why it gave no result.
+    failed
+        True if the command was run and raised an error, and False if it was not run.
+    """
 
     command: str
     where: str
@@ -43,16 +55,18 @@ class Skipped(NamedTuple):
 
 @frozen(eq=False, repr=False)
 class CommandResult:
-    """What one command gave. ``result["moments"]`` is one of its `tables`.
+    """The result of one command of a Dynare file. ``result["moments"]`` is one of its `tables`.
 
     Attributes
     ----------
-    command, where
-        Its name, and its file and line.
+    command
+        The name of the command.
+    where
+        Its file and line.
     model
-        The model that was in force, with any values that the command found.
+        The model at that line, with any parameter values that the command found.
     notes
-        The options that were not applied, and all else that bears on the numbers.
+        The options that were not applied, and anything else that affects the numbers.
     """
 
     command: str
@@ -64,6 +78,7 @@ class CommandResult:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
+        """A copy of each table by name, in the units of the file's variables."""
         return {name: table.values.copy() for name, table in self._tables.items()}
 
     def __getitem__(self, name: str) -> pd.DataFrame:
@@ -85,16 +100,18 @@ class CommandResult:
 
 @frozen(eq=False, repr=False)
 class ModRun:
-    """What `run_mod` gives. ``run["stoch_simul"]`` is the last result of that command.
+    """The results of `run_mod`. ``run["stoch_simul"]`` is the last result of that command.
 
     Attributes
     ----------
+    name
+        The name of the file.
     results
-        One for each command that was carried out, in order.
+        A `CommandResult` for each command that gave one, in the order of the file.
     skipped
         The other commands, each with its `command`, `where`, `reason`, and whether it `failed`.
     notes
-        What else was ignored or chosen in reading the file.
+        What else was ignored or assumed when the file was read.
     """
 
     name: str
@@ -109,7 +126,7 @@ class ModRun:
         return found[command]
 
     def write(self, folder: FilePath) -> None:
-        """Write each table as CSV, each figure as PNG, and all of them as `index.html`."""
+        """Write each table as CSV, each figure as PNG, and the page `index.html` into `folder`."""
         from ..present.html.page import Subpart, write_page
         from ..present.plots.figures import save_figure
 

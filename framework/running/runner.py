@@ -47,20 +47,29 @@ def run_mod(
     draws: int | None = None,
     progress: bool = True,
 ) -> ModRun:
-    """Carry out the commands of a Dynare file, each with the model that is in force there.
+    """Run the commands of a Dynare file, each on the model as it stands at that line.
 
-    A command that fails is listed in `skipped` with its error, and the run goes on. One
-    `ModelWarning` lists all that was skipped or not applied. If no command gives a result, the
-    first error is raised.
+    A command that fails is listed in `ModRun.skipped` with its error, and the run continues. One
+    `ModelWarning` lists everything that was skipped or not applied. If no command gives a result,
+    the first error is raised.
 
     Parameters
     ----------
+    path
+        The .mod file.
     parameters
-        Numbers in place of all those that the file assigns to these names.
+        Values that replace every value that the file assigns to these parameters.
     defines
-        Macro variables, as Dynare's ``-D`` sets them.
+        The values of macro variables, as Dynare's ``-D`` sets them.
     draws
-        At most so many steps in each chain of an `estimation`, whatever its `mh_replic`.
+        The largest number of steps in each chain of an `estimation`, whatever its `mh_replic`.
+    progress
+        Whether to show the progress of long commands.
+
+    Returns
+    -------
+    ModRun
+        The tables of each command, and the list of skipped commands.
     """
     runner = Runner(path, parameters, defines, draws, progress)
     for _ in runner.results():

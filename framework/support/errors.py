@@ -13,20 +13,22 @@ from .wording import near_matches, suggestion, unique
 
 
 class ModelError(Exception):
-    """A mistake in a model, its data or a file, told in the user's own names.
+    """The error for every mistake in a model, its data or a file.
 
-    Attributes
+    Each argument is also an attribute of the error.
+
+    Parameters
     ----------
+    message
+        What is wrong, in the names of the user's model.
     kind
         The kind of mistake, such as ``"unknown name"`` or ``"indeterminacy"``.
-    message, hint
-        What is wrong, and one thing to try.
+    hint
+        One thing to try.
     blocks, equations, variables, parameters
         The names involved. An equation is named ``block.equation``.
     values
-        The figures in the message, such as roots or residuals.
-    problems
-        One error for each mistake, where several were found together.
+        The figures in the message, such as roots or residuals, by name.
     """
 
     def __init__(
@@ -54,11 +56,12 @@ class ModelError(Exception):
 
     @property
     def problems(self) -> tuple[ModelError, ...]:
+        """One error for each mistake. If there is only one mistake, it is this error itself."""
         return self._several or (self,)
 
     @staticmethod
     def of_all(problems: Iterable[ModelError]) -> ModelError:
-        """One error that reports each of `problems`, of which there must be at least one."""
+        """Return one error that reports all `problems`, of which there must be at least one."""
         return together(list(problems))
 
     def about(
@@ -71,7 +74,11 @@ class ModelError(Exception):
         parameters: Iterable[str] = (),
         values: Mapping[str, Any] | None = None,
     ) -> ModelError:
-        """The same error, with what an outer step knows of where it happened."""
+        """Return a copy of the error that says more about where it happened.
+
+        The text `place` is put before the message. The other arguments are those of `ModelError`,
+        and are added to the error's own.
+        """
         error = ModelError(
             f"{place}, {self.message}" if place else self.message,
             kind=self.kind,
@@ -93,7 +100,7 @@ class ModelError(Exception):
 
 
 class ModelWarning(UserWarning):
-    """Something that did not stop the work, but that the user should know."""
+    """The warning for something that did not stop the work, but that the user should know."""
 
 
 def warn(message: object) -> None:

@@ -20,7 +20,13 @@ if TYPE_CHECKING:
 
 @frozen(eq=False, repr=False)
 class DeterminacyMap:
-    """`table` is that of a sweep: each point with its `status` and `reason`."""
+    """The parameter values at which a model has a unique stable solution, from `determinacy_map`.
+
+    Attributes
+    ----------
+    table
+        A row for each point, with its `status` and `reason`, as `sweep` returns them.
+    """
 
     table: pd.DataFrame
     _parameters: tuple[str, ...]
@@ -32,7 +38,10 @@ class DeterminacyMap:
         return (self.table[STATUS] == SOLVED).rename("determinate")
 
     def plot(self) -> Figure:
-        """The first two parameters are the axes. Anything else that varies makes panels."""
+        """Return a figure of the regions, with the first two parameters that vary as its axes.
+
+        It has a panel for each value of anything else that varies.
+        """
         from ..present.plots.sweeps import plot_regions
 
         table = self.table.drop(columns=REASON).replace({STATUS: {SOLVED: "determinate"}})
@@ -59,7 +68,15 @@ def determinacy_map(
     progress: bool = True,
     path: FilePath | None = None,
 ) -> DeterminacyMap:
-    """Whether `model` has a unique stable solution at each point. The arguments are `sweep`'s."""
+    """Find the points at which a model satisfies the Blanchard-Kahn conditions.
+
+    The arguments are those of `sweep`.
+
+    Returns
+    -------
+    DeterminacyMap
+        For each point, whether there is a unique stable solution, and otherwise why not.
+    """
     plan = design(model, points)
     table = run(lambda solution: None, plan, workers, progress, path)
     title = f"{model.name}: determinacy" if isinstance(model, Model) else "Determinacy"

@@ -58,20 +58,24 @@ class _Surface:
 
 @frozen(eq=False, repr=False)
 class OptimalRule:
-    """What `optimal_rule` found.
+    """The optimal simple rule, from `optimal_rule`.
 
     Attributes
     ----------
-    model, parameters, loss
-        The model under the best rule, that rule's values, and its loss.
+    model
+        The model with the optimal parameter values.
+    parameters
+        The optimal value of each parameter.
+    loss
+        The loss under the optimal rule.
     initial_loss
-        That of the model as it was given; NaN if it has none.
+        The loss of the model as it was given, or NaN if that model has no solution or no loss.
     at_bound
         The parameters that ended on a bound of their range.
     converged
-        False if the search was stopped, or ended while the loss was still falling.
+        False if the search was interrupted, or ended while the loss was still falling.
     table
-        The sweep over the ranges, from whose best points the search started.
+        The first sweep over the ranges. The search started from its best points.
     """
 
     model: Model
@@ -85,7 +89,7 @@ class OptimalRule:
     _surface: _Surface
 
     def plot(self) -> Figure:
-        """The loss along each parameter's range, with the others at their best values."""
+        """Return a figure of the loss over each parameter's range, with the others at the optimum."""
         from ..present.plots.sweeps import plot_profiles
 
         surface, profiles = self._surface, {}
@@ -119,21 +123,34 @@ def optimal_rule(
     workers: Workers = 1,
     progress: bool = True,
 ) -> OptimalRule:
-    """Minimise `loss` over the rules that give a unique stable solution.
+    """Find the optimal simple rule: the parameter values that minimise a loss.
+
+    Only values that give a unique stable solution are considered. Ctrl-C returns the best rule so
+    far, with a warning.
 
     Parameters
     ----------
+    model
+        The model that contains the rule.
     parameters
         The lowest and the highest value of each parameter to choose.
     loss
-        Weights on the unconditional variances of variables, or a function of the solution.
+        Weights on the unconditional variances of variables, in the model's own units, such as
+        ``{"pi": 1, "y": 0.25}``. It may also be a function from a `Solution` to a number.
     draws
-        How many points to try, evenly spread, before the best three are refined by Nelder and
-        Mead's method. By default 64 for each parameter.
+        The number of evenly spread points to try, before the best three are refined by the
+        Nelder-Mead method. The default is 64 for each parameter.
+    seed
+        The seed from which those points are drawn.
     workers
-        As in `sweep`.
+        The number of local processes, or a Dask client.
+    progress
+        Whether to show a progress bar.
 
-    Ctrl-C returns the best rule so far, with a warning.
+    Returns
+    -------
+    OptimalRule
+        The optimal values, their loss, and the model with these values.
     """
     surface = _surface(model, parameters, loss)
     names = list(surface.names)

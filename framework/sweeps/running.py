@@ -26,27 +26,32 @@ def sweep(
     progress: bool = True,
     path: FilePath | None = None,
 ) -> pd.DataFrame:
-    """Solve `model` at each point, and call `function` with the solution.
+    """Solve a model at many parameter values, and apply a function to each solution.
 
     Parameters
     ----------
     function
-        Returns a number (the column `value`), a dict or Series (a column for each entry), or a
-        DataFrame (several rows for the point).
+        A function of a `Solution`. It returns a number (for the column `value`), a dict or Series
+        (a column for each entry), or a DataFrame (several rows for the point).
     model
-        Or several in a dict, whose labels fill the column `variant`.
+        A model, or a dict of models whose labels fill the column `variant`.
     points
-        A dict of values, for every combination of them, or a DataFrame with a row for each point.
-        A block's name takes blocks to swap in, as a list or a dict by label; None leaves it.
+        A dict with the values of each parameter, for a grid of all combinations, or a DataFrame
+        with a row for each point. The name of a block takes blocks to swap in, as a list or as a
+        dict by label; None keeps the model's own block.
     workers
-        A number of local processes, or a Dask client.
+        The number of local processes, or a Dask client.
+    progress
+        Whether to show a progress bar.
     path
-        A file that keeps each finished point, and from which a rerun resumes.
+        A file to which each finished point is saved. If it exists, the sweep continues from it.
 
     Returns
     -------
-    The point, the results, `status` and `reason`. The status is "solved", the kind of error that
-    the point met, or "interrupted": Ctrl-C returns what is finished, with a warning.
+    DataFrame
+        The point, the function's results, `status` and `reason`. The status is ``"solved"``, the
+        kind of error at that point, or ``"interrupted"``: Ctrl-C returns the finished points, with
+        a warning.
     """
     if not callable(function):
         raise ModelError(

@@ -23,11 +23,26 @@ DRAWS = 50
 
 @frozen
 class Checked:
-    """What a check that passed has covered.
+    """What a successful `check` has covered.
 
-    `unsolved` counts a model's draws by kind of error. `notes` name what was not checked, such as
-    an invariant that a substitution dropped. With ``mutate=True``, `planted` counts the errors that
-    were tried and `uncaught` lists those that passed; otherwise `planted` is None.
+    Attributes
+    ----------
+    title
+        The block or model that was checked.
+    invariants
+        The number of invariants that were tested.
+    admissible
+        The number of admissible calibrations that were tested.
+    refused
+        The number of further draws that were not admissible.
+    unsolved
+        For a model, the number of draws without a unique stable solution, by kind of error.
+    notes
+        What was not checked, such as an invariant that a substitution removed.
+    planted
+        With ``mutate=True``, the number of errors that were planted, and otherwise None.
+    uncaught
+        The planted errors that no test detected.
     """
 
     title: str
@@ -67,31 +82,38 @@ def check(
     ranges: Mapping[str, tuple[float, float]] | None = None,
     mutate: bool = False,
 ) -> Checked:
-    """Test a block or a model at its own calibration and at drawn ones.
+    """Test a block or a model at its own calibration and at randomly drawn ones.
 
-    A block is tested alone, over the `typical` or else the admissible range of each parameter:
-    its equations must rest, and its closed forms, spare equations and invariants must hold.
-    A model is tested near its own calibration: the steady state, the spare equations, the residual
-    of the solution, and the invariants of every block.
+    A block is tested alone, over the `typical` range of each parameter, or else its admissible
+    range. A steady state must exist, and the closed forms, spare equations and invariants must
+    hold. A model is tested near its own calibration: its steady state, its spare equations, the
+    residual of its solution, and the invariants of every block.
 
     Parameters
     ----------
+    subject
+        The block, block class or model to test.
     draws, seed
-        How many admissible calibrations to draw, and from which seed.
+        The number of admissible calibrations to draw, and the seed of the random draws.
     parameters
-        Values to hold fixed, also of parameters that a block reads from other blocks.
+        Values to hold fixed. They may include parameters that a block reads from other blocks.
     ranges
-        The lowest and highest value to draw, in place of the declared ranges.
+        The lowest and the highest value to draw for a parameter, instead of its declared range.
     mutate
-        For a block that passes: plant a wrong sign, weight or date on each term of its equations,
-        one at a time, and list in `uncaught` those that pass too. An error that leaves the
-        first-order equations the same up to scale is not counted.
+        Whether to run mutation tests on a block that passes. A wrong sign, weight or date is
+        planted in each term of its equations, one at a time, and `Checked.uncaught` lists those
+        that pass too. An error that only rescales a first-order equation is not counted.
+
+    Returns
+    -------
+    Checked
+        What was tested.
 
     Raises
     ------
     ModelError
-        Of the kind ``"failed check"``. Its `values` are the smallest change of parameters that
-        fails, and its `equations` name the claims that are false there.
+        If a test fails. Its kind is ``"failed check"``, its `values` are the smallest change of
+        parameters that fails, and its `equations` name the claims that are false there.
     """
     __tracebackhide__ = True  # pytest then shows the user's line and the message
     draws, seed = whole_number(draws, "draws"), whole_number(seed, "seed", least=0, most=2**64)
@@ -125,9 +147,10 @@ def calibrations(
     parameters: Mapping[str, Value] | None = None,
     ranges: Mapping[str, tuple[float, float]] | None = None,
 ) -> SearchStrategy[dict[str, Value]]:
-    """A hypothesis strategy of admissible calibrations, as `check` draws them.
+    """Return a Hypothesis strategy that draws admissible calibrations, as `check` does.
 
-    Each is a dict to pass to `with_parameters`, and shrinks towards the subject's own values.
+    The arguments are those of `check`. Each calibration is a dict to pass to `with_parameters`, and
+    shrinks towards the subject's own values.
     """
     held = as_mapping(parameters, "parameters")
     first = next(subjects(subject, held, as_mapping(ranges, "ranges")))

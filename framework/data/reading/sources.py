@@ -61,36 +61,38 @@ def read_data(
 ) -> pd.DataFrame:
     """Read time series from a CSV, TSV, xlsx or xls file, or from MATLAB's `.mat` or `.m`.
 
-    The path alone is usually enough. Where a file can be read in two ways, a `ModelError` or a
-    `ModelWarning` names the keyword that settles it.
+    The path alone is usually enough. If a file can be read in two ways, a `ModelError` or a
+    `ModelWarning` names the keyword that decides between them.
 
     Parameters
     ----------
+    path
+        The file to read.
     columns
-        The series to read, by name. By default, all.
+        The names of the series to read. By default all are read.
     sheet
-        The name of a workbook's sheet.
+        The name of the sheet in a workbook.
     encoding, separator
-        Of a text file, such as ``"cp1250"`` and ``";"``.
+        The encoding and the column separator of a text file, such as ``"cp1250"`` and ``";"``.
     decimal
-        ``"."`` or ``","``.
+        The decimal mark: ``"."`` or ``","``.
     missing
-        Marks of a missing value beside the usual ones, such as ``["tba", -999]``.
+        Further marks of a missing value, such as ``["tba", -999]``.
     day_first
-        Whether 01/02/2020 is in February.
+        Whether the day comes before the month, so that 01/02/2020 is in February.
     frequency
-        ``"yearly"``, ``"quarterly"``, ``"monthly"`` or ``"daily"``. It says what the labels
-        mean, and never aggregates.
+        ``"yearly"``, ``"quarterly"``, ``"monthly"`` or ``"daily"``. It says what the dates mean,
+        and never aggregates the data.
     period_column
-        The name of the column of periods.
+        The name of the column that holds the dates.
     header_line
-        The line that names the columns, counting from 1.
+        The number of the line that names the columns, counted from 1.
 
     Returns
     -------
     DataFrame
-        Floats, one column for each series, with a `PeriodIndex` that ascends without gaps.
-        A file without dates gives a `RangeIndex` of observation numbers instead, and a warning.
+        A column of floats for each series, with a `PeriodIndex` that ascends without gaps. A file
+        without dates gives a `RangeIndex` of observation numbers instead, and a warning.
     """
     _check_choice("decimal", decimal, [".", ","])
     _check_choice("day_first", day_first, [True, False])
@@ -117,12 +119,24 @@ def read_data(
 def as_data(
     data: Data, *, columns: Iterable[str] | None = None, check_names: NameCheck | None = None
 ) -> pd.DataFrame:
-    """A new frame of floats whose index ascends without gaps, from a path or a DataFrame.
+    """Check a table of time series, and convert it to the form that `read_data` returns.
 
-    Periods come from the index or from a column, and give a `PeriodIndex`. A frame with neither
-    keeps its row numbers, as a `RangeIndex`. With `columns`, only those are read and checked,
-    and the absent ones are reported together with any bad cells. So is what `check_names` finds
-    wrong with the names of the series.
+    Parameters
+    ----------
+    data
+        A DataFrame, a named Series or the path of a file. The dates may be in the index or in a
+        column.
+    columns
+        The names of the series to read and check. By default all are read.
+    check_names
+        A function that takes the names of the series and returns a list of errors. They are
+        reported together with any missing columns and bad cells.
+
+    Returns
+    -------
+    DataFrame
+        A new table of floats, with a `PeriodIndex` that ascends without gaps. A table without dates
+        keeps its row numbers, as a `RangeIndex`.
     """
     if isinstance(data, str | os.PathLike):
         reading = Reading(source=f"`{data}`", columns=_names(columns), check_names=check_names)
