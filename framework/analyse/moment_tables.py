@@ -31,7 +31,7 @@ class MomentTables:
 
     @property
     def mean(self) -> pd.Series:
-        """The mean of each variable: its steady state, or zero for a log deviation or an HP cycle."""
+        """Each variable's mean: its steady state, or zero for a log deviation or an HP cycle."""
         means = self._solved.means if self.smoothing is None else 0.0
         return pd.Series(
             np.where(np.isnan(self._std), np.nan, means + 0.0), self._names, name="mean"
@@ -56,7 +56,7 @@ class MomentTables:
         return self._square(values.clip(-1, 1))
 
     def autocorrelation(self, lags: int = 5) -> pd.DataFrame:
-        """Return the autocorrelations: a row for each lag from 1 to `lags`, a column per variable."""
+        """Return each variable's autocorrelations, with a row for each lag from 1 to `lags`."""
         lags = whole_number(lags, "lags", most=MOST_LAGS)
         values = [lagged.diagonal()[self._rows] for lagged in self._second.autocovariances(lags)]
         return self._by_lag(np.array(values) / self._divisor**2, first=1)

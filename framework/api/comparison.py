@@ -156,7 +156,7 @@ class Comparison:
         variant: str | None = None,
         groups: Mapping[str, Iterable[str]] | None = None,
     ) -> Explanation:
-        """Attribute the gap between a variant's response and the base's to the changes between them.
+        """Attribute the gap between a variant's response and the base's to the model changes.
 
         Each change gets its Shapley value: its effect, averaged over all orders in which the
         changes could be made. The contributions therefore sum to the gap.
@@ -300,7 +300,7 @@ class Explanation:
     _split: SplitGap
 
     def of(self, variable: str) -> pd.DataFrame:
-        """Return the contributions to `variable`: a row for each period, a column for each change."""
+        """Return the contributions to `variable`, with periods in rows and changes in columns."""
         if not isinstance(variable, str) or variable not in self.gap:
             raise unknown("variable", variable, self.gap, "the gap")
         return pd.DataFrame({change: part[variable] for change, part in self._split.parts.items()})
@@ -315,7 +315,7 @@ class Explanation:
         return plot_gap(self._split, variables, title)
 
     def to_text(self, *, variables: Iterable[str] | None = None) -> str:
-        """Return a table of contributions for each of the `variables`, by default the headline ones.
+        """Return the contributions to the `variables`, by default the headline ones, as text.
 
         Variables whose unit is ``%`` or ``pp`` are multiplied by 100.
         """

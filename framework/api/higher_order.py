@@ -53,7 +53,7 @@ class PrunedSolution:
         return tables.outcome(self._expansion, events, periods)
 
     def baseline(self, periods: int = 20) -> pd.DataFrame:
-        """Return the path without shocks for `periods` periods, from the deterministic steady state."""
+        """Return `periods` periods without shocks, from the deterministic steady state."""
         return self.run(periods=periods).path
 
     def irf(self, shock: str, size: float | None = None, periods: int = 20) -> pd.DataFrame:

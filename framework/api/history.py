@@ -173,7 +173,7 @@ class History:
         return Forecast(self, events, projection)
 
     def counterfactual(self, model: Model) -> pd.DataFrame:
-        """Return what `smoothed` would have been in `model`, with the same shocks and initial state."""
+        """Return what `smoothed` would be in `model`, with the same shocks and initial state."""
         return counterfactual.counterfactual(self._past, calibrated_of(model).solve())
 
     def evaluate(

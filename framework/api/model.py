@@ -505,7 +505,7 @@ class Model:
         return self._with_blocks(settings.with_targets(self._calibrated.declarations, targets))
 
     def with_quantities(self, /, **quantities: Value | None) -> Model:
-        """Return the model with its names marked as economic quantities, so that library blocks fit.
+        """Return the model with names marked as economic quantities, so that library blocks fit.
 
         Each of the `quantities` is an expression that gives the quantity as a fraction per period:
         ``with_quantities(policy_rate="r/400")``. None removes an earlier statement.

@@ -113,7 +113,7 @@ class Solution:
         return responses.response_table(self._solved, shock, size, periods)
 
     def baseline(self, periods: int = 20) -> pd.DataFrame:
-        """Return the path without shocks for `periods` periods, in deviations from the steady state.
+        """Return `periods` periods without shocks, in deviations from the steady state.
 
         It is zero, unless a block declares that a variable starts away from its steady state.
         """

@@ -52,7 +52,7 @@ class Observable:
         over a period and over a year; ``growth`` and ``yoy_growth``, the same as a fraction of the
         earlier value; arithmetic such as ``*100``, ``/400`` or ``-100``; ``quarterly_mean``,
         ``quarterly_sum`` and ``quarterly_last``; ``hp_cycle`` or ``hp_cycle(1600)``; ``demean``.
-        The last two use only the sample, and only arithmetic may follow them.
+        The last two use only the sample, and come last, apart from arithmetic.
     error
         The standard deviation of the measurement error, in the units of the model's variable.
     equals

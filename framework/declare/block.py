@@ -226,7 +226,7 @@ class Block:
         return block_of(edits.set_parameters(declaration, values))
 
     def with_steady_state(self, /, **values: Value) -> Block:
-        """Return the block with steady states in closed form. A model checks them when it uses them.
+        """Return the block with steady states in closed form, which a model checks before use.
 
         Each of the `values` is the level of a variable, as a number or an expression.
         """
@@ -268,7 +268,7 @@ class Block:
         return block_of(with_tags(declaration, values))
 
     def with_role(self, role: str) -> Block:
-        """Return the block with another `role`, such as ``"policy"``, or with none if it is empty."""
+        """Return the block with another `role`, such as ``"policy"``. An empty one removes it."""
         plain = edits.without(self._declaration(), Plays)
         return block_of(plain.with_records(Plays(check_name(role, "a role"))) if role else plain)
 

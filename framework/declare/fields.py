@@ -65,14 +65,27 @@ def parameter(
     quantity: str = "",
     optional: bool = False,
 ) -> Any:
-    """A parameter, as an attrs field. Blocks that use the same name share one value.
+    """Declare a parameter of a block class. Blocks that use the same name share one value.
 
-    `within` is the admissible range, such as ``"[0, 1)"``, and `typical` a narrower one for
-    property tests to draw from. With `own`, `Block.suffixed` gives each copy its own value.
-    A `default` of None leaves the value to the user or to another block.
-
-    With a `quantity` it is the model's parameter of that meaning, whatever its name. An `optional`
-    one drops out of the equations at its default, unless it is set or the model has its quantity.
+    Parameters
+    ----------
+    default
+        The default value. None leaves the value to the user or to another block.
+    meaning
+        A short description that makes sense on its own.
+    within
+        The admissible range, such as ``"[0, 1)"``.
+    whole
+        Whether the value must be an integer.
+    typical
+        A narrower range, from which property tests draw.
+    own
+        Whether `Block.suffixed` gives each copy of the block a value of its own.
+    quantity
+        If given, this is the model's parameter with that economic meaning, whatever its name.
+    optional
+        If True, the parameter is replaced by its default in the equations, unless it is set or the
+        model has its quantity.
     """
     template = Parameter("", None, meaning, Interval.from_text(within, whole=whole), typical)
     template = attrs.evolve(template, own=own, default=default)
@@ -90,7 +103,16 @@ def parameter(
 
 
 def derived(formula: str, meaning: str, within: str = "(-inf, inf)", *, quantity: str = "") -> Item:
-    """A parameter that follows others. If it reads a lagged variable, it depends on the state."""
+    """Declare a parameter that is computed from other parameters.
+
+    Parameters
+    ----------
+    formula
+        An expression such as ``"(1 - theta)/theta"``. If it reads a lagged variable, the parameter
+        is state-dependent.
+    meaning, within, quantity
+        The description, the admissible range and the economic meaning, as in `parameter`.
+    """
     interval = Interval.from_text(within)
     return Item(
         lambda name: [
@@ -106,11 +128,18 @@ def computed(
     given: str | Iterable[str],
     gives: Mapping[str, str],
 ) -> Item:
-    """Parameters that a Python function works out.
+    """Declare parameters that a Python function computes.
 
-    `given` lists its arguments, such as ``"beta, a(-1)"``, and `gives` the name and meaning of
-    each number that it returns. A lagged variable arrives as its deviation from the steady state,
-    and makes the results depend on the state: the model is then solved anew each period.
+    Parameters
+    ----------
+    function
+        It takes one number for each item of `given`, and returns one for each item of `gives`.
+    given
+        The function's arguments, such as ``"beta, a(-1)"``. A lagged variable is passed as its
+        deviation from the steady state. It makes the results state-dependent, and the model is then
+        solved again in each period.
+    gives
+        The name and the description of each result, in order.
     """
     names, meanings = tuple(gives), tuple(gives.values())
     return Item(lambda _: [Derived(names, _arguments(given), function, meanings, ANY)])
@@ -125,12 +154,23 @@ def provides(
     start: Value | None = None,
     quantity: str = "",
 ) -> Item:
-    """A variable that the block determines.
+    """Declare a variable that the block determines.
 
-    A unit that starts with ``%`` or ``pp`` is held as a fraction and shown times 100. With `log`
-    the variable is a positive level whose responses are log deviations. `guess` starts the search
-    for its steady state. `start` is its deviation before period 0 of the baseline. `quantity`
-    says which economic quantity it is, so that other blocks find it under any name.
+    Parameters
+    ----------
+    meaning
+        A short description, for tables and plots.
+    unit
+        The unit in tables and plots. If it starts with ``%`` or ``pp``, the model holds the
+        variable as a fraction, and it is shown times 100.
+    log
+        If True, the variable is a positive level, and its responses are log deviations.
+    guess
+        The level from which the search for the steady state starts.
+    start
+        Its deviation from the steady state before period 0 of the baseline.
+    quantity
+        The economic quantity that it is, so that other blocks find it under any name.
     """
     return Item(
         lambda name: [
@@ -150,15 +190,25 @@ def reads(
     fallback: Value | None = None,
     optional: bool = False,
 ) -> Item:
-    """A variable that another block provides.
+    """Declare a variable that the block uses and another block provides.
 
-    `guess` is a plausible steady state, for testing the block alone. With `own`,
-    `Block.suffixed` makes each copy read a variable of its own.
-
-    With a `quantity` it is the model's variable of that meaning, whatever its name and unit.
-    `fallback`, a number or an expression in the block's other names, serves in a model that has
-    none. An `optional` one is never found by its name, and by default falls back on no effect: 0
-    in deviations and 1 in levels.
+    Parameters
+    ----------
+    meaning, unit
+        The description and the unit, as in `provides`.
+    guess
+        A plausible steady-state level, for testing the block alone.
+    own
+        Whether `Block.suffixed` makes each copy of the block read a variable of its own.
+    quantity
+        If given, this is the model's variable with that economic meaning, whatever its name and
+        unit.
+    fallback
+        What to use if the model does not have the `quantity`: a number, or an expression in the
+        block's other names.
+    optional
+        If True, the variable is found only by its `quantity`, never by its name. Its default
+        fallback has no effect: it is 0 in deviations and 1 in levels.
     """
     if (optional or fallback is not None) and not quantity:
         raise ModelError(f"the input for {meaning} has no `quantity`.", hint="give it one.")
@@ -172,10 +222,19 @@ def reads(
 
 
 def innovation(std: float, meaning: str, unit: str = "%", *, quantity: str = "") -> Item:
-    """An innovation `eps_x`. Its standard deviation is the parameter `sigma_x`.
+    """Declare an innovation. If it is named `eps_x`, its standard deviation is `sigma_x`.
 
-    `unit` matters only with a `quantity`. If the model has a process for that quantity, the process
-    takes the innovation's place.
+    Parameters
+    ----------
+    std
+        The default standard deviation, in the units in which the equations use the innovation.
+    meaning
+        A short description.
+    unit
+        The unit, as in `provides`. It matters only with a `quantity`.
+    quantity
+        The economic quantity that it is. If the model has an exogenous process for this quantity,
+        that process replaces the innovation.
     """
 
     def records(name: str) -> list[Record]:
@@ -186,7 +245,10 @@ def innovation(std: float, meaning: str, unit: str = "%", *, quantity: str = "")
 
 
 def quantities(**values: Value) -> Item:
-    """Quantities that are no variable of the block, but follow from those that it has."""
+    """Declare quantities that are not variables of the block, but follow from its variables.
+
+    Each of the `values` names a quantity, and gives it as an expression.
+    """
     return Item(
         lambda _: [Tag(q, as_expression(value), rank=Rank.ASIDE) for q, value in values.items()]
     )
@@ -215,19 +277,39 @@ def correlation_records(pair: object, value: object, block: str) -> list[Record]
 
 
 def equation(text: str, meaning: str = "", *, spare: bool = False) -> Item:
-    """An equation. A `spare` one determines nothing: every solution is checked against it."""
+    """Declare an equation, which is labelled with the name of its class attribute.
+
+    Parameters
+    ----------
+    text
+        The equation, such as ``"pi = beta*pi(+1) + kappa*y"``. ``x(-1)`` is a lag, and ``x(+1)`` is
+        the expectation of next period's value.
+    meaning
+        A short description.
+    spare
+        If True, the equation is redundant, like the one that Walras's law implies. It determines
+        nothing, but every solution is checked against it.
+    """
     return Item(
         lambda name: [Equation(name, *parse_equation(text), meaning, "spare" if spare else "model")]
     )
 
 
 def closed_form(**values: Value) -> Item:
-    """Steady states of variables that the block provides or reads. They are checked when used."""
+    """Declare steady states in closed form. A model checks them when it uses them.
+
+    Each of the `values` is the level of a variable that the block provides or reads, as a number or
+    an expression.
+    """
     return Item(lambda _: [ClosedForm(name, as_expression(v)) for name, v in values.items()])
 
 
 def requires(claim: str, meaning: str) -> Item:
-    """A comparison of parameters that an admissible calibration satisfies."""
+    """Declare a restriction on the parameters, which every calibration must satisfy.
+
+    The `claim` is a comparison such as ``"alpha + gamma < 1"``. The `meaning` explains it in the
+    error message.
+    """
     return Item(lambda _: [Requirement(parse_claim(claim), meaning)])
 
 
@@ -238,16 +320,26 @@ def invariant(
     given: str | Iterable[str] = (),
     when: Mapping[str, Value] | None = None,
 ) -> Item:
-    """Something that holds at every admissible calibration, or at those with the values `when`.
+    """Declare a property that must hold at every admissible calibration, for `check` to test.
 
-    `claim` is a function of the parameters listed in `given`, or comparisons separated by ``;``:
+    Parameters
+    ----------
+    claim
+        A function that returns True or False, or comparisons separated by ``;``:
 
-    - ``s = u_s``: an equality in variables follows from the block's equations, to first order.
-    - ``impact(i, pi(+1)) > 0``: the effect on a provided variable today of one dated input, with
-      the block's other inputs, its lags and its expectations held still.
-    - ``long_run(i, pi) = r_pi``: the lasting effect on a provided variable of a lasting change
-      in one input.
-    - ``slope > 0``: parameters, and ``steady_state(x)``, compare as numbers.
+        - ``s = u_s``: this equality of variables follows from the block's equations, to first
+          order.
+        - ``impact(i, pi(+1)) > 0``: the effect of one dated input on a provided variable today,
+          with the block's other inputs, its lags and its expectations held constant.
+        - ``long_run(i, pi) = r_pi``: the long-run effect of a permanent change in one input on a
+          provided variable.
+        - ``slope > 0``: parameters and ``steady_state(x)`` are compared as numbers.
+    meaning
+        The property in words.
+    given
+        The parameters to pass to `claim`, if it is a function.
+    when
+        Parameter values. If they are given, the property must hold only at these values.
     """
 
     def records(name: str) -> list[Record]:

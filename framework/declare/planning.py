@@ -17,10 +17,22 @@ def planner(
     discount: Value,
     commitment: bool = True,
 ) -> Item:
-    """The conditions of optimal policy, which are derived anew after every change to the model.
+    """Declare optimal policy, in place of a policy rule.
 
-    They count as one equation, for the block's variable `instrument`. Give the `loss` of a period,
-    or its `welfare`. The names of quantities in it are deviations, and other variables are levels.
+    The planner's first-order conditions are derived again after every change to the model. They
+    count as one equation, which determines the instrument.
+
+    Parameters
+    ----------
+    instrument
+        The block's variable that the planner sets.
+    loss, welfare
+        The objective of one period, as an expression; give exactly one of the two. In it, the names
+        of quantities are deviations from the steady state, and other variables are levels.
+    discount
+        The planner's discount factor per period, as a number or an expression in parameters.
+    commitment
+        True gives optimal policy under commitment (Ramsey policy), and False under discretion.
     """
     if (loss is None) == (welfare is None):
         raise ModelError("a planner needs `loss` or `welfare`.", hint="give exactly one of them.")

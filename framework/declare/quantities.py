@@ -58,29 +58,33 @@ def _texts(definitions: str | Iterable[str]) -> tuple[str, ...]:
 
 @frozen
 class Quantity:
-    """An entry of the vocabulary, which is a dict by name in the group ``macroblocks.quantities``.
+    """An economic meaning, such as the policy rate, by which blocks find each other's variables.
 
-    Parameters
+    A package registers a dict of them, by name, in the entry-point group
+    ``macroblocks.quantities``.
+
+    Attributes
     ----------
     meaning
-        In a few words, for captions and errors.
+        A short description, for captions and errors.
     unit
-        In which it is shown.
+        The unit in which the quantity is shown.
     stand_in
-        Another quantity that serves for it in a model that has only that one.
+        Another quantity to use in a model that has only that one.
     definition
-        In other quantities, for a model that lacks it. Of several, the first that the model has
-        all the parts of is taken. One that names the quantity itself is an equation for it.
+        An expression in other quantities, for a model that does not have this one. Of several, the
+        first one whose parts the model has is used. A definition that names the quantity itself is
+        an equation for it.
     role
-        A block in this role makes it a variable, where the model had taken it as fixed.
+        A role whose block makes the quantity a variable, where the model treated it as constant.
     is_common
-        Whether comparisons show it unasked, and models list it even where they have no tag for it.
+        Whether comparisons show it by default, and models list it even if no name is marked as it.
     rule_of
-        A role. In a model with no block in it, the role is the equation of this quantity.
+        A role. If no block plays that role, the equation of this quantity plays it.
     process
-        For an innovation, the variable that it drives in a model that has a process for it.
+        For an innovation, the quantity that it drives in a model that has a process for it.
     level
-        Its steady state as a gross rate, in quantities that are parameters.
+        Its steady state as a gross rate, as an expression in quantities that are parameters.
     """
 
     meaning: str

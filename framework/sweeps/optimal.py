@@ -89,7 +89,7 @@ class OptimalRule:
     _surface: _Surface
 
     def plot(self) -> Figure:
-        """Return a figure of the loss over each parameter's range, with the others at the optimum."""
+        """Return a figure of the loss over each parameter's range, with the others optimal."""
         from ..present.plots.sweeps import plot_profiles
 
         surface, profiles = self._surface, {}

@@ -11,19 +11,20 @@ METHODS = ("model", "random walk", "AR(1)")
 
 @frozen(eq=False, repr=False)
 class Evaluation:
-    """Forecasts made at each `origin` from the data up to it.
+    """The accuracy of a model's forecasts out of sample, from `History.evaluate`.
 
-    `scores` and `cases` are of the data's columns as published, and are computed when first asked
-    for. `rmse`, `errors` and `forecasts` are of the observed series, in the data's units.
+    Each forecast uses the data up to its `origin`. `scores` and `cases` refer to the columns of the
+    data as published, and are computed when first used. `rmse`, `errors` and `forecasts` refer to
+    the observed series, in the units of `History.data`.
 
     Attributes
     ----------
     forecasts
-        A row for each series, horizon and origin; a column for each method, and the `outcome`.
-        Outcomes are those of the whole sample, which matters for an HP cycle.
+        A row for each series, horizon and origin, with a column for each method and one for the
+        `outcome`. Outcomes are computed from the whole sample, which matters for an HP cycle.
     estimates
-        A row for each origin at which the mode was found, and a column for each parameter. It is
-        empty without `estimate_every`.
+        A row for each origin at which the model was estimated, and a column for each parameter. It
+        is empty without `estimate_every`.
     """
 
     forecasts: pd.DataFrame
@@ -32,32 +33,32 @@ class Evaluation:
 
     @property
     def errors(self) -> pd.DataFrame:
-        """The outcome less each forecast, where the outcome and all the forecasts exist."""
+        """The outcome minus each forecast, where the outcome and all the forecasts exist."""
         known = self.forecasts.dropna()
         return known[list(METHODS)].rsub(known["outcome"], axis=0)
 
     @property
     def rmse(self) -> pd.DataFrame:
-        """Root mean squared errors by series and horizon, with the `count` of errors in each."""
+        """The root mean squared errors by series and horizon, with their `count` of errors."""
         squares = (self.errors**2).groupby(["series", "horizon"], sort=False)
         return (squares.mean() ** 0.5).assign(count=squares.size())
 
     @property
     def cases(self) -> pd.DataFrame:
-        """By column, measure, horizon and origin: each forecast, the model's band, the outcome.
+        """Each forecast, the model's band and the outcome, by column, measure, horizon and origin.
 
-        The measure ``"level"`` is in the column's units, or 100 times its log if the column
-        enters by its log or its growth rate. ``"growth"`` is in percent, year on year.
+        The measure ``"level"`` is in the column's units, or is 100 times its log if the column
+        enters the model as a log or a growth rate. ``"growth"`` is in percent, year on year.
         """
         return self._record.cases.copy()
 
     @property
     def scores(self) -> pd.DataFrame:
-        """By column, measure and horizon: the model's record, and how it compares with each rival.
+        """The accuracy of the model and of each benchmark, by column, measure and horizon.
 
-        `bias` is the mean of the outcome minus the forecast, and `coverage` the share of outcomes
-        in the 90% band. A ratio of RMSEs below 1 favours the model. The p-values are those of the
-        two-sided Diebold-Mariano test. A warning says why a ratio or a column is missing.
+        `bias` is the mean of the outcome minus the forecast, and `coverage` is the share of
+        outcomes in the 90% band. A ratio of RMSEs below 1 favours the model. The p-values are those
+        of the two-sided Diebold-Mariano test. A warning says why a ratio or a column is missing.
         """
         for note in self._record.notes:
             warn(note)

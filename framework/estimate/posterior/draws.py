@@ -26,41 +26,42 @@ class DrawTables:
 
     @property
     def priors(self) -> Mapping[str, Prior]:
+        """The prior of each estimated parameter."""
         return MappingProxyType(self._run.priors)
 
     @property
     def draws(self) -> pd.DataFrame:
-        """A row for each chain and draw, and a column for each parameter."""
+        """The draws, with a row for each chain and draw, and a column for each parameter."""
         values = self._run.kept.reshape(-1, len(self.priors))
         return pd.DataFrame(values, self._index, list(self.priors), copy=True)
 
     @property
     def log_posterior(self) -> pd.Series:
-        """Of each draw."""
+        """The log-likelihood plus the log prior of each draw."""
         values = self._run.after_burn_in(self._run.steps.log_posterior).ravel()
         return pd.Series(values, self._index, name="log_posterior", copy=True)
 
     @property
     def acceptance(self) -> pd.Series:
-        """The share of its proposals that each chain accepted."""
+        """The acceptance rate of each chain, between 0 and 1."""
         rates = self._run.after_burn_in(self._run.steps.accepted).mean(axis=1)
         return pd.Series(rates, name="acceptance").rename_axis("chain")
 
     @property
     def scale(self) -> pd.Series:
-        """Of each chain's proposals."""
+        """The scale of each chain's proposals, after tuning."""
         scales = [tuned_scale(self._run.sampler, chain) for chain in self._run.steps.accepted]
         return pd.Series(scales, name="scale").rename_axis("chain")
 
     @property
     def log_marginal_density(self) -> float:
-        """By the modified harmonic mean. NaN with a flat prior."""
+        """The log marginal data density by the modified harmonic mean, or NaN with a flat prior."""
         if any(prior.distribution == "flat" for prior in self.priors.values()):
             return math.nan
         return harmonic_mean_density(self.draws.to_numpy(), self.log_posterior.to_numpy())
 
     def summary(self) -> pd.DataFrame:
-        """Each parameter's prior, mode, mean, standard deviation and quantiles."""
+        """Return each parameter's prior, mode, mean, `std`, and 5%, 50% and 95% quantiles."""
         draws = self.draws
         columns = {
             "prior": [str(prior) for prior in self.priors.values()],
@@ -72,9 +73,10 @@ class DrawTables:
         return pd.DataFrame(columns, draws.columns).rename_axis("parameter")
 
     def diagnostics(self) -> pd.DataFrame:
-        """Rank-normalised R-hat, effective sample sizes and the mean's Monte Carlo error.
+        """Return convergence diagnostics for each parameter. This needs the package arviz.
 
-        They come from arviz. A warning names the parameters whose chains have not converged.
+        They are the rank-normalised R-hat, the bulk and tail effective sample sizes, and the Monte
+        Carlo error of the mean. A warning names the parameters that have not converged.
         """
         arviz, rows = _arviz(), []
         if self._run.kept.shape[1] < 8:
@@ -97,7 +99,7 @@ class DrawTables:
         return table
 
     def to_arviz(self) -> Any:
-        """The draws in arviz's own form, for its other statistics and plots."""
+        """Return the draws in the format of the package arviz, for its statistics and plots."""
         arviz = _arviz()
         groups = {
             "posterior": dict(

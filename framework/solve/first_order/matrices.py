@@ -14,10 +14,22 @@ from .uhlig import Rule, dated_parts, pencil_roots
 
 @frozen
 class Partition:
-    """Uhlig's endogenous states `x`, other endogenous variables `y` and exogenous processes `z`,
-    and the equations without an expectation and with one.
+    """The variables and equations as Uhlig's method classifies them, from `Model.partition`.
 
-    An auxiliary variable, and its equation, is named for what it holds, such as `pi(+2)`.
+    An auxiliary variable and its equation are named for what the variable holds, such as `pi(+2)`.
+
+    Attributes
+    ----------
+    x
+        The endogenous state variables.
+    y
+        The other endogenous variables.
+    z
+        The exogenous processes.
+    deterministic
+        The equations without an expectation.
+    expectational
+        The equations with an expectation.
     """
 
     x: tuple[str, ...]
