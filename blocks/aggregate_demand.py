@@ -82,7 +82,7 @@ class NonSeparableHousehold(Block):
         0.8, "labour income before its markup, over consumption", "(0, inf)", typical=(0.5, 1)
     )
     G: float = TREND_GROWTH
-    h_bar = derived("habit/G", "habit, against consumption on its trend", "[0, 1)")
+    h_bar = derived("habit/G", "external habit, adjusted for trend growth", "[0, 1)")
 
     c = provides("consumption", quantity="consumption")
     l = reads("hours", quantity="hours")

@@ -292,7 +292,7 @@ def _table(problem: SavingProblem, policy: _Policy) -> Array:
     """What `derivatives` interpolates, at the grid points of the employed.
 
     The rows are log consumption, the log odds of the propensity to consume, and the change in log
-    consumption, at given savings, with the rate, the wage and (less) job risk. The last two keep
+    consumption, at given savings, with the rate, the wage and minus job risk. The last two keep
     their sign and span many orders of magnitude, so they are in logs.
     """
     gross, sigma = 1 + problem.r_h, problem.sigma_h

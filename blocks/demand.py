@@ -61,7 +61,7 @@ class ExportDemand(Block):
 
 @frozen
 class NationalAccounts(SpendingShares):
-    """Output of core and non-core goods meets three baskets; GDP is output less imports."""
+    """Output of core and non-core goods meets three baskets; GDP is output minus imports."""
 
     linear = True
 

@@ -44,7 +44,7 @@ class MUIP(InterestDifferential):
     T_e: int = parameter(
         4, "horizon of the currency market, in quarters", "[1, 200]", whole=True, typical=(1, 8)
     )
-    eta_bar = derived("eta/(1 - eta)", "discount on later differentials")
+    eta_bar = derived("eta/(1 - eta)", "discount factor on future interest differentials")
 
     parity = equation("de = -sum(eta_bar^j*di(+j-1) for j in 1..T_e) + eps_de")
 
@@ -72,7 +72,7 @@ class InfiniteMUIP(InterestDifferential):
     """Modified uncovered interest parity with no horizon: the limit of `MUIP` for a large `T_e`."""
 
     eta: float = parameter(0.44, _ETA, "[0, 0.5)", quantity="exchange_rate_anchor")
-    eta_bar = derived("eta/(1 - eta)", "discount on later differentials")
+    eta_bar = derived("eta/(1 - eta)", "discount factor on future interest differentials")
 
     parity = equation("de = eta_bar*(de(+1) - di) + eps_de")
 

@@ -95,7 +95,7 @@ class FinancialAccelerator(Block):
         2, "capital over entrepreneurs' net worth", "[1, inf)", typical=(1.2, 4)
     )
     survival: float = parameter(
-        0.97, "probability that an entrepreneur stays", "(0, 1)", typical=(0.9, 0.98)
+        0.97, "probability that an entrepreneur survives the period", "(0, 1)", typical=(0.9, 0.98)
     )
     own_wage: float = parameter(
         0, "entrepreneurs' wage over their net worth", "[0, 1)", typical=(0, 0.01), optional=True

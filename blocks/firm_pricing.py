@@ -72,7 +72,10 @@ class FirmSpecificPricing(Block):
         quantity="price_indexation",
     )
     bracket_fix: int = parameter(
-        1, "1: the curve as derived; 0: as Világi (2004) computed it", "[0, 1]", whole=True
+        1,
+        "1 gives the Phillips curve as derived; 0 gives it as Világi (2004) computed it",
+        "[0, 1]",
+        whole=True,
     )
 
     alpha_bar = ALPHA_BAR
@@ -85,18 +88,22 @@ class FirmSpecificPricing(Block):
     )
     # Written so that no term divides by `adj`, which may be zero.
     B = derived("(1 + beta)*adj + Delta*alpha_bar", "middle term of capital's lag polynomial")
-    u = derived("2*beta/(B + sqrt(B^2 - 4*beta*adj^2))", "`f` over `adj`")
-    f = derived("u*adj", "inverse of that polynomial's larger root")
+    u = derived(
+        "2*beta/(B + sqrt(B^2 - 4*beta*adj^2))",
+        "inverse root `f` over the capital adjustment cost `adj`",
+    )
+    f = derived("u*adj", "inverse of the larger root of capital's lag polynomial")
     G = derived(
         "alpha_hat*xi*Theta0*u/((1 - xi*f)*(1 - f))",
         "effect of a firm's price on its costs, through its investment",
     )
     xi0 = derived(
-        "(1 - xi)*(1 - beta*xi)/(xi*(1 + theta*alpha_hat - G))", "weight of marginal cost today"
+        "(1 - xi)*(1 - beta*xi)/(xi*(1 + theta*alpha_hat - G))",
+        "weight of current marginal cost in the Phillips curve",
     )
-    xi1 = derived("f*xi0", "weight of marginal cost next period")
-    psi1 = derived("beta + f - xi0*G", "weight of inflation next period")
-    psi2 = derived("beta*f", "weight of inflation two periods ahead")
+    xi1 = derived("f*xi0", "weight of next period's marginal cost in the Phillips curve")
+    psi1 = derived("beta + f - xi0*G", "weight of next period's inflation in the Phillips curve")
+    psi2 = derived("beta*f", "weight of inflation two periods ahead in the Phillips curve")
 
     pi = provides("inflation", RATE, quantity="producer_inflation")
     pibar = provides("inflation beyond indexation", RATE)

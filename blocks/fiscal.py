@@ -63,7 +63,7 @@ class ResourceConstraint(Block):
 
 @frozen
 class FiscalRule(Block):
-    """Taxes answer to debt and to spending, and the deficit is borrowed. Debt is 0 at rest."""
+    """Taxes respond to debt and spending, and deficits are borrowed. Steady-state debt is zero."""
 
     linear = True
     role = "fiscal"

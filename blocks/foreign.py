@@ -24,7 +24,11 @@ from .shares import GENERAL_GOODS_WEIGHT
 from .units import RATE
 
 _OIL_GROWTH = parameter(0.6, "persistence of the growth of the real oil price", typical=(0, 0.9))
-_OIL_LEVEL = parameter(0.98, "persistence of its level; 1 makes a rise last", typical=(0.8, 0.99))
+_OIL_LEVEL = parameter(
+    0.98,
+    "persistence of the level of the real oil price; 1 makes a rise permanent",
+    typical=(0.8, 0.99),
+)
 _FOREIGN = {
     "pi_u": ("foreign core inflation", RATE),
     "y_star": ("foreign output", "%"),

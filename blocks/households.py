@@ -92,7 +92,7 @@ class TargetWealth(Block):
     p_loss: float = parameter(
         0.02, "probability of losing the job", "[1e-5, 1)", typical=(0.01, 0.05)
     )
-    p_find: float = parameter(0.4, "probability of finding one", "[0, 1]", typical=(0.3, 0.9))
+    p_find: float = parameter(0.4, "probability of finding a job", "[0, 1]", typical=(0.3, 0.9))
     benefit: float = parameter(
         0.05,
         "income out of work, after subsistence, over normal income",
@@ -101,14 +101,24 @@ class TargetWealth(Block):
     )
     T_r: int = parameter(
         8,
-        "quarters over which a rate gap is expected to fade",
+        "quarters over which a gap in the real rate is expected to close",
         "[1, 400]",
         whole=True,
         typical=(1, 24),
     )
-    T_d: int = parameter(16, "the same for an income gap", "[1, 400]", whole=True, typical=(2, 24))
+    T_d: int = parameter(
+        16,
+        "quarters over which an income gap is expected to close",
+        "[1, 400]",
+        whole=True,
+        typical=(2, 24),
+    )
     T_p: int = parameter(
-        12, "the same for a gap in job risk", "[1, 400]", whole=True, typical=(1, 24)
+        12,
+        "quarters over which a gap in the risk of job loss is expected to close",
+        "[1, 400]",
+        whole=True,
+        typical=(1, 24),
     )
 
     target = computed(_target_wealth, given=_PROBLEM, gives={"a_star": "target wealth"})
@@ -134,7 +144,11 @@ class BufferStockHousehold(TargetWealth):
         3.6, "initial net wealth, in quarters of income", typical=(-1, 8), own=True
     )
     secant: int = parameter(
-        1, "1 corrects for wealth far from target", "[0, 1]", whole=True, own=True
+        1,
+        "1 corrects consumption for wealth far from its target; 0 does not",
+        "[0, 1]",
+        whole=True,
+        own=True,
     )
     solvent = requires("a0 > -benefit/r_h", "initial wealth is above the debt limit")
 

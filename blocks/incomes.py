@@ -31,14 +31,14 @@ class HouseholdIncomes(CostShares, TargetWealth):
 
     wage_bill = derived("(1 - alpha)*value_added", "wages over GDP")
     profits = derived("alpha*value_added", "profits over GDP")
-    net_wages = derived("wage_bill - tax_share*g_share", "wages less taxes, over GDP")
+    net_wages = derived("wage_bill - tax_share*g_share", "wages minus taxes, over GDP")
     home_share = derived(
         "(c_share/c_star - net_wages)/profits", "share of profits paid to households", "(0, 1)"
     )
     income_1 = derived(
         "home_share*profit_share_1*profits + wage_share_1*net_wages", "savers' income over GDP"
     )
-    income_2 = derived("c_share/c_star - income_1", "income of the indebted over GDP")
+    income_2 = derived("c_share/c_star - income_1", "income of indebted households over GDP")
     weight_1 = derived("income_1/(income_1 + income_2)", "savers' share of consumption", "(0, 1)")
 
     c = provides("consumption", quantity="consumption")

@@ -125,7 +125,10 @@ class CapitalAdjustmentCosts(Block):
         typical=(0.1, 2),
     )
     saving: int = parameter(
-        1, "1 counts lower installation costs in the return", "[0, 1]", whole=True
+        1,
+        "1 counts saved installation costs in the return on capital; 0 does not",
+        "[0, 1]",
+        whole=True,
     )
     G: float = _GROWTH
 
@@ -150,7 +153,7 @@ class CapitalUtilisation(Block):
 
     u_cost: float = parameter(
         0.5,
-        "how costly it is to change utilisation; near 1 it is fixed",
+        "cost of changing capital utilisation; near 1, utilisation is constant",
         "(0, 1]",
         typical=(0.2, 0.9),
     )
@@ -175,21 +178,30 @@ class AdaptiveInvestment(RequiredReturn):
     role = "investment"
 
     omega_i: float = parameter(0.7, "weight of investment's own lag", "[0, 1)")
-    omega_q: float = parameter(0.22, "weight of the market price of capital", "[0, inf)")
-    omega_qs: float = parameter(0.11, "weight of its adaptive valuation", "[0, inf)")
-    omega_gdp: float = parameter(0.3, "weight of GDP", "[0, inf)")
-    a_z: float = parameter(
-        0.5, "weight of the rental rate, against revenue, in the valuation", "[0, 1]"
+    omega_q: float = parameter(
+        0.22, "response of investment to the market price of capital", "[0, inf)"
     )
-    g_q: float = parameter(0.3, "learning gain in the valuation", "(0, 1]")
+    omega_qs: float = parameter(
+        0.11, "response of investment to the adaptive valuation of capital", "[0, inf)"
+    )
+    omega_gdp: float = parameter(0.3, "response of investment to GDP", "[0, inf)")
+    a_z: float = parameter(
+        0.5, "weight of the rental rate, against revenue, in the valuation of capital", "[0, 1]"
+    )
+    g_q: float = parameter(0.3, "learning gain in the valuation of capital", "(0, 1]")
     T_q: int = parameter(
-        20, "horizon of the valuation, in quarters", "[1, 1000]", whole=True, typical=(1, 40)
+        20,
+        "horizon of the valuation of capital, in quarters",
+        "[1, 1000]",
+        whole=True,
+        typical=(1, 40),
     )
     W0 = derived(
         "sum(z_ss*(1 - delta)^(j - 1)/rk_ss^j for j in 1..T_q)", "present value of rentals"
     )
     W1 = derived(
-        "sum(j*z_ss*(1 - delta)^(j - 1)/rk_ss^j for j in 1..T_q)", "the same, weighted by date"
+        "sum(j*z_ss*(1 - delta)^(j - 1)/rk_ss^j for j in 1..T_q)",
+        "present value of rentals, each weighted by its horizon",
     )
 
     invest = provides("investment", quantity="investment")

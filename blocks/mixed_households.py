@@ -16,7 +16,7 @@ from .households import HandToMouth
 class MixedHouseholds(Block):
     """The share `share` of steady-state consumption is that of the `added` household.
 
-    The added household receives labour income less taxes. The `first` keeps all else, and prices
+    The added household receives labour income minus taxes. The `first` keeps all else, and prices
     assets. A large share can make a model indeterminate.
     """
 

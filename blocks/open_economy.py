@@ -69,13 +69,15 @@ class WorldRate(Block):
 
 @frozen
 class ExchangeRateRule(Block):
-    """The central bank steers the currency in response to inflation."""
+    """The central bank moves the exchange rate in response to inflation."""
 
     linear = True
     role = "policy"
 
     zeta: float = parameter(-2.5, "response of depreciation to inflation", typical=(-3, 0))
-    policy_lag: float = parameter(1, "weight of last period's inflation, against today's", "[0, 1]")
+    policy_lag: float = parameter(
+        1, "weight of lagged against current inflation in the exchange-rate rule", "[0, 1]"
+    )
 
     de = provides("nominal depreciation", RATE, quantity="currency_depreciation")
     pi_c = reads("CPI inflation", RATE, quantity="inflation")
@@ -176,7 +178,7 @@ class ExternalIndicators(Block):
 
     dq = provides("real depreciation", RATE)
     dq_T = provides("external real depreciation", RATE)
-    pi_R = provides("non-tradable less tradable inflation", RATE)
+    pi_R = provides("non-tradable minus tradable inflation", RATE)
     tb = provides("trade balance", "% of GDP", quantity="trade_balance")
     q = reads("real exchange rate", quantity="real_exchange_rate")
     q_T = reads("external real exchange rate")

@@ -45,13 +45,21 @@ class TaylorRule(Block):
         0.6, "response to the output gap", typical=(0, 1), own=True, quantity="output_response"
     )
     r_growth: float = parameter(
-        0, "response to the change in the gap", typical=(0, 0.5), optional=True
+        0, "response to the change in the output gap", typical=(0, 0.5), optional=True
     )
     T_pi: int = parameter(
-        4, "periods over which inflation is summed", "[1, 100]", whole=True, typical=(1, 8)
+        4,
+        "number of periods over which the policy rule sums inflation",
+        "[1, 100]",
+        whole=True,
+        typical=(1, 8),
     )
     lead_pi: int = parameter(
-        1, "periods ahead that the sum starts", "[-100, 100]", whole=True, typical=(0, 2)
+        1,
+        "lead of the first inflation rate in the policy rule, in periods",
+        "[-100, 100]",
+        whole=True,
+        typical=(0, 2),
     )
 
     i = provides("policy rate", RATE, quantity="policy_rate")
@@ -92,7 +100,7 @@ class TaylorRule(Block):
 
 @frozen
 class FixedRate(Block):
-    """The policy rate answers to nothing. Something else must then anchor inflation."""
+    """The policy rate responds to nothing. Something else must then anchor inflation."""
 
     linear = True
     role = "policy"
@@ -109,7 +117,7 @@ class FixedRate(Block):
 
 @frozen
 class TaylorRuleInLevels(Block):
-    """The gross rate answers to today's inflation and output, each against its steady state."""
+    """The gross rate responds to current inflation and output, relative to their steady states."""
 
     role = "policy"
 

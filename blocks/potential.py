@@ -39,5 +39,5 @@ class FlexiblePriceTwin(Block):
 
     against_potential = invariant(
         "impact(y_gap, y) = 1; impact(y_gap, y_potential) = -1; impact(r_nat, i_potential) = 1",
-        "the gap is output less what flexible prices would give",
+        "the gap is output minus what flexible prices would give",
     )

@@ -39,7 +39,7 @@ class PriceAdjustmentCost(Block):
     )
     pi_ss: float = parameter(
         1.008,
-        "gross inflation that costs nothing",
+        "gross inflation rate at which price adjustment has no cost",
         "(0, inf)",
         typical=(1, 1.02),
         quantity="trend_inflation",

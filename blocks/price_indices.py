@@ -19,8 +19,12 @@ class NonCorePrices(Block):
     w_energy: float = parameter(
         0.25, "weight of market energy in non-core prices", "[0, 1]", typical=(0.1, 0.3)
     )
-    w_food: float = parameter(0.2, "weight of unprocessed food", "[0, 1]", typical=(0.1, 0.3))
-    w_reg_energy: float = parameter(0.2, "weight of regulated energy", "[0, 1]", typical=(0.1, 0.3))
+    w_food: float = parameter(
+        0.2, "weight of unprocessed food in non-core prices", "[0, 1]", typical=(0.1, 0.3)
+    )
+    w_reg_energy: float = parameter(
+        0.2, "weight of regulated energy in non-core prices", "[0, 1]", typical=(0.1, 0.3)
+    )
     pass_energy: float = parameter(0.35, "pass-through to market energy prices", "[0, 1]")
     pass_food: float = parameter(0.2, "pass-through to unprocessed food", "[0, 1]")
     room = requires(

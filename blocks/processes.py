@@ -8,7 +8,7 @@ from .vocabulary import SHOCKS
 
 @frozen
 class AR1(Block):
-    """A first-order autoregression. With `rho = 1` an innovation lasts for ever."""
+    """A first-order autoregression. With `rho = 1` an innovation is permanent."""
 
     linear = True
 
@@ -57,13 +57,16 @@ class AR1(Block):
 
 @frozen
 class ARMA(Block):
-    """An autoregression in which the share `ma` of an innovation is taken back a period later."""
+    """An ARMA(1, 1) process: the share `ma` of an innovation is reversed a period later."""
 
     linear = True
 
     rho: float = parameter(0.9, "persistence", typical=(0, 0.99), own=True)
     ma: float = parameter(
-        0.5, "share of an innovation that is taken back", typical=(0, 0.9), own=True
+        0.5,
+        "moving-average coefficient: share of an innovation reversed next period",
+        typical=(0, 0.9),
+        own=True,
     )
 
     z = provides("exogenous process")

@@ -18,12 +18,14 @@ class ImportedInputProduction(CostShares):
 
     a_x: float = parameter(0.6, "import share of export costs", "[0, 1]", typical=(0.5, 0.62))
     subs: float = parameter(
-        0.2, "elasticity of substitution between imports and the composite", "[0, inf)"
+        0.2, "elasticity of substitution between imports and the composite input", "[0, inf)"
     )
     fixed: float = FIXED_COST
     a_core = derived("(m_share - a_x*x_share)/y1_share", "import share of core costs", "(0, 1)")
     m_core = derived("a_core*y1_share/m_share", "core sector's share of imported inputs")
-    ci_core = derived("(1 - a_core)*y1_share/value_added", "core sector's share of the composite")
+    ci_core = derived(
+        "(1 - a_core)*y1_share/value_added", "core sector's share of the composite input"
+    )
 
     pm_ci = provides("price of imported inputs over that of the composite")
     ci = provides("composite input", quantity="composite_input")

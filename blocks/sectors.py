@@ -25,7 +25,9 @@ class SectorProduction(Block):
     linear = True
 
     alpha: float = CAPITAL_ELASTICITY
-    n: float = parameter(0.526, "weight of labour in the bundle", "[0, 1]", own=True)
+    n: float = parameter(
+        0.526, "weight of labour in the bundle of labour and imports", "[0, 1]", own=True
+    )
     subs: float = parameter(
         1,
         "elasticity of substitution between labour and imports",

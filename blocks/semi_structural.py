@@ -17,10 +17,17 @@ class GapDemand(Block):
     linear = True
     role = "household"
 
-    gap_lag: float = parameter(0.68, "weight of the gap's own lag", "[0, 1)", typical=(0.4, 0.8))
-    gap_lead: float = parameter(0.05, "weight of the expected gap", "[0, 1)", typical=(0, 0.15))
+    gap_lag: float = parameter(
+        0.68, "weight of the lagged output gap in demand", "[0, 1)", typical=(0.4, 0.8)
+    )
+    gap_lead: float = parameter(
+        0.05, "weight of the expected output gap in demand", "[0, 1)", typical=(0, 0.15)
+    )
     gap_rate: float = parameter(
-        0.14, "response to the real rate gap, for a year", "[0, inf)", typical=(0.05, 0.3)
+        0.14,
+        "response of the output gap to the annualised real rate gap",
+        "[0, inf)",
+        typical=(0.05, 0.3),
     )
 
     gap = provides("output gap", quantity="output_gap")
@@ -58,10 +65,13 @@ class GapPhillipsCurve(Block):
     role = "pricing"
 
     pi_lead: float = parameter(
-        0.7, "weight of the coming year's inflation", "[0, 1]", typical=(0.5, 0.9)
+        0.7,
+        "weight of the coming year's inflation in the Phillips curve",
+        "[0, 1]",
+        typical=(0.5, 0.9),
     )
     pi_gap: float = parameter(
-        0.22, "response to the gap, for a year", "[0, inf)", typical=(0.05, 0.4)
+        0.22, "response of annualised inflation to the output gap", "[0, inf)", typical=(0.05, 0.4)
     )
 
     pi = provides("inflation", RATE, quantity="producer_inflation")
@@ -91,9 +101,11 @@ class OkunsLaw(Block):
     linear = True
 
     okun_lag: float = parameter(0.87, "persistence of the unemployment gap", "[0, 1)")
-    okun: float = parameter(0.17, "response to the output gap", "[0, inf)", typical=(0.1, 0.4))
+    okun: float = parameter(
+        0.17, "response of the unemployment gap to the output gap", "[0, inf)", typical=(0.1, 0.4)
+    )
 
-    u_gap = provides("natural less actual unemployment", "pp", quantity="unemployment_gap")
+    u_gap = provides("natural minus actual unemployment", "pp", quantity="unemployment_gap")
     gap = _GAP
     eps_u = innovation(0.001, "unemployment shock")
 

@@ -51,7 +51,7 @@ class TradablePrices(TradableWeights):
 
     purchasing_power = invariant(
         "q - q(-1) = de + pi_star - pi_c",
-        "real depreciation is nominal depreciation less the gap in inflation",
+        "real depreciation is nominal depreciation minus the gap in inflation",
     )
     price_index = invariant(
         "a_T*rp_T + a_N*rp_N = 0; rp_N - rp_T = p_R", "the CPI is the average of the two prices"
@@ -67,7 +67,10 @@ class TradableDemand(TradableWeights):
     alpha: float = CAPITAL_ELASTICITY
     s_x: float = EXPORT_SHARE
     eta: float = parameter(
-        1, "elasticity of substitution between the goods", "[0, inf)", typical=(0.3, 2)
+        1,
+        "elasticity of substitution between tradables and non-tradables",
+        "[0, inf)",
+        typical=(0.3, 2),
     )
     rental_ss = derived("1/beta - 1 + delta", "steady-state rental rate")
     i_share = derived(
@@ -120,7 +123,10 @@ class SectorAccounts(TradableWeights):
     n_N = derived(
         "1 - v*(1 - n_T)", "weight of labour, against imports, in non-tradables", "(0, 1)"
     )
-    n_sum = derived("n_T*(a_T + s_x) + n_N*a_N", "those weights, summed by the sectors' sizes")
+    n_sum = derived(
+        "n_T*(a_T + s_x) + n_N*a_N",
+        "weights of labour in the two sectors, summed by the sectors' sizes",
+    )
     size_N = derived("a_N", "output of non-tradables over GDP")
 
     y_T = provides("output of tradables")

@@ -62,7 +62,7 @@ class TradeBalance(Block):
     balance = equation("tb = openness*(x - m - qx)")
 
     absorption = invariant(
-        "tb = gdp - openness*qx - c", "the surplus is income at consumer prices, less spending"
+        "tb = gdp - openness*qx - c", "the surplus is income at consumer prices, minus spending"
     )
     switching = invariant(
         "impact(m, qx) <= 0; impact(gdp, qx) >= 0", "dearer imports turn demand to home goods"
@@ -84,7 +84,7 @@ class DebtElasticPremium(Block):
 
     beta: float = DISCOUNT_FACTOR
     prem_slope: float = parameter(
-        0.01, "response of the premium to debt", "[0, inf)", typical=(0.001, 0.05)
+        0.01, "response of the country premium to foreign debt", "[0, inf)", typical=(0.001, 0.05)
     )
 
     nfa = provides("net foreign assets", "% of a quarter's GDP")

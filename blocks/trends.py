@@ -81,7 +81,7 @@ class Trend(Block):
         members: dict[str, Any] = {
             level: provides(f"actual {known.meaning}", unit),
             trend: provides(what, unit, quantity=trend),
-            gap: reads(f"{known.meaning}, less its trend", known.unit, quantity=of),
+            gap: reads(f"{known.meaning}, minus its trend", known.unit, quantity=of),
             f"eps_{trend}": innovation(0.003 if is_amount else 0.001, f"shift in {what}"),
             "actual": equation(f"{level} = {gap} + {trend}"),
             "walk": equation(f"{trend} = {trend}(-1) + {' + '.join(changes)}"),
@@ -145,7 +145,7 @@ class PriceLevel(Block):
         growth = f"{gap} + {trend} + {season}" if self.seasonal else f"{gap} + {trend}"
         members = {
             level: provides(what, _LOG),
-            gap: reads(f"{meaning}, less its trend", RATE, quantity=of),
+            gap: reads(f"{meaning}, minus its trend", RATE, quantity=of),
             trend: reads(f"trend {meaning}", RATE, quantity=trend, optional=True),
             "adding_up": equation(f"{level} = {level}(-1) + {growth}"),
             "no_return": invariant(

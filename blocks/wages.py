@@ -37,7 +37,7 @@ class WageSetting(Block):
 
 @frozen(slots=False)
 class StaggeredWages(WageSetting):
-    """The wage curve, but for its slope `xi_w`."""
+    """The wage Phillips curve, without the definition of its slope `xi_w`."""
 
     beta: float = DISCOUNT_FACTOR
     gamma_w: float = parameter(

@@ -16,11 +16,11 @@ _ESTIMATED_SHOCKS = ["pot", "g_pot", "pot_ea", "g_pot_ea", "pi_bar", "wedge", "g
 _MEANINGS = {
     "national_accounts": {"gdp": "output gap"},
     "foreign": {"y_star": "foreign output gap"},
-    "policy": {"i": "policy rate, less the neutral rate"},
-    "exchange_rate": {"de": "depreciation, less its trend"},
-    "core_prices": {"pi_1": "core inflation, less its trend"},
-    "reporting": {"pi_yoy": "CPI inflation, year on year, less its trend"},
-    "non_core_prices": {"pi_c": "CPI inflation, less its trend"},
+    "policy": {"i": "policy rate minus the neutral rate"},
+    "exchange_rate": {"de": "depreciation, minus its trend"},
+    "core_prices": {"pi_1": "core inflation, minus its trend"},
+    "reporting": {"pi_yoy": "CPI inflation, year on year, minus its trend"},
+    "non_core_prices": {"pi_c": "CPI inflation, minus its trend"},
     "processes": {
         "eps_c_1": "savers' consumption shock",
         "eps_c_2": "borrowers' consumption shock",
@@ -78,7 +78,7 @@ def _trends() -> list[Block]:
         currency.with_parameters(sigma_de_bar=0.0005),
         _trend("core_inflation", "pi_core", "pi_bar"),
         AR1.of(
-            "wedge", "trend CPI inflation less trend core inflation", RATE, rho=1, std=0.0005
+            "wedge", "trend CPI inflation minus trend core inflation", RATE, rho=1, std=0.0005
         ).with_meanings(eps_wedge="shift in trend non-core inflation"),
         Block.from_text("inflation_trend", "pi_c_bar = pi_bar + wedge", ["pi_c_bar"], linear=True)
         .with_meanings(pi_c_bar=("trend CPI inflation", RATE))

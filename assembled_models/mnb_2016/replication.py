@@ -266,7 +266,7 @@ def _depreciation(model: Model) -> Iterator[Claim]:
     )
     yield _first_year(
         11,
-        "It raises exporters' profits, and consumption for good, that of the indebted most. The "
+        "It raises exporters' profits, and consumption permanently, that of the indebted most. The "
         "model has only total profits, `pro`.",
         weak,
         up="pro c_1 c_2",

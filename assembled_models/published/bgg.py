@@ -55,7 +55,7 @@ class Calibration(Block):
     )
     household_share = derived(
         "labour_share - g_share + 1 - 1/markup + (1/beta - 1)*(capital_ratio - worth_ratio)",
-        "households' consumption over GDP: wages, profits and interest, less taxes",
+        "households' consumption over GDP: wages, profits and interest, minus taxes",
     )
 
 

@@ -21,10 +21,10 @@ _NOTES = (
     "twice: as published (bracket_fix = 0), and corrected (bracket_fix = 1). In both, the policy "
     "rule reads last quarter's inflation.",
     "Claims 1 to 11 measure the first quarter of the catching-up, in points a year, when "
-    "productivity grows one point faster in tradables. pi_R is non-tradable less tradable "
+    "productivity grows one point faster in tradables. pi_R is non-tradable minus tradable "
     "inflation; dq and dq_T are real depreciation and its external part; dw and dx are the growth "
     "of the real wage and of exports; dy and dk that of output and of capital in non-tradables, "
-    "less that in tradables.",
+    "minus that in tradables.",
     "Claims 12 and 13 measure the impact of an innovation of 1%, in percent. Claims 14 to 21 "
     "measure the largest pi_R after one, in points a year.",
 )

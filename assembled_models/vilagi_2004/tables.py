@@ -30,7 +30,7 @@ def changed(model: Model, setting: str) -> Model:
 
 
 def statistics(model: Model, shock: str) -> dict[str, float]:
-    """Unfiltered population moments of the real exchange rate, with one shock at work."""
+    """Unfiltered population moments of the real exchange rate, with one active shock."""
     moments = model.solve().moments(shocks=[shock])
     persistence = moments.autocorrelation(lags=12).loc[:, "q"]
     covariance = moments.covariance

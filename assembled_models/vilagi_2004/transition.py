@@ -31,7 +31,7 @@ def catching_up(model: Model, periods: int = 40) -> pd.DataFrame:
 def first_growth(model: Model) -> pd.Series:
     """Growth in period 1, in points a year, and so as a multiple of the gap in productivity growth.
 
-    `dy` and `dk` are the growth of output and of installed capital in N, less that in T.
+    `dy` and `dk` are the growth of output and of installed capital in N, minus that in T.
     """
     path = catching_up(model, 1)
     levels = {
