@@ -74,7 +74,10 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="macroblocks")
 def main() -> None:
-    """Macroeconomic models as lists of reusable blocks."""
+    """Build, solve and use macroeconomic models that are lists of reusable blocks.
+
+    In each command, MODEL is the name of a registered model, FILE.py:NAME or a Dynare .mod file.
+    """
 
 
 def run() -> None:

@@ -15,8 +15,8 @@ from .options import set_option, swap_option
 @click.argument("source", metavar="NAME")
 @set_option()
 @swap_option()
-@click.option("--draws", default=50, show_default=True, help="How many calibrations to draw.")
-@click.option("--seed", default=0, show_default=True, help="The seed of the draws.")
+@click.option("--draws", default=50, show_default=True, help="Draw this number of calibrations.")
+@click.option("--seed", default=0, show_default=True, help="Set the seed of the random draws.")
 @click.option(
     "--mutate",
     is_flag=True,

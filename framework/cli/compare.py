@@ -46,7 +46,7 @@ variant_option = click.option(
     multiple=True,
     metavar="LABEL CHANGES",
     callback=_whole_variants,
-    help="A variant of the first MODEL, as in: --variant fixed 'policy=FixedRate; kappa=0'.",
+    help="Add a variant of the first MODEL, as in --variant fixed 'policy=FixedRate; kappa=0'.",
 )
 
 
@@ -118,28 +118,38 @@ def _over(common: Sequence[str], own: Sequence[str]) -> list[str]:
 @click.command()
 @models_argument
 @options.set_option("Set a parameter in a variant of the first MODEL.")
-@options.swap_option("Swap a block in that same variant.")
+@options.swap_option("Replace a block in the variant that --set changes.")
 @variant_option
 @click.option(
     "--quantity",
     "quantities",
     multiple=True,
     metavar="[MODEL:]NAME=VALUE",
-    help="Say what an imported name is, as in: sw.mod:policy_rate=r/100.",
+    help="Define a quantity in an imported model, as in sw.mod:policy_rate=r/100.",
 )
 @click.option("--shock", metavar="NAME", help="Compare the responses to this shock.")
-@click.option("--size", type=float, help="By default, one standard deviation.")
+@click.option(
+    "--size",
+    type=float,
+    help="Set the size of the shock, in its own units. The default is one standard deviation.",
+)
 @click.option("--scenario", metavar="NAME", help="Compare a scenario of the first MODEL.")
 @click.option("--moments", is_flag=True, help="Compare the moments.")
-@click.option("--welfare", is_flag=True, help="Rank by welfare, adding the block for it.")
+@click.option(
+    "--welfare",
+    is_flag=True,
+    help="Rank the models by welfare. A Welfare block is added where it is missing.",
+)
 @options.smoothing_option
-@click.option("--explain", is_flag=True, help="Split the gap between two responses by change.")
+@click.option(
+    "--explain", is_flag=True, help="Attribute the gap between two responses to the changes."
+)
 @click.option(
     "--group",
     "groups",
     multiple=True,
     metavar="LABEL=A,B",
-    help="Changes that count as one in --explain.",
+    help="Count these changes as one in --explain.",
 )
 @options.periods_option
 @options.variables_option
@@ -153,7 +163,7 @@ def compare(
     quantities: Sequence[str],
     **asked: Any,
 ) -> None:
-    """Set models side by side, with the first MODEL as the base.
+    """Compare models, with the first MODEL as the base.
 
     Without --shock, --scenario, --moments or --welfare, print what differs.
     """

@@ -22,35 +22,51 @@ _READING = {
     "columns": {
         "multiple": True,
         "metavar": "NAME",
-        "help": "Read only this column; may be repeated.",
+        "help": "Read only this column. Repeat the option to read several.",
     },
-    "sheet": {"help": "The sheet of a workbook."},
-    "encoding": {"help": "Such as cp1250."},
-    "separator": {"help": "Such as ; or tab."},
-    "decimal": {"type": click.Choice([".", ","]), "help": "The decimal mark."},
-    "missing": {"multiple": True, "help": "A further mark of a missing value."},
-    "day_first": {"type": bool, "metavar": "yes|no", "help": "Whether 01/02/2020 is in February."},
-    "frequency": {"type": click.Choice(list(FREQUENCIES)), "help": "What the dates mean."},
-    "period_column": {"help": "The column of periods."},
-    "header_line": {"type": int, "help": "The line that names the columns."},
+    "sheet": {"help": "Read this sheet of a workbook."},
+    "encoding": {"help": "Read the file in this text encoding, such as cp1250."},
+    "separator": {"help": "Split columns at this separator, such as ; or tab."},
+    "decimal": {"type": click.Choice([".", ","]), "help": "Read numbers with this decimal mark."},
+    "missing": {"multiple": True, "help": "Treat this text as a missing value too."},
+    "day_first": {
+        "type": bool,
+        "metavar": "yes|no",
+        "help": "Say whether the day comes first, so that 01/02/2020 is in February.",
+    },
+    "frequency": {
+        "type": click.Choice(list(FREQUENCIES)),
+        "help": "Read the dates at this frequency. The data are not aggregated.",
+    },
+    "period_column": {"help": "Take the dates from this column."},
+    "header_line": {"type": int, "help": "Take the column names from this line, counted from 1."},
 }
 _SAMPLE = {
-    "--first-obs": {"type": int, "metavar": "N", "help": "The sample's first row, from 1."},
-    "--nobs": {"type": int, "metavar": "N", "help": "How many rows it has."},
+    "--first-obs": {
+        "type": int,
+        "metavar": "N",
+        "help": "Start the sample at this row, counted from 1.",
+    },
+    "--nobs": {"type": int, "metavar": "N", "help": "Use this number of rows."},
     "--presample": {
         "type": int,
         "metavar": "N",
-        "help": "Periods at its start that the likelihood leaves out.",
+        "help": "Leave the first N periods out of the likelihood.",
     },
-    "--prefilter/--no-prefilter": {"help": "Take the means out of the data and the model."},
+    "--prefilter/--no-prefilter": {
+        "help": "Demean the data, and match them to deviations from the steady state."
+    },
     "--lik-init": {
         "type": int,
         "metavar": "1|2|3",
-        "help": "2 starts the filter with variances of 10; 1 and 3 start it exactly.",
+        "help": "Choose how the Kalman filter starts. 1 and 3 use the unconditional distribution, "
+        "which is diffuse if there are unit roots. 2 gives each variable a variance of 10.",
     },
-    "--diffuse-filter": {"is_flag": True, "help": "The same as --lik-init 3."},
-    "--loglinear/--no-loglinear": {"help": "Compare the logs of the variables and of the data."},
-    "--logdata/--no-logdata": {"help": "With --loglinear: the data are logs already."},
+    "--diffuse-filter": {"is_flag": True, "help": "Use the diffuse filter, as --lik-init 3 does."},
+    "--loglinear/--no-loglinear": {
+        "help": "Match the logs of the variables to the logs of the data."
+    },
+    "--logdata/--no-logdata": {"help": "With --loglinear, treat the data as already in logs."},
 }
 SAMPLE_KEYWORDS = (
     "observables",
@@ -95,12 +111,14 @@ def data_argument(command: Command) -> Command:
             "--observe",
             multiple=True,
             metavar="VARIABLE=COLUMN:STEPS",
-            help="An observable, as in pi=cpi:log,diff,demean,error=0.001. By default, columns "
-            "are named for variables, or follow the model's registered observables.",
+            help="Declare an observable, as in pi=cpi:log,diff,demean,error=0.001. By default, "
+            "columns are matched to variables by name, or by the model's registered observables.",
         ),
         click.option("--rename", multiple=True, metavar="OLD=NEW", help="Rename a column."),
-        click.option("--start", metavar="PERIOD", help="The sample's first period, as in 2002Q1."),
-        click.option("--end", metavar="PERIOD", help="Its last period."),
+        click.option(
+            "--start", metavar="PERIOD", help="Start the sample in this period, such as 2002Q1."
+        ),
+        click.option("--end", metavar="PERIOD", help="End the sample in this period."),
         *(
             click.option(flag, default=None, **settings)  # type: ignore[arg-type]
             for flag, settings in _SAMPLE.items()

@@ -35,18 +35,22 @@ def _count_option(name: str, default: int, *, least: int = 0, help: str) -> Comm
     "texts",
     multiple=True,
     metavar="NAME=PRIOR",
-    help="As in 'tau=gamma(2, 0.5)', by mean and standard deviation. It adds to the model's "
-    "priors, or replaces one.",
+    help="Add or replace a prior, given by its mean and standard deviation, as in "
+    "'tau=gamma(2, 0.5)'.",
 )
 @click.option(
     "--priors",
     "file",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="A prior on each line, in place of the model's.",
+    help="Use the priors in this file, one on each line, instead of the model's.",
 )
-@options.names_option("--parameters", help="Estimate only these.")
-@click.option("--ml", is_flag=True, help="Maximise the likelihood: use no priors.")
+@options.names_option("--parameters", help="Estimate only these parameters.")
+@click.option(
+    "--ml",
+    is_flag=True,
+    help="Use maximum likelihood. Only the bounds and starting values of priors are kept.",
+)
 @click.option(
     "--search/--no-search",
     default=None,
@@ -58,23 +62,23 @@ def _count_option(name: str, default: int, *, least: int = 0, help: str) -> Comm
     type=click.IntRange(min=0),
     default=0,
     metavar="N",
-    help="Draws to keep in each chain. By default, only the mode is found.",
+    help="Keep N posterior draws in each chain. By default, only the mode is found.",
 )
-@_count_option("--chains", 4, least=1, help="How many chains.")
-@_count_option("--burn-in", 1000, help="Further steps at the start, which are not kept.")
-@_count_option("--seed", 0, help="The seed of the draws.")
+@_count_option("--chains", 4, least=1, help="Run N Metropolis-Hastings chains.")
+@_count_option("--burn-in", 1000, help="Discard N additional draws at the start of each chain.")
+@_count_option("--seed", 0, help="Set the seed of the random draws.")
 @click.option(
     "--scale",
     type=click.FloatRange(min=0, min_open=True),
-    help="Of the proposals. By default, tuned in the burn-in.",
+    help="Set the scale of the proposals. By default, it is tuned during the burn-in.",
 )
-@_count_option("--workers", 1, least=1, help="How many processes run the chains.")
+@_count_option("--workers", 1, least=1, help="Run the chains in N processes.")
 @options.output_option(
-    "--save", "store", help="Save the chains as they run, or continue those saved."
+    "--save", "store", help="Save the chains to this file as they run, or continue from it."
 )
 @options.csv_option
 @options.plot_option
-@options.output_option("--html", help="Save a report as one page.")
+@options.output_option("--html", help="Save a report as one HTML page.")
 def estimate(
     model: Model,
     data: Any,
@@ -91,7 +95,7 @@ def estimate(
     """Estimate parameters of MODEL on DATA.
 
     It finds the mode, and with --draws the whole posterior. MODEL is a registered name,
-    FILE.py:NAME or a .mod file. DATA is a CSV, TSV, xlsx, xls, .mat or .m file; by default, the
+    FILE.py:NAME or a .mod file. DATA is a CSV, TSV, xlsx, xls, .mat or .m file. The default is the
     datafile that a .mod file names.
     """
     sampling = _sampling(draws, {name: settings.pop(name) for name in _SAMPLING})

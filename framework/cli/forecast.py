@@ -25,60 +25,92 @@ if TYPE_CHECKING:
 @click.command()
 @model_argument
 @data_argument
-@click.option("--periods", default=8, show_default=True, help="How many periods to forecast.")
+@click.option("--periods", default=8, show_default=True, help="Forecast this number of periods.")
 @variables_option
 @click.option(
     "--hold",
     multiple=True,
     metavar="NAME[@DATE]=VALUES[~STD][:INNOVATIONS]",
-    help="Give a variable its path, in the numbers of the CSV, or a column of the data, in the "
-    "file's units. An empty value is free. Without innovations, its equation is set aside.",
+    help="Condition on a path for a variable, in the units of --csv, or for a column of the data, "
+    "in the file's units. An empty value leaves a period free. STD makes the condition soft. The "
+    "INNOVATIONS take the values needed; without them or STD, the variable's equation is suspended.",
 )
-@click.option("--shock", multiple=True, metavar="INNOVATION[@DATE]=VALUES", help="Add judgement.")
-@click.option("--announced", is_flag=True, help="Holds and shocks are known from the start.")
-@click.option("--announced-in", metavar="PERIOD", help="They are known from this period on.")
 @click.option(
-    "--lower-bound", multiple=True, metavar="NAME=VALUE", help="Bound a variable or a column."
+    "--shock",
+    multiple=True,
+    metavar="INNOVATION[@DATE]=VALUES",
+    help="Give an innovation these values, as judgement.",
+)
+@click.option(
+    "--announced", is_flag=True, help="Let agents know all holds and shocks from the start."
+)
+@click.option(
+    "--announced-in",
+    metavar="PERIOD",
+    help="Let agents know all holds and shocks from this period on.",
+)
+@click.option(
+    "--lower-bound",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="Put a lower bound on a variable or on a column of the data.",
 )
 @click.option(
     "--scenario",
     "scenarios",
     multiple=True,
     metavar="NAME",
-    help="A registered scenario, to draw over the fan as an alternative.",
+    help="Draw this registered scenario over the fan charts, as an alternative.",
 )
 @click.option(
     "--previous",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="The data of the previous round, for the report. By default, DATA less its last period.",
+    help="Compare the report with the forecast from these earlier data. The default is DATA "
+    "without its last period.",
 )
-@click.option("--draws", default=400, show_default=True, help="For the bands under a bound.")
-@click.option("--seed", default=0, show_default=True, help="The seed of those draws.")
+@click.option(
+    "--draws",
+    default=400,
+    show_default=True,
+    help="Simulate the bands with this number of random draws, if there is a bound.",
+)
+@click.option("--seed", default=0, show_default=True, help="Set the seed of the random draws.")
 @click.option(
     "--by",
     type=click.Choice(["shock", "block"]),
     default="shock",
     show_default=True,
-    help="The parts of the decomposition.",
+    help="Split the shock decomposition by shock or by block.",
 )
 @click.option(
-    "--group", multiple=True, metavar="NAME=INNOVATIONS", help="One part of the decomposition."
+    "--group",
+    multiple=True,
+    metavar="NAME=INNOVATIONS",
+    help="Show these innovations as one group in the shock decomposition.",
 )
-@click.option("--evaluate", is_flag=True, help="Score past forecasts against simple rivals.")
-@click.option("--evaluate-from", metavar="PERIOD", help="By default, the middle of the sample.")
+@click.option(
+    "--evaluate",
+    is_flag=True,
+    help="Evaluate past forecasts out of sample, against simple benchmarks.",
+)
+@click.option(
+    "--evaluate-from",
+    metavar="PERIOD",
+    help="Start the evaluation in this period. The default is the middle of the sample.",
+)
 @click.option(
     "--estimate-every",
     type=click.IntRange(min=1),
     metavar="N",
-    help="In the evaluation, estimate the model anew every N periods.",
+    help="In the evaluation, re-estimate the model every N periods.",
 )
 @output_option("--csv", help="Save the forecast with its standard deviations and quantiles.")
 @output_option("--series", help="Save the forecast of each column, in the file's units, as CSV.")
 @output_option("--history", "history_csv", help="Save the smoothed variables and shocks as CSV.")
-@output_option("--plot", help="Save the fan charts: .png, .svg or .pdf.", picture=True)
+@output_option("--plot", help="Save the fan charts as .png, .svg or .pdf.", picture=True)
 @output_option("--decomposition", help="Save the figure of the decomposition.", picture=True)
-@output_option("--html", help="Save a report as one page.")
+@output_option("--html", help="Save a report as one HTML page.")
 def forecast(
     model: Model,
     data: pd.DataFrame | None,
@@ -88,10 +120,10 @@ def forecast(
     estimate_every: int | None,
     **options: Any,
 ) -> None:
-    """Explain the series in DATA with MODEL, and forecast them.
+    """Decompose the series in DATA into shocks, and forecast them with MODEL.
 
     MODEL is a registered name, FILE.py:NAME or a .mod file. DATA is a CSV, TSV, xlsx, xls,
-    .mat or .m file; by default, the datafile that a .mod file names.
+    .mat or .m file. The default is the datafile that a .mod file names.
     Tables and figures show the observed series, unless --variables names others.
     """
 

@@ -33,14 +33,37 @@ def _numbers(texts: Sequence[str], option: str) -> dict[str, float]:
 
 @click.command()
 @options.model_argument
-@click.option("--shock", multiple=True, metavar="NAME=X,Y,...", help="Its values from period 0.")
-@click.option("--initial", multiple=True, metavar="NAME=X", help="A level before period 0.")
+@click.option(
+    "--shock",
+    multiple=True,
+    metavar="NAME=X,Y,...",
+    help="Give an innovation these values, from period 0 on.",
+)
+@click.option(
+    "--initial",
+    multiple=True,
+    metavar="NAME=X",
+    help="Set the level of a variable before period 0.",
+)
 @click.option("--from", "earlier", metavar="MODEL", help="Start from this model's steady state.")
 @click.option(
-    "--permanent", multiple=True, metavar="NAME=X", help="A parameter's or a shock's lasting value."
+    "--permanent",
+    multiple=True,
+    metavar="NAME=X",
+    help="Set a parameter or an innovation to this value permanently, from period 0 on.",
 )
-@click.option("--periods", default=200, show_default=True, help="Until the new steady state.")
-@click.option("--show", default=20, type=click.IntRange(1), help="Print so many; 20 by default.")
+@click.option(
+    "--periods",
+    default=200,
+    show_default=True,
+    help="Set the number of periods until the final steady state is imposed.",
+)
+@click.option(
+    "--show",
+    default=20,
+    type=click.IntRange(1),
+    help="Print this number of periods. The default is 20.",
+)
 @options.variables_option
 @options.csv_option
 @options.plot_option
@@ -56,7 +79,10 @@ def foresight(
     csv: Path | None,
     plot: Path | None,
 ) -> None:
-    """Print the levels on the nonlinear path of MODEL, under perfect foresight."""
+    """Print the perfect-foresight path of MODEL.
+
+    The path solves the nonlinear equations, and is printed in levels.
+    """
     if initial and earlier:
         raise click.UsageError("Give only one of --initial and --from.")
     names = list(dict.fromkeys(options.shown_variables(model, variables)))

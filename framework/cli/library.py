@@ -75,7 +75,10 @@ def _fitting_text(model: Model, offers: Mapping[str, Declaration]) -> str:
 @set_option()
 @swap_option()
 def describe(source: str, block: str | None, settings: Sequence[str], swaps: Sequence[str]) -> None:
-    """Describe a model, one BLOCK of it, or a library block."""
+    """Describe a model, one BLOCK of it, or a library block.
+
+    NAME is a registered model or block, FILE.py:NAME or a .mod file.
+    """
     if not (block or swaps) and (described := block_or_none(source)):
         click.echo(str(described.with_parameters(**parameter_values(settings))))
         return
@@ -91,7 +94,7 @@ def describe(source: str, block: str | None, settings: Sequence[str], swaps: Seq
 
 @click.command()
 @model_argument
-@output_option("--plot", help="Save a figure: .png, .svg or .pdf.", picture=True)
+@output_option("--plot", help="Save a figure as .png, .svg or .pdf.", picture=True)
 def graph(model: Model, plot: Path | None) -> None:
     """Print or draw what each block of MODEL reads from the others."""
     blocks = model.block_graph()

@@ -16,11 +16,17 @@ from .options import save, shown_variables, with_fixed_coefficients
 @options.model_argument
 @options.order_option
 @options.smoothing_option
-@options.names_option("--shock", "shocks", help="Keep only these innovations at work.")
-@click.option("--lags", default=1, show_default=True, help="How many autocorrelations.")
-@click.option("--against", metavar="NAME", help="Add correlations with this variable, by lag.")
-@click.option("--shares", is_flag=True, help="Print each innovation's share of variance instead.")
-@click.option("--horizon", type=int, help="The shares in the forecast error so many periods ahead.")
+@options.names_option("--shock", "shocks", help="Keep only these innovations active.")
+@click.option("--lags", default=1, show_default=True, help="Show autocorrelations up to this lag.")
+@click.option("--against", metavar="NAME", help="Add the cross-correlations with this variable.")
+@click.option(
+    "--shares", is_flag=True, help="Print the variance decomposition instead, in percent."
+)
+@click.option(
+    "--horizon",
+    type=int,
+    help="Decompose the variance of the forecast error at this horizon. 1 is the impact period.",
+)
 @options.variables_option
 @options.csv_option
 @options.plot_option
@@ -37,12 +43,14 @@ def moments(
     csv: Path | None,
     plot: Path | None,
 ) -> None:
-    """Print exact moments of MODEL, or its variance decomposition."""
+    """Print the theoretical moments or variance decomposition of MODEL."""
     names = list(dict.fromkeys(shown_variables(model, variables)))
     raise_all([unknown("variable", n, model.variables) for n in names if n not in model.variables])
     shares = shares or horizon is not None
     if shares and (smoothing is not None or shocks or against or lags != 1):
-        raise click.UsageError("Shares take none of --smoothing, --shock, --lags, --against.")
+        raise click.UsageError(
+            "A variance decomposition cannot use --smoothing, --shock, --lags or --against."
+        )
     if order > 1:
         if shares or smoothing is not None or shocks or against or lags != 1 or plot:
             raise click.UsageError(
@@ -52,7 +60,7 @@ def moments(
             with_fixed_coefficients(model).solve(order=2 if order == 2 else 3).moments().summary()
         )
         text = frame_text(table.loc[names], "{:.6g}".format)
-        click.echo(f"{model.name}: moments at order {order}, in the model's own numbers\n\n{text}")
+        click.echo(f"{model.name}: moments at order {order}, in the model's own units\n\n{text}")
         if csv:
             write_csv(table.loc[names] if variables else table, csv)
             options.wrote(csv)

@@ -23,12 +23,14 @@ Command = Callable[..., Any]
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
-def set_option(help: str = "Set a parameter.") -> Callable[[Command], Command]:
+def set_option(
+    help: str = "Set a parameter. Repeat the option to set several.",
+) -> Callable[[Command], Command]:
     return click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help=help)
 
 
 def swap_option(
-    help: str = "Swap a block, as in policy=FixedRate or 'policy=TaylorRule(r_pi=2)'.",
+    help: str = "Replace a block, as in policy=FixedRate or 'policy=TaylorRule(r_pi=2)'.",
 ) -> Callable[[Command], Command]:
     return click.option("--swap", "swaps", multiple=True, metavar="NAME=BLOCK", help=help)
 
@@ -101,18 +103,29 @@ def output_option(
     )
 
 
-periods_option = click.option("--periods", default=20, show_default=True, help="How many periods.")
+periods_option = click.option(
+    "--periods", default=20, show_default=True, help="Set the number of periods."
+)
 variables_option = names_option(
-    "--variables", help="The variables to show, or `all`. By default, the model's headline ones."
+    "--variables",
+    help="Show these variables, or `all`. The default is the model's headline variables.",
 )
 order_option = click.option(
-    "--order", type=click.IntRange(1, 3), default=1, show_default=True, help="Of the solution."
+    "--order",
+    type=click.IntRange(1, 3),
+    default=1,
+    show_default=True,
+    help="Set the order of the approximation.",
 )
 smoothing_option = click.option(
-    "--smoothing", type=float, help="Take the moments of the HP cycle; 1600 suits quarters."
+    "--smoothing",
+    type=float,
+    help="Use the Hodrick-Prescott cycle with this smoothing parameter (1600 for quarterly data).",
 )
-csv_option = output_option("--csv", help="Save the result as CSV, in the model's own numbers.")
-plot_option = output_option("--plot", help="Save a figure: .png, .svg or .pdf.", picture=True)
+csv_option = output_option(
+    "--csv", help="Save the result as CSV, in the model's own units (not multiplied by 100)."
+)
+plot_option = output_option("--plot", help="Save a figure as .png, .svg or .pdf.", picture=True)
 
 
 def spelt_out(variables: Sequence[str] | None, available: Iterable[str]) -> Sequence[str] | None:

@@ -26,12 +26,12 @@ from .options import set_option, swap_option
     "--out",
     type=click.Path(path_type=Path),
     metavar="FOLDER",
-    help="Write the figures, the tables as CSV and one HTML page there.",
+    help="Write the figures, the tables as CSV and one HTML page into this folder.",
 )
 def replicate(
     paper: str | None, settings: Sequence[str], swaps: Sequence[str], out: Path | None
 ) -> None:
-    """Rebuild the results that PAPER prints, or list the papers.
+    """Replicate the published results of PAPER, or list the papers.
 
     With --set and --swap, see which of them hold in a variant of its model.
     """

@@ -17,12 +17,16 @@ from .options import spelt_out, wrote
 @options.set_option("Set a parameter in every model.")
 @options.swap_option("Swap a block in every model.")
 @variant_option
-@options.names_option("--shock", "shocks", help="The shocks to plot. By default, as many as fit.")
-@click.option("--explain", is_flag=True, help="Split each gap between responses by change.")
+@options.names_option(
+    "--shock", "shocks", help="Plot these shocks. By default, as many as fit are plotted."
+)
+@click.option(
+    "--explain", is_flag=True, help="Attribute each gap between responses to the changes."
+)
 @options.periods_option
 @options.variables_option
 @options.output_option(
-    "--html", help="The page to write.", default="report.html", show_default=True
+    "--html", help="Write the page to this file.", default="report.html", show_default=True
 )
 def report(
     sources: Sequence[str],

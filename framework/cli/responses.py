@@ -18,9 +18,14 @@ from .options import show_paths
 @click.option(
     "--shock",
     metavar="NAME",
-    help="An innovation, or a state to displace. By default, every shock.",
+    help="Shock this innovation, or displace this state. By default, each innovation is shown.",
 )
-@click.option("--size", type=float, help="By default, one standard deviation.")
+@click.option(
+    "--size",
+    type=float,
+    help="Set the size of the shock, in its own units. The default is one standard deviation, "
+    "or 0.01 for a state.",
+)
 @options.order_option
 @options.periods_option
 @options.variables_option

@@ -14,7 +14,7 @@ from .loading import assignments, parameter_values
 
 @click.command()
 @click.argument("file", metavar="FILE.mod", type=click.Path(path_type=Path))
-@options.set_option("A number in place of all those that the file assigns to NAME.")
+@options.set_option("Replace every value that the file assigns to the parameter NAME.")
 @click.option(
     "--define", "-D", "defines", multiple=True, metavar="NAME=VALUE", help="Set a macro variable."
 )
@@ -22,7 +22,7 @@ from .loading import assignments, parameter_values
     "--draws",
     type=click.IntRange(min=0),
     metavar="N",
-    help="At most so many steps in each chain of an estimation. By default, the file's mh_replic.",
+    help="Limit each chain of an estimation to N steps. The default is the file's mh_replic.",
 )
 @click.option(
     "--out",
@@ -33,9 +33,9 @@ from .loading import assignments, parameter_values
 def run(
     file: Path, settings: Sequence[str], defines: Sequence[str], draws: int | None, out: Path | None
 ) -> None:
-    """Carry out the commands of a Dynare file.
+    """Run the commands of a Dynare file.
 
-    It ends with a list of what it skipped. The exit status is 1 if a command failed.
+    The output ends with a list of what was skipped. The exit status is 1 if a command failed.
     """
     macros = {name: _macro_value(text) for name, text in assignments(defines, "--define").items()}
     runner = Runner(file, parameter_values(settings), macros, draws, progress=True)
