@@ -92,7 +92,9 @@ class ConstraintSolver:
             if (verified == binding).all():
                 return steered, binding
             binding = verified
-        raise self._no_regime(period, "has no spell at its bound that agents could foresee")
+        raise self._no_regime(
+            period, "has no sequence of periods at its bound that agents could foresee"
+        )
 
     def _with_spells(
         self,
@@ -181,7 +183,7 @@ class ConstraintSolver:
         reach = np.maximum(np.abs(foreseen[0]).max(axis=0)[kind], 1e-300)
         weight = np.maximum(np.bincount(terms.aims, np.abs(terms.weights), len(aims)), 1e-300)
         if np.linalg.svd(effects / reach / weight[:, None], compute_uv=False)[-1] < 1e-11:
-            when = f"in period {period}" if not steps.any() else "in each of the periods asked"
+            when = f"in period {period}" if not steps.any() else "in each of the held periods"
             raise self._refusal(aims, f"{{by}} cannot move {{held}} {when}.")
         return effects
 

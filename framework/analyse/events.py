@@ -163,7 +163,7 @@ class Hold:
         std = None if std is None else finite_number(std, "std")
         if values is None or by == ():
             raise ModelError(
-                f"the hold has no {'`by`' if by == () else 'values'}.", hint="give some."
+                f"the hold has no {'`by`' if by == () else 'values'}.", hint="give at least one."
             )
         if std is not None and std < 0:
             raise ModelError(f"`std` is {std:g}.", hint="give zero or a positive number.")

@@ -46,7 +46,7 @@ def _shock_table(model: Calibrated, shocks: Mapping[str, Any], periods: int) -> 
         if first_period(shock) + len(sizes) > periods:
             raise ModelError(
                 f"`{name}` has {len(sizes)} values, but the path has only {periods} periods.",
-                hint="ask for more `periods`, or put a lasting value in `permanent`.",
+                hint="ask for more `periods`, or put a permanent value in `permanent`.",
                 variables=[name],
             )
         table[: len(sizes), names.index(name)] = sizes

@@ -253,7 +253,7 @@ def _wedge(solved: Solved, variable: str, equation: WiredEquation) -> tuple[int,
     effects = solved.rule.wedge_impact[:, row]
     if abs(effect := effects[solved.row(variable)]) <= 1e-11 * np.abs(effects).max():
         raise ModelError(
-            f"{equation} does not move today's `{variable}`, so it cannot give way.",
+            f"{equation} does not move today's `{variable}`, so it cannot be suspended.",
             kind=Kind.MEANINGLESS_SCENARIO,
             hint="name another `equation`, or hold the variable `by` an innovation.",
             blocks=[equation.block],

@@ -123,7 +123,7 @@ def _regimes(solved: Solved, left_out: Collection[str]) -> Regimes:
     if lost:
         warn(
             f"The constraint {listing(sorted(lost))} is not applied, since a change to the model "
-            "removed an equation or a name that it needs. State it anew with a `LowerBound` or "
+            "removed an equation or a name that it needs. State it again with a `LowerBound` or "
             "an `UpperBound`."
         )
     names = tuple(label for label in constraints if label not in {*lost, *left_out})

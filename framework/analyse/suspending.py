@@ -1,4 +1,4 @@
-"""Which equation gives way when a variable is held or bounded."""
+"""Which equation is suspended when a variable is held or bounded."""
 
 from __future__ import annotations
 
@@ -136,7 +136,7 @@ def _likeliest(
     if rivals or not is_sure:
         others = f": {listing(rivals)}." if rivals else ", such as a rule or a target."
         warn(
-            f"For `{variable}`, {best} gives way. If it should be another, name that with "
+            f"For `{variable}`, {best} is suspended. To suspend another equation, name it with "
             f"`equation=`{others}"
         )
     return best
@@ -189,9 +189,11 @@ def warn_if_unread(solved: Solved, variable: str, equation: WiredEquation, is_bo
     ]
     warn(
         (
-            f"Only {listing(moved)} follows `{variable}`, so steering it changes nothing else."
+            f"Only {listing(moved)} follows `{variable}`, so holding or bounding it changes "
+            "nothing else."
             if moved
-            else f"No other equation reads `{variable}`, so steering it changes only {equation}."
+            else f"No other equation reads `{variable}`, so holding or bounding it changes "
+            f"only {equation}."
         )
         + (f" To move the economy, hold it `by` {listing(moving, joint='or')}." if moving else "")
     )

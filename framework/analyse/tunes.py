@@ -44,7 +44,7 @@ class Tuning:
         gain = conditioning_gain(self.held(self.effects), self.stds, largest)
         if gain is None:
             by = [solved.shocks[n] for t in tunes for n in t.inputs] or solved.shocks
-            raise self._refusal(f"{listing(by)} cannot move {{held}} in each of the periods asked.")
+            raise self._refusal(f"{listing(by)} cannot move {{held}} in each of the held periods.")
         self.gain = gain
 
     def held(self, path: Array) -> Array:

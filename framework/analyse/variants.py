@@ -113,7 +113,7 @@ class Variants:
         ends = self.each(lambda label: experiment(self.solved(label)), [base, variant])
         self._warn_of_measures([base, variant])
         before, after = ends.values()
-        return game.explain(experiment, before, after, f"{variant} less {base}: {what}")
+        return game.explain(experiment, before, after, f"{variant} minus {base}: {what}")
 
     @property
     def records(self) -> dict[str, Variable]:

@@ -192,7 +192,7 @@ class Comparison:
             experiment = lambda solved: outcome(solved, plain, periods).response  # noqa: E731
         else:
             raise ModelError(
-                "there is no one experiment to explain.",
+                "`explain` needs exactly one experiment.",
                 hint="give a shock's name and `size=`, or events that have their own sizes.",
             )
         split = variants.explain(label, experiment, what, groups)

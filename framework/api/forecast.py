@@ -305,7 +305,8 @@ class Forecast:
         ]
         if not columns:
             raise ModelError(
-                "no column of the data has a " + ("growth rate." if growth else "way back."),
+                "no column of the data "
+                + ("has a growth rate." if growth else "can be recovered from the model."),
                 hint="observe one with the step `log`, and with `quarterly_mean` before any other.",
             )
         self._warn_of_assumptions()
@@ -325,7 +326,8 @@ class Forecast:
         way = past.sample.transformed
         if lost := way and {o.column for o in way.observables.values()} - past.publications.keys():
             warn(
-                f"{listing(sorted(lost))} is left out: a step comes before its quarters are formed."
+                f"{listing(sorted(lost))} is left out, because it is transformed before it is "
+                "aggregated to quarters."
             )
 
     def __reduce__(self) -> tuple[Any, ...]:

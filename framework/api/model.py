@@ -264,7 +264,7 @@ class Model:
             annualised. A quantity is left out if it needs a lead, a lag or a missing column.
         """
         if not isinstance(paths, pd.DataFrame):
-            raise ModelError("that is not a table of paths.", hint="give what `irf` returns.")
+            raise ModelError("`paths` must be a DataFrame.", hint="give what `irf` returns.")
         return by_quantity(self._calibrated, paths)
 
     @overload

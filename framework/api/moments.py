@@ -88,7 +88,7 @@ class Moments(MomentTables):
     def _title(self) -> str:
         cycle = "" if self.smoothing is None else f" of the HP cycle ({self.smoothing:g})"
         only = f"only {listing(self.shocks)}" if self.shocks else "no innovation"
-        shocks = "" if self.shocks is None else f", with {only} at work"
+        shocks = "" if self.shocks is None else f", with {only} active"
         return f"{self._solution.model.name}: moments{cycle}{shocks.replace('`', '')}"
 
     @property

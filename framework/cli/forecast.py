@@ -33,7 +33,8 @@ if TYPE_CHECKING:
     metavar="NAME[@DATE]=VALUES[~STD][:INNOVATIONS]",
     help="Condition on a path for a variable, in the units of --csv, or for a column of the data, "
     "in the file's units. An empty value leaves a period free. STD makes the condition soft. The "
-    "INNOVATIONS take the values needed; without them or STD, the variable's equation is suspended.",
+    "INNOVATIONS take the values needed; without them or STD, the variable's equation is "
+    "suspended.",
 )
 @click.option(
     "--shock",
@@ -120,7 +121,7 @@ def forecast(
     estimate_every: int | None,
     **options: Any,
 ) -> None:
-    """Decompose the series in DATA into shocks, and forecast them with MODEL.
+    """Explain the series in DATA with MODEL, and forecast them.
 
     MODEL is a registered name, FILE.py:NAME or a .mod file. DATA is a CSV, TSV, xlsx, xls,
     .mat or .m file. The default is the datafile that a .mod file names.

@@ -80,7 +80,7 @@ def load_model(
     for name in values:
         if not has_parameter(model, name) and is_block_of(model, name):
             raise ModelError(
-                f"`{name}` is a block of the model, and no parameter.",
+                f"`{name}` is a block of the model, and not a parameter.",
                 kind=Kind.UNKNOWN_PARAMETER,
                 hint=f"write `--swap {name}=BLOCK`.",
                 blocks=[name],

@@ -43,7 +43,7 @@ def moments(
     csv: Path | None,
     plot: Path | None,
 ) -> None:
-    """Print the theoretical moments or variance decomposition of MODEL."""
+    """Print the moments of MODEL, or its variance decomposition."""
     names = list(dict.fromkeys(shown_variables(model, variables)))
     raise_all([unknown("variable", n, model.variables) for n in names if n not in model.variables])
     shares = shares or horizon is not None

@@ -153,7 +153,7 @@ def parse_observables(texts: Iterable[str]) -> dict[str, Observable]:
         try:
             error = float(options.get("error", 0))
         except ValueError:
-            raise ModelError(f"the error in `{text}` is no number.", hint=_TEXT_FORM) from None
+            raise ModelError(f"the error in `{text}` is not a number.", hint=_TEXT_FORM) from None
         observables[variable] = Observable(
             column or variable, *steps, error=error, equals=options.get("equals")
         )

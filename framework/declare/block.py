@@ -294,7 +294,10 @@ class Block:
         ]
         added = [record for record in records if isinstance(record, Invariant)]
         if len(added) != len(records):
-            raise ModelError("that is not an invariant.", hint="write `invariant(claim, meaning)`.")
+            raise ModelError(
+                "each argument of `with_invariants` must be an invariant.",
+                hint="write `invariant(claim, meaning)`.",
+            )
         old = self._declaration()
         kept = [r for r in old.records if not isinstance(r, Invariant) or r.label not in invariants]
         return block_of(attrs.evolve(old, records=(*kept, *added)))

@@ -93,7 +93,10 @@ class Prior:
             raise _invalid(f"`{self}` is too tight or too wide to compute.", "change its `std`.")
         low, high = self.bounds
         if not low < high:
-            raise _invalid(f"`{self}` leaves the parameter no room.", "widen `lower` and `upper`.")
+            raise _invalid(
+                f"`{self}` leaves no admissible value for the parameter.",
+                "widen `lower` and `upper`.",
+            )
         if self.start is not None and not (math.isfinite(self.start) and low <= self.start <= high):
             raise _invalid(
                 f"`{self}` starts where it has no density.", f"start between {low:g} and {high:g}."

@@ -182,7 +182,7 @@ class Builder:
             for source in sorted(read) if name not in file.workspace.supplied else ():
                 feeds.setdefault(source, []).append(name)
                 if (source,) in self._estimated and (name,) not in self._estimated:
-                    heading = "worked out once, so they do not follow the estimated parameters"
+                    heading = "computed once, so they do not follow the estimated parameters"
                     file.notices.add(heading, name, self.places.get(name))
         return feeds
 
@@ -352,7 +352,7 @@ class Builder:
     def _guess(self, name: str) -> float | None:
         guess = self._file.value(name)
         if isinstance(guess, Unknown):
-            heading = "starting values that are not known, and that the search does without"
+            heading = "starting values that are not known, and that the search does not use"
             self._file.notices.add(heading, name, guess.place)
             return None
         return guess
@@ -390,7 +390,7 @@ class Builder:
         sizes = self._sizes
         for shock in self._file.names("shock"):
             if shock not in self._needed:
-                heading = "shocks that stand in no equation"
+                heading = "shocks that appear in no equation"
                 self._file.notices.add(heading, shock, self._file.places[shock])
             meaning, std = self._meaning(shock), sizes.stds.get(shock, 0.0)
             if self._is_only_a_size(name := sizes.written_as.get((shock,), ""), std):

@@ -336,7 +336,7 @@ class ModelBlock:
                 + (f" No equation has {listing(unused)}." if unused else ""),
                 kind=Kind.UNEQUAL_COUNTS,
                 hint="give it one equation for each name declared with `var`"
-                + (", less one for each instrument." if self.planner else "."),
+                + (", minus one for each instrument." if self.planner else "."),
                 variables=unused,
                 values={"equations": count, "variables": len(variables)},
             )

@@ -33,7 +33,7 @@ def warn_of_stale_values(model: Calibrated, changes: Mapping[str, object]) -> No
         stale = [n for n in table.feeds.get(name, ()) if n in table.values and n not in changes]
         if stale and value != model.settable.get(name):
             warn(
-                f"The file worked out {listing(stale)} from `{name}` once. As in Dynare, that does "
+                f"The file computed {listing(stale)} from `{name}` once. As in Dynare, that does "
                 f"not follow this change. To make it follow, use `read_mod(path, parameters="
                 f"{{'{name}': ...}})`, or edit the file."
             )

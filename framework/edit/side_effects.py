@@ -133,7 +133,7 @@ def _lost_levels(model: Calibrated, after: System) -> Iterator[str]:
                     yield (
                         f"The model no longer has `{names[0]}`, the {entry(quantity).meaning}, "
                         f"which was {level:.6g} in the steady state. The blocks that read it now "
-                        "go without, so their steady state and responses change too."
+                        "leave it out, so their steady state and responses change too."
                     )
 
 

@@ -120,7 +120,7 @@ class Runner:
         if not self._results and not self._skipped:
             file.notices.add("there is no command to run in", file.path.name)
         for name in self._supplied.keys() - file.workspace.used:
-            file.notices.add("given a value, but nothing has a use for it", name)
+            file.notices.add("given a value, but not used", name)
         notes = tuple(file.notices.lines())
         return ModRun(file.path.name, tuple(self._results), tuple(self._skipped), notes)
 

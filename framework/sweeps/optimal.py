@@ -287,7 +287,7 @@ def _warn_of_limits(surface: _Surface, shares: Array, settled: bool) -> None:
         if math.inf in (surface.loss(shares + step), surface.loss(shares - step))
     ]
     if on_edge:
-        message = f"The best rule lies on an edge: a small change in {listing(on_edge)} leaves"
+        message = f"The best rule lies on a boundary: a small change in {listing(on_edge)} leaves"
         warn(f"{message} no unique solution, or no loss.")
     if not settled:
         warn("The loss was still falling when the search ended. Narrow the ranges.")

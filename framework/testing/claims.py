@@ -145,7 +145,7 @@ class Identity:
 
     def objection(self, values: Array, equations: FirstOrder) -> str | None:
         text, slots = self._text, self._scope.slots
-        if off := _compared(f"at rest, {text}", "==", self._at_rest, slots, values):
+        if off := _compared(f"in the steady state, {text}", "==", self._at_rest, slots, values):
             return off
         sides = rows_of(self._coefficients, values)
         if (path := equations.counterexample(*sides)) is None:
@@ -195,7 +195,7 @@ def _check_probe(probe: Operation, scope: Scope) -> None:
     elif source.name in scope.provides and (lasting or not source.shift):
         fault = f"the block itself determines `{source.name}`"
     elif lasting and source.shift:
-        fault = "a lasting change has no date"
+        fault = "a permanent change has no date"
     else:
         return
     raise ModelError(

@@ -162,7 +162,7 @@ def _check_coverage(what: str, tally: Tally) -> None:
             reason = tally.reasons.get(title) or tally.reasons[""]
             raise ModelError(
                 f"{subject} was admissible at only {ran} of {total} calibrations, too few for a "
-                f"check. For one, {reason.message}",
+                f"check. For example, {reason.message}",
                 kind=Kind.FAILED_CHECK,
                 hint="give the parameters `typical` ranges that fit together.",
                 blocks=reason.blocks,

@@ -1,4 +1,4 @@
-"""A point at which a block's equations rest, when nothing determines its inputs."""
+"""A steady state of a block's equations, when nothing determines its inputs."""
 
 from collections.abc import Collection, Mapping
 
@@ -103,9 +103,9 @@ class BlockSteadyState:
         lines = "".join(f"\n    {residuals[row]:.3g} in {statics.equations[row]}" for row in rows)
         error = ModelError(
             (
-                "a closed form does not hold where the equations rest."
+                "a closed form does not hold in the steady state."
                 if forms
-                else "no point was found at which the equations rest."
+                else "no steady state of the equations was found."
             )
             + f" Left side minus right is{lines}\n    at {point}",
             kind=Kind.WRONG_STEADY_STATE if forms else Kind.NO_STEADY_STATE,

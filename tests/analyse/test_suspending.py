@@ -1,4 +1,4 @@
-"""Which equation gives way, against stacked systems that are solved here by brute force."""
+"""Which equation is suspended, against stacked systems that are solved here by brute force."""
 
 import warnings
 
@@ -158,7 +158,7 @@ def test_a_kink_is_watched_in_the_periods_that_are_not_steered(tmp_path):
 def test_a_disguised_arbitrage_does_not_give_way_in_silence(tmp_path, fisher):
     money = "ahead = p(+1); m = y - 4*rate; m = 0.9*m(-1) - p;"
     solution = solved(tmp_path, DEMAND + fisher + money, "y p rate real u ahead m")
-    with pytest.warns(ModelWarning, match="gives way.*`equation=`"):
+    with pytest.warns(ModelWarning, match="is suspended.*`equation=`"):
         solution.run(Hold("rate", 0.01))
 
 

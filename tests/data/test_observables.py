@@ -135,7 +135,7 @@ def test_text_form():
         ("y=x:demean,log", "cannot follow `demean`"),
         ("y=x:hp_cycle,diff", "cannot follow `hp_cycle`"),
         ("y=x:error=-1", "zero or positive"),
-        ("y=x:error=a", "no number"),
+        ("y=x:error=a", "not a number"),
         ("y=:log", "does not declare"),
     ],
 )

@@ -92,7 +92,7 @@ def test_bounds_cut_without_rescaling():
         (("uniform",), {"lower": 0}, "finite range"),
         (("uniform",), {"lower": 1, "upper": 0}, "finite range"),
         (("flat", 0, 1), {}, "no moments"),
-        (("gamma", 1, 1), {"upper": -1}, "no room"),
+        (("gamma", 1, 1), {"upper": -1}, "no admissible value"),
         (("gamma", 1, 1), {"support": (0, 5)}, "support"),
         (("beta", 0.5, 0.1), {"support": (1, 0)}, "not a range"),
         (("beta", 0.5, 0.1), {"start": 2}, "start between"),

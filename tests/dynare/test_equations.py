@@ -193,7 +193,7 @@ def test_shocks(files, blocks, covariance):
 
 def test_a_parameter_that_is_only_a_size_stays_that_size(files):
     model = files.read(SHOCKS + "shocks; var e; stderr sigma_e; var u; stderr s; end;")
-    with pytest.warns(ModelWarning, match="worked out `std_e` from `sigma_e`"):
+    with pytest.warns(ModelWarning, match="computed `std_e` from `sigma_e`"):
         stds = model.with_parameters(s=7, sigma_e=1).solve().moments().std
     assert stds.to_dict() == approx({"x": 3, "y": 7})
 

@@ -146,7 +146,7 @@ def test_numbers_from_files_beside_the_model(files):
 def test_the_search_does_without_guesses_that_it_cannot_have(files):
     model = files.read(GROWTH + "[k0, c0] = unseen(alpha);\ninitval; k = k0; c = c0; end; steady;")
     assert model.steady_state()["k"] == approx(K)
-    assert "the search does without: `k` (line 3)" in files.notices[0]
+    assert "the search does not use: `k` (line 3)" in files.notices[0]
 
 
 UNPACK = """for n = 1:M_.param_nbr
@@ -234,7 +234,7 @@ def test_a_change_that_the_files_assignments_do_not_follow_is_named(files, lines
     model = files.read(
         f"var y; varexo e; parameters a b; b = 1;\n{lines}\nmodel; y = a*e + b; end;"
     )
-    with pytest.warns(ModelWarning, match=f"worked out `{stale}` from `b`"):
+    with pytest.warns(ModelWarning, match=f"computed `{stale}` from `b`"):
         model.with_parameters(b=2)
     model.with_parameters(b=2, **{stale: 1})
 

@@ -95,7 +95,7 @@ def test_names_of_other_languages_are_the_users(files):
         """var pi in if Y y; varexo e; parameters lambda gamma; lambda = 2; gamma = lambda + 1;
         model; pi = lambda*e; in = gamma*pi; if = in(-1); Y = if; y = -Y; end;"""
     )
-    with pytest.warns(ModelWarning, match="worked out `gamma` from `lambda` once"):
+    with pytest.warns(ModelWarning, match="computed `gamma` from `lambda` once"):
         assert model.with_parameters(lambda_=1).solve().irf("e", size=1)["y"][1] == approx(-3)
 
 

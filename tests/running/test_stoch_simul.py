@@ -194,7 +194,7 @@ def test_supplied_numbers_and_macro_variables(run):
     text = AR + "stoch_simul(irf=@{n}) x;"
     done = run(text, parameters={"rho": 0.1, "rh": 1}, defines={"n": 2})
     assert done["stoch_simul"]["irf"].loc["e", "x"].tolist() == approx([0.3, 0.03])
-    assert "nothing has a use for it: `rh`" in done.notes[0]
+    assert "but not used: `rh`" in done.notes[0]
 
 
 def test_an_endless_loop_of_commands_ends(run):

@@ -59,7 +59,7 @@ def test_true_claims(claim):
         ("impact(y, x(+1)) = b*(1 + 1e-6)", "right side 3.000003"),
         ("y = rho*y(-1) + b*x + e", "does not follow"),
         ("y = 0", "does not follow"),
-        ("c = 2*y - x + 1", "at rest"),
+        ("c = 2*y - x + 1", "in the steady state"),
         ("b > 1/0", "is false"),
         ("long_run(p, x) > 0", "`p` then moves on without limit"),
         ("long_run(w, x) = 1", "the equations leave it free"),
@@ -136,7 +136,7 @@ def test_a_spare_equation_must_follow_unless_it_needs_other_blocks():
 def test_a_block_of_spare_equations_alone_claims_what_follows_from_them():
     budget = Block.from_text("budget", [], spare="c + s = w*l")
     check(claiming("s = w*l - c", budget))
-    assert "at rest" in failure(claiming("s = w*l + c", budget)).message
+    assert "in the steady state" in failure(claiming("s = w*l + c", budget)).message
 
 
 @frozen
@@ -159,7 +159,7 @@ class Firm(Block):
 
 def test_a_block_in_levels():
     assert check(Firm, draws=10).invariants == 3
-    assert "at rest" in failure(claiming("r*k = y", Firm())).message
+    assert "in the steady state" in failure(claiming("r*k = y", Firm())).message
     assert "does not follow" in failure(claiming("l = l(-1)", Firm())).message
 
 
@@ -213,5 +213,5 @@ def test_a_part_takes_its_neighbours_as_given():
 
 
 def test_only_invariants_can_be_added_as_such():
-    with pytest.raises(ModelError, match="not an invariant"):
+    with pytest.raises(ModelError, match="must be an invariant"):
         ECONOMY.with_invariants(sign="impact(y, e) > 0")

@@ -18,7 +18,7 @@ def standard_deviations(ergodic: Ergodic) -> Array:
         odd = ergodic.first_variances
     else:
         if (count := len(ergodic.h)) > MOST_STATES:
-            what = f"standard deviations of order 3 are asked of {count} states"
+            what = f"third-order standard deviations are requested for {count} states"
             raise past_limit(what, MOST_STATES, "use `order=2`, or a long `simulate`.")
         linear, of_products = _linear_part(ergodic)
         odd = linear + _cubic_part(ergodic, of_products)

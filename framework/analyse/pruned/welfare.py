@@ -60,7 +60,7 @@ def _measured(model: Calibrated, conditional: bool) -> _Measured:
     system, glossary = model.system, Glossary(model.system.blocks)
     if linear := _in_deviations(system):
         error = ModelError(
-            f"welfare rests on terms of second order, which {linear[0]} has dropped, as it is "
+            f"welfare depends on second-order terms, which {linear[0]} has dropped, as it is "
             "written in deviations. A ranking without them can come out reversed.",
             kind=Kind.NO_WELFARE,
             hint="use a model in levels, or compare the variances in a quadratic loss.",

@@ -96,7 +96,7 @@ def _zero_coefficient(
         kind=Kind.ZERO_COEFFICIENT,
         hint=f"change {listing(names[:1])}, or swap in a block for this limiting case."
         if names
-        else f"give `{term.name}` an equation that it moves to first order.",
+        else f"give `{term.name}` an equation in which it has a first-order effect.",
         variables=variables,
         parameters=names,
     )
@@ -111,7 +111,7 @@ def _numerical_failure(scaled: Scaled, failure: NoSolution) -> ModelError:
     return ModelError(
         f"{failure.message} The model is closest to singular in {listing(names)}.",
         kind=failure.kind,
-        hint="move the parameters off the edge of the determinate region, or rescale these.",
+        hint="move the parameters off the edge of determinacy, or rescale these variables.",
         blocks=[system.providers[name] for name in names],
         variables=names,
     )

@@ -75,10 +75,10 @@ class Remedies:
             return f"change {self._described(name)}; at {value:.6g} the model solves."
         # No single parameter was found to cure it, so none is recommended.
         if outwards and abs(root - 1) < STABLE - 1:
-            return "a root of 1 leaves a level free: let an equation respond to that level."
+            return "a unit root leaves a level undetermined: let an equation respond to that level."
         if outwards:
             return "make a rule respond more strongly, so that all paths but one explode."
-        return "strengthen the feedback that should bring it back."
+        return "strengthen the feedback that should return these variables to the steady state."
 
     def _working_value(self, directions: Mapping[str, int]) -> dict[str, float]:
         suspects = list(directions.items())[:_MOST_SUSPECTS]

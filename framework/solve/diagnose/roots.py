@@ -179,8 +179,9 @@ def _root_weights(scaled: Scaled, group: GroupRoots, mode: _Mode) -> Array:
 def _verdict(group: GroupRoots, root: complex, where: str) -> tuple[str, str]:
     found = len(group.unstable)
     count = (
-        f"This part of the model has {counted(found, 'finite unstable root')} and needs "
-        f"{found + group.surplus}, one for each variable with a lead that can jump"
+        "The Blanchard-Kahn condition fails: this part of the model has "
+        f"{counted(found, 'finite unstable root')} and needs {found + group.surplus}, "
+        "one for each forward-looking variable that can jump"
     )
     if group.surplus > 0:
         return Kind.INDETERMINACY, (
@@ -190,7 +191,10 @@ def _verdict(group: GroupRoots, root: complex, where: str) -> tuple[str, str]:
     explosion = f"the root {_text(root)} makes {where} explode, and nothing can jump to offset it."
     if group.surplus:
         return Kind.NO_STABLE_SOLUTION, f"{explosion} {count}."
-    return Kind.RANK_FAILURE, f"{explosion} The count of roots is right, but they are misplaced."
+    return Kind.RANK_FAILURE, (
+        f"{explosion} The number of unstable roots is right, but the Blanchard-Kahn rank "
+        "condition fails."
+    )
 
 
 def _undecidable(scaled: Scaled, group: GroupRoots) -> ModelError:
