@@ -164,7 +164,7 @@ def _competing(
     error = ModelError(
         f"{len(involved)} equations compete for {listing(names)}:{quoting(involved)}"
         if names
-        else f"no variable stands in {involved[0]}.",
+        else f"no variable appears in {involved[0]}.",
         kind=Kind.OVER_DETERMINED,
         hint=f"drop {len(involved) - len(names)} of them, or keep it as a `spare` equation.",
         variables=names,
@@ -183,7 +183,7 @@ def _undetermined(
     error = ModelError(
         f"{listing(names)} share {counted(len(involved), 'equation')}:{quoting(involved)}"
         if involved
-        else f"`{names[0]}` of block `{providers[names[0]]}` stands in no equation.",
+        else f"`{names[0]}` of block `{providers[names[0]]}` appears in no equation.",
         kind=Kind.UNDER_DETERMINED,
         hint=f"add {counted(len(names) - len(involved), 'equation')}.",
         blocks=[providers[name] for name in names],

@@ -64,7 +64,8 @@ def _not_estimable(system: System, name: str) -> ModelError:
             f"`{name}` of block `{table.owners[name][0]}` is a horizon or a count, so it cannot "
             "be estimated.",
             kind=Kind.WHOLE_NUMBER_PARAMETER,
-            hint="estimate the rest at each of its values, and compare the marginal densities.",
+            hint="estimate the other parameters at each of its values, and compare the marginal "
+            "densities.",
             blocks=table.owners[name],
             parameters=[name],
         )
@@ -154,7 +155,7 @@ def _still_there(names: Iterable[str], known: Collection[str], what: str) -> tup
     if gone := [name for name in names if name not in known]:
         warn(
             f"The model's {what} now leave out {listing(gone)}, which a change to the model "
-            "removed or made derived. Set them anew with `with_estimation`."
+            "removed or made derived. Set them again with `with_estimation`."
         )
     return tuple(name for name in names if name in known)
 

@@ -213,7 +213,7 @@ def _replaced(
     if isinstance(record, Derived | Correlation) and not gone.isdisjoint(record.names):
         if isinstance(record, Derived) and not gone.issuperset(record.names):
             raise ModelError(
-                f"one function works out {listing(record.names)}, so they go together.",
+                f"one function computes {listing(record.names)}, so they go together.",
                 hint="replace all of them, or none.",
                 parameters=record.names,
             )

@@ -115,10 +115,10 @@ def _tell_what_is_lost(
             variables=ours.shocks,
         )
     if lost := [shock for shock in ours.shocks if shock not in other.shocks]:
-        warn(f"The other model has no {listing(lost)}, so the replay goes without.")
+        warn(f"The other model has no {listing(lost)}, so the counterfactual leaves it out.")
     if new_states:
         names = listing(state.name for state in new_states)
-        warn(f"The history has no start for {names}, so the replay takes the steady state.")
+        warn(f"The history has no start for {names}, so the counterfactual uses the steady state.")
 
 
 def _tell_of_open_levels(
@@ -144,5 +144,5 @@ def _tell_of_open_levels(
             ]
             warn(
                 f"The data leave the level of {listing(names)} open, yet the other model depends "
-                "on it. The replay starts its unit root from zero."
+                "on it. The counterfactual starts its unit root from zero."
             )

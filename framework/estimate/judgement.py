@@ -172,7 +172,7 @@ def _slopes(past: FilteredSample, publication: Publication, values: Mapping[int,
 def _position(past: FilteredSample, name: str) -> int:
     if name not in past.report.names and name in past.publications:
         raise ModelError(
-            f"`{name}` is a column of the data, and no variable of the model.",
+            f"`{name}` is a column of the data, and not a variable of the model.",
             kind=Kind.UNKNOWN_VARIABLE,
             hint=f'write `column="{name}"`.',
             variables=[name],
@@ -282,7 +282,7 @@ def _moving_bound(name: str, why: str) -> ModelError:
 def _require_variable(ahead: Continuation, name: str) -> None:
     if name not in ahead.past.model.solved.system.variables:
         raise ModelError(
-            f"`{name}` is defined by an observable, and no equation of the model can steer it.",
+            f"`{name}` is defined by an observable, and no equation of the model determines it.",
             kind=Kind.MEANINGLESS_SCENARIO,
             hint="give the hold a `std` and no `by`, or add a block that provides the variable.",
             variables=[name],

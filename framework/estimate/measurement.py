@@ -53,7 +53,7 @@ def define(name: str, text: str, system: System) -> Definition:
 
     def count(bound: Expression) -> float:
         if tree.names_in(bound):
-            raise refuse("has a date or a limit that is no number.")
+            raise refuse("has a date or a limit that is not a number.")
         return evaluate(bound)
 
     expression = write_out(settle_dates(expression, system.variables), count)

@@ -52,7 +52,7 @@ def sample_for(
     errors = [(series, name) for series, name in defaults.errors if used.issuperset(series)]
     slopes = [(series, name) for series, name in defaults.slopes if series in used]
     if gone := [name for _, name in (*errors, *slopes) if name not in system.parameters]:
-        warn(f"The model no longer has {listing(gone)}, so its data go without.")
+        warn(f"The model no longer has {listing(gone)}, so it is not applied to the data.")
     return evolve(
         sample,
         errors=tuple(pair for pair in errors if pair[1] not in gone),

@@ -34,7 +34,7 @@ def test_his_rbc_partition_gives_his_solution():
 
 @pytest.mark.parametrize("second", ["c", "l"])
 def test_the_real_rate_cannot_be_left_out_of_the_states(second):
-    with pytest.raises(ModelError, match=r"full column rank.*`r` stands only in") as caught:
+    with pytest.raises(ModelError, match=r"full column rank.*`r` appears only in") as caught:
         rbc().solve(states=["k", second])
     assert (caught.value.kind, caught.value.variables) == ("invalid partition", ("r",))
 

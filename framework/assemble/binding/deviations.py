@@ -98,7 +98,7 @@ class _ScaleFree(Expansion):
             names = sorted({symbol_of(name.removesuffix(_LEVEL)) for name in free})
             raise ModelError(
                 f"block `{self.block.name}` is in levels, and this model is in deviations. The "
-                f"weights of `{text}` rest on the steady state of {listing(names)}.",
+                f"weights of `{text}` depend on the steady state of {listing(names)}.",
                 kind=Kind.LEVELS_OR_DEVIATIONS,
                 hint="give the block its steady state, with `.linearised(...)`.",
                 blocks=[self.block.name],

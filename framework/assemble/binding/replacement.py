@@ -176,7 +176,7 @@ def _require_zero(names: set[str], levels: Mapping[str, float], block: str, gone
     if lost := sorted(name for name in names if levels[name]):
         raise ModelError(
             f"the new block `{block}` is in deviations, and the old one's steady state of "
-            f"{listing(lost)} rests on {listing(sorted(gone))}, which the swap removes.",
+            f"{listing(lost)} depends on {listing(sorted(gone))}, which the swap removes.",
             kind=Kind.NO_STEADY_STATE,
             hint=f"give it with `.with_steady_state({lost[0]}={levels[lost[0]]:.6g})`.",
             blocks=[block],

@@ -42,7 +42,7 @@ def score_notes(cases: pd.DataFrame) -> Iterator[str]:
     for rival, columns in absent.items():
         yield (
             f"The {rival} has too few periods without missing values to forecast "
-            f"{listing(sorted(columns))} from every origin. Its ratios and p-values rest on the "
+            f"{listing(sorted(columns))} from every origin. Its ratios and p-values use only the "
             "other origins, if there are any."
         )
 

@@ -114,7 +114,7 @@ def doubts(found: Fit, density: Density) -> Iterator[str]:
     """What the user must know before believing the numbers."""
     values = density.named(found.mode)
     if not found.converged and not found.searched:
-        yield "The starting values are not at a peak. Search from them for the mode."
+        yield "The starting values are not at a maximum. Search from them for the mode."
     elif not found.converged:
         yield (
             "The search for the mode did not converge; the values are the best that it found. "

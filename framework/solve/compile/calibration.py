@@ -74,7 +74,7 @@ class Derivation:
             owner = self._system.parameters.owners[formula.names[0]][0]
             read = names_in(*formula.arguments)
             raise cause.about(
-                f"working out {listing(formula.names)} of block `{owner}`",
+                f"computing {listing(formula.names)} of block `{owner}`",
                 blocks=[owner],
                 variables=[name for name in read if name in self._system.variables],
                 parameters=[name for name in read if name in self._system.parameters],

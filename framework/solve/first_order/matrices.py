@@ -105,7 +105,7 @@ def _rank_failure(layout: Layout, matrix: Array, y: list[str], dependent: list[s
     columns = _c_matrix(layout, matrix, y)
     absent = [name for name, column in zip(y, columns.T, strict=True) if not column.any()]
     reason = (
-        f"{listing(absent)} stands only in equations with an expectation, so its column is zero"
+        f"{listing(absent)} appears only in equations with an expectation, so its column is zero"
         if absent
         else f"the equations without an expectation cannot tell {listing(dependent)} from the rest"
     )

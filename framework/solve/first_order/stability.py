@@ -23,7 +23,9 @@ class NoSolution(ModelError):
 def wrong_count(stable: int, lagged: int) -> NoSolution:
     kind = Kind.INDETERMINACY if stable > lagged else Kind.NO_STABLE_SOLUTION
     roots, states = counted(stable, "stable root"), counted(lagged, "state")
-    return NoSolution(f"the model has {roots} for {states}.", kind)
+    return NoSolution(
+        f"the Blanchard-Kahn condition fails: the model has {roots} for {states}.", kind
+    )
 
 
 def solve_regular(matrix: Array, right: Array, least: float = SINGULAR) -> Array:

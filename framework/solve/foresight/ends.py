@@ -59,8 +59,8 @@ def rest_under(stacked: Stacked, point: Array, shocks: Array) -> Array:
             "no steady state was found under the "
             f"{'permanent shock' if shocks.any() else 'bounds'}. The worst equation is {worst}.",
             kind=Kind.NO_STEADY_STATE,
-            hint="a process with a unit root moves for good after one innovation, so give that in "
-            "`shocks`. Otherwise try a smaller value.",
+            hint="a process with a unit root moves permanently after one innovation, so give that "
+            "in `shocks`. Otherwise try a smaller value.",
         )
         raise about(failure, [worst])
     _, roots, directions = np.linalg.svd(local.jacobian / local.scale[:, None])

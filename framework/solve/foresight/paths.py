@@ -129,8 +129,8 @@ def _no_path(stacked: Stacked, attempt: Attempt, done: float) -> ModelError:
     how = "is furthest from holding" if np.isfinite(attempt.errors).all() else "has no value"
     singular = " There the equations do not determine the path." if attempt.singular else ""
     error = ModelError(
-        f"the search got {done:.0%} of the way from rest to the start and the shocks that were "
-        f"asked for. Beyond that, {equation} {how} in period {period}.{singular}",
+        f"the search got {done:.0%} of the way from the steady state to the given initial values "
+        f"and shocks. Beyond that, {equation} {how} in period {period}.{singular}",
         kind=Kind.NO_PATH,
         hint="try smaller shocks, or a start nearer the steady state.",
         values={"period": period, "share": done},

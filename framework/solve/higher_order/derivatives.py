@@ -75,7 +75,7 @@ class Sparse:
             error = ModelError(
                 f"a higher derivative of {equation} is not a finite number at the steady state.",
                 kind=Kind.UNDEFINED_COEFFICIENT,
-                hint="look for a power of a value that rests at zero.",
+                hint="look for a power of a value whose steady state is zero.",
             )
             raise about(error, [equation])
         groups = [(rows, places, values[n]) for rows, places, n in self._groups]
