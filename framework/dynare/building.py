@@ -7,23 +7,18 @@ from itertools import product
 
 from attrs import evolve
 
-from ..assemble.estimable import Covariance
-from ..declare.fields import NOT_NEGATIVE, correlation_records, innovation_records
 from ..declare.records import (
     ClosedForm,
     Constraint,
-    Correlation,
     Declaration,
     Derived,
     Equation,
-    Innovation,
     Parameter,
     Planner,
     Record,
     Regime,
     Variable,
     names_of,
-    std_parameter,
 )
 from ..expressions.tree import (
     Expression,
@@ -37,14 +32,14 @@ from ..expressions.tree import (
     number,
     rebuilt,
 )
-from ..support import Kind, ModelError, raise_all
+from ..support import Kind, raise_all
 from .contents import ModFile
 from .estimation import Names
 from .language.definitions import Definition, Namer
-from .language.source import Place
 from .language.values import Unknown, Value, calculate, finite, missing_values
 from .logs import with_ratios
 from .model_block import ModelBlock
+from .shock_sizes import ShockSizes
 from .steady_block import SteadyBlock
 
 EQUATIONS, CALIBRATION = "equations", "calibration"
@@ -66,8 +61,6 @@ class Builder:
     ) -> None:
         self._file, self._estimated, self._namer = file, estimated, Namer(file.kinds)
         self._starts, self.names = starts, Names()
-        sizes = {s[0]: abs(x) for s, x in starts.items() if len(s) == 1 and self._has_size(s[0])}
-        self._sizes = evolve(file.sizes, stds=sizes | file.sizes.stds)
         self._model = ModelBlock(file, self._namer)
         self._steady = SteadyBlock(file, self._namer)
         file.workspace.used -= {
@@ -76,7 +69,6 @@ class Builder:
         self._missing: list[tuple[str, Unknown]] = []
         self._values: dict[str, Value] = {}
         self.places = dict(file.places)
-        self.size_names = self.names.sizes
         self._given = self._given_parameters()
         self._levels = self._shock_levels()
         self._planner = self._planner_with_level()
@@ -94,6 +86,10 @@ class Builder:
         self._search_if_partial()
         self._needed = self._needed_names()
         self._check_growth()
+        unused = {name: self._values[name] for name in self._given if name not in self._needed}
+        self._sizes = ShockSizes(
+            file, estimated, starts, unused, namer=self._namer, names=self.names, known=self._known
+        )
 
     @property
     def added_variables(self) -> Collection[str]:
@@ -103,7 +99,7 @@ class Builder:
         equations = [*self._variables(), *self._shocks(), *map(self._real, self._equations)]
         equations += map(self._constraint, self._model.constraints)
         equations += [self._planner] if self._planner else []
-        sizes = [*self._measurement_errors(), *self._correlations()]
+        sizes = [*self._sizes.measurement_errors(), *self._sizes.correlations(CALIBRATION)]
         calibration = [*self._parameters(), *sizes, *self._requirements()]
         for name, form in self._forms.items():
             if self._known(name, self._values[name]) is not None:
@@ -126,9 +122,6 @@ class Builder:
             self._missing.append((name, value if value.name else evolve(value, name=name)))
             return None
         return value
-
-    def _meaning(self, name: str) -> str:
-        return self._file.attributes.get(name, {}).get("long_name", "")
 
     # Parameters
 
@@ -175,7 +168,7 @@ class Builder:
         sources |= {
             level.name: file.sources.get(shock, ()) for shock, level in self._levels.items()
         }
-        for subject, name in self.size_names.items():
+        for subject, name in self.names.sizes.items():
             if subject not in self._estimated:
                 sources[name] = file.sources_of(file.sizes.reads.get(subject, ())) - {name}
         for name, read in sources.items():
@@ -197,9 +190,11 @@ class Builder:
                     heading = "parameters that have no value and are not used"
                     self._file.notices.add(heading, name, self.places[name])
             elif name in self._derived:
-                yield _derived(name, self._derived[name], self._meaning(name))
-            elif name not in self.size_names.values():
-                yield Parameter(name, value, self._meaning(name), feeds=(*feeds.get(name, ()),))
+                yield _derived(name, self._derived[name], self._file.meaning(name))
+            elif name not in self.names.sizes.values():
+                yield Parameter(
+                    name, value, self._file.meaning(name), feeds=(*feeds.get(name, ()),)
+                )
 
     # Variables and equations
 
@@ -346,7 +341,7 @@ class Builder:
                 guess = self._guess(name)
             unit = self._file.attributes.get(name, {}).get(UNIT, "")
             yield Variable(
-                name, self._meaning(name), unit, guess=None if guess is None else number(guess)
+                name, self._file.meaning(name), unit, guess=None if guess is None else number(guess)
             )
 
     def _guess(self, name: str) -> float | None:
@@ -387,67 +382,11 @@ class Builder:
         return definition._replace(value=self._around_levels(definition.value, at_rest=True))
 
     def _shocks(self) -> Iterable[Record]:
-        sizes = self._sizes
         for shock in self._file.names("shock"):
             if shock not in self._needed:
                 heading = "shocks that appear in no equation"
                 self._file.notices.add(heading, shock, self._file.places[shock])
-            meaning, std = self._meaning(shock), sizes.stds.get(shock, 0.0)
-            if self._is_only_a_size(name := sizes.written_as.get((shock,), ""), std):
-                assert isinstance(std, float)
-                yield Innovation(shock, Name(name), meaning)
-                yield Parameter(name, std, self._meaning(name), NOT_NEGATIVE, own=True)
-            else:
-                name = self._namer(std_parameter(shock), f"std_{shock}")
-                std = self._known(name, self._file.workspace.or_supplied(name, std)) or 0.0
-                yield from innovation_records(shock, std, meaning, name, EQUATIONS)
-            self.size_names[shock,] = name
-
-    def _has_size(self, name: str) -> bool:
-        return self._file.kinds.get(name) in ("shock", "variable")
-
-    def _measurement_errors(self) -> Iterable[Record]:
-        sizes = self._sizes
-        mentioned = {name for names in (*self._estimated, *sizes.covariances) for name in names}
-        for variable in self._file.names("variable"):
-            if variable in sizes.stds or variable in mentioned:
-                name, std = sizes.written_as.get((variable,), ""), sizes.stds.get(variable, 0.0)
-                name = name if self._is_only_a_size(name, std) else self._namer(f"error_{variable}")
-                std = self._known(name, self._file.workspace.or_supplied(name, std)) or 0.0
-                meaning = f"standard deviation of the measurement error of {variable}"
-                self.size_names[variable,] = name
-                yield Parameter(name, std, meaning, NOT_NEGATIVE)
-
-    def _is_only_a_size(self, name: str, std: Value) -> bool:
-        """A parameter that does nothing but give one size or correlation can be that itself."""
-        taken = name in self._needed or (name,) in self._estimated
-        taken |= list(self._file.sizes.written_as.values()).count(name) > 1
-        given = self._values[name] if name in self._given and not taken else None
-        return isinstance(given, float) and isinstance(std, float) and math.isclose(given, std)
-
-    def _correlations(self) -> Iterable[Record]:
-        sizes = self._sizes
-        estimated = [(pair[0], pair[1]) for pair in self._estimated if len(pair) == 2]
-        estimated = [pair for pair in estimated if all(map(self._has_size, pair))]
-        for pair in dict.fromkeys([*sizes.covariances, *estimated]):
-            is_set = pair in sizes.covariances
-            value = sizes.correlation(pair) if is_set else self._starts.get(pair, 0.0)
-            if value == 0 and pair not in estimated and pair not in sizes.written_as:
-                continue
-            _, record = correlation_records(pair, 0.0, CALIBRATION)
-            assert isinstance(record, Parameter)
-            name = sizes.written_as.get(pair, "")
-            name = name if self._is_only_a_size(name, value) else self._namer(record.name)
-            self.size_names[pair] = name
-            known = self._known(name, self._file.workspace.or_supplied(name, value)) or 0.0
-            if abs(known) > 1:
-                raise _too_correlated(pair, name, sizes.places[pair])
-            if self._file.kinds[pair[0]] == "shock":
-                yield Correlation(pair, Name(name))
-            yield evolve(record, name=name, value=known)
-            if known == value and pair in sizes.as_covariances:
-                stds = tuple(self.size_names[each,] for each in pair)
-                self.names.covariances.append(Covariance("_".join(["cov", *pair]), name, stds))
+            yield from self._sizes.innovation(shock, EQUATIONS)
 
 
 def _terms(*sides: Expression) -> Iterable[Expression]:
@@ -464,14 +403,3 @@ def _derived(name: str, definition: Definition, meaning: str) -> Derived:
     value, _, function = definition
     assert not isinstance(value, Unknown)
     return Derived((name,), children(value) if function else (value,), function, (meaning,))
-
-
-def _too_correlated(pair: tuple[str, str], name: str, place: Place) -> ModelError:
-    error = ModelError(
-        f"the correlation of `{pair[0]}` and `{pair[1]}` lies outside [-1, 1].",
-        kind=Kind.INADMISSIBLE_PARAMETER,
-        hint=f"correct their covariance or variances, or supply `parameters={{'{name}': ...}}`.",
-        variables=pair,
-        parameters=[name],
-    )
-    return place.locate(error)

@@ -59,6 +59,9 @@ class ModFile:
         self.sizes = Sizes(self.kinds, self.notices)
         self.estimation = Estimation(self.kinds, self.workspace, self.notices)
 
+    def meaning(self, name: str) -> str:
+        return self.attributes.get(name, {}).get("long_name", "")
+
     def names(self, kind: str) -> list[str]:
         return [name for name, its_kind in self.kinds.items() if its_kind == kind]
 
