@@ -17,6 +17,7 @@ from ..expressions.symbolic import to_symbolic
 from ..expressions.tree import Name, Operation, dated_names, difference, nodes
 from ..solve.solved import Solved
 from ..support import Array, shortened, unique, warn
+from .levels import to_levels
 from .plans import Plan, row_of
 from .regimes import regimes_of
 
@@ -43,7 +44,7 @@ def warn_of_crossings(
     periods: Sequence[object] = (),
     path: str = "the path",
 ) -> None:
-    """The periods in which an equation gives way are left out, as the user steers it then.
+    """The periods in which an equation is suspended are left out, as an event replaces it then.
 
     `start` is the state before the first row of `states`. `periods` are labels for those rows,
     which are otherwise counted from 0. `path` is what the warning calls them.
@@ -127,7 +128,7 @@ def _crosses(solved: Solved, kink: Operation, dated: Callable[[Name], Array]) ->
     logs = [t.name in system.variables and system.variables[t.name].log for t in terms]
 
     def gaps(moved: Array) -> Array:
-        return np.ravel(compiled(np.where(logs, rests * np.exp(moved), rests + moved).ravel()))
+        return np.ravel(compiled(to_levels(moved, rests, logs).ravel()))
 
     with np.errstate(all="ignore"):
         at_rest = gaps(np.zeros(len(terms)))

@@ -17,6 +17,7 @@ from ..expressions.tree import Name, Operation, dated_names, difference
 from ..solve.compile.slots import Formulas
 from ..solve.solved import Solved
 from ..support import Array, Kind, ModelError, listing, unique, warn
+from .levels import to_levels
 
 Term = tuple[int, int, float]  # a row of `s` or, past those, an input; its date; and its weight
 _ROUNDING = 1e-11
@@ -62,9 +63,8 @@ class Condition:
         self._holds_at_equality = comparison.operator.endswith("=")
 
     def holds(self, states: Array) -> NDArray[np.bool_]:
-        moves, sides = states[:, self._rows], np.empty((len(states), 2))
-        with np.errstate(over="ignore", invalid="ignore"):
-            path = np.where(self._logs, self._rests * np.exp(moves), self._rests + moves)
+        path = to_levels(states[:, self._rows], self._rests, self._logs)
+        sides = np.empty((len(states), 2))
         for period, levels in enumerate(path):
             self._values[self._slots] = levels
             sides[period] = self._sides(self._values)

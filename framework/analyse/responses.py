@@ -15,6 +15,7 @@ from ..support import Array, Kind, ModelError, finite_number, listing, unknown, 
 from .by_quantity import own_name
 from .events import Bound, Event, Hold, Shock
 from .kinks import warn_of_crossings
+from .levels import to_levels
 from .paths import Trajectory, simulate, state_from
 from .plans import Plan, horizon, input_name, plan_events
 from .stationary import square_root
@@ -73,9 +74,7 @@ def labelled(solved: Solved, states: Array) -> pd.DataFrame:
 def in_levels(solved: Solved, path: pd.DataFrame) -> pd.DataFrame:
     """A model that drifts is at its `steady_state` in the period before the path."""
     rest = solved.steady_state + np.outer(np.arange(1, len(path) + 1), solved.drift)
-    with np.errstate(over="ignore", invalid="ignore"):
-        moves = path.to_numpy()
-        levels = np.where(solved.compiled.slots.in_logs, rest * np.exp(moves), rest + moves)
+    levels = to_levels(path.to_numpy(), rest, solved.compiled.slots.in_logs)
     return by_period(levels, solved.variables)
 
 
