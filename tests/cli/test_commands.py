@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -183,7 +185,8 @@ def test_compare_takes_the_smoothing_that_moments_does(run):
 def test_every_option_has_help():
     commands = [main.get_command(None, name) for name in main.list_commands(None)]
     options = [(c.name, p) for c in commands for p in c.params if p.param_type_name == "option"]
-    assert [(name, option.name) for name, option in options if not option.help] == []
+    sentence = re.compile(r"[A-Z].* .*\.")
+    assert [(name, p.name) for name, p in options if not sentence.fullmatch(p.help or "")] == []
 
 
 def test_text_in_a_csv_stays_text(tmp_path):

@@ -207,6 +207,7 @@ def test_indeterminacy():
         "0.903",
         "`phi`",
     )
+    assert str(error).count("Blanchard-Kahn") == 1
     assert {"x", "p"} <= set(error.variables)
     assert {"demand", "prices"} <= set(error.blocks)
     assert error.values["root"] == pytest.approx(0.9029, abs=1e-4)
