@@ -36,7 +36,7 @@ _PRIORS = {
 
 
 def an_schorfheide(**parameters: float) -> Model:
-    """An and Schorfheide's New Keynesian model, with policy that answers to the output gap.
+    """An and Schorfheide's New Keynesian model, with policy that responds to the output gap.
 
     Keywords set parameters.
     """
@@ -44,7 +44,7 @@ def an_schorfheide(**parameters: float) -> Model:
 
 
 def an_schorfheide_growth(**parameters: float) -> Model:
-    """An and Schorfheide's New Keynesian model, with policy that answers to output growth.
+    """An and Schorfheide's New Keynesian model, with policy that responds to output growth.
 
     Keywords set parameters.
     """

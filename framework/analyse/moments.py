@@ -20,7 +20,7 @@ _UNLIKE = 1e4  # a ratio of the sizes of two innovations
 
 
 def state_space_of(solved: Solved, shocks: Sequence[str] | None = None) -> StateSpace:
-    """With only `shocks` at work, if they are given."""
+    """With only `shocks` active, if they are given."""
     covariance = solved.covariance
     if shocks is not None:
         kept = np.zeros(len(covariance))
@@ -149,7 +149,7 @@ def has_unlike_shocks(space: StateSpace) -> bool:
 
 
 def shock_by_shock(space: StateSpace) -> Iterator[StateSpace]:
-    """The system with each orthogonalised innovation alone at work."""
+    """The system with each orthogonalised innovation active alone."""
     for row in square_root(space.shock_covariance):
         yield attrs.evolve(space, shock_covariance=np.outer(row, row))
 

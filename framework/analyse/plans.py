@@ -245,7 +245,7 @@ def row_of(solved: Solved, equation: WiredEquation) -> int:
 
 
 def _wedge(solved: Solved, variable: str, equation: WiredEquation) -> tuple[int, float]:
-    """The row that gives way for `variable`, weighted so that a positive wedge raises it."""
+    """The row that is suspended for `variable`, weighted so that a positive wedge raises it."""
     row = row_of(solved, equation)
     if weight := float(dated_parts(solved.rule.matrix)[row, NOW, solved.row(variable)]):
         return row, -weight

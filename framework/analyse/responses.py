@@ -41,7 +41,8 @@ class Outcome:
         The deviations from the steady state without the events.
     shocks
         The values of each innovation, including those that a `Hold` needed. A column that is named
-        for a suspended equation holds the residual of that equation.
+        for a suspended equation holds the wedge in that equation, in the units of the
+        variable that is held or bounded.
     binding
         Whether each bound, and each of the model's own constraints, binds.
     suspended

@@ -12,7 +12,7 @@ def shapley_values(count: int, payoffs: Iterable[tuple[Collection[int], Array]])
     """Each player's marginal payoff, averaged over all orders in which the players could join.
 
     `payoffs` gives each of the `2**count` coalitions once, in any order, and is not kept in
-    memory. The result has a first axis of players, and sums along it to the payoff of all less
+    memory. The result has a first axis of players, and sums along it to the payoff of all minus
     that of none.
     """
     # The share of orders in which a given player finds a given coalition of `size` before it.

@@ -140,7 +140,7 @@ class Variants:
         return [name for name in headline if name in available] or available
 
     def _common(self, available: Sequence[str]) -> list[str]:
-        """In a table by quantity, those that all variants have, less any that only repeat one."""
+        """In a table by quantity, those that all variants have, except mere repetitions."""
         systems = [model.system for model in self.models.values()]
         names = [
             q

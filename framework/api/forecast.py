@@ -90,7 +90,8 @@ class Forecast:
     def shocks(self) -> pd.DataFrame:
         """The innovations along `path`, in their own units.
 
-        A column that is named for a suspended equation holds the residual of that equation.
+        A column that is named for a suspended equation holds the wedge in that equation, in the
+        units of the variable that is held or bounded.
         """
         return self._projection.shocks
 

@@ -123,7 +123,7 @@ class Comparison:
 
 
 class Identity:
-    """An equality in variables. It holds at rest, and follows from the equations near it."""
+    """An equality in variables. It holds in the steady state, and to first order near it."""
 
     def __init__(self, text: str, left: Expression, right: Expression, scope: Scope) -> None:
         for side in (left, right) if scope.linear else ():
