@@ -258,7 +258,7 @@ def test_a_loss_function_and_an_optimum_on_a_bound():
 
 def test_an_optimum_beyond_determinacy_stops_at_the_edge():
     assert best_phi(2) < 1
-    with pytest.warns(ModelWarning, match="edge"):
+    with pytest.warns(ModelWarning, match="lies on a boundary"):
         best = optimal_rule(MODEL, {"phi_pi": (0, 3)}, {"pi": 1, "x": 2})
     assert best.parameters["phi_pi"] == pytest.approx(1, abs=1e-4)
     best.model.solve()

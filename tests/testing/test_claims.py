@@ -173,12 +173,12 @@ def test_inputs_move_if_the_equations_cannot_rest_otherwise():
     saver = Block.from_text("saver", "1/c = beta*(1 + r)/c(+1)", ["c"], {"beta": 0.9})
     check(claiming("steady_state(r) = 1/beta - 1", saver), draws=5)
     check(saver.with_steady_state(r="1/beta - 1"), draws=5)
-    assert "rest" in failure(saver.with_steady_state(r="1 - beta")).message
+    assert "no steady state" in failure(saver.with_steady_state(r="1 - beta")).message
 
 
 def test_equations_that_never_rest():
     drifting = Block.from_text("drifting", "k = k(-1) + 1 + x^2", ["k"])
-    assert "no point was found" in failure(drifting).message
+    assert "no steady state of the equations" in failure(drifting).message
 
 
 def test_the_scale_of_an_equation_does_not_matter():
