@@ -113,7 +113,7 @@ class Variants:
         ends = self.each(lambda label: experiment(self.solved(label)), [base, variant])
         self._warn_of_measures([base, variant])
         before, after = ends.values()
-        return game.explain(experiment, before, after, f"{variant} less {base}: {what}")
+        return game.explain(experiment, before, after, f"{variant} minus {base}: {what}")
 
     @property
     def records(self) -> dict[str, Variable]:
@@ -140,7 +140,7 @@ class Variants:
         return [name for name in headline if name in available] or available
 
     def _common(self, available: Sequence[str]) -> list[str]:
-        """In a table by quantity, those that all variants have, less any that only repeat one."""
+        """In a table by quantity, those that all variants have, except mere repetitions."""
         systems = [model.system for model in self.models.values()]
         names = [
             q
