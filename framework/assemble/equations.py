@@ -41,7 +41,8 @@ class WiredEquation:
 
 def _quoted(block: str, equation: Equation) -> str:
     source = f", {equation.source}" if equation.source else ""
-    return f"`{shortened(str(equation))}` (equation `{equation.label}` of block `{block}`{source})"
+    text = shortened(str(equation.whole or equation))
+    return f"`{text}` (equation `{equation.label}` of block `{block}`{source})"
 
 
 def quoting(equations: Iterable[WiredEquation]) -> str:
@@ -164,7 +165,7 @@ def _competing(
     error = ModelError(
         f"{len(involved)} equations compete for {listing(names)}:{quoting(involved)}"
         if names
-        else f"no variable stands in {involved[0]}.",
+        else f"no variable appears in {involved[0]}.",
         kind=Kind.OVER_DETERMINED,
         hint=f"drop {len(involved) - len(names)} of them, or keep it as a `spare` equation.",
         variables=names,
@@ -183,7 +184,7 @@ def _undetermined(
     error = ModelError(
         f"{listing(names)} share {counted(len(involved), 'equation')}:{quoting(involved)}"
         if involved
-        else f"`{names[0]}` of block `{providers[names[0]]}` stands in no equation.",
+        else f"`{names[0]}` of block `{providers[names[0]]}` appears in no equation.",
         kind=Kind.UNDER_DETERMINED,
         hint=f"add {counted(len(names) - len(involved), 'equation')}.",
         blocks=[providers[name] for name in names],

@@ -65,11 +65,20 @@ class Calibrated:
     @property
     def parameters(self) -> dict[str, float]:
         """Those that are set, then those that are derived, with any targets met."""
-        values = self.point if self.system.targets else self.values
-        return dict(zip(self.compiled.slots.parameter, values.tolist(), strict=False))
+        return dict(zip(self.compiled.slots.public, self.parameter_values.tolist(), strict=False))
+
+    @property
+    def parameter_values(self) -> Array:
+        """In their slots, with the entries of private arrays."""
+        return self.point if self.system.targets or self.system.steady_dependent else self.values
 
     @property
     def steady_state(self) -> dict[str, float]:
+        return dict(zip(self.system.public, self.levels.values(), strict=False))
+
+    @property
+    def levels(self) -> dict[str, float]:
+        """The steady state with the entries of private vectors."""
         levels = self.point[self.compiled.slots.levels] + 0.0
         return dict(zip(self.system.variables, levels.tolist(), strict=True))
 
@@ -118,7 +127,7 @@ class Calibrated:
         """The variables that were asked for, or else the headline ones, or else all."""
         if variables is not None:
             return as_names(variables, "variables")
-        known = self.system.variables
+        known = self.system.public
         return tuple(name for name in self.headline if name in known) or tuple(known)
 
     @property
