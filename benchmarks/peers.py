@@ -12,17 +12,16 @@ import argparse
 import subprocess
 import sys
 import tempfile
-from contextlib import ExitStack, suppress
-from functools import partial
+from contextlib import ExitStack
 from pathlib import Path
 
 from measuring import BARE_IMPORT, at_least, at_most, fresh_process, medians, print_table
 
 # isort: split
 import numpy as np
+from driving import DRIVERS, ENVIRONMENT, Driver, python_with
 from peer_task import write_task
 
-DRIVERS = Path(__file__).resolve().parent / "peer_drivers"
 OURS, DYNARE = "macroblocks", "dynare"
 PACKAGES = {
     "dsgelab": "dsgelab[symbolic]==0.5.0",
@@ -33,45 +32,17 @@ TOLERANCES = {"response": 1e-6, "log-likelihood": 1e-3}
 FAILURES = (OSError, RuntimeError, subprocess.CalledProcessError)
 
 
-class Contender:
-    """A driver, kept running so that its turns can be short."""
-
+class Contender(Driver):
     def __init__(self, command: list, folder: Path, stack: ExitStack) -> None:
-        self._cold = partial(fresh_process, *command, "cold", cwd=folder)
-        first = numbers(self._cold().output)  # this also fills the caches of compiled code
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        self._process = stack.enter_context(
-            subprocess.Popen(command, cwd=folder, text=True, **pipes)
-        )
-        stack.callback(self._process.kill)
-        *changed, self.loglik = self._ask("check")
-        self.responses = np.array([first, changed])
-
-    def cold_start(self) -> list[float]:
-        return [self._cold().seconds]
+        super().__init__(command, folder, stack)
+        *changed, self.loglik = self.ask("check")
+        self.responses = np.array([self.first, changed])
 
     def calls(self) -> list[float]:
-        return [1000 * self._ask(request)[0] for request in ("solve", "loglik")]
+        return [1000 * self.ask(request)[0] for request in ("solve", "loglik")]
 
     def gaps(self, other: "Contender") -> tuple[float, float]:
         return np.abs(self.responses - other.responses).max(), abs(self.loglik - other.loglik)
-
-    def _ask(self, request: str) -> list[float]:
-        with suppress(BrokenPipeError):  # its output says why
-            print(request, file=self._process.stdin, flush=True)
-        output = ""
-        for line in self._process.stdout:
-            output += line
-            if line.startswith("RESULT"):
-                break
-        return numbers(output)
-
-
-def numbers(output: str) -> list[float]:
-    for line in output.splitlines():
-        if line.startswith("RESULT"):
-            return list(map(float, line.split()[1:]))
-    raise RuntimeError(output)
 
 
 def command_of(name: str, environment: Path, python: str) -> list:
@@ -80,11 +51,7 @@ def command_of(name: str, environment: Path, python: str) -> list:
         return ["octave-cli", "--norc", "--no-history", "--quiet", DRIVERS / "run_dynare.m"]
     if name == OURS:
         return [sys.executable, DRIVERS / "run_macroblocks.py"]
-    own = environment / "bin" / "python"
-    if not own.exists():
-        fresh_process(python, "-m", "venv", environment)
-    fresh_process(own, "-m", "pip", "install", "-q", "--disable-pip-version-check", PACKAGES[name])
-    return [own, DRIVERS / f"run_{name}.py"]
+    return [python_with(PACKAGES[name], environment, python), DRIVERS / f"run_{name}.py"]
 
 
 def started(options, folder: Path, stack: ExitStack) -> tuple[dict, dict]:
@@ -142,7 +109,7 @@ def main(options: argparse.Namespace) -> None:
     table = [("median", "cold start, s", "solve, ms", "likelihood, ms", "response gap", "loglik")]
     for name, contender in contenders.items():
         gap = contender.gaps(contenders[OURS])[0]
-        table.append((name, *cold[name], *calls[name], f"{gap:.0e}", f"{contender.loglik:.6f}"))
+        table.append((name, cold[name][0], *calls[name], f"{gap:.0e}", f"{contender.loglik:.6f}"))
     print_table([*table, ("bare import", *cold["bare import"])])
     print("".join(f"{name}: {reason}\n" for name, reason in absent.items()))
     print_table([("", "ratio", "target", ""), *ratios(cold, calls)])
@@ -151,7 +118,7 @@ def main(options: argparse.Namespace) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--env", type=Path, default=Path.home() / ".cache" / "macroblocks-peers")
+    parser.add_argument("--env", type=Path, default=ENVIRONMENT)
     parser.add_argument("--python", default=sys.executable, help="gEconpy needs 3.12 or later")
     names = [OURS, *PACKAGES, DYNARE]
     parser.add_argument("--only", nargs="+", choices=names, default=names, help="ours always runs")

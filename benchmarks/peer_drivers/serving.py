@@ -4,7 +4,7 @@ A driver runs in the folder of `task.json`. With the argument `cold` it prints i
 and ends. Otherwise it answers each line of its input with `RESULT` and numbers:
 
     check            the response and the log-likelihood at the last of the task's values
-    solve, loglik    the median seconds of a call, over the task's values
+    solve, loglik    the median seconds of a call, over the task's values; so does any other call
 """
 
 import json
@@ -17,7 +17,7 @@ from types import SimpleNamespace
 task = SimpleNamespace(**json.loads(Path("task.json").read_text()))
 
 
-def serve(first_solution, solve, response, likelihood) -> None:
+def serve(first_solution, solve, response, likelihood, **others) -> None:
     """`response` maps a solution to paths by name. `likelihood()` builds a function of a value."""
 
     def paths(solution) -> list[float]:
@@ -27,7 +27,7 @@ def serve(first_solution, solve, response, likelihood) -> None:
     if "cold" in sys.argv:
         _reply(paths(first_solution()))
         return
-    calls = {"solve": solve, "loglik": likelihood()}
+    calls = {"solve": solve, "loglik": likelihood(), **others}
     for request in map(str.strip, sys.stdin):
         if request == "check":
             _reply([*paths(solve(task.values[-1])), calls["loglik"](task.values[-1])])

@@ -71,7 +71,7 @@ class WealthDistribution:
             "mpc": 1 - economy.policy.slope,
             "at_limit": (problem.grid == problem.a_min)[:, None],
         }
-        below = [0.0, *(economy.poorest(share)[0] for share in _shares(groups))]
+        below = [np.zeros(1), *(economy.poorest(share)[0] for share in _shares(groups))]
         members = [groups * (upper - lower) for lower, upper in pairwise(below)]
         means = {name: [economy.mean(m * x) for m in members] for name, x in columns.items()}
         return pd.DataFrame(means, _labels(groups))

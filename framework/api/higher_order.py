@@ -125,8 +125,10 @@ class PrunedMoments:
         return pd.Series(stds, self._solution.model.variables, name="std")
 
     def summary(self) -> pd.DataFrame:
-        """Return each variable's deterministic steady state (column `rest`), `mean` and `std`."""
-        rest = pd.Series(self._solution._expansion.solved.means, self.mean.index, name="rest")
+        """Return each variable's deterministic `steady_state`, its `mean` and its `std`."""
+        rest = pd.Series(
+            self._solution._expansion.solved.means, self.mean.index, name="steady_state"
+        )
         return pd.concat([rest, self.mean, self.std], axis=1)
 
     def __getattr__(self, name: str) -> NoReturn:

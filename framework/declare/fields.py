@@ -231,7 +231,8 @@ def provides(
         A short description, for tables and plots.
     unit
         The unit in tables and plots. If it starts with ``%`` or ``pp``, the model holds the
-        variable as a fraction, and it is shown times 100.
+        variable as a fraction, and it is shown times 100. In a block in levels, ``goods`` is an
+        amount that is not in logs, and a unit that ends in ``net`` is a rate such as 0.01.
     log
         If True, the variable is a positive level, and its responses are log deviations.
     guess

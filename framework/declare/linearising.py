@@ -159,8 +159,10 @@ class Expansion:
             case _ if part.linear:
                 return [record]
             case Equation(_, left, right) if has_vectors(left, right):
-                sides = (linear_in_entries(s, self._moves, self._linear) for s in (left, right))
-                return [evolve(record, left=next(sides), right=next(sides))]
+                left, right = (
+                    linear_in_entries(s, self._moves, self._linear) for s in (left, right)
+                )
+                return [evolve(record, left=left, right=right)]
             case Details(_, arguments):
                 pairs = zip(arguments, record.moving, strict=True)
                 return [
@@ -171,18 +173,19 @@ class Expansion:
             case Level(parameter, Name(port)):
                 return [Binding(f"steady_state({port})", "", parameter, _OWN_LEVEL)]
             case Equation():
-                left, right, levels = self.sides(
-                    *map(self._without_suffixes, (record.left, record.right))
-                )
-                linear = evolve(record, left=self.written(left), right=self.written(right))
+                sides = map(self._without_suffixes, (record.left, record.right))
+                first, second, levels = self.sides(*sides)
+                linear = evolve(record, left=self.written(first), right=self.written(second))
                 return [linear, *self.conditions(record, levels)]
             case Variable():
                 return [evolve(record, log=False, guess=None, unit=self._unit_text(record))]
             case Input():
                 return [evolve(record, guess=None, unit=self._unit_text(record))]
             case Requirement():
-                sides = tuple(map(self._at_point, record.claim.operands))
-                return [evolve(record, claim=evolve(record.claim, operands=sides), implied=True)]
+                claim = evolve(
+                    record.claim, operands=(*map(self._at_point, record.claim.operands),)
+                )
+                return [evolve(record, claim=claim, implied=True)]
             case Tag() if record.in_levels:
                 return [self._tag(record)]
             case Invariant():

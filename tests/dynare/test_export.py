@@ -19,10 +19,15 @@ def round_trip(files, model):
 
 def assert_same_responses(original, imported):
     """To one standard deviation, so that the sizes must agree too."""
-    assert (imported.variables, imported.shocks) == (original.variables, original.shocks)
+    shown = [name for name in imported.variables if name in original.variables]
+    assert (tuple(shown), imported.shocks) == (original.variables, original.shocks)
+    # A file has no private variables, so there the entries of vectors are ordinary ones.
+    assert len(imported.variables) == len(original._system.variables)
     first, second = original.frozen().solve(), imported.solve()
     for shock in original.shocks:
-        np.testing.assert_allclose(second.irf(shock), first.irf(shock), rtol=1e-8, atol=1e-11)
+        np.testing.assert_allclose(
+            second.irf(shock)[shown], first.irf(shock), rtol=1e-8, atol=1e-11
+        )
 
 
 @pytest.mark.parametrize("name", sorted(plugins.entries(plugins.MODELS)))

@@ -33,11 +33,11 @@ class DependentSteadyState:
         self._read = indices([slots.level[name] for name in self._names])
 
         def is_early(expression: Expression) -> bool:
-            return late.isdisjoint(names_in(expression))
+            return not late or late.isdisjoint(names_in(expression))
 
         forms = tuple(form for form in system.closed_forms if is_early(form.record.value))
         static = [e for e in system.all_equations if not (e.linear or e.declared.is_row)]
-        equations = tuple(e for e in static if is_early(e.residual)) if late else static
+        equations = tuple(e for e in static if is_early(e.residual))
         self._first = None
         if (len(forms), len(equations)) != (len(system.closed_forms), len(static)):
             part = evolve(system, closed_forms=forms, all_equations=equations, planned=None)
