@@ -72,6 +72,7 @@ nav:
       - Plug-ins: plugins.md
       - Responses and moments: toolkit.md
       - Counterfactuals: counterfactuals.md
+      - A distribution of wealth: wealth_distribution.md
       - Beyond first order: nonlinear.md
       - Parameter sweeps: sweeps.md
       - Reading data: data.md

@@ -22,7 +22,8 @@ PEER = "sequence-jacobian==1.0.0 numba scipy"
 OBSERVED = ["y", "pi", "i"]
 CALLS = {
     "solve": "a solution after `phi_pi` changes",
-    "loglik": "a likelihood after `rho_g` changes",
+    "filter": "the likelihood of a solution",
+    "loglik": "a likelihood after `rho_g` changes, which we solve for again",
     "steady": "a steady state and its linear form after `sigma_h` changes",
 }
 _DATA = (
@@ -44,10 +45,9 @@ def main(options: argparse.Namespace) -> None:
         drivers = {name: Driver(command, folder, stack) for name, command in commands.items()}
         (*ours, our_loglik), (*theirs, their_loglik) = (d.ask("check") for d in drivers.values())
         gap = max(abs(a - b) for a, b in zip(ours, theirs, strict=True)) / max(map(abs, theirs))
-        print(
-            f"Responses differ by {gap:.2%}, and log-likelihoods by {our_loglik - their_loglik:.2g}."
-        )
-        if gap > 0.005 or abs(our_loglik - their_loglik) > 0.5:
+        apart = abs(our_loglik - their_loglik)
+        print(f"Responses differ by {gap:.2%}, and log-likelihoods by {apart:.2g}.")
+        if gap > 0.005 or apart > 0.5:
             sys.exit("The two do not solve the same model.")
         turns = {name: partial(_turn, driver) for name, driver in drivers.items()}
         ours, theirs = medians(turns, options.rounds).values()

@@ -17,9 +17,12 @@ def response(solution):
     return solution.irf("eps_i", size=0.0025, periods=40)
 
 
-def likelihood():
+def observations():
     quarters = pd.period_range("1980Q1", periods=len(task.data), freq="Q")
-    data = pd.DataFrame(task.data, quarters, task.observed) + model.steady_state()[task.observed]
+    return pd.DataFrame(task.data, quarters, task.observed) + model.steady_state()[task.observed]
+
+
+def likelihood():
     return lambda value: model.with_parameters(rho_g=0.8 * value).solve().filter(data).loglik
 
 
@@ -28,4 +31,12 @@ def steady(value):
     return model.with_parameters(sigma_h=2 * value + 1e-6 * next(calls)).solve()
 
 
-serve(model.solve, solve, response, likelihood, steady=steady)
+first, data = model.solve(), observations()
+serve(
+    lambda: first,
+    solve,
+    response,
+    likelihood,
+    steady=steady,
+    filter=lambda _: first.filter(data).loglik,
+)

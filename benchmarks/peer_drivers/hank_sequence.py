@@ -65,7 +65,7 @@ def response(solution):
 
 
 def likelihood():
-    solution, data = solve(1.0), np.array(task.data)
+    solution, data = first, np.array(task.data)
 
     def at(value):
         decay = {"eps_i": 0.0, "g": 0.8 * value, "tr": 0.5, "u": 0.5}
@@ -81,4 +81,5 @@ def _own(name):
     return "Y" if name == "y" else name  # its household block has taken `y`
 
 
-serve(lambda: solve(1.0), solve, response, likelihood, steady=steady)
+first = solve(1.0)  # it serves for any persistence of the shocks
+serve(lambda: first, solve, response, likelihood, steady=steady, filter=likelihood())

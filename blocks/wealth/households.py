@@ -217,7 +217,7 @@ class HeterogeneousHouseholds(Block):
     present_value = invariant(
         linear_form.spends_its_income,
         "the present value of spending equals that of income",
-        given=f"poor_share, {_PROBLEM}",
+        given=_PROBLEM,
     )
     optimality = invariant(
         linear_form.satisfies_euler_equation,

@@ -30,8 +30,11 @@ def stationary_means(poor_share: float, *problem: float) -> tuple[float, ...]:
 def full_news(poor_share: float, *problem: float) -> np.ndarray:
     """Of wealth, consumption and the consumption of the poor."""
     economy = stationary(*problem)
-    poor = news.poor_consumption(economy, poor_share)
-    return news.fake_news(economy, [news.wealth(economy), news.consumption(economy), poor])
+    outputs = [news.wealth(economy), news.poor_consumption(economy, poor_share)]
+    wealth, poor = news.fake_news(economy, outputs).swapaxes(0, 1)
+    surprise = np.zeros((news.HORIZON, news.HORIZON, 1))
+    surprise[0, 0] = 1
+    return np.stack([wealth, from_budget(economy, wealth, surprise), poor], axis=1)
 
 
 @lru_cache(maxsize=32)
@@ -46,9 +49,14 @@ def coefficients(n_v: float, n_d: float, *settings: float) -> tuple[np.ndarray |
     with np.errstate(all="ignore"):  # an unstable root may overflow
         wealth, poor = news.jacobian(small.fake_news(news.HORIZON, news.HORIZON)).swapaxes(0, 1)
         spending = from_budget(economy, wealth, np.eye(news.HORIZON)[..., None])
-        misses = np.abs(np.stack([wealth, spending, poor], axis=1) - full).max(axis=0).max(axis=1)
-    error = (misses / np.abs(full).max(axis=0).max(axis=1)).max()
+        pairs = zip([wealth, spending, poor], full.swapaxes(0, 1), strict=True)
+        error = np.max([_largest(ours - exact) / _largest(exact) for ours, exact in pairs])
     return *small, small.largest_root, float(np.nan_to_num(error, nan=1e300, posinf=1e300))
+
+
+def _largest(effects: np.ndarray) -> np.ndarray:
+    """For each input."""
+    return np.abs(effects).max(axis=0).max(axis=0)
 
 
 def from_budget(economy: Stationary, wealth: np.ndarray, inputs: np.ndarray) -> np.ndarray:
@@ -66,9 +74,14 @@ def is_stationary(*problem: float) -> bool:
     return mass.min() >= 0 and abs(mass.sum() - 1) < 1e-12 and moved < 1e-9
 
 
-def spends_its_income(poor_share: float, *problem: float) -> bool:
-    """At every date of the income, with the wealth that is left after `HORIZON` counted in."""
-    effects, given = news.jacobian(full_news(poor_share, *problem)), Problem(*problem)
+def spends_its_income(*problem: float) -> bool:
+    """At every date of the income, with the wealth that is left after `HORIZON` counted in.
+
+    Here consumption comes from the households' policies, and not from the budget.
+    """
+    economy, given = stationary(*problem), Problem(*problem)
+    outputs = [news.wealth(economy), news.consumption(economy)]
+    effects = news.jacobian(news.fake_news(economy, outputs))
     discount = (1 + given.r) ** -np.arange(news.HORIZON)
     spent = np.tensordot(discount, effects[:, 1], 1) + discount[-1] * effects[-1, 0]
     income = discount[:, None] * [given.wealth, 1, 1]

@@ -7,6 +7,7 @@ level of income. In that order, the sparse matrices are close to banded.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from scipy.sparse.linalg import splu
 from ...framework import ModelError
 
 _PLAIN_STEPS, _MOST_STEPS, _MOST_TRIALS = 30, 400, 60
-_POLICY_TOLERANCE, _WEALTH_TOLERANCE = 1e-10, 1e-9
+_POLICY_TOLERANCE, _WEALTH_TOLERANCE, _GOOD_PROGRESS = 1e-12, 1e-9, 0.2
 _MOST_AT_TOP = 1e-6
 _LEAST_IMPATIENCE, _MOST_IMPATIENCE = math.log(1e-7), math.log(0.9)
 
@@ -122,23 +123,31 @@ def foresight(problem: Problem, beta: float, policy: Step, ahead: np.ndarray) ->
     return _to_neighbours(policy, nearness[..., None] * euler)
 
 
-def _solve_sparse(matrix: sparse.sparray, right: np.ndarray) -> np.ndarray:
-    return splu(matrix.tocsc(), permc_spec="NATURAL").solve(right)
+def _factorise(matrix: sparse.sparray, diagonal: float = 1.0) -> Callable[[np.ndarray], np.ndarray]:
+    """A solver for `diagonal` minus a matrix of weights, which needs no pivoting.
+
+    Eliminating the richest households first leaves the fewest entries in the factors.
+    """
+    system = diagonal * sparse.eye_array(matrix.shape[0], format="csc") - matrix.tocsc()
+    factors = splu(system[::-1, ::-1], permc_spec="NATURAL", diag_pivot_thresh=0.0, relax=4)
+    return lambda right: factors.solve(right[::-1])[::-1]
 
 
 def solve_policy(problem: Problem, beta: float, start: np.ndarray | None) -> Step:
     """Plain steps lead near the fixed point, and Newton's method finishes."""
     consumption = problem.cash - problem.a_min if start is None else start
-    one = sparse.eye_array(consumption.size, format="csr")
+    newton, last = None, math.inf
     for number in range(_MOST_STEPS):
         policy = step(problem, beta, consumption)
         change = policy.consumption - consumption
-        if number and np.abs(change / consumption).max() < _POLICY_TOLERANCE:
+        size = np.abs(change / consumption).max()
+        if number and size < _POLICY_TOLERANCE:
             return policy
         trial = policy.consumption
         if start is not None or number >= _PLAIN_STEPS:
-            slopes = foresight(problem, beta, policy, consumption)
-            trial = consumption + _solve_sparse(one - slopes, change.ravel()).reshape(change.shape)
+            if newton is None or size > _GOOD_PROGRESS * last:  # else the old slopes still serve
+                newton = _factorise(foresight(problem, beta, policy, consumption))
+            trial, last = consumption + newton(change.ravel()).reshape(change.shape), size
         is_sound = trial.min() > 0 and np.diff(trial, axis=0).min() > 0
         consumption = trial if is_sound else policy.consumption
     raise inadmissible(
@@ -170,11 +179,9 @@ class Stationary:
     @cached_property
     def mass(self) -> np.ndarray:
         """By inverse iteration, which needs no guess of where there is any mass."""
-        size = self.policy.lower.size
-        lasting = (1 + 1e-11) * sparse.eye_array(size, format="csc") - self.transition.T
-        factors, mass = splu(lasting.tocsc(), permc_spec="NATURAL"), np.ones(size)
+        solve, mass = _factorise(self.transition.T, 1 + 1e-11), np.ones(self.policy.lower.size)
         for _ in range(3):
-            mass = np.maximum(factors.solve(mass), 0.0)
+            mass = np.maximum(solve(mass), 0.0)
             mass /= mass.sum()
         return mass.reshape(self.policy.lower.shape)
 

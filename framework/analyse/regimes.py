@@ -11,7 +11,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from ..assemble.equations import WiredEquation
-from ..declare.records import Constraint, Regime, names_of
+from ..declare.records import Regime, names_of
 from ..expressions.symbolic import to_symbolic
 from ..expressions.tree import Name, Operation, dated_names, difference
 from ..solve.compile.slots import Formulas
@@ -108,8 +108,7 @@ def regimes_of(solved: Solved, bounds: Collection[tuple[str, int, int]] = ()) ->
 
 
 def _regimes(solved: Solved, left_out: Collection[str]) -> Regimes:
-    system = solved.system
-    constraints = {c.label: c for block in system.blocks for c in block.every(Constraint)}
+    system, constraints = solved.system, solved.system.constraints
     if not constraints:
         return Regimes()
     regimes = [regime for block in system.blocks for regime in block.every(Regime)]

@@ -44,6 +44,10 @@ class ParameterTable:
         found = self.formulas.values() if names is None else map(self.formulas.__getitem__, names)
         return list({id(formula): formula for formula in found}.values())
 
+    def rough_sources(self) -> list[str]:
+        """The parameters that a user sets to move coefficients which are not smooth."""
+        return self.sources(f.names[0] for f in self.distinct() if not f.is_smooth)
+
     def following(self, reads: Callable[[Expression], bool]) -> frozenset[str]:
         """The derived parameters with an argument that `reads` something, and all that follow."""
         first = [n for f in self.distinct() if any(map(reads, f.arguments)) for n in f.names]

@@ -9,6 +9,7 @@ from attrs import evolve, frozen
 from ..declare.edits import check_part_names
 from ..declare.records import (
     ClosedForm,
+    Constraint,
     Correlation,
     Declaration,
     Innovation,
@@ -66,6 +67,11 @@ class System:
     def public(self) -> dict[str, Variable]:
         """The variables that results show."""
         return {name: record for name, record in self.variables.items() if not is_private(name)}
+
+    @cached_property
+    def constraints(self) -> dict[str, Constraint]:
+        """OccBin's, by label."""
+        return {each.label: each for block in self.blocks for each in block.every(Constraint)}
 
     @cached_property
     def dated(self) -> set[str]:

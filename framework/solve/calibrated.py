@@ -11,7 +11,7 @@ from attrs import frozen
 from ..assemble.estimable import EstimationDefaults
 from ..assemble.system import System, assemble
 from ..declare.edits import with_values
-from ..declare.records import Constraint, Declaration
+from ..declare.records import Declaration
 from ..support import Array, Kind, ModelError, as_names, listing
 from .compile.system import Compiled
 from .solved import Solved, checked_rule, require_fixed_coefficients
@@ -97,8 +97,7 @@ class Calibrated:
                 kind=Kind.FIRST_ORDER_ONLY,
                 hint="use `solve()`, or commitment.",
             )
-        blocks = (block for top in self.system.blocks for _, block in top.walk())
-        if names := [each.label for block in blocks for each in block.own(Constraint)]:
+        if names := list(self.system.constraints):
             raise ModelError(
                 f"{purpose} cannot apply the OccBin constraints {listing(names)}.",
                 kind=Kind.FIRST_ORDER_ONLY,

@@ -24,7 +24,7 @@ from ...declare.records import (
 )
 from ...declare.renaming import Substitution
 from ...expressions.printing import to_text
-from ...expressions.tree import ZERO, Expression, Name, constant, dated_names, names_in
+from ...expressions.tree import ZERO, Expression, Name, constant, dated_names, names_in, rebuilt
 from ...support import Kind, ModelError
 from .glossary import LACKING, Glossary
 from .measures import Entry, solved_for
@@ -39,7 +39,23 @@ def bound(
     if values:
         block = map_records(block, partial(_with_closed_form_of, values, {*block.parameters}))
         block = Substitution(tuple(sorted(values.items())), by=Author.BINDING).apply(block)
+        # An input that fell back on a parameter has left its dates on it.
+        if fixed := {v.name for v in values.values() if isinstance(v, Name)} & {*block.parameters}:
+            block = map_records(block, partial(_undated, fixed))
     return block.with_records(*notes)
+
+
+def _undated(names: Container[str], record: Record, _: Declaration) -> list[Record]:
+    def visit(node: Expression) -> Expression:
+        return (
+            Name(node.name)
+            if isinstance(node, Name) and node.name in names
+            else rebuilt(node, visit)
+        )
+
+    if isinstance(record, Equation):
+        return [evolve(record, left=visit(record.left), right=visit(record.right))]
+    return [record]
 
 
 def _with_closed_form_of(

@@ -11,7 +11,6 @@ from attrs import evolve, frozen
 from ...assemble.estimable import checked_priors
 from ...declare.priors import Prior
 from ...edit.parameters import with_parameters
-from ...expressions.tree import names_in
 from ...solve.calibrated import Calibrated
 from ...solve.compile.slots import Formulas
 from ...solve.solved import Solved
@@ -116,7 +115,7 @@ def _require_smooth(model: Calibrated, density: Density) -> None:
     if not rough:
         return
     arguments = [argument for formula in rough for argument in formula.arguments]
-    slots, moving = model.compiled.slots, {*table.sources(names_in(*arguments))}
+    slots, moving = model.compiled.slots, {*table.rough_sources()}
     read = Formulas([slots.at_rest(argument) for argument in arguments], slots)
     for name, value in model.settable.items():  # some act only through the steady state
         steps = (1e-4, -1e-4) if name in density.priors and name not in moving else ()

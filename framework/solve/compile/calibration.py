@@ -131,11 +131,16 @@ class Requirements:
         self._sides = Formulas([slots.at_rest(side) for side in sides], slots)
 
     def check(self, values: Array) -> None:
+        raise_all(self.failures(values))
+
+    def failures(self, values: Array, only: str = "") -> list[ModelError]:
+        """Of all the requirements, or `only` of those with that operator."""
         problems = []
         sides = self._sides(values).reshape(-1, 2).tolist()
         for placed, (left, right) in zip(self.placed, sides, strict=True):
             record = placed.record
-            if COMPARE[record.claim.operator](left, right):
+            sign = record.claim.operator
+            if only not in ("", sign) or COMPARE[sign](left, right):
                 continue
             names = names_in(record.claim)
             failure = (
@@ -156,7 +161,7 @@ class Requirements:
                     values={"left": left, "right": right},
                 )
             )
-        raise_all(problems)
+        return problems
 
 
 class Calibration:

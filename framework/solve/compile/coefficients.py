@@ -36,6 +36,7 @@ class Coefficients:
 
         self._resting = [row for row, e in enumerate(equations) if self._may_not_rest(e, checked)]
         self._residuals = Formulas([self._residual(equations[r]) for r in self._resting], slots)
+        self._tolerances = np.array([equations[r].declared.tolerance for r in self._resting])
         self._kinks = [(e, node) for e in equations if not e.linear for node in self._kinks_in(e)]
         gaps = [tree.difference(*(*node.operands, ZERO)[:2]) for _, node in self._kinks]
         self._gaps = Formulas([slots.at_rest(gap) for gap in gaps], slots)
@@ -110,12 +111,9 @@ class Coefficients:
         sizes = np.maximum(1.0, np.abs(values[self._size_slots]))
         scale = np.zeros(len(self.equations))
         np.maximum.at(scale, self.rows, np.abs(slopes) * sizes)
-        problems = []
-        for row, residual in zip(self._resting, residuals.tolist(), strict=True):
-            equation = self.equations[row]
-            if not abs(residual) <= 1e-7 * scale[row] + equation.declared.tolerance:
-                problems.append(about(_off_its_rest(equation, residual), [equation]))
-        raise_all(problems)
+        is_off = ~(np.abs(residuals) <= 1e-7 * scale[self._resting] + self._tolerances)
+        off = [(self.equations[self._resting[n]], residuals[n]) for n in is_off.nonzero()[0]]
+        raise_all([about(_off_its_rest(e, float(residual)), [e]) for e, residual in off])
 
     def _not_finite(self, entry: int, values: Array) -> ModelError:
         row, term = self.terms[entry]

@@ -1,6 +1,7 @@
 """Which parameters move a misplaced root, and a value of one at which the model does solve."""
 
 import itertools
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeVar
 
@@ -51,7 +52,9 @@ class Remedies:
         `weights` are its derivatives by the model's coefficients.
         """
         before, effects = self._compiled.coefficients(self._values), {}
-        for name in self._affordable(self._names, per_solution=10):
+        rough = self._table.rough_sources()  # these have no slope, and each trial is slow
+        smooth = [name for name in self._names if name not in rough]
+        for name in self._affordable(smooth, per_solution=10):
             direction = 1 if self._room(name, 1) else -1
             nudge = 1e-5 * direction * self._room(name, direction)
             try:
@@ -111,8 +114,9 @@ class Remedies:
             raise ModelError(f"`{name}` is out of its range.")
         values = self._values.copy()
         values[self._compiled.slots.parameter[name]] = value
-        self._compiled.calibration.complete(values)
-        return with_steady_state(self._compiled, values)
+        with warnings.catch_warnings(action="ignore"):  # the user did not ask for this calibration
+            self._compiled.calibration.complete(values)
+            return with_steady_state(self._compiled, values)
 
     def _solves(self, name: str, value: float) -> bool:
         try:

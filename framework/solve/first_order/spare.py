@@ -3,11 +3,31 @@
 import numpy as np
 
 from ...assemble.equations import about
-from ...support import Array, Kind, ModelError, raise_all
+from ...support import Array, Kind, ModelError, indices, raise_all
 from ..compile.system import Compiled
 from .uhlig import Rule
 
 _TOLERANCE = 1e-7
+
+
+class _Terms:
+    """Where each term of the spare equations stands in a path of the variables and innovations."""
+
+    def __init__(self, compiled: Compiled) -> None:
+        assert compiled.spare_coefficients is not None
+        system, coefficients = compiled.system, compiled.spare_coefficients
+        size = system.layout.shape.size
+        place = {name: size + n for n, name in enumerate(system.innovations)} | {
+            **system.layout.index
+        }
+        shifts = indices([term.shift for _, term in coefficients.terms])
+        self.before, after = -shifts.min(initial=0), shifts.max(initial=0)
+        # By Cayley-Hamilton, what holds for as many periods as there are states holds for ever.
+        periods = min(size, 200) + self.before + 1
+        self.length = periods + after
+        self.places = indices([place[term.name] for _, term in coefficients.terms])
+        self.dates = self.before + shifts + np.arange(periods)[:, None]
+        self.sums = np.equal.outer(range(len(coefficients.equations)), coefficients.rows)
 
 
 def check_spare_equations(compiled: Compiled, values: Array, rule: Rule) -> None:
@@ -15,35 +35,24 @@ def check_spare_equations(compiled: Compiled, values: Array, rule: Rule) -> None
     coefficients = compiled.spare_coefficients
     if coefficients is None:
         return
-    slopes, system = coefficients(values), compiled.system
-    shifts = [term.shift for _, term in coefficients.terms]
-    before, after = -min([0, *shifts]), max([0, *shifts])
-    # By Cayley-Hamilton, what holds for as many periods as there are states holds for ever.
-    periods = min(rule.shape.size, 200) + before + 1
+    slopes, terms = coefficients(values), compiled.once(_Terms)
+    size, count = rule.impact.shape
+    paths = np.zeros((terms.before + terms.length, size + count, count))
+    paths[terms.before, size:] = np.eye(count)
+    state = rule.impact
+    for period in paths[terms.before :, :size]:
+        period[:], state = state, rule.transition.dot(state)
 
-    shocks = list(system.innovations)
-    paths = np.zeros((before + periods + after, *rule.impact.shape))
-    impulses = np.zeros((len(paths), len(shocks), len(shocks)))
-    paths[before], impulses[before] = rule.impact, np.eye(len(shocks))
-    for period in range(before + 1, len(paths)):
-        paths[period] = rule.transition @ paths[period - 1]
-
-    gaps = np.zeros((len(coefficients.equations), periods, len(shocks)))
-    scales = np.zeros((len(coefficients.equations), len(shocks)))
-    noise = 1e-4 * np.abs(paths).max(axis=(0, 1))
-    for slope, (row, term) in zip(slopes, coefficients.terms, strict=True):
-        if term.name in system.variables:
-            path = paths[:, system.layout.index[term.name]]
-        else:
-            path = impulses[:, shocks.index(term.name)]
-        gaps[row] += slope * path[before + term.shift : before + term.shift + periods]
-        scales[row] = np.maximum(scales[row], abs(slope) * (np.abs(path).max(axis=0) + noise))
-
-    problems = []
-    for equation, gap, scale in zip(coefficients.equations, gaps, scales, strict=True):
-        broken = np.argwhere(np.abs(gap) > _TOLERANCE * scale)
-        if len(broken):
-            period, shock = broken[0]
+    weights, largest = terms.sums * slopes, np.abs(paths).max(axis=0)
+    gaps = (weights @ paths[terms.dates, terms.places]).swapaxes(0, 1)
+    sizes = largest[terms.places] + 1e-4 * largest[:size].max(axis=0)
+    scales = (np.abs(weights)[..., None] * sizes).max(axis=1, initial=0.0)
+    is_broken = np.abs(gaps) > _TOLERANCE * scales[:, None]
+    if not is_broken.any():
+        return
+    problems, shocks = [], list(compiled.system.innovations)
+    for equation, gap, broken in zip(coefficients.equations, gaps, is_broken, strict=True):
+        for period, shock in np.argwhere(broken)[:1]:
             error = ModelError(
                 f"{equation} does not follow from the model: in period {period} after a unit "
                 f"`{shocks[shock]}`, left side minus right is {gap[period, shock]:.3g}.",

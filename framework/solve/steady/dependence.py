@@ -7,7 +7,7 @@ import numpy as np
 from attrs import evolve
 
 from ...expressions.tree import Expression, at_rest_in, names_in
-from ...support import Array, Kind, ModelError, indices, listing
+from ...support import Array, Kind, ModelError, indices, listing, together
 from ..compile.calibration import Derivation, Requirements
 from ..compile.system import Compiled
 from .newton import ACCEPTED, StepBudget, by_differences, find_root
@@ -28,7 +28,7 @@ class DependentSteadyState:
         late, self._compiled = system.steady_dependent, compiled
         self._whole, self._derivation = compiled.once(SteadyState), Derivation(system, slots, late)
         self._requirements = Requirements(system, slots, at_steady_state=True)
-        arguments = (a for formula in system.parameters.distinct(late) for a in formula.arguments)
+        arguments = [a for formula in system.parameters.distinct(late) for a in formula.arguments]
         self._names = [name for name in at_rest_in(*arguments) if name in system.variables]
         self._read = indices([slots.level[name] for name in self._names])
 
@@ -43,22 +43,56 @@ class DependentSteadyState:
             part = evolve(system, closed_forms=forms, all_equations=equations, planned=None)
             self._first = SteadyState(compiled, part)
 
+        starts = system.planned.starts if system.planned else ()
+        read = names_in(
+            *arguments,
+            *(equation.residual for equation in static),
+            *(form.record.value for form in (*system.closed_forms, *starts)),
+            *(variable.guess for variable in system.variables.values() if variable.guess),
+        )
+        # With the slot of the zero, the key is never empty.
+        sources = (slots.parameter[n] for n in read if n in slots.parameter and n not in late)
+        self._inputs = indices([slots.levels.stop, *sources])
+        self._outputs = indices(
+            [*range(slots.size)[slots.levels], *map(slots.parameter.__getitem__, late)]
+        )
+        self._last: tuple[bytes, Array] = b"", np.zeros(0)
+
     def find(self, values: Array, near: Array | None = None, *, retry: bool = True) -> None:
-        """As `SteadyState.find`, and it writes those parameters too."""
-        if self._first:
-            self._find_together(self._first, values, near, retry)
+        """As `SteadyState.find`, and it writes those parameters too.
+
+        The last result is kept, as it serves again if no parameter that it rests on has changed.
+        """
+        key, (last_key, results) = near is None and values[self._inputs].tobytes(), self._last
+        if key and key == last_key:
+            values[self._outputs] = results
         else:
-            self._whole.find(values, near, retry=retry)
-            if self._names:
-                self._derive(values, values[self._read])
+            doubts = self._whole.warnings
+            self._find(values, near, retry)
+            if key and doubts == self._whole.warnings:
+                self._last = key, values[self._outputs]
         if self._requirements.placed:
             self._requirements.check(values)
         if self._compiled.calibration.correlations_wait:
             self._compiled.calibration.check_correlations(values)
 
+    def _find(self, values: Array, near: Array | None, retry: bool) -> None:
+        try:
+            if self._first:
+                return self._find_together(self._first, values, near, retry)
+            self._whole.find(values, near, retry=retry)
+        except ModelError as error:
+            if error.kind not in (Kind.NO_STEADY_STATE, Kind.WRONG_STEADY_STATE):
+                raise
+            # A level that a block was told wrongly is the likelier cause.
+            wrong = self._requirements.failures(values, only="==")
+            raise together([*wrong, error]) from None
+        if self._names:
+            self._derive(values, values[self._read])
+
     def _derive(self, values: Array, assumed: Array) -> None:
         levels = values[self._read]
-        values[self._read] = [float(f"{x:.{_DIGITS}g}") * (abs(x) > 1e-15) for x in assumed]
+        values[self._read] = [float(f"{x:.{_DIGITS}g}") if abs(x) > 1e-15 else 0.0 for x in assumed]
         self._derivation.run(values)
         values[self._read] = levels
 

@@ -34,6 +34,7 @@ class SteadyState:
         system, slots = self._system, self._slots = part or compiled.system, compiled.slots
         self._statics = StaticSystem(system, slots)
         variables = system.variables.values()
+        self.warnings = 0  # how many it has given
         self._logs = slots.in_logs
         self._has_logs = bool(self._logs.any())
         self._guessed = np.array([variable.guess is not None for variable in variables])
@@ -64,6 +65,10 @@ class SteadyState:
                 self._search_and_check(values, retry)
         if not all_finite(levels) or (self._has_logs and (levels[self._logs] <= 0).any()):
             raise_all(self._unusable_levels(levels))
+
+    def _warn(self, message: str) -> None:
+        self.warnings += 1
+        warn(message)
 
     def _at_pole(self, values: Array) -> bool:
         """Zero often solves a nonlinear model, but at a pole that nobody means."""
@@ -108,7 +113,7 @@ class SteadyState:
         self._warn_of_hidden_equations(values, guesses)
         for group in unfounded:
             names = listing([statics.variables[number] for number in group.variables])
-            warn(
+            self._warn(
                 f"The steady state of {names} holds only within rounding error in "
                 f"{statics.equations[group.equations[0]]}, as the log of a zero level does. Do not "
                 f"rely on the level or the responses of {names}."
@@ -123,7 +128,7 @@ class SteadyState:
             return True
         for row, name in statics.cancelling(values).items() if statics.is_unchecked else ():
             if off_rest[row]:
-                warn(
+                self._warn(
                     f"`{name}` has a drift in {statics.equations[row]}, which the solution drops, "
                     "as the steady state is not checked. Make the equations linear in "
                     f"`{name}`, and filters and forecasts will follow its trend."
@@ -136,7 +141,7 @@ class SteadyState:
         rows = np.arange(len(statics.equations))
         for row in hidden_equations(statics, values, rows, shrunk)[:1]:
             present = np.intersect1d(shrunk, statics.columns[statics.rows == row])
-            warn(
+            self._warn(
                 f"The search took {listing([statics.variables[n] for n in present])} to zero, "
                 f"where {statics.equations[row]} holds whatever the other variables are. If a "
                 "level should grow or shrink for ever, write the model in growth rates."
