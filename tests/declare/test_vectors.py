@@ -1,6 +1,7 @@
 """Arrays of coefficients, private vectors, and coefficients that read the steady state."""
 
 import pickle
+import re
 
 import attrs
 import numpy as np
@@ -99,7 +100,7 @@ def test_private_names_show_nowhere(tmp_path):
             model.diff(model.with_parameters(stages=4)),
         ),
     ]
-    assert not [text for text in map(str, shown) if "[1" in text]
+    assert not [text for text in map(str, shown) if re.search(r"\w\[1", text)]
     assert "2 variables" in str(model) and "v = A*v(-1) + first*orders" in str(Pipeline())
     assert model.variable_graph().has_edge("orders", "done")
 

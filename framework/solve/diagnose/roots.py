@@ -11,7 +11,7 @@ from attrs import frozen
 from ...assemble.equations import WiredEquation, about
 from ...assemble.graph import Group
 from ...assemble.partition import LAG, LEAD, NOW, Shape
-from ...expressions.tree import Name
+from ...expressions.tree import Name, is_private
 from ...support import Array, Indices, Kind, ModelError, counted, indices, listing
 from ..compile.system import Compiled
 from ..first_order.stability import STABLE, NoSolution
@@ -213,7 +213,8 @@ def _undecidable(scaled: Scaled, group: GroupRoots) -> ModelError:
 
 def _user_names(scaled: Scaled, columns: Indices) -> list[str]:
     holds = scaled.compiled.system.layout.holds
-    return list(dict.fromkeys(holds[column].name for column in columns))
+    names = list(dict.fromkeys(holds[column].name for column in columns))
+    return [name for name in names if not is_private(name)] or names
 
 
 def _equations(scaled: Scaled, rows: Indices) -> list[WiredEquation]:
