@@ -14,12 +14,13 @@ ENVIRONMENT = Path.home() / ".cache" / "macroblocks-peers"
 class Driver:
     """It is kept running, so that its turns can be short."""
 
-    def __init__(self, command: list, folder: Path, stack: ExitStack) -> None:
+    def __init__(self, command: list, folder: Path, stack: ExitStack, cold: bool = True) -> None:
         self._cold = partial(fresh_process, *command, "cold", cwd=folder)
-        self.first = numbers(self._cold().output)  # this also fills the caches of compiled code
+        if cold:  # this also fills the caches of compiled code
+            self.first = numbers(self._cold().output)
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
         self._process = stack.enter_context(
-            subprocess.Popen(command, cwd=folder, text=True, **pipes)
+            subprocess.Popen(command, cwd=folder, text=True, errors="replace", **pipes)
         )
         stack.callback(self._process.kill)
 

@@ -70,25 +70,36 @@ def results(path, work):
         yield file.stem.split("_", 2)[2], kept["results"], kept["model"]
 
 
-def _run(name, work):
+def prepared(name, work, edit, log):
+    """The command that runs Dynare's driver, with `edit` made to each line. None if it has none."""
     preprocessor = [DYNARE / "preprocessor" / "dynare-preprocessor", f"{name}.mod", "nograph"]
+    if subprocess.run(preprocessor, cwd=work, stdout=log, stderr=log).returncode:
+        return None
+    driver = work / f"+{name}" / "driver.m"
+    lines = driver.read_text(encoding="latin-1").splitlines()
+    driver.write_text("\n".join(map(edit, lines)), encoding="latin-1")
+    for word in DRAWING.split():
+        idle = f"function varargout = {word}(varargin)\nvarargout = num2cell(1:nargout);\nend\n"
+        (work / f"{word}.m").write_text(idle)
+    for word in FORBIDDEN.split():
+        refusing = f"function varargout = {word}(varargin)\nerror('no {word}');\nend\n"
+        (work / f"{word}.m").write_text(refusing)
+    (work / f"{name}.m").unlink(missing_ok=True)  # the driver of an older Dynare
+    script = f"warning off; save_default_options('-mat'); addpath {DYNARE / 'matlab'}; "
+    script += f"dynare_config; {name}.driver"
+    return ["octave", "--quiet", "--no-window-system", "--eval", script]
+
+
+def command_in(line):
+    """The Dynare command that a line of its driver runs, if any."""
+    return next((word for word, call in CALLS.items() if re.search(call, line.split("%")[0])), None)
+
+
+def _run(name, work):
+    (work / "keep.m").write_text(KEEP)
     with open(work / "output.txt", "wb") as log:
-        if subprocess.run(preprocessor, cwd=work, stdout=log, stderr=log).returncode:
+        if not (octave := prepared(name, work, _keeping, log)):
             return
-        driver = work / f"+{name}" / "driver.m"
-        lines = driver.read_text(encoding="latin-1").splitlines()
-        driver.write_text("\n".join(map(_keeping, lines)), encoding="latin-1")
-        (work / "keep.m").write_text(KEEP)
-        for word in DRAWING.split():
-            idle = f"function varargout = {word}(varargin)\nvarargout = num2cell(1:nargout);\nend\n"
-            (work / f"{word}.m").write_text(idle)
-        for word in FORBIDDEN.split():
-            refusing = f"function varargout = {word}(varargin)\nerror('no {word}');\nend\n"
-            (work / f"{word}.m").write_text(refusing)
-        (work / f"{name}.m").unlink(missing_ok=True)  # the driver of an older Dynare
-        script = f"warning off; save_default_options('-mat'); addpath {DYNARE / 'matlab'}; "
-        script += f"dynare_config; {name}.driver"
-        octave = ["octave", "--quiet", "--no-window-system", "--eval", script]
         try:
             subprocess.run(
                 octave,
@@ -103,7 +114,7 @@ def _run(name, work):
 
 
 def _keeping(line):
-    word = next((w for w, call in CALLS.items() if re.search(call, line.split("%")[0])), None)
+    word = command_in(line)
     line = re.sub(r"^\s*\w+\s*=\s*(?=stoch_simul\(M_)", "[info, oo_] = ", line)
     if line.startswith("occbin.graph("):
         return ""

@@ -102,7 +102,7 @@ class Sample:
                 sizes[place] = parameter_value(solved, parameter)
         return sizes
 
-    def _error_correlations(self, solved: Solved) -> Array | None:
+    def error_correlations(self, solved: Solved) -> Array | None:
         if not (pairs := [pair for pair in self.errors if len(pair[0]) == 2]):
             return None
         correlations = np.eye(len(self.names))
@@ -119,7 +119,7 @@ class Sample:
             self.names,
             means=lines_of(model, self, self.names).over(len(self.values)),
             error_variances=self.error_sizes(solved) ** 2 if self.errors else self.error_variances,
-            error_correlations=self._error_correlations(solved),
+            error_correlations=self.error_correlations(solved),
             periods=self.periods,
             presample=self.options.presample,
             first_variance=VAGUE_VARIANCE if self.options.lik_init == 2 else None,

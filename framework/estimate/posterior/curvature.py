@@ -72,14 +72,23 @@ def _probe(
     return taken, next(shares, 0.0), bool(finite) and largest < 100 * surface.rounding
 
 
-def quadratic(log_density: LogDensity, point: Array, basis: Array) -> tuple[Array, Array] | None:
-    """The gradient and minus the Hessian in `u` of ``log_density(point + basis @ u)``.
+def quadratic(
+    surface: Surface, point: Array, basis: Array, *, roughly: bool = False
+) -> tuple[Array, Array] | None:
+    """The gradient and minus the Hessian in `u` of ``surface(point + basis @ u)``.
 
-    None if a wall is too near for any differences.
+    None if a wall is too near for any differences. An exact gradient is differenced if there is
+    one, and `roughly` only forward.
     """
-    height = log_density(point)
+    if (slopes := surface.gradient(point)) is not None:
+        ups = [surface.gradient(point + step) for step in basis.T]
+        downs = [slopes if roughly else surface.gradient(point - step) for step in basis.T]
+        if all(each is not None for each in (*ups, *downs)):
+            falls = np.reshape(np.subtract(np.array(downs), np.array(ups)), basis.T.shape) @ basis
+            return slopes @ basis, (falls + falls.T) / (2 if roughly else 4)
+    height = surface(point)
     for share in _NEARER:
-        found = _differences(log_density, point, height, share * basis.T)
+        found = _differences(surface, point, height, share * basis.T)
         if found:
             return found[0] / share, found[1] / share**2
     return None
@@ -104,9 +113,7 @@ def _differences(
     return gradient, precision
 
 
-def covariance_root(
-    log_density: LogDensity, point: Array, basis: Array, precision: Array
-) -> Array | None:
+def covariance_root(surface: Surface, point: Array, basis: Array, precision: Array) -> Array | None:
     """R, where R R' is the inverse Hessian within the span of `basis`; None if not at a peak.
 
     `precision` is a first measure in that basis. The second is taken along its principal axes,
@@ -116,6 +123,6 @@ def covariance_root(
         return basis
     values, vectors = np.linalg.eigh(precision)
     principal = basis @ vectors * np.minimum(STEP / np.sqrt(np.abs(values) + 1e-300), 100.0)
-    if again := quadratic(log_density, point, principal):
+    if again := quadratic(surface, point, principal):
         basis, (values, vectors) = principal, np.linalg.eigh(again[1])
     return basis @ vectors / np.sqrt(values) if values[0] > 1e-5 * STEP**2 else None

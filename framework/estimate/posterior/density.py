@@ -1,22 +1,26 @@
 """The log posterior of a model's parameters, as a function of a vector."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from ...analyse.stationary import unconditional
 from ...declare.intervals import Interval
 from ...declare.priors import Prior
 from ...solve.solved import Solved
 from ...support import Array, Kind, ModelError
+from ..gradient import Likelihood
 from ..kalman.recursion import walk
 from ..measurement import extend
 from ..sample import Sample, sample_loglik
 
 _REJECTED = (ModelError, ArithmeticError, np.linalg.LinAlgError)
+_AGREED = 1e-8  # between the two filters, relative to the log density
 
 
 @frozen(eq=False, slots=False)
@@ -33,6 +37,7 @@ class Density:
     low: Array
     high: Array
     trends: tuple[int, ...] = ()
+    has_gradient: bool = False  # see `with_gradient`
 
     @cached_property
     def names(self) -> list[str]:
@@ -49,6 +54,40 @@ class Density:
             except _REJECTED:
                 return -math.inf
         return total if math.isfinite(total) else -math.inf
+
+    def with_gradient(self, point: Array) -> Density:
+        """The density with its exact gradient in use, if that agrees with differences at `point`.
+
+        There is none under a unit root in an observed series, where the filter starts diffuse.
+        """
+        found, height = None if self.trends else self.climbed(point), self(point)
+        if found is None or not abs(found[0] - height) <= _AGREED * max(1.0, abs(height)):
+            return self
+        room = np.minimum(point - self.low, self.high - point)
+        sizes = np.minimum(
+            np.minimum(room, np.maximum(np.abs(point), 1e-3)), 1 / (np.abs(found[1]) + 1e-300)
+        )
+        for weights in np.random.default_rng(0).uniform(-1e-3, 1e-3, (2, len(point))):
+            step = weights * sizes
+            rise = (self(point + step) - self(point - step)) / 2
+            allowed = 1e-3 * np.linalg.norm(step * found[1]) + 1e-11 * max(1.0, abs(height))
+            if not abs(rise - step @ found[1]) <= allowed:
+                return self
+        return evolve(self, has_gradient=True)
+
+    def climbed(self, point: Array) -> tuple[float, Array] | None:
+        """The density with its gradient, or None where either is missing."""
+        if (log_prior := self.log_prior(point)) == -math.inf:
+            return None
+        with np.errstate(all="ignore"):
+            try:
+                if not (solved := self._solved(point)):
+                    return None
+                loglik, slopes = Likelihood(solved, self.sample).gradient(tuple(self.names))
+            except _REJECTED:
+                return None
+        slopes += [*map(_prior_slope, self.priors.values(), point.tolist())]
+        return (loglik + log_prior, slopes) if math.isfinite(loglik + slopes.sum()) else None
 
     def log_prior(self, point: Array) -> float:
         pairs = zip(self.priors.values(), point.tolist(), strict=True)
@@ -71,9 +110,31 @@ class Density:
         errors = [(step.whitening @ step.errors) ** 2 / 2 for step in steps]
         return np.concatenate([[step.log_constant for step in steps], *errors])
 
+    def quick_terms(self, point: Array) -> Array | None:
+        """The same by the gradient's filter, which has fewer digits."""
+        with np.errstate(all="ignore"):
+            try:
+                if not (solved := self._solved(point)):
+                    return None
+                constants, errors = Likelihood(solved, self.sample).filtered.terms()
+            except _REJECTED:
+                return None
+        kept = slice(self.sample.options.presample, None)
+        return np.append(
+            constants[kept], errors[kept][~np.isnan(self.sample.values[kept])] ** 2 / 2
+        )
+
     def _solved(self, point: Array) -> Solved | None:
         solved = self.solve(self.named(point))
         return solved if trends_of(solved, self.sample) == self.trends else None
+
+
+def _prior_slope(prior: Prior, value: float) -> float:
+    low, high = prior.bounds
+    room = min(value - low, high - value, max(abs(value), prior.std or 1.0))
+    step = 1e-5 * room or 1e-8
+    down, up = max(value - step, low), min(value + step, high)
+    return (prior.log_density(up) - prior.log_density(down)) / (up - down)
 
 
 def trends_of(solved: Solved, sample: Sample) -> tuple[int, ...]:

@@ -92,14 +92,10 @@ def find_mode(
         own, means = (off_bounds(start, density.low, density.high) for start in (own, means))
     density = evolve(density, trends=trends_of(_solved_start(model, density, own), sample))
     _require_smooth(with_parameters(model, density.named(own)), density)
+    density = density.with_gradient(off_bounds(own, density.low, density.high))
     starts = [own, means] if (own != means).any() and density(means) > -math.inf else [own]
     with progress_bar(0, "Finding the mode", shown=progress) as advance:
-
-        def watched(point: Array) -> float:
-            advance(1)
-            return density(point)
-
-        found = fit(density, watched, starts, search)
+        found = fit(density, starts, search, advance)
     result = Estimated(with_parameters(model, density.named(found.mode)), density, found)
     at_mode = extend(result.model.solve(), sample.definitions)
     warn_of_far_means(sample.problem(at_mode))

@@ -1,7 +1,7 @@
 """The mode with all that is said about it: standard errors, marginal density and doubts."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 from attrs import frozen
@@ -9,9 +9,9 @@ from attrs import frozen
 from ...support import Array, listing
 from .curvature import STEP, Mask, covariance_root
 from .density import Density
-from .identification import effects, ridges
+from .identification import Terms, effects, ridges
 from .mode import Peak, find_peak, on_bounds, take_as_peak
-from .surface import LogDensity
+from .surface import Surface
 
 Groups = tuple[tuple[str, ...], ...]
 
@@ -47,13 +47,23 @@ def starting_points(density: Density, values: Mapping[str, float]) -> tuple[Arra
     return np.array(own), np.array(means)
 
 
-def fit(density: Density, counted: LogDensity, starts: Sequence[Array], search: bool = True) -> Fit:
-    """`counted` is `density`, as a caller who watches the progress has wrapped it."""
-    if search:
-        peak = find_peak(counted, density.low, density.high, starts)
-    else:
-        peak = take_as_peak(counted, density.low, density.high, starts[0])
-    columns = effects(density.terms, peak.point, peak.axes)
+def fit(
+    density: Density, starts: Sequence[Array], search: bool, tick: Callable[[int], object]
+) -> Fit:
+    """`tick` is told of each evaluation."""
+
+    def height(point: Array) -> float:
+        tick(1)
+        return density(point)
+
+    def gradient(point: Array) -> Array | None:
+        tick(1)
+        return found[1] if (found := density.climbed(point)) else None
+
+    slopes = gradient if density.has_gradient else None
+    surfaces = [Surface(height, density.low, density.high, start, slopes) for start in starts]
+    peak = find_peak(surfaces) if search else take_as_peak(surfaces[0])
+    columns = effects(_terms(density, peak.point), peak.point, peak.axes)
     level = np.array(
         [prior.distribution in ("flat", "uniform") for prior in density.priors.values()]
     )
@@ -61,7 +71,7 @@ def fit(density: Density, counted: LogDensity, starts: Sequence[Array], search: 
 
     measured = peak.axes.free.copy()
     measured[list(unpinned.surplus)] = False
-    root = _root(counted, peak, measured)
+    root = _root(surfaces[0], peak, measured)
     known = measured & (root is not None)
     known[unpinned.members] = False
     covariance = np.where(np.outer(known, known), 0.0 if root is None else root @ root.T, np.nan)
@@ -89,12 +99,22 @@ def is_proper(density: Density) -> bool:
     return all(prior.distribution != "flat" for prior in density.priors.values())
 
 
-def _root(log_density: LogDensity, peak: Peak, measured: Mask) -> Array | None:
+def _terms(density: Density, point: Array) -> Terms:
+    """The quicker filter, if it has enough digits here to show which changes cancel."""
+    quick, exact = (
+        density.quick_terms(point) if density.has_gradient else None,
+        density.terms(point),
+    )
+    agrees = quick is not None and exact is not None and np.linalg.norm(quick - exact) < 5e-10
+    return density.quick_terms if agrees else density.terms
+
+
+def _root(surface: Surface, peak: Peak, measured: Mask) -> Array | None:
     if peak.precision is None:
         return None
     kept = measured[peak.axes.free]
     precision = peak.precision[np.ix_(kept, kept)]
-    return covariance_root(log_density, peak.point, peak.basis[:, kept], precision)
+    return covariance_root(surface, peak.point, peak.basis[:, kept], precision)
 
 
 def _proposal_root(density: Density, peak: Peak, root: Array | None, measured: Mask) -> Array:

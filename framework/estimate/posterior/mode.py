@@ -2,7 +2,8 @@
 
 Three methods take turns. BFGS covers the distance, in coordinates that have no bounds. Newton's
 method, in the parameters themselves, finishes and shows that the point is a peak. If it cannot,
-an evolution strategy, which needs no slopes, feels its way along walls and off saddles.
+an evolution strategy, which needs no slopes, feels its way along walls and off saddles. Slopes are
+exact where the surface has a gradient, and differences elsewhere.
 """
 
 import math
@@ -35,9 +36,8 @@ class Peak:
     converged: bool
 
 
-def find_peak(log_density: LogDensity, low: Array, high: Array, starts: Sequence[Array]) -> Peak:
+def find_peak(surfaces: Sequence[Surface]) -> Peak:
     """Climb from each start, all of which have a density, and finish the highest climb."""
-    surfaces = [Surface(log_density, low, high, start) for start in starts]
     for surface in surfaces:
         _climb(surface)
     surface = max(surfaces, key=lambda each: each.height)
@@ -54,12 +54,12 @@ def find_peak(log_density: LogDensity, low: Array, high: Array, starts: Sequence
     return peak
 
 
-def take_as_peak(log_density: LogDensity, low: Array, high: Array, point: Array) -> Peak:
-    """The curvature at `point`, without a search."""
-    surface = Surface(log_density, low, high, point)
+def take_as_peak(surface: Surface) -> Peak:
+    """The curvature at its start, without a search."""
+    point = surface.best
     height, axes = surface.height, probe_axes(surface, point)
     basis = np.diag(axes.steps * axes.room)[:, axes.free]
-    found = quadratic(surface, point, basis)
+    found = quadratic(surface, point, basis, roughly=True)
     is_peak = found is not None and surface.height < height + _NEAR_ENOUGH
     return Peak(point, height, axes, basis, found[1] if found else None, is_peak)
 
@@ -94,21 +94,28 @@ def _run_bfgs(surface: Surface) -> bool:
     def height_at(place: Array) -> float:
         return surface(opening.closed(origin + basis @ place))
 
+    def slope_at(place: Array, height: float) -> tuple[Array, float]:
+        """With the gain in height that is too small to be worth a step along it."""
+        point = opening.closed(origin + basis @ place)
+        if (exact := surface.gradient(point)) is not None:
+            return (exact * opening.stretch(point)) @ basis, TOLERANCE / 10
+        return _slope(height_at, place, height), 1e-4
+
     place, inverse = np.zeros(basis.shape[1]), np.eye(basis.shape[1])
     first = height = height_at(place)
     if height == -math.inf:
         return False
-    slope = _slope(height_at, place, height)
+    slope, least = slope_at(place, height)
     for _ in range(20 + 3 * len(place)):
         direction = inverse @ slope
-        if slope @ direction < 1e-4:
+        if slope @ direction < least:
             return height < first + 1e3  # after a longer way the scales are no longer to be trusted
         stride = np.abs(basis @ direction)[opening.bounded].max(initial=1e-300)
         step, height = _line_search(height_at, place, height, direction, _LONGEST_STEP / stride)
         if not step.any():
             return False
         place, before = place + step, slope
-        slope = _slope(height_at, place, height)
+        slope, least = slope_at(place, height)
         if (bend := step @ (before - slope)) > 1e-12:
             shift = np.eye(len(place)) - np.outer(step, before - slope) / bend
             inverse = shift @ inverse @ shift.T + np.outer(step, step) / bend
@@ -150,7 +157,7 @@ def _finish(surface: Surface) -> Peak:
         point, height = surface.best, surface.height
         axes = probe_axes(surface, point, steps)
         steps, basis = axes.steps, np.diag(axes.steps * axes.room)[:, axes.free]
-        found = quadratic(surface, point, basis)
+        found = quadratic(surface, point, basis, roughly=True)
         if found is None:
             return Peak(point, height, axes, basis, None, converged=False)
         gradient, precision = found

@@ -8,13 +8,22 @@ import numpy as np
 from ...support import Array
 
 LogDensity = Callable[[Array], float]
+Gradient = Callable[[Array], Array | None]  # None where there is none
 
 
 class Surface:
     """Minus infinity outside the box and beyond a wall. It remembers the highest point met."""
 
-    def __init__(self, log_density: LogDensity, low: Array, high: Array, start: Array) -> None:
+    def __init__(
+        self,
+        log_density: LogDensity,
+        low: Array,
+        high: Array,
+        start: Array,
+        gradient: Gradient | None = None,
+    ) -> None:
         self._log_density, self.low, self.high = log_density, low, high
+        self._gradient = gradient
         self.best, self.height = start.copy(), log_density(start)
 
     def __call__(self, point: Array) -> float:
@@ -26,6 +35,10 @@ class Surface:
         if height > self.height + self.rounding:
             self.best, self.height = point.copy(), height
         return height
+
+    def gradient(self, point: Array) -> Array | None:
+        is_inside = ((self.low <= point) & (point <= self.high)).all()
+        return self._gradient(point) if self._gradient and is_inside else None
 
     @property
     def rounding(self) -> float:
@@ -54,6 +67,18 @@ class Opening:
             beside = np.where(self._above, self._low + np.exp(place), self._high - np.exp(-place))
         bounded = np.where(self._above & self._below, between, beside)
         return np.where(self.bounded, bounded, place)
+
+    def stretch(self, point: Array) -> Array:
+        """The derivative of `closed`, at the place of `point`."""
+        over = np.where(self._above, point - self._low, 1.0)
+        under = np.where(self._below, self._high - point, 1.0)
+        return over * under / np.where(self._above & self._below, over + under, 1.0)
+
+    def log_stretch_slope(self, point: Array) -> Array:
+        """The derivative of the log of `stretch`, by the place."""
+        with np.errstate(all="ignore"):
+            between = (self._high + self._low - 2 * point) / (self._high - self._low)
+        return np.where(self._above & self._below, between, 1.0 * self._above - self._below)
 
 
 def off_bounds(point: Array, low: Array, high: Array) -> Array:

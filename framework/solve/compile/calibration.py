@@ -200,12 +200,12 @@ class Calibration:
         stds = self.stds(values)
         if not self._system.correlations:
             return np.diag(stds * stds)
-        return self._correlation_matrix(values) * stds * stds[:, None]
+        return self.correlation(values) * stds * stds[:, None]
 
     def _compiled(self, expressions: Iterable[Expression]) -> Formulas:
         return Formulas([self._slots.at_rest(e) for e in expressions], self._slots)
 
-    def _correlation_matrix(self, values: Array) -> Array:
+    def correlation(self, values: Array) -> Array:
         order = list(self._system.innovations)
         matrix = np.eye(len(order))
         for placed, value in zip(
@@ -216,7 +216,7 @@ class Calibration:
         return matrix
 
     def check_correlations(self, values: Array) -> None:
-        matrix = self._correlation_matrix(values)
+        matrix = self.correlation(values)
         if not np.isfinite(matrix).all() or np.linalg.eigvalsh(matrix)[0] < -1e-10:
             correlations = self._system.correlations
             shocks = [name for placed in correlations for name in placed.record.names]

@@ -31,8 +31,8 @@ class Coefficients:
         """With `checked`, every residual is checked, as the steady state has not been."""
         self._system, self._slots, self.equations = system, slots, equations
         self.terms = [(row, term) for row, e in enumerate(equations) for term in e.terms]
-        self._symbolic = [self._slope(equations[row], term) for row, term in self.terms]
-        self._slopes = Formulas(self._symbolic, slots)
+        self.symbolic = [self._slope(equations[row], term) for row, term in self.terms]
+        self._slopes = Formulas(self.symbolic, slots)
 
         self._resting = [row for row, e in enumerate(equations) if self._may_not_rest(e, checked)]
         self._residuals = Formulas([self._residual(equations[r]) for r in self._resting], slots)
@@ -55,7 +55,7 @@ class Coefficients:
 
     def parameters_in(self, entry: int) -> list[str]:
         """The parameters that one coefficient has in it."""
-        names = sorted(str(symbol) for symbol in self._symbolic[entry].free_symbols)
+        names = sorted(str(symbol) for symbol in self.symbolic[entry].free_symbols)
         return [name for name in names if name in self._slots.parameter]
 
     @cached_property

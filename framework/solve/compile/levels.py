@@ -1,6 +1,5 @@
 """The system in levels, as symbols to differentiate and as formulas to evaluate."""
 
-from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -10,7 +9,7 @@ from ...assemble.levels import level_system
 from ...expressions import tree
 from ...expressions.symbolic import Symbolic, to_symbolic
 from ...expressions.tree import Expression, Name
-from ...support import Array, indices
+from ...support import Array
 from .slots import Formulas
 from .system import Compiled
 
@@ -87,18 +86,3 @@ class Levels:
         symbol = se.Symbol(f"v{place}")
         self.of_symbol[symbol] = place
         return symbol
-
-
-class Slopes:
-    """The derivatives that are not zero: of expression `rows`, by the value at `places`."""
-
-    def __init__(self, levels: Levels, expressions: Iterable[Symbolic], places: range) -> None:
-        entries = [
-            (row, levels.of_symbol[symbol], expression.diff(symbol))
-            for row, expression in enumerate(expressions)
-            for symbol in sorted(expression.free_symbols, key=levels.of_symbol.__getitem__)
-            if levels.of_symbol[symbol] in places
-        ]
-        self.rows, self.places = (indices([entry[n] for entry in entries]) for n in (0, 1))
-        self.symbolic = [slope for _, _, slope in entries]
-        self.values = Formulas(self.symbolic, levels)

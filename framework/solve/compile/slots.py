@@ -1,7 +1,7 @@
 """Compiled expressions. They all read one vector of values, in which each name has a slot."""
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from contextlib import suppress
 from typing import Protocol
 
@@ -199,3 +199,22 @@ def _compile(symbols: list[Symbolic], expressions: list[Symbolic]) -> Writer:
     compiled = attempt(expressions) or attempt([e if attempt([e]) else NAN for e in expressions])
     assert compiled is not None
     return compiled.unsafe_real
+
+
+class Slopes:
+    """The derivatives that are not zero: of expression `rows`, by the value at `places`."""
+
+    def __init__(
+        self, slots: Placing, expressions: Iterable[Symbolic], places: Container[int]
+    ) -> None:
+        entries = [
+            (row, slots.of_symbol[symbol], expression.diff(symbol))
+            for row, expression in enumerate(expressions)
+            for symbol in sorted(
+                expression.free_symbols, key=lambda s: (slots.of_symbol[s], str(s))
+            )
+            if slots.of_symbol[symbol] in places
+        ]
+        self.rows, self.places = (indices([entry[n] for entry in entries]) for n in (0, 1))
+        self.symbolic = [slope for _, _, slope in entries]
+        self.values = Formulas(self.symbolic, slots)

@@ -14,8 +14,8 @@ from ...assemble.levels import InLevels
 from ...expressions import tree
 from ...expressions.symbolic import Symbolic
 from ...support import Array, Kind, ModelError
-from ..compile.levels import Levels, Slopes
-from ..compile.slots import Formulas
+from ..compile.levels import Levels
+from ..compile.slots import Formulas, Slopes
 from ..compile.system import Compiled
 
 _ACCEPTED = 1e-10  # of a residual, against what its most telling variable does to it

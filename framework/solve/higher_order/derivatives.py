@@ -9,8 +9,8 @@ import numpy as np
 from ...assemble.equations import about
 from ...expressions.symbolic import Symbolic
 from ...support import Array, Indices, Kind, ModelError
-from ..compile.levels import Levels, Slopes
-from ..compile.slots import Formulas
+from ..compile.levels import Levels
+from ..compile.slots import Formulas, Slopes
 from ..compile.system import Compiled
 
 Entries = dict[tuple[int, ...], Symbolic]  # by the equation, and then places in rising order

@@ -32,7 +32,7 @@ class SteadyState:
     def __init__(self, compiled: Compiled, part: System | None = None) -> None:
         """`part` has only some of the system's equations and closed forms."""
         system, slots = self._system, self._slots = part or compiled.system, compiled.slots
-        self._statics = StaticSystem(system, slots)
+        self._statics = self.statics = StaticSystem(system, slots)
         variables = system.variables.values()
         self.warnings = 0  # how many it has given
         self._logs = slots.in_logs

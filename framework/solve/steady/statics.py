@@ -29,6 +29,7 @@ class StaticSystem:
         self._slots, self.levels = slots, slots.levels
         self.variables = list(system.variables)
         stages, implicit = in_stages(system.closed_forms, system)
+        self.forms = [form for stage in stages for form in stage]
         self.stages = [compiled_stage(stage, slots) for stage in stages]
         given = {form.name for stage in stages for form in stage}
         self.unknown = [number for number, name in enumerate(self.variables) if name not in given]
