@@ -1,8 +1,6 @@
 """The command that runs the property tests of a block or a model."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from tempfile import TemporaryDirectory
+from collections.abc import Sequence
 
 import click
 
@@ -36,18 +34,5 @@ def check(
     subject = (None if swaps else block_or_none(source)) or load_model(source, settings, swaps)
     if isinstance(subject, Model):  # its function may have taken settings that are not parameters
         values = {name: v for name, v in values.items() if name in subject.parameters}
-    with users_code(source), _leaving_no_cache():
+    with users_code(source):
         click.echo(testing.check(subject, draws=draws, seed=seed, parameters=values, mutate=mutate))
-
-
-@contextmanager
-def _leaving_no_cache() -> Iterator[None]:
-    """Hypothesis would otherwise make a folder of its own in the user's."""
-    from hypothesis.configuration import set_hypothesis_home_dir
-
-    with TemporaryDirectory() as folder:
-        set_hypothesis_home_dir(folder)
-        try:
-            yield
-        finally:
-            set_hypothesis_home_dir(None)

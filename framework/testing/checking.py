@@ -125,7 +125,7 @@ def calibrations(
     parameters: Mapping[str, Value] | None = None,
     ranges: Mapping[str, tuple[float, float]] | None = None,
 ) -> SearchStrategy[dict[str, Value]]:
-    """A hypothesis strategy of admissible calibrations, as `check` draws them.
+    """A hypothesis strategy of admissible calibrations, from the ranges that `check` uses.
 
     Each is a dict to pass to `with_parameters`, and shrinks towards the subject's own values.
     """

@@ -13,7 +13,7 @@ from ..support import ModelError, as_number, raise_all, unknown
 
 _STEPS = 50  # from the default to either end
 _PAST_THE_END = 4  # further steps that all give the end, where claims are likeliest to fail
-# Hypothesis favours whole numbers from 100 up that stand in any module imported, whatever the seed.
+# In `calibrations`, Hypothesis would favour numbers from 100 up that stand in any imported module.
 _MOST_STEPS = 98  # and one more, if the default is outside the range
 _NEAR, _UNDECLARED = 0.1, 0.5  # shares of `_room`
 _MULTIPLE = 4  # how far a range with one end reaches, in distances from that end to the default

@@ -1,10 +1,14 @@
-"""Drawing calibrations with hypothesis, and shrinking one that fails towards the defaults."""
+"""Drawing calibrations, and shrinking one that fails towards the defaults.
+
+Hypothesis does not run this search: its engine took a third of the time of a model's check.
+"""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from itertools import count
 from random import Random
 from typing import TYPE_CHECKING
 
@@ -18,11 +22,11 @@ if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
 Settings = dict[str, float]
+Steps = tuple[int, ...]  # of each range, from its default
 
 _MOST_TRIES = 5  # for each admissible draw that is asked for
 _HARDLY_ANY = 0.1
-# In a longer run hypothesis mostly varies earlier draws: 50 gave each parameter about 16 values.
-_ROUND = 10
+_SHORTEST_ROUND, _LONGEST_ROUND = 10, 50
 
 
 @frozen
@@ -54,19 +58,11 @@ class Tally:
         self.reasons |= {"": outcome.refusal} if outcome.refusal else outcome.skipped
 
 
-class _Failed(Exception):
-    pass
-
-
 def strategy(ranges: Mapping[str, Range]) -> SearchStrategy[Settings]:
     from hypothesis import strategies
 
-    def settings(steps: tuple[int, ...]) -> Settings:
-        return {name: ranges[name].at(step) for name, step in zip(ranges, steps, strict=True)}
-
-    return strategies.tuples(*(strategies.integers(*r.steps) for r in ranges.values())).map(
-        settings
-    )
+    steps = strategies.tuples(*(strategies.integers(*r.steps) for r in ranges.values()))
+    return steps.map(partial(_settings, ranges))
 
 
 def search(
@@ -78,59 +74,83 @@ def search(
 ) -> Tally:
     """Try the defaults, then `draws` admissible calibrations. Raise the smallest that fails."""
     tally, seen = Tally(), dict[tuple[float, ...], TrialResult]()
-    failing: list[Settings] = []
 
-    def tried(settings: Settings) -> TrialResult:
+    def tried(steps: Steps) -> TrialResult:
+        settings = _settings(ranges, steps)
         key = tuple(settings.values())
         if key not in seen:
             seen[key] = trial(settings)
             tally.add(settings, seen[key])
-        if seen[key].problems:
-            failing.append(settings)
         return seen[key]
 
-    def done() -> bool:
-        return not failing and (
-            tally.admissible > draws or len(seen) > _MOST_TRIES * max(draws, 10)
-        )
+    def require(steps: Steps) -> None:
+        if tried(steps).problems:
+            smallest = _shrunk(steps, lambda other: bool(tried(other).problems))
+            raise _failure(what, _settings(ranges, smallest), ranges, tried(smallest).problems)
 
-    first = tried({name: each.default for name, each in ranges.items()})
-    if first.refusal:
-        raise first.refusal
-    seeds, before = Random(seed), 0
-    # A round that brings nothing new has run out of calibrations, as a lone horizon soon does.
-    while ranges and not failing and not done() and len(seen) > before:
+    def done() -> bool:
+        return tally.admissible > draws or len(seen) > _MOST_TRIES * max(draws, 10)
+
+    defaults = (0,) * len(ranges)
+    if refusal := tried(defaults).refusal:
+        raise refusal
+    require(defaults)
+    size = min(max(draws, _SHORTEST_ROUND), _LONGEST_ROUND)
+    for number in count():
         before = len(seen)
-        _round(lambda s: not done() and bool(tried(s).problems), ranges, seeds.getrandbits(64))
-    if failing:
-        smallest = failing[-1]  # hypothesis ends by repeating it
-        raise _failure(what, smallest, ranges, seen[tuple(smallest.values())].problems)
+        for steps in _latin_hypercube(ranges, size, f"{seed} {number}"):
+            if not done():
+                require(steps)
+        # A round that brings nothing new has run out of calibrations, as a lone horizon soon does.
+        if done() or len(seen) == before:
+            break
     _check_coverage(what, tally)
     return tally
 
 
-def _round(fails: Callable[[Settings], bool], ranges: Mapping[str, Range], seed: int) -> None:
-    import hypothesis
+def _settings(ranges: Mapping[str, Range], steps: Steps) -> Settings:
+    return {name: ranges[name].at(step) for name, step in zip(ranges, steps, strict=True)}
 
-    @hypothesis.seed(seed)
-    @hypothesis.settings(
-        hypothesis.settings.get_profile("default"),
-        max_examples=_ROUND,
-        database=None,
-        deadline=None,
-        derandomize=False,
-        phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
-        suppress_health_check=list(hypothesis.HealthCheck),
-        report_multiple_bugs=False,
-        verbosity=hypothesis.Verbosity.quiet,
-    )
-    @hypothesis.given(strategy(ranges))
-    def holds(settings: Settings) -> None:
-        if fails(settings):
-            raise _Failed
 
-    with suppress(_Failed):
-        holds()
+def _latin_hypercube(ranges: Mapping[str, Range], size: int, seed: str) -> Iterable[Steps]:
+    """Each parameter falls once in each of `size` equal parts of its range.
+
+    Its draws depend on its name alone, so a model and its blocks meet the same values, and share
+    whatever a block caches for them.
+    """
+    columns = []
+    for name, each in ranges.items():
+        random, (low, high) = Random(f"{seed} {name}"), each.steps
+        shares = [(part + random.random()) / size for part in random.sample(range(size), size)]
+        columns.append([min(low + int(share * (high + 1 - low)), high) for share in shares])
+    return zip(*columns, strict=True)
+
+
+def _shrunk(steps: Steps, fails: Callable[[Steps], bool]) -> Steps:
+    """Steps that still fail: as many as possible are zero, and the others are short."""
+
+    def moved(places: Sequence[int], step: int) -> bool:
+        nonlocal steps
+        changes = dict.fromkeys(places, step)
+        other = tuple(changes.get(place, old) for place, old in enumerate(steps))
+        steps = other if fails(other) else steps
+        return steps is other
+
+    def reset(places: Sequence[int]) -> None:
+        if not moved(places, 0) and len(places) > 1:
+            reset(places[len(places) // 2 :])
+            reset(places[: len(places) // 2])
+
+    before = None
+    while steps != before:
+        before = steps
+        reset(range(len(steps)))
+        for place in range(len(steps)):
+            passing = 0
+            while abs(steps[place] - passing) > 1:
+                middle = (steps[place] + passing) // 2
+                passing = passing if moved([place], middle) else middle
+    return steps
 
 
 def _failure(

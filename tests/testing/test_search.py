@@ -74,28 +74,13 @@ def test_the_seed_decides_the_draws():
     assert drawn(draws=5) == drawn(draws=5) != drawn(draws=5, seed=1)
 
 
-SCRIPT = """
-from macroblocks.framework import Block, invariant, parameter
-from macroblocks.framework.testing import check
-import attrs
-
-def drawn():
-    seen = []
-    noted = invariant(lambda n: not seen.append(n), "", given="n")
-    wide = {"n": parameter(1, "count", "[1, inf)", whole=True, typical=(1, 900)), "noted": noted}
-    check(attrs.frozen(type("Wide", (Block,), wide)), draws=60)
-    return seen
-
-before = drawn()
-import literals
-assert drawn() == before and max(before) > 800
-"""
+def test_a_parameters_draws_do_not_depend_on_the_others():
+    assert drawn(draws=10)["b"] == drawn(draws=10, parameters={"a": 0.3})["b"]
 
 
-def test_imported_modules_do_not_change_the_draws(tmp_path):
-    (tmp_path / "literals.py").write_text(f"NUMBERS = {list(range(900))}")
-    (tmp_path / "script.py").write_text(SCRIPT)
-    subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
+def test_the_usual_draws_reach_both_ends_of_each_range():
+    seen = drawn()
+    assert [(min(seen[name]), max(seen[name])) for name in "beT"] == [(1, 3), (10, 20), (1, 6)]
 
 
 def test_parameters_can_be_held_or_given_other_ranges():
@@ -114,8 +99,10 @@ def test_the_smallest_failing_calibration_is_reported():
     error = failure(claiming("a < 0.7"))
     assert list(error.values) == ["a"] and 0.7 <= error.values["a"] < 0.71
     assert "(from 0.5), and all else unchanged" in error.message
-    assert error.__cause__ is None and "hypothesis" not in str(error).lower()
+    assert error.__cause__ is None
     assert failure(claiming("impact(y, x(-4)) = 0")).values == {"T": 4}
+    assert failure(claiming("a > 0.3")).values["a"] == pytest.approx(0.3, abs=0.01)
+    assert list(failure(claiming("min(b - 2.5, 12 - e) < 0")).values) == ["b", "e"]
 
 
 @pytest.mark.parametrize(
