@@ -18,12 +18,11 @@ from .grids import Reading, shown
 from .mfile_expressions import Evaluator, Known, as_matrix
 from .mfile_loading import Loader, NotLoaded
 from .mfile_matrices import FUNCTION_NAMES, Arithmetic, NotEvaluated
-from .mfile_statements import WITH_CONDITION, Token, statements
+from .mfile_statements import WITH_CONDITION, Token, assignment_sign, statements
 from .variables import Unknown, Variables
 
 _OPENING = ("if", "for", "parfor", "while", "switch", "try")
 _CLOSING = ("end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch")
-_ASSIGNING = re.compile(r"(?:\.?[-+*/^|&])?=")
 _REACHING_ANY = ("eval", "evalc", "evalin", "assignin", "run", "source", "feval")
 _HARMLESS = re.compile(
     "clc|close|format|warning|disp|display|fprintf|printf|save|addpath|tic|toc|more|figure|plot"
@@ -175,13 +174,3 @@ class _Script:
         for before, token in pairwise([Token("sign", ""), *tokens]):
             if token.kind == "name" and before.text != ".":
                 self.variables[token.text] = Unknown(self.line, f"{why} are not evaluated")
-
-
-def assignment_sign(tokens: list[Token]) -> int | None:
-    """The position of `=`, outside all brackets."""
-    depth = 0
-    for position, token in enumerate(tokens):
-        depth += (token.text in ("(", "[", "{")) - (token.text in (")", "]", "}"))
-        if not depth and _ASSIGNING.fullmatch(token.text):
-            return position
-    return None

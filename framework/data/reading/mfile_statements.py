@@ -26,6 +26,7 @@ _COMMAND = re.compile(
     r"([A-Za-z]\w*+)[ \t]++"
     rf"((?:[\w'\"]|-[A-Za-z]|\.+/)(?:{_CONTINUATION}|[^\n;,%#=])*+)(?!=)"
 )
+_ASSIGNING = re.compile(r"(?:\.?[-+*/^|&])?=")
 _NO_COMMANDS = (*WITH_CONDITION, "else", "otherwise", "try", "function")
 _FLAT_MATRIX = re.compile(r"\[((?:(?:\.\.\.|[%#])[^\n]*+|[-+.,;0-9eENnaIif \t\n])*+)\]")
 _REMARK = re.compile(rf"{_CONTINUATION}|[%#][^\n]*+")
@@ -150,3 +151,13 @@ def _unmatched(line: int, reading: Reading) -> ModelError:
         "close each bracket, and check that the file is whole.",
         line=line,
     )
+
+
+def assignment_sign(tokens: list[Token]) -> int | None:
+    """The position of `=`, outside all brackets."""
+    depth = 0
+    for position, token in enumerate(tokens):
+        depth += (token.text in ("(", "[", "{")) - (token.text in (")", "]", "}"))
+        if not depth and _ASSIGNING.fullmatch(token.text):
+            return position
+    return None

@@ -7,10 +7,9 @@ from contextlib import contextmanager, nullcontext
 
 import numpy as np
 
-from ...data.reading.mfile import assignment_sign
 from ...data.reading.mfile_expressions import as_matrix
 from ...data.reading.mfile_matrices import NotEvaluated, scalar
-from ...data.reading.mfile_statements import Token
+from ...data.reading.mfile_statements import Token, assignment_sign
 from ...support import Kind
 from ..language.keywords import HARMLESS_MATLAB
 from ..language.limits import MOST_MATLAB_NESTING
