@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 import warnings
 from importlib import import_module  # noqa: TID251
@@ -83,6 +84,8 @@ def run() -> None:
     Imports make many objects and no garbage, and looking through them costs a tenth of the time.
     """
     gc.set_threshold(100_000, 50, 50)
+    if sys.argv[1:2] == ["check"]:  # on its many small matrices, more threads only spin
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         main()
     finally:
