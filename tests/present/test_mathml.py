@@ -27,7 +27,7 @@ def as_read(text, dated=""):
             return LAYOUTS[element.tag].format(*parts)
         if element.get("class") == "steady":
             return f"bar({''.join(parts)})"
-        return "*" if element.tag == "mspace" else (element.text or "") + "".join(parts)
+        return "*" if element.get("width") else (element.text or "") + "".join(parts)
 
     line = read(ElementTree.fromstring(source.replace("<wbr>", "")))
     return line.replace("\N{MINUS SIGN}", "-").replace("\N{DOT OPERATOR}", "*")

@@ -15,6 +15,8 @@ _GREEK = GREEK | {"eps": GREEK["epsilon"]}
 _PLUS, _MINUS, _EQUALS = (f'<mo form="infix">{sign}</mo>' for sign in ("+", "&minus;", "="))
 _NEGATIVE = '<mo form="prefix">&minus;</mo>'
 _THIN = '<mspace width="0.2em"></mspace>'
+# In a font that is not made for mathematics, a subscript sinks only as deep as its base reaches.
+_STRUT = '<mspace depth="0.2em"></mspace>'
 _SIGNS = {
     **{sign: f"<mo>{escape(sign)}</mo>" for sign in ",<>"},
     **{"<=": "<mo>&le;</mo>", ">=": "<mo>&ge;</mo>", "==": "<mo>=</mo>", "!=": "<mo>&ne;</mo>"},
@@ -117,7 +119,8 @@ def _symbol(name: str, time: str = "") -> str:
     below = _SIGNS[","].join(filter(None, [*map(_letters, tails), time]))
     scripts = (f"<mrow>{below}</mrow>" if below else "") + ("<mo>&lowast;</mo>" if starred else "")
     tag = "m" + "sub" * bool(below) + "sup" * starred
-    return f"<{tag}>{_letters(head)}{scripts}</{tag}>" if scripts else _letters(head)
+    base = f"<mrow>{_letters(head)}{_STRUT}</mrow>" if below else _letters(head)
+    return f"<{tag}>{base}{scripts}</{tag}>" if scripts else _letters(head)
 
 
 def _letters(text: str) -> str:
