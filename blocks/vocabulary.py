@@ -137,10 +137,16 @@ _PROCESSES = {
 }
 _INNOVATIONS = {
     "monetary_shock": Quantity(
-        "monetary shock", RATE, process="policy_disturbance", rule_of="policy"
+        "monetary shock",
+        RATE,
+        process="policy_disturbance",
+        rule_of="policy",
+        called=("rate cut", "rate rise"),
+        moves="policy_rate",
     ),
     "technology_shock": Quantity("technology shock"),
-    "spending_shock": Quantity("government spending shock"),
+    # No unit: in some models it is a share of GDP, and in others of spending.
+    "spending_shock": Quantity("government spending shock", ""),
     "demand_shock": Quantity("demand shock"),
     "cost_push_shock": Quantity("cost-push shock", RATE, process="cost_push"),
     "wage_shock": Quantity("wage shock"),

@@ -81,6 +81,9 @@ class Quantity:
         For an innovation, the variable that it drives in a model that has a process for it.
     level
         Its steady state as a gross rate, in quantities that are parameters.
+    called, moves
+        For an innovation, what titles call a negative and a positive one, such as "rate cut". They
+        do so only where the quantity that it `moves` goes that way on impact.
     """
 
     meaning: str
@@ -92,6 +95,8 @@ class Quantity:
     rule_of: str = field(default="", kw_only=True)
     process: str = field(default="", kw_only=True)
     level: str = field(default="", kw_only=True)
+    called: tuple[str, str] | None = field(default=None, kw_only=True)
+    moves: str = field(default="", kw_only=True)
 
 
 @cache
