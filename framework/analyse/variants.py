@@ -104,13 +104,14 @@ class Variants:
         self,
         variant: str,
         experiment: Experiment,
-        what: str,
+        describe: Callable[[], str],
         groups: Mapping[str, Iterable[str]] | None = None,
     ) -> SplitGap:
-        """Split the gap between `variant` and the base in `experiment`, which `what` names."""
+        """Split the gap between `variant` and the base in `experiment`, which `describe` names."""
         base = next(iter(self.models))
         game = ShapleyGame(self.models[base], self.models[variant], groups)
         ends = self.each(lambda label: experiment(self.solved(label)), [base, variant])
+        what = describe()
         self._warn_of_measures([base, variant])
         before, after = ends.values()
         return game.explain(experiment, before, after, f"{variant} less {base}: {what}")

@@ -16,6 +16,7 @@ from ..analyse.responses import Outcome, outcome, response_table
 from ..analyse.variants import Variants
 from ..edit.differences import free_label
 from ..present.text.side_by_side import gap_text, variants_text
+from ..present.titles import variants_title
 from ..support import FilePath, ModelError, listing, unknown, warn, whole_number
 from .difference import Difference
 from .model import Model, calibrated_of
@@ -145,11 +146,12 @@ class Comparison:
         label = self._variant(variant)
         experiment: Experiment
         if len(events) == 1 and isinstance(shock := events[0], str):
-            variants, what = self._variants, f"response to {shock}"
+            variants, pair = self._variants, [next(iter(self.models)), label]
+            what = partial(variants_title, variants, pair, shock, size)
             experiment = partial(response_table, shock=shock, size=size, periods=periods)
         elif events and size is None and not isinstance(events[0], str):
             variants, plain = self._for(events, [next(iter(self.models)), label])
-            what = "response to the scenario"
+            what = partial(str, "response to the scenario")
             experiment = lambda solved: outcome(solved, plain, periods).response  # noqa: E731
         else:
             raise ModelError(

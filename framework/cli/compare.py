@@ -8,10 +8,11 @@ import click
 
 from ..api.comparison import Comparison, label_among
 from ..api.comparison import compare as compare_models
-from ..api.model import Model
+from ..api.model import Model, calibrated_of
 from ..api.scenario import Scenario
 from ..declare.library import block_classes
 from ..present.text.tables import frame_text, write_csv
+from ..present.titles import response_title
 from ..support import ModelError
 from . import options
 from .loading import (
@@ -220,7 +221,9 @@ def _show_paths(comparison: Comparison, experiment: str | Scenario, given: Simpl
         )
     else:
         paths = comparison.irf(experiment, given.size, given.periods)
-        title = f"Response to {experiment}" + ("" if given.size is None else f" = {given.size:g}")
+        models, labels = comparison.models, paths.index.unique("variant")
+        responses = [(calibrated_of(models[label]), paths.loc[label]) for label in labels]
+        title = response_title(responses, experiment, given.size)
     shown = spelt_out(given.variables, paths.columns)
     click.echo(f"{title}\n\n{comparison.to_text(paths, variables=shown)}")
     table = paths[list(shown)] if shown else paths

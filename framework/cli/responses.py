@@ -5,9 +5,10 @@ from typing import Any
 import click
 import pandas as pd
 
-from ..api.model import Model
+from ..api.model import Model, calibrated_of
 from ..api.scenario import warn_of_overriding
 from ..present.text.tables import aligned
+from ..present.titles import response_title
 from . import options
 from .loading import load_scenario, scenarios_of
 from .options import show_paths
@@ -37,14 +38,15 @@ def irf(
     solution = model.solve(order=order)
     if shock is not None:
         response = solution.irf(shock, size=size, periods=periods)
-        show_paths(model, response, _title(model, shock, size), **output)
+        show_paths(model, response, _title(model, shock, size, response), **output)
         return
     if not model.shocks:
         raise click.UsageError("The model has no shock. Name a state to displace with --shock.")
     responses = {name: solution.irf(name, size=size, periods=periods) for name in model.shocks}
     shown = options.shown_variables(model, output["variables"])
     for name, response in responses.items():
-        click.echo(f"{_title(model, name, size)}\n\n{model.to_text(response, variables=shown)}\n")
+        title = _title(model, name, size, response)
+        click.echo(f"{title}\n\n{model.to_text(response, variables=shown)}\n")
     table = pd.concat(responses, names=["shock"])
     options.save(
         table[list(shown)] if output["variables"] else table,
@@ -54,11 +56,8 @@ def irf(
     )
 
 
-def _title(model: Model, shock: str, size: float | None) -> str:
-    is_state = model.quantities.get(shock, shock) in model.variables
-    usual = "a displacement of 0.01 in" if is_state else "one standard deviation of"
-    what = f"{usual} {shock}" if size is None else f"{shock} = {size:g}"
-    return f"{model.name}: response to {what}"
+def _title(model: Model, shock: str, size: float | None, response: pd.DataFrame) -> str:
+    return f"{model.name}: {response_title([(calibrated_of(model), response)], shock, size)}"
 
 
 @click.command()

@@ -8,7 +8,7 @@ from ..data.steps import has_years, parse_step
 from ..declare.records import Variable
 from ..estimate.history import FilteredSample
 from ..support import as_names
-from .units import chosen, display_factor
+from .units import chosen, display_factor, sentence_case
 
 
 def shown_series(past: FilteredSample, variables: Iterable[str] | None) -> list[Variable]:
@@ -69,10 +69,6 @@ def headlines(past: FilteredSample) -> list[Headline]:
         unit = "" if not (own and is_as_is) else "as a fraction" if is_fraction else own.unit
         found.append(Headline(column, meaning, way.observable.unit or unit, "level"))
     return found
-
-
-def sentence_case(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def shock_meanings(past: FilteredSample) -> dict[str, str]:

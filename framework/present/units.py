@@ -33,6 +33,10 @@ def caption(variable: Variable) -> str:
     return f"{variable.name}: {words}" if words else variable.name
 
 
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def numeric_tables(paths: pd.DataFrame | Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     given = dict(paths) if isinstance(paths, Mapping) else {"": paths}
     tables = {

@@ -124,7 +124,7 @@ def test_commands_show_quantities_and_what_fits(tmp_path):
     code, text = run(
         "irf", "an_schorfheide", "--shock", "monetary_shock", "--variables", "real_rate"
     )
-    assert (code, "one standard deviation of monetary_shock" in text, "real_rate" in text) == (
+    assert (code, "one standard deviation (monetary_shock)" in text, "real_rate" in text) == (
         0,
         True,
         True,

@@ -139,7 +139,10 @@ def test_irf_without_a_shock_shows_each(tmp_path):
         str(tmp_path / "o.csv"),
     ]
     assert (
-        CliRunner().invoke(main, arguments, catch_exceptions=False).stdout.count("response to") == 2
+        CliRunner()
+        .invoke(main, arguments, catch_exceptions=False)
+        .stdout.count("one standard deviation")
+        == 2
     )
     assert pd.read_csv(tmp_path / "o.csv")["y"].tolist() == [1, 0.5, 1, 0]
 

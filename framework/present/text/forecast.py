@@ -11,8 +11,8 @@ from ...estimate.evaluation import METHODS, Evaluation
 from ...estimate.event_dates import by_period, period_of
 from ...estimate.forecast import Projection
 from ...estimate.history import FilteredSample
-from ..captions import headlines, sentence_case, series_records, shown_series
-from ..units import display_factor
+from ..captions import headlines, series_records, shown_series
+from ..units import display_factor, sentence_case
 from .evaluation import main_horizons, notes_on_scores, scores_as_shown
 from .tables import aligned, decimals, frame_text, path_table
 
