@@ -59,7 +59,8 @@ def pages(tmp_path_factory):
 
 def test_the_report_of_a_model(pages):
     page = Page.at(pages["model"])
-    assert page.tags.count("img") == 2  # the graph and the response
+    assert page.tags.count("img") == 2  # the response and the graph
+    assert re.findall("<h2>(.*)</h2>", page.source)[:3] == ["Responses", "Moments", "Blocks"]
     assert "x = rho*x(-1) + 1/2 + e" in page.values("title")
     assert ["rho", "0.5", MARKUP] in page.rows
     assert ["x", "1.000", MARKUP, MARKUP, "toy"] in page.rows
@@ -97,17 +98,22 @@ def test_a_browser_draws_the_figures_and_formulas_and_runs_nothing(pages, tmp_pa
         "onload = () => { const page = frames[0].document;"
         "const [above, below] = [...page.querySelector('mfrac').children]"
         "  .map(part => part.getBoundingClientRect());"
+        "const [base, index] = [...page.querySelectorAll('msub')]"
+        "  .find(symbol => symbol.textContent == 'xt').querySelectorAll('mi');"
+        "const bottom = part => part.getBoundingClientRect().bottom;"
         "document.body.textContent = JSON.stringify({scripts: page.scripts.length,"
         "  images: [...page.images].map(image => image.naturalWidth > 0),"
+        "  sunk: bottom(index) > bottom(base) + 1.5,"
         "  stacked: above.bottom <= below.top, ran: page.title == 'ran'}) }</script>"
     )
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking "
     flags += "disable-component-update disable-sync allow-file-access-from-files dump-dom"
     flags += " no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else ""
     command = ["chromium", *(f"--{flag}" for flag in flags.split())]
+    command += ["--host-resolver-rules=MAP * ~NOTFOUND"]
     command += [f"--user-data-dir={tmp_path / 'profile'}", probe.as_uri()]
     seen = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    assert '{"scripts":0,"images":[true,true,true],"stacked":true,"ran":false}' in seen
+    assert '{"scripts":0,"images":[true,true,true],"sunk":true,"stacked":true,"ran":false}' in seen
 
 
 def test_a_big_model_gets_a_bounded_report(tmp_path, monkeypatch):
@@ -121,7 +127,7 @@ def test_a_big_model_gets_a_bounded_report(tmp_path, monkeypatch):
     model.report(tmp_path / "big.html", periods=2)
     page = Page.at(tmp_path / "big.html")
     assert page.tags.count("img") == 2
-    for said in ["first 2 of 61 shocks", "first 1 of 61 variables", "too large", "size of 0.01"]:
+    for said in ["first 2 of 61 shocks", "first 1 of 61 variables", "too large", "size 0.01 (e0)"]:
         assert said in page.source
     everything = {"shocks": model.shocks, "variables": model.variables}
     refusal(lambda: model.report(tmp_path / "a.html", **everything), "past a limit", "3,721 panels")
@@ -142,9 +148,9 @@ def test_a_report_that_fails_leaves_the_old_file(tmp_path):
 
 def test_a_model_without_innovations_or_moments_has_a_report(tmp_path):
     toy("x = 0.5*x(-1)", "x", shocks="").report(tmp_path / "still.html")
-    assert Page.at(tmp_path / "still.html").rows[-1] == ["x", "0"]
+    assert Page.at(tmp_path / "still.html").rows[1] == ["x", "0"]
     toy("x = x(-1) + e", "x", linear=True).report(tmp_path / "walk.html", shocks=[])
-    assert Page.at(tmp_path / "walk.html").rows[-1] == ["x"]
+    assert Page.at(tmp_path / "walk.html").rows[1] == ["x"]
 
 
 def test_tables_have_spanning_headings_and_a_limit(monkeypatch):

@@ -21,8 +21,15 @@ MOST_ROWS, MOST_COLUMNS = 2_000, 100  # of a table; the page says what it leaves
 _MOST_SVG_BYTES = 600_000  # a figure with more detail than this is lighter as pixels
 
 Content: TypeAlias = (
-    "str | pd.DataFrame | pd.Series | Figure | Section | Subpart | Sequence[Content]"
+    "str | pd.DataFrame | pd.Series | Figure | Chart | Section | Subpart | Sequence[Content]"
 )
+
+
+@frozen
+class Chart:
+    """A figure that is written already."""
+
+    svg: bytes
 
 
 @frozen(eq=False)
@@ -31,6 +38,7 @@ class Subpart:
 
     heading: str
     content: Content
+    tag: str = ""  # stands before the heading in the table of contents, which cuts long ones short
 
 
 def write_page(path: FilePath, title: str, parts: Sequence[tuple[str, Content]]) -> None:
@@ -50,7 +58,8 @@ def _items(content: Content, heading: str) -> Iterator[tuple[str, Any]]:
     if isinstance(content, str):
         yield from (("paragraph", text) for text in content.split("\n\n") if text.strip())
     elif isinstance(content, Subpart):
-        yield "subpart", (content.heading, list(_items(content.content, content.heading)))
+        items = list(_items(content.content, content.heading))
+        yield "subpart", (content.heading, items, content.tag)
     elif isinstance(content, Section | pd.Series | pd.DataFrame):
         table = content.to_frame() if isinstance(content, pd.Series) else content
         yield "table", table_html(table, MOST_ROWS, MOST_COLUMNS)
@@ -61,8 +70,14 @@ def _items(content: Content, heading: str) -> Iterator[tuple[str, Any]]:
         yield "figure", (_data_url(content), heading)
 
 
-def _data_url(figure: Figure) -> str:
-    """As an image, in which no browser runs or fetches anything. Equal figures give equal bytes."""
+def _data_url(figure: Figure | Chart) -> str:
+    """As an image, in which no browser runs or fetches anything."""
+    kind, image = ("svg+xml", figure.svg) if isinstance(figure, Chart) else _saved(figure)
+    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
+
+
+def _saved(figure: Figure) -> tuple[str, bytes]:
+    """Its format and content. Equal figures give equal bytes."""
     from matplotlib import rc_context
 
     buffer, kind = io.BytesIO(), "svg+xml"
@@ -71,7 +86,7 @@ def _data_url(figure: Figure) -> str:
     if buffer.tell() > _MOST_SVG_BYTES or not _is_well_formed(buffer.getvalue()):
         buffer, kind = io.BytesIO(), "png"
         figure.savefig(buffer, format="png", metadata={"Software": None})
-    return f"data:image/{kind};base64,{base64.b64encode(buffer.getvalue()).decode()}"
+    return kind, buffer.getvalue()
 
 
 def _is_well_formed(svg: bytes) -> bool:

@@ -15,6 +15,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from ...declare.records import Variable
 from ...support import Array, FilePath, ModelError, listing, past_limit, whole_file
+from ..units import sentence_case
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
@@ -51,13 +52,21 @@ def literal(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
+def value_ticks() -> VisibleTicks:
+    return VisibleTicks(4, steps=_STEPS, min_n_ticks=3)
+
+
+def grid_columns(panels: int) -> int:
+    if panels <= 4:
+        return 2 if panels == 4 else panels
+    return 3 if panels <= 12 else 4 if panels <= 32 else 6
+
+
 def grid(count: int, title: str = "", legend_entries: int = 0) -> tuple[Figure, list[Axes]]:
     """A figure of `count` panels. Its margins are fixed, as automatic layout doubles the time."""
     if count > MOST_PANELS:
         raise past_limit(f"the plot has {count} panels", MOST_PANELS, "choose some `variables`.")
-    columns = (
-        count if count <= 3 else 2 if count == 4 else 3 if count <= 12 else 4 if count <= 32 else 6
-    )
+    columns = grid_columns(count)
     rows = math.ceil(count / columns)
     width = max(_PANEL[0] * columns, 5.5)
     heading = textwrap.wrap(literal(title), int(width * 9))
@@ -78,7 +87,7 @@ def grid(count: int, title: str = "", legend_entries: int = 0) -> tuple[Figure, 
         panel.tick_params(labelsize=8, colors=GREY, length=3)
         panel.yaxis.get_offset_text().set_fontsize(7)
         panel.xaxis.set_major_locator(VisibleTicks(5, steps=_STEPS))
-        panel.yaxis.set_major_locator(VisibleTicks(4, steps=_STEPS, min_n_ticks=3))
+        panel.yaxis.set_major_locator(value_ticks())
     return figure, panels
 
 
@@ -97,14 +106,17 @@ def stack_bars(
         above, below = above + heights.clip(min=0), below + heights.clip(max=0)
 
 
-def label_panel(panel: Axes, variable: Variable) -> None:
-    meaning = variable.meaning[:1].upper() + variable.meaning[1:]
+def caption_lines(variable: Variable) -> list[str]:
+    meaning = sentence_case(variable.meaning)
     is_its_name = variable.meaning == variable.name.replace("_", " ")
     caption = (
         f"{meaning} ({variable.name})" if meaning and not is_its_name else meaning or variable.name
     )
-    lines = textwrap.wrap(caption, 36, max_lines=2, placeholder="...")
-    panel.set_title(literal("\n".join(lines)), size=9.5, y=1.0, pad=9)
+    return textwrap.wrap(caption, 36, max_lines=2, placeholder="...")
+
+
+def label_panel(panel: Axes, variable: Variable) -> None:
+    panel.set_title(literal("\n".join(caption_lines(variable))), size=9.5, y=1.0, pad=9)
     panel.set_ylabel(literal(variable.unit), size=8, color=GREY)
     # A label that is left to place itself measures every tick first.
     inches = panel.figure.dpi_scale_trans
@@ -122,8 +134,12 @@ def label_bottom(panels: list[Axes], text: str) -> None:
 def add_legend(figure: Figure, handles: list, labels: list[str]) -> None:
     columns = min(len(labels), _legend_columns(figure.get_figwidth()))
     # A label that starts with `_` would be dropped, so each gets a space in front.
-    texts = [f" {literal(textwrap.shorten(str(label), 44, placeholder='...'))}" for label in labels]
+    texts = [f" {literal(legend_label(label))}" for label in labels]
     figure.legend(handles, texts, loc="lower center", ncols=columns, frameon=False, fontsize=9)
+
+
+def legend_label(label: object) -> str:
+    return textwrap.shorten(str(label), 44, placeholder="...")
 
 
 def _legend_columns(width: float) -> int:

@@ -1,6 +1,6 @@
 """A grid of paths, one panel for each variable."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -35,20 +35,11 @@ def plot_paths(
     shown = chosen(names, available, variables)
     overlaid = isinstance(paths, Mapping)
     figure, panels = grid(len(shown), title, len(tables) if overlaid else 0)
-    noise = 1e-11 * max(t.abs().where(np.isfinite(t), 0.0).max().max() for t in tables.values())
-
-    for panel, variable in zip(panels, shown, strict=True):
+    for panel, (variable, lines) in zip(panels, scaled_paths(tables, shown), strict=True):
         panel.axhline(0, color=GREY, linewidth=0.6)
-        for number, table in enumerate(tables.values()):
-            if variable.name in table:
-                path = table[variable.name].mask(table[variable.name].abs() < noise, 0.0)
-                marker = "o" if len(path) == 1 else ""
-                panel.plot(
-                    time_axis(panel, table.index),
-                    path * display_factor(variable),
-                    marker=marker,
-                    **line_style(number),
-                )
+        for number, path in lines.items():
+            marker = "o" if len(path) == 1 else ""
+            panel.plot(time_axis(panel, path.index), path, marker=marker, **line_style(number))
         label_panel(panel, variable)
     first = next(iter(tables.values())).index
     label_bottom(panels, "year" if isinstance(first, pd.PeriodIndex) else str(first.name or ""))
@@ -67,6 +58,26 @@ def plot_variants(
     return plot_paths(tables, variants.records_of(paths), shown, title)
 
 
+def scaled_paths(
+    tables: Mapping[str, pd.DataFrame], shown: Iterable[Variable]
+) -> Iterator[tuple[Variable, dict[int, pd.Series]]]:
+    """Each variable's paths by the number of their table, in its unit, without rounding noise."""
+    cells = [table.to_numpy(dtype=float, na_value=np.nan) for table in tables.values()]
+    noise = 1e-11 * max(np.abs(each[np.isfinite(each)]).max(initial=0.0) for each in cells)
+    for variable in shown:
+        lines = {}
+        for number, table in enumerate(tables.values()):
+            if variable.name in table:
+                path = table[variable.name].to_numpy(dtype=float, na_value=np.nan)
+                scaled = np.where(np.abs(path) < noise, 0.0, path) * display_factor(variable)
+                lines[number] = pd.Series(scaled, table.index)
+        yield variable, lines
+
+
+def period_ticks() -> VisibleTicks:
+    return VisibleTicks(5, integer=True, steps=[1, 2, 4, 5, 10])
+
+
 def line_style(number: int) -> dict:
     dashes = _DASHES[(number + number // len(COLOURS)) % len(_DASHES)]
     return {"color": COLOURS[number % len(COLOURS)], "linestyle": dashes, "linewidth": 1.8}
@@ -75,7 +86,7 @@ def line_style(number: int) -> dict:
 def time_axis(panel: Axes, index: pd.Index) -> np.ndarray:
     """The positions of periods or dates, with the panel's ticks on whole periods or years."""
     panel.margins(x=0.01)
-    panel.xaxis.set_major_locator(VisibleTicks(5, integer=True, steps=[1, 2, 4, 5, 10]))
+    panel.xaxis.set_major_locator(period_ticks())
     if not isinstance(index, pd.PeriodIndex):
         return index.to_numpy()
     panel.ticklabel_format(axis="x", useOffset=False)

@@ -4,12 +4,14 @@ import warnings
 from collections.abc import Iterable, Sequence
 from functools import partial
 
-from ...analyse.by_quantity import own_name, with_reported
+from ...analyse.by_quantity import own_name, spellings, with_reported
 from ...analyse.moment_tables import main_moments
 from ...analyse.responses import response_table
 from ...analyse.variants import Variants
 from ...assemble.networks import block_graph
+from ...assemble.system import System
 from ...edit.differences import DifferenceTables, equation_text
+from ...expressions.tree import names_in
 from ...solve.calibrated import Calibrated
 from ...solve.solved import Solved
 from ...support import (
@@ -26,15 +28,17 @@ from ...support import (
     unknown,
     whole_number,
 )
+from ..html.charts import chart
 from ..html.page import Content, Subpart, write_page
 from ..plots.gaps import plot_gap
-from ..plots.paths import plot_paths, plot_variants
 from ..sections import Section, model_size
 from ..text.differences import difference_sections
 from ..text.side_by_side import moments_to_show
+from ..titles import response_title, variants_title
+from ..units import chosen
 from . import parts
 
-# At most so many are plotted unless the user names more: drawing takes nearly all of the time.
+# At most so many are plotted unless the user names more.
 USUAL_SHOCKS, USUAL_VARIABLES, USUAL_PANELS = 20, 12, 150
 MOST_PANELS = 600
 MOST_PERIODS = 1_000
@@ -57,21 +61,22 @@ def report_model(
     moments = moments_to_show(main_moments(solved), system.variables, listed)
     responses = []
     for shock in plotted:
-        size, words = _size(shock, [solved])
-        figure = plot_paths(response_table(solved, shock, size, periods), system.variables, shown)
-        responses.append(Subpart(_heading(shock, [model]), [words, figure]))
+        size = _size(shock, [solved])
+        table = response_table(solved, shock, size, periods)
+        figure = chart({"": table}, chosen(shown, table, system.variables), legend=False)
+        responses.append(Subpart(response_title([(model, table)], shock, size), figure, shock))
     frozen = "Coefficients are frozen for these." if solved.state_dependent else ""
     write_page(
         path,
         model.name,
         [
             ("", [model.summary, f"{model_size(system)}."]),
+            ("Responses", [*notes, *responses]),
+            ("Moments", [f"{_MOMENTS} {frozen}", moments]),
             ("Blocks", parts.graph_part(block_graph(system), model.name)),
             ("Equations", parts.equations_part(system)),
             ("Parameters", parts.parameters_part(system, model.parameters)),
             ("Variables and steady state", parts.variables_part(system, model.steady_state)),
-            ("Responses", [*notes, *responses]),
-            ("Moments", [f"{_MOMENTS} {frozen}", moments]),
         ],
     )
 
@@ -103,10 +108,10 @@ def report_variants(
         [
             ("", Section("", ("Variant", "Model", "Size"), 0, sizes)),
             ("What differs", differences),
-            ("Parameters that differ", parameters if len(parameters) else "None."),
-            ("Steady state", "It is zero in every variant." if at_zero else levels),
             ("Responses", [*notes, *responses]),
             ("Moments", [f"{_MOMENTS} {frozen}", moments]),
+            ("Parameters that differ", parameters if len(parameters) else "None."),
+            ("Steady state", "It is zero in every variant." if at_zero else levels),
             (f"Blocks of {label}", parts.graph_part(block_graph(base.system), label)),
             (f"Equations of {label}", parts.equations_part(base.system)),
             (f"Parameters of {label}", parts.parameters_part(base.system, base.parameters)),
@@ -134,7 +139,7 @@ def _choice(
         return usual[:most]
 
     known = unique(name for model in models for name in model.system.variables)
-    innovations = unique(name for model in models for name in model.system.innovations)
+    innovations = unique(name for model in models for name in _shocks(model.system))
     shown = pick(variables, headline, USUAL_VARIABLES, "variables")
     room = max(1, USUAL_PANELS // (figures * max(1, len(shown))))
     plotted = pick(shocks, innovations, min(USUAL_SHOCKS, room), "shocks")
@@ -152,42 +157,39 @@ def _choice(
     return plotted, shown, notes
 
 
-def _size(shock: str, solutions: Sequence[Solved]) -> tuple[float | None, str]:
-    """One standard deviation, if the shock has one, and the same in words."""
+def _shocks(system: System) -> tuple[str, ...]:
+    """Those that the vocabulary knows come first, in its order."""
+    known = names_in(*spellings(system).values())
+    return unique([*(name for name in known if name in system.innovations), *system.innovations])
+
+
+def _size(shock: str, solutions: Sequence[Solved]) -> float | None:
+    """None for one standard deviation, if the shock has one."""
     stds = []
     for solved in solutions:
         name, factor = own_name(Calibrated(solved.compiled, solved.values), shock) or (shock, 1.0)
         variance = solved.covariance.diagonal()[solved.column(name)] if name in solved.shocks else 0
         stds.append(variance**0.5 / abs(factor))
-    if not all(stds):
-        return _SIZE_IF_NONE, f"The shock has a size of {_SIZE_IF_NONE}."
-    sizes = unique(f"{std:.4g}" for std in stds)
-    each = " in each variant" if len(sizes) > 1 else ""
-    return None, f"The shock is one standard deviation{each}: {', '.join(sizes)}."
-
-
-def _heading(shock: str, models: Iterable[Calibrated]) -> str:
-    records = (model.system.innovations.get(shock) for model in models)
-    meaning = next((record.meaning for record in records if record), "")
-    return f"{shock}: {meaning}" if meaning else shock
+    return None if all(stds) else _SIZE_IF_NONE
 
 
 def _overlaid(
     variants: Variants, shock: str, shown: Sequence[str], periods: int, explain: bool
 ) -> Subpart:
     having = variants.having(shock)
-    size, words = _size(shock, [variants.solved(label) for label in having])
+    size = _size(shock, [variants.solved(label) for label in having])
     base = next(iter(variants.models))
     content: list[Content] = []
     with warnings.catch_warnings(record=True) as notices:
         warnings.simplefilter("always", ModelWarning)
         paths = variants.irf(shock, size, periods)
         if present := [name for name in shown if name in paths]:
-            content.append(plot_variants(variants, paths, present))
+            records = chosen(present, paths, variants.records_of(paths))
+            content.append(chart(variants.split(paths, present), records, legend=True))
         for label in having[1:] if explain and base in having else ():
             content.append(_explained(variants, label, shock, size, shown, periods))
     said = unique(str(notice.message) for notice in notices if notice.category is ModelWarning)
-    return Subpart(_heading(shock, variants.models.values()), [words, *said, *content])
+    return Subpart(variants_title(variants, having, shock, size), [*said, *content], shock)
 
 
 def _explained(
@@ -201,7 +203,8 @@ def _explained(
     """Nothing, where one change or none makes the whole gap."""
     try:
         experiment = partial(response_table, shock=shock, size=size, periods=periods)
-        found = variants.explain(label, experiment, f"response to {shock}")
+        title = partial(variants_title, variants, [next(iter(variants.models)), label], shock, size)
+        found = variants.explain(label, experiment, title)
     except ModelError as error:
         if error.kind == Kind.NOTHING_TO_EXPLAIN:
             return []
