@@ -436,7 +436,7 @@ class Model:
         """The graph of blocks."""
         from ..present.plots.graph import draw_blocks
 
-        return draw_blocks(self.block_graph(), self.name)
+        return draw_blocks(self._system, self.name)
 
     def diff(self, other: Model) -> Difference:
         """The blocks, equations and parameters that change from this model to `other`."""

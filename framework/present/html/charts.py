@@ -30,7 +30,7 @@ def chart(tables: Mapping[str, pd.DataFrame], shown: list[Variable], *, legend: 
         for number, (variable, paths) in enumerate(scaled_paths(tables, shown))
     ]
     below = panels[-1]["y"] + _HEIGHT
-    keys = [
+    keys: list[dict[str, Any]] = [
         _stroke(number)
         | {"x": _WIDTH * (number % columns), "y": below + _LEGEND_ROW * (number // columns + 1)}
         | {"label": legend_label(label)}

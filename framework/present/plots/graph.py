@@ -1,106 +1,149 @@
 """A picture of the graph of blocks."""
 
-import math
 import textwrap
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, cycle, pairwise
+from typing import Any
 
-import networkx as nx
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.patches import FancyArrowPatch, Patch
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyBboxPatch, Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D, Transform
 
-from ...support import past_limit
-from .figures import GREY, Picture, add_legend, literal
+from ...assemble.networks import block_graph
+from ...assemble.system import System
+from ...support import past_limit, shortened
+from .figures import COLOURS, GREY, Picture, literal
+from .layers import layers_of
+from .routing import LETTER, LINE, Layout, Route
 
 MOST_BLOCKS = 150
-_ROLES = {
-    "solved together": ("#DCEBF5", "#0072B2"),
-    "solved before": ("#FCEBD0", "#C77700"),
-    "solved after": ("#D9F0E7", "#009E73"),
-}
+MOST_LABELLED_ARROWS = 100
+_MOST_IN_LABEL = 3
+_ROLE_COLOURS = (*COLOURS[:6], "#882255", "#999933", "#332288", "#44AA99", "#8C510A")
+_NAME_LETTER, _NAME_LINE, _PADDING = 0.082, 0.16, 0.16  # inches
+_LEAST_WIDTH, _ABOVE, _LEGEND_ROW, _LEGEND_COLUMN = 6.0, 0.75, 0.24, 1.9
 
 
-def draw_blocks(graph: nx.DiGraph, title: str) -> Figure:
-    """The blocks on a ring, neighbours side by side, with an arrow to each reader."""
+def draw_blocks(system: System, title: str) -> Figure:
+    """The blocks in layers, coloured by role, with an arrow to each block that reads another."""
+    graph = block_graph(system)
     if len(graph) > MOST_BLOCKS:
         raise past_limit(
             f"the model has {len(graph)} blocks", MOST_BLOCKS, "gather some in groups."
         )
-    order, roles = _ring_order(graph), _roles(graph)
-    width = max(6.0, 2.5 + 0.45 * len(order))
-    figure = Picture(figsize=(width, 0.78 * width + 0.6), dpi=100)
-    axes = figure.add_axes((0.02, 0.06, 0.96, 0.87), xlim=(-1.22, 1.22), ylim=(-1.12, 1.12))
-    axes.set_axis_off()
-    figure.suptitle(literal(f"{title}: an arrow leads from a block to one that reads it"), size=12)
+    roles = {b.name: ", ".join(b.roles).replace("_", " ") for b in system.blocks}
+    palette = dict(zip(sorted(set(roles.values()) - {""}), cycle(_ROLE_COLOURS)))
+    colours = {block: palette.get(role, GREY) for block, role in roles.items()}
+    is_labelled = 0 < len(graph.edges) <= MOST_LABELLED_ARROWS
+    labels = {(a, b): _label(read) * is_labelled for a, b, read in graph.edges(data="variables")}
+    names = {block: _name(block) for block in graph}
+    # Where the arrows do not name the variables, the box does.
+    notes = {
+        block.name: []
+        if is_labelled and graph.out_degree[block.name]
+        else _note(block.provides, len(graph))
+        for block in system.blocks
+    }
+    sizes = {block: _size(names[block], notes[block]) for block in graph}
+    layout = Layout(layers_of(graph, roles), sizes, labels)
+    routes = layout.routes()
 
-    places, boxes = {}, {}
-    for number, name in enumerate(order):
-        angle = math.pi - 2 * math.pi * number / len(order)
-        places[name] = (math.cos(angle), math.sin(angle)) if len(order) > 1 else (0.0, 0.0)
-        fill, edge = _ROLES[roles[name]]
-        provided = textwrap.shorten(" ".join(graph.nodes[name]["provides"]), 22, placeholder=" ...")
-        label = "\n".join(
-            [*textwrap.wrap(name.replace("_", " "), 20), f"({provided})" if provided else ""]
-        ).strip()
-        box = {"boxstyle": "round,pad=0.35", "facecolor": fill, "edgecolor": edge}
-        text = axes.text(
-            *places[name], literal(label), ha="center", va="center", size=8.5, bbox=box
-        )
-        boxes[name] = text
+    keys = _keys(palette, routes)
+    width = max(layout.width + 0.3, _LEAST_WIDTH)
+    columns = int(width / _LEGEND_COLUMN)
+    height = _ABOVE + layout.height + 0.25 + _LEGEND_ROW * -(-len(keys) // columns)
+    figure = Picture(figsize=(width, height), dpi=100)
+    inches = Affine2D().scale(1, -1).translate((width - layout.width) / 2, height - _ABOVE)
+    page = inches + figure.dpi_scale_trans
 
-    for source, reader in graph.edges:
-        bend = _bend(order.index(source), order.index(reader), len(order))
-        axes.add_artist(  # `add_patch` would work out each arrow once more, for the axes' limits
-            FancyArrowPatch(
-                places[source],
-                places[reader],
-                patchA=boxes[source].get_bbox_patch(),
-                patchB=boxes[reader].get_bbox_patch(),
-                connectionstyle=f"arc3,rad={bend}",
-                arrowstyle="-|>",
-                mutation_scale=11,
-                color=GREY if roles[source] == "solved together" else _ROLES[roles[source]][1],
-                alpha=0.6,
-                zorder=4,  # after the boxes, whose size an arrow is cut to
-                linewidth=0.9,
-            )
+    def write(x: float, y: float, lines: Sequence[str], **style: Any) -> None:
+        text = literal("\n".join(lines))
+        figure.text(x, y, text, ha="center", va="center", transform=page, **style)
+
+    write(layout.width / 2, -0.52, [shortened(title, 60)], size=13)
+    write(layout.width / 2, -0.27, [_reading(len(labels))], size=9, color=GREY)
+    for route in sorted(routes, key=lambda route: not route.leads_down):
+        _draw_route(figure, page, route, colours[route.source])
+    for (x, y), lines in layout.labels():
+        write(x, y, lines, size=7.5, family="monospace", linespacing=1.1)
+    for block, (x, y, wide, tall) in layout.boxes.items():
+        corner, style = (x - wide / 2, y - tall / 2), "round,pad=0,rounding_size=0.05"
+        look = _look(colours[block])
+        figure.add_artist(FancyBboxPatch(corner, wide, tall, style, transform=page, **look))
+        write(x, y - LINE * len(notes[block]) / 2, names[block], size=9.5)
+        if notes[block]:
+            below = y + _NAME_LINE * len(names[block]) / 2
+            write(x, below, notes[block], size=7.5, family="monospace", color=GREY)
+    if keys:
+        figure.legend(
+            keys.values(), keys, loc="lower center", ncols=columns, frameon=False, fontsize=9
         )
-    used = [role for role in _ROLES if role in roles.values()]
-    add_legend(figure, [Patch(facecolor=_ROLES[r][0], edgecolor=_ROLES[r][1]) for r in used], used)
     return figure
 
 
-def _bend(source: int, reader: int, count: int) -> float:
-    """Short arrows bow towards the centre, so that they do not pass behind other blocks."""
-    steps = (reader - source) % count
-    clockwise, near = steps <= count / 2, min(steps, count - steps)
-    if near == 1:
-        return 0.55 if clockwise else -0.9
-    bend = 0.08 + 0.5 * (1 - 2 * near / count) ** 2
-    return bend if clockwise else -bend - 0.1
+def _reading(arrows: int) -> str:
+    if not arrows:
+        return "No block reads a variable of another."
+    what = "the variables on it" if arrows <= MOST_LABELLED_ARROWS else "the other's variables"
+    return f"Each arrow leads to a block that reads {what}."
 
 
-def _roles(graph: nx.DiGraph) -> dict[str, str]:
-    """Each block's place against the largest group of blocks that read each other."""
-    core = max(nx.strongly_connected_components(graph), key=lambda group: (len(group), min(group)))
-    before = nx.ancestors(graph, min(core))
-    roles = dict.fromkeys(graph, "solved after") | dict.fromkeys(before, "solved before")
-    return roles | dict.fromkeys(core, "solved together")
+def _name(block: str) -> list[str]:
+    """A line may break after an underscore, as textwrap lets it after a hyphen."""
+    name = shortened(block, 48)
+    lines = textwrap.wrap(name.replace("_", "-"), 17, drop_whitespace=False)
+    return [name[start:end] for start, end in pairwise(accumulate(map(len, lines), initial=0))]
 
 
-def _ring_order(graph: nx.DiGraph) -> list[str]:
-    """Exchange pairs of blocks for as long as that shortens the arrows."""
-    names = sorted(graph)
-    links = nx.to_numpy_array(graph, names)
-    links += links.T
-    seats = np.arange(len(names))
-    gaps = np.abs(seats[:, None] - seats)
-    distance = np.minimum(gaps, len(names) - gaps)
-    for _ in range(20 * len(names)):
-        between = distance[np.ix_(seats, seats)]
-        cost = links @ between  # of block i, were it in the seat of block j
-        gain = cost.diagonal() + cost.diagonal()[:, None] - cost - cost.T - 2 * links * between
-        first, second = np.unravel_index(gain.argmax(), gain.shape)
-        if gain[first, second] <= 0:
-            break
-        seats[[first, second]] = seats[[second, first]]
-    return [names[block] for block in np.argsort(seats)]
+def _label(variables: Sequence[str]) -> list[str]:
+    kept = len(variables) if len(variables) <= _MOST_IN_LABEL else _MOST_IN_LABEL - 1
+    more = [f"+{len(variables) - kept}"] if kept < len(variables) else []
+    return [*(shortened(name, 14) for name in variables[:kept]), *more]
+
+
+def _note(variables: Sequence[str], blocks: int) -> list[str]:
+    letters, lines = (48, 6) if blocks <= 3 else (14, 2)
+    return textwrap.wrap(" ".join(variables), letters, max_lines=lines, placeholder=" ...")
+
+
+def _size(name: Sequence[str], note: Sequence[str]) -> tuple[float, float]:
+    widths = [_NAME_LETTER * len(line) for line in name] + [LETTER * len(line) for line in note]
+    return max(widths) + _PADDING, _NAME_LINE * len(name) + LINE * len(note) + _PADDING
+
+
+def _look(colour: str) -> dict[str, Any]:
+    return {"facecolor": to_rgba(colour, 0.14), "edgecolor": colour}
+
+
+def _dashes(leads_down: bool) -> str | tuple[int, tuple[int, int]]:
+    return "-" if leads_down else (0, (3, 2))
+
+
+def _draw_route(figure: Figure, page: Transform, route: Route, colour: str) -> None:
+    codes = [Path.MOVETO, Path.CURVE4, Path.CURVE4, Path.CURVE4] * len(route.curves)
+    lines = Path([point for curve in route.curves for point in curve], codes)
+    if route.leads_down:  # a white edge tells a crossing from a fork
+        figure.add_artist(PathPatch(lines, transform=page, fill=False, color="white", lw=2.8))
+    dashes = _dashes(route.leads_down)
+    figure.add_artist(PathPatch(lines, transform=page, fill=False, color=colour, lw=0.9, ls=dashes))
+    corners = [
+        [(x, y), (x - 0.032, y + 0.085 * side), (x + 0.032, y + 0.085 * side)]
+        for (x, y), side in route.tips
+    ]
+    tips = Path.make_compound_path_from_polys(np.array(corners))
+    figure.add_artist(PathPatch(tips, transform=page, color=colour, lw=0))
+
+
+def _keys(palette: Mapping[str, str], routes: Sequence[Route]) -> dict[str, Artist]:
+    keys: dict[str, Artist] = {
+        f" {literal(shortened(role, 24))}": Patch(**_look(colour))
+        for role, colour in palette.items()
+    }
+    if not all(route.leads_down for route in routes):
+        keys["arrow up or sideways"] = Line2D([], [], color=GREY, lw=0.9, ls=_dashes(False))
+    return keys

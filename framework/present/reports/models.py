@@ -8,7 +8,6 @@ from ...analyse.by_quantity import own_name, spellings, with_reported
 from ...analyse.moment_tables import main_moments
 from ...analyse.responses import response_table
 from ...analyse.variants import Variants
-from ...assemble.networks import block_graph
 from ...assemble.system import System
 from ...edit.differences import DifferenceTables, equation_text
 from ...expressions.tree import names_in
@@ -73,7 +72,7 @@ def report_model(
             ("", [model.summary, f"{model_size(system)}."]),
             ("Responses", [*notes, *responses]),
             ("Moments", [f"{_MOMENTS} {frozen}", moments]),
-            ("Blocks", parts.graph_part(block_graph(system), model.name)),
+            ("Blocks", parts.graph_part(system, model.name)),
             ("Equations", parts.equations_part(system)),
             ("Parameters", parts.parameters_part(system, model.parameters)),
             ("Variables and steady state", parts.variables_part(system, model.steady_state)),
@@ -112,7 +111,7 @@ def report_variants(
             ("Moments", [f"{_MOMENTS} {frozen}", moments]),
             ("Parameters that differ", parameters if len(parameters) else "None."),
             ("Steady state", "It is zero in every variant." if at_zero else levels),
-            (f"Blocks of {label}", parts.graph_part(block_graph(base.system), label)),
+            (f"Blocks of {label}", parts.graph_part(base.system, label)),
             (f"Equations of {label}", parts.equations_part(base.system)),
             (f"Parameters of {label}", parts.parameters_part(base.system, base.parameters)),
         ],

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-import networkx as nx
 import pandas as pd
 
 from ...assemble.equations import WiredEquation
+from ...assemble.networks import block_graph
 from ...assemble.system import System
 from ...support import counted
 from ..html.page import Content, Subpart
@@ -22,8 +22,8 @@ _NOTATION = (
 )
 
 
-def graph_part(graph: nx.DiGraph, name: str) -> Content:
-    rows = []
+def graph_part(system: System, name: str) -> Content:
+    graph, rows = block_graph(system), []
     for block, about in graph.nodes(data=True):
         read = sorted(v for _, _, names in graph.in_edges(block, data="variables") for v in names)
         rows.append((block, about["kind"], ", ".join(about["provides"]), ", ".join(read)))
@@ -31,7 +31,7 @@ def graph_part(graph: nx.DiGraph, name: str) -> Content:
     if len(graph) > MOST_DRAWN_BLOCKS or len(graph.edges) > MOST_DRAWN_ARROWS:
         size = f"{counted(len(graph), 'block')} and {counted(len(graph.edges), 'arrow')}"
         return [f"With {size}, the graph is too large to read as a picture.", table]
-    return [draw_blocks(graph, name), table]
+    return [draw_blocks(system, name), table]
 
 
 def equations_part(system: System) -> Content:
