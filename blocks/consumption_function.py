@@ -22,6 +22,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.lapack import dgesv, dgetrs
 
 from ..framework import ModelError
 
@@ -36,6 +37,7 @@ MOST_REFINEMENTS = 12
 MOST_NEWTON_STEPS = 60
 GRID_TOLERANCE = 1e-7  # of log consumption, midway between points
 NEWTON_TOLERANCE = 1e-6  # of the last step, which leaves a far smaller error
+SMALL_STEP = 1e-2
 
 STENCIL = 6  # log consumption is a quintic in log cash, through the nearest points
 OTHERS = np.array([[j for j in range(STENCIL) if j != k] for k in range(STENCIL)])
@@ -256,15 +258,19 @@ def _newton(problem: SavingProblem, policy: _Policy) -> _Policy:
     """The policy that the Euler equation maps to itself, on the grid of `policy`."""
     savings, size = policy.savings, policy.log_c.size
     rows = np.arange(size).reshape(2, 1, 1, -1)
+    largest, factors = math.inf, list[Array]()
     for _ in range(MOST_NEWTON_STEPS):
         step = _euler_step(problem, policy, savings)
         residual = (step.log_c - policy.log_c).ravel()
-        jacobian = np.eye(size)
-        jacobian[rows, step.points] -= (step.share * step.kept)[:, None] * step.weights
-        try:
-            change = np.linalg.solve(jacobian, residual).reshape(2, -1)
-        except np.linalg.LinAlgError:
-            break
+        change = dgetrs(*factors, residual)[0] if largest < SMALL_STEP else None
+        # A last step, far smaller than the one before, can do with that one's Jacobian.
+        if change is None or not np.abs(change).max() < min(NEWTON_TOLERANCE, SMALL_STEP * largest):
+            jacobian = np.eye(size, order="F")
+            jacobian[rows, step.points] -= (step.share * step.kept)[:, None] * step.weights
+            *factors, change, singular = dgesv(jacobian, residual, overwrite_a=True)
+            if singular:
+                break
+        change = change.reshape(2, -1)
         largest = np.abs(change).max()
         policy = _Policy(savings, policy.log_c + change / max(1.0, largest))
         if not (np.diff(policy.log_cash) > 0).all():
