@@ -15,8 +15,10 @@ from ..support import Array, Kind, ModelError, finite_number, listing, unknown, 
 from .by_quantity import own_name
 from .events import Bound, Event, Hold, Shock
 from .kinks import warn_of_crossings
+from .levels import to_levels
 from .paths import Trajectory, simulate, state_from
 from .plans import Plan, horizon, input_name, plan_events
+from .private_states import require_own_states
 from .stationary import square_root
 from .tunes import Tuning
 
@@ -28,22 +30,25 @@ _baselines: WeakKeyDictionary[Solved, Array] = WeakKeyDictionary()
 
 @frozen(eq=False)
 class Outcome:
-    """What a scenario brings about. The tables have a row for each period.
+    """The result of a scenario, from `Solution.run`. Its tables have a row for each period.
 
     Attributes
     ----------
     response
-        `path` minus `baseline`.
-    path, baseline
-        Deviations from the steady state, with the events and without them.
+        The effect of the events: `path` minus `baseline`.
+    path
+        The deviations from the steady state with the events, in the model's own units.
+    baseline
+        The deviations from the steady state without the events.
     shocks
-        Each innovation's values, among them those that holds needed. A column named for an
-        equation gives the amount by which that equation gave way.
+        The values of each innovation, including those that a `Hold` needed. A column that is named
+        for a suspended equation holds the wedge in that equation, in the units of the
+        variable that is held or bounded.
     binding
-        Whether each bounded variable is at its bound, and each of the model's constraints binds.
+        Whether each bound, and each of the model's own constraints, binds.
     suspended
-        The equation that gave way for each variable that was bounded, or held without `by`, and
-        for each constraint.
+        The name of the suspended equation, for each constraint and for each variable that is
+        bounded, or held without `by`.
     levels
         `path` in levels, also for variables in logs.
     """
@@ -71,9 +76,7 @@ def labelled(solved: Solved, states: Array) -> pd.DataFrame:
 def in_levels(solved: Solved, path: pd.DataFrame) -> pd.DataFrame:
     """A model that drifts is at its `steady_state` in the period before the path."""
     rest = solved.steady_state + np.outer(np.arange(1, len(path) + 1), solved.drift)
-    with np.errstate(over="ignore", invalid="ignore"):
-        moves = path.to_numpy()
-        levels = np.where(solved.compiled.slots.in_logs, rest * np.exp(moves), rest + moves)
+    levels = to_levels(path.to_numpy(), rest, solved.in_logs)
     return by_period(levels, solved.variables)
 
 
@@ -196,6 +199,7 @@ def transition(solved: Solved, start: Mapping[str, float], periods: int) -> Arra
 def _require_states(solved: Solved, names: Sequence[str]) -> None:
     lagged = {term.name for e in solved.system.equations for term in e.terms if term.shift < 0}
     lagged |= {name.name for name in solved.compiled.slots.state}
+    require_own_states(solved.system, names)
     for name in names:
         solved.row(name)
         if name not in lagged:

@@ -114,19 +114,19 @@ class Variants:
         what = describe()
         self._warn_of_measures([base, variant])
         before, after = ends.values()
-        return game.explain(experiment, before, after, f"{variant} less {base}: {what}")
+        return game.explain(experiment, before, after, f"{variant} minus {base}: {what}")
 
     @property
     def records(self) -> dict[str, Variable]:
         """Each variable as the first variant that has it describes it."""
         systems = [model.system for model in reversed(list(self.models.values()))]
-        own = {name: record for system in systems for name, record in system.variables.items()}
+        own = {name: record for system in systems for name, record in system.public.items()}
         return described(systems[0]) | own
 
     def records_of(self, paths: pd.DataFrame) -> dict[str, Variable]:
         """In a table by quantity, a variable gives way to the quantity that has its name."""
         is_common = {*paths.columns} & vocabulary().keys() - {
-            n for m in self.models.values() for n in m.system.variables
+            n for m in self.models.values() for n in m.system.public
         }
         return self.records | (quantity_records() if is_common else {})
 
@@ -141,7 +141,7 @@ class Variants:
         return [name for name in headline if name in available] or available
 
     def _common(self, available: Sequence[str]) -> list[str]:
-        """In a table by quantity, those that all variants have, less any that only repeat one."""
+        """In a table by quantity, those that all variants have, except mere repetitions."""
         systems = [model.system for model in self.models.values()]
         names = [
             q
@@ -212,7 +212,7 @@ class Variants:
         in_logs, in_levels = set(), set()
         for model in (self.models[label] for label in labels or self.models):
             for name, level in model.steady_state.items():
-                if model.system.variables[name].log:
+                if model.system.public[name].log:
                     in_logs.add(name)
                 elif min(abs(level), abs(level - 1)) > 1e-9:
                     in_levels.add(name)

@@ -59,7 +59,7 @@ def test_true_claims(claim):
         ("impact(y, x(+1)) = b*(1 + 1e-6)", "right side 3.000003"),
         ("y = rho*y(-1) + b*x + e", "does not follow"),
         ("y = 0", "does not follow"),
-        ("c = 2*y - x + 1", "at rest"),
+        ("c = 2*y - x + 1", "in the steady state"),
         ("b > 1/0", "is false"),
         ("long_run(p, x) > 0", "`p` then moves on without limit"),
         ("long_run(w, x) = 1", "the equations leave it free"),
@@ -136,7 +136,7 @@ def test_a_spare_equation_must_follow_unless_it_needs_other_blocks():
 def test_a_block_of_spare_equations_alone_claims_what_follows_from_them():
     budget = Block.from_text("budget", [], spare="c + s = w*l")
     check(claiming("s = w*l - c", budget))
-    assert "at rest" in failure(claiming("s = w*l + c", budget)).message
+    assert "in the steady state" in failure(claiming("s = w*l + c", budget)).message
 
 
 @frozen
@@ -159,7 +159,7 @@ class Firm(Block):
 
 def test_a_block_in_levels():
     assert check(Firm, draws=10).invariants == 3
-    assert "at rest" in failure(claiming("r*k = y", Firm())).message
+    assert "in the steady state" in failure(claiming("r*k = y", Firm())).message
     assert "does not follow" in failure(claiming("l = l(-1)", Firm())).message
 
 
@@ -173,12 +173,12 @@ def test_inputs_move_if_the_equations_cannot_rest_otherwise():
     saver = Block.from_text("saver", "1/c = beta*(1 + r)/c(+1)", ["c"], {"beta": 0.9})
     check(claiming("steady_state(r) = 1/beta - 1", saver), draws=5)
     check(saver.with_steady_state(r="1/beta - 1"), draws=5)
-    assert "rest" in failure(saver.with_steady_state(r="1 - beta")).message
+    assert "no steady state" in failure(saver.with_steady_state(r="1 - beta")).message
 
 
 def test_equations_that_never_rest():
     drifting = Block.from_text("drifting", "k = k(-1) + 1 + x^2", ["k"])
-    assert "no point was found" in failure(drifting).message
+    assert "no steady state of the equations" in failure(drifting).message
 
 
 def test_the_scale_of_an_equation_does_not_matter():
@@ -213,5 +213,5 @@ def test_a_part_takes_its_neighbours_as_given():
 
 
 def test_only_invariants_can_be_added_as_such():
-    with pytest.raises(ModelError, match="not an invariant"):
+    with pytest.raises(ModelError, match="must be an invariant"):
         ECONOMY.with_invariants(sign="impact(y, e) > 0")

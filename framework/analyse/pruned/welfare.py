@@ -60,7 +60,7 @@ def _measured(model: Calibrated, conditional: bool) -> _Measured:
     system, glossary = model.system, Glossary(model.system.blocks)
     if linear := _in_deviations(system):
         error = ModelError(
-            f"welfare rests on terms of second order, which {linear[0]} has dropped, as it is "
+            f"welfare depends on second-order terms, which {linear[0]} has dropped, as it is "
             "written in deviations. A ranking without them can come out reversed.",
             kind=Kind.NO_WELFARE,
             hint="use a model in levels, or compare the variances in a quadratic loss.",
@@ -71,8 +71,8 @@ def _measured(model: Calibrated, conditional: bool) -> _Measured:
     )
     g = expand(model, 2)
     warn_of_what_is_left_out(g)
-    moves = g.ss[: g.levels.own] / 2 if conditional else Ergodic(g).mean
-    levels = dict(zip(system.variables, (g.solved.means + moves).tolist(), strict=True))
+    moves = g.ss[: g.levels.shown] / 2 if conditional else Ergodic(g).mean
+    levels = dict(zip(system.public, (g.solved.means + moves).tolist(), strict=True))
     if not np.isfinite(levels[welfare]):
         raise ModelError(
             "a unit root leaves welfare without a mean.",

@@ -9,7 +9,7 @@ from attrs import define, evolve, field, frozen
 
 from ...declare.edits import map_records
 from ...declare.quantities import free_name, hand_picked, is_tagged, sole_name, suffix_of
-from ...declare.records import Binding, Declaration, Plays, Record, Tag, open_name
+from ...declare.records import Binding, Declaration, Level, Plays, Record, Tag, open_name
 from ...declare.renaming import rewritten
 from ...expressions.printing import to_text
 from ...expressions.tree import Name, names_in
@@ -32,7 +32,7 @@ from .glossary import Glossary
 from .inputs import Reading
 from .measures import is_gross, level
 from .naming import Naming, following_formulas
-from .replacement import in_names_of, measured_as
+from .replacement import in_names_of, in_old_levels, measured_as
 
 Incoming = Sequence[tuple[Declaration, Declaration | None]]  # each with the block that it replaces
 
@@ -127,6 +127,11 @@ class _Entering:
         return tuple(arrival.block for arrival in self.arrivals)
 
     @property
+    def _linear_reads(self) -> set[str]:
+        parts = (part for block in self.staying for _, part in block.walk() if part.linear)
+        return {name for part in parts for name in part.used}
+
+    @property
     def _chosen(self) -> set[str]:
         """The variables that the user renamed, for other arriving blocks to read by that name."""
         blocks = (a.block for a in self.arrivals if not a.old and not suffix_of(a.block))
@@ -164,7 +169,9 @@ class _Entering:
                     self.has_recounted |= arrival is not before
             if arrival.old:
                 read = {name for block in self.staying for name in block.reads}
-                arrival = arrival.becomes(measured_as(arrival.block, arrival.old, read))
+                arrival = arrival.becomes(
+                    measured_as(arrival.block, arrival.old, read, self._linear_reads)
+                )
             self.arrivals[number] = arrival
             placed.append(_silent(arrival))
 
@@ -186,10 +193,10 @@ class _Entering:
             changed = {n: in_deviations(self.arrivals[n], model) for n in numbers}
             if all(arrival.block == self.arrivals[n].block for n, arrival in changed.items()):
                 return
+            host = Glossary(self.staying, self.leaving)
             for number, arrival in changed.items():
-                block = (
-                    measured_as(arrival.block, arrival.old, ()) if arrival.old else arrival.block
-                )
+                block = in_old_levels(arrival, host)
+                block = measured_as(block, arrival.old, ()) if arrival.old else block
                 self.arrivals[number] = arrival.becomes(block)
 
     def _recount(self, extra: Sequence[Declaration]) -> list[Declaration]:
@@ -254,6 +261,10 @@ def _reads_deviations(arrival: Arrival, model: Glossary) -> bool:
             found, _ = Reading(model, (), []).target(arrival, name)
         except ModelError:
             continue
+        if found is None and _has_no_level(arrival, name):
+            return True
+        if found and found.looks_ahead and found != arrival.before(port.quantity, model):
+            return True  # it will be read through a new variable, which is a deviation
         if (
             found
             and names_in(found.value)
@@ -261,3 +272,14 @@ def _reads_deviations(arrival: Arrival, model: Glossary) -> bool:
         ):
             return True
     return False
+
+
+def _has_no_level(arrival: Arrival, name: str) -> bool:
+    """The block needs the steady state of an input that only its own variables would give."""
+    fallback, block = arrival.inputs[name].fallback, arrival.block
+    needs_level = any(each.value == Name(name) for each in block.every(Level))
+    return (
+        needs_level
+        and fallback is not None
+        and not {*block.provides}.isdisjoint(names_in(fallback))
+    )

@@ -35,7 +35,7 @@ def graph_part(system: System, name: str) -> Content:
 
 
 def equations_part(system: System) -> Content:
-    equations = system.all_equations[:MOST_EQUATIONS]
+    equations = system.written_equations[:MOST_EQUATIONS]
     rows: dict[str, list[tuple[str, ...]]] = {block.name: [] for block in system.blocks}
     for equation, formula in zip(equations, formulas(equations, system), strict=True):
         declared, (block, *parts) = equation.declared, equation.block.split(".")
@@ -53,13 +53,13 @@ def equations_part(system: System) -> Content:
         for block in system.blocks
         if rows[block.name]
     ]
-    count = len(system.all_equations)
+    count = len(system.written_equations)
     cut = f"The first {len(equations):,} of {count:,} are shown." if count > len(equations) else ""
     return [_NOTATION, cut, *blocks]
 
 
 def formulas(equations: Sequence[WiredEquation], system: System) -> list[str]:
-    return list(typeset((wired.declared for wired in equations), system.providers, MOST_NODES_SET))
+    return list(typeset((wired.declared for wired in equations), system.dated, MOST_NODES_SET))
 
 
 def parameters_part(system: System, values: Mapping[str, float]) -> Content:
@@ -69,7 +69,7 @@ def parameters_part(system: System, values: Mapping[str, float]) -> Content:
 
 
 def variables_part(system: System, levels: Mapping[str, float]) -> Content:
-    variables = system.variables.values()
+    variables = system.public.values()
     table = pd.DataFrame(
         {
             "Steady state": list(levels.values()),
@@ -77,7 +77,7 @@ def variables_part(system: System, levels: Mapping[str, float]) -> Content:
             "Unit of responses": [v.unit for v in variables],
             "Block": [system.providers[v.name] for v in variables],
         },
-        pd.Index(list(system.variables), name="Variable"),
+        pd.Index(list(system.public), name="Variable"),
     )
     if any(levels.values()):
         return table
