@@ -24,6 +24,11 @@ def test_heavy_libraries_load_only_when_used():
     assert call(sys.executable, "-c", script).strip() == "[]"
 
 
+def test_the_command_line_can_set_up_the_process_before_numpy_loads():
+    script = "import sys, macroblocks.framework.cli; print('numpy' in sys.modules)"
+    assert call(sys.executable, "-c", script).strip() == "False"
+
+
 def call(*command, **options):
     done = subprocess.run([*map(str, command)], capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stderr

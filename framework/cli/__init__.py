@@ -10,8 +10,7 @@ from typing import Any
 
 import click
 
-from ..support import ModelError, ModelWarning, suggestion
-from ..support.files import full_disk_hint
+# `support` loads numpy, so it is imported only after `run` has set the process up.
 
 # Each command, and its module. Only the one that is run is imported.
 _MODULES = {
@@ -52,9 +51,14 @@ class _Commands(click.Group):
             return getattr(import_module(f".{_MODULES[name]}", __name__), name)
         if context.resilient_parsing:
             return None
+        from ..support import suggestion
+
         context.fail(f"there is no command `{name}`; {suggestion(name, _MODULES)}")
 
     def invoke(self, context: click.Context) -> Any:
+        from ..support import ModelError, ModelWarning
+        from ..support.files import full_disk_hint
+
         with warnings.catch_warnings():
             warnings.simplefilter("default", ModelWarning)
             warnings.showwarning = lambda message, *_, **__: click.echo(
