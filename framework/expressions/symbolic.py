@@ -90,6 +90,8 @@ def to_symbolic(
 
 def evaluate(expression: Expression, values: Mapping[str, float] | None = None) -> float:
     """The value of a written-out tree, or NaN. For work done once; the solver compiles instead."""
+    if isinstance(expression, Number) and math.isfinite(expression.value):
+        return float(expression.value)
     known = values or {}
     return float(to_symbolic(expression, lambda name: _number(known[name.name])))
 

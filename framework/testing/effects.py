@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
@@ -67,7 +68,8 @@ class FirstOrder:
         return [
             {Name(term.name, term.shift + shift): value for term, value in row.items()}
             for row in self._rows
-            for shift in range(first - _span(row)[1] - further, last - _span(row)[0] + further + 1)
+            for earliest, latest in [_span(row)]
+            for shift in range(first - latest - further, last - earliest + further + 1)
         ]
 
     def _sizes_of(self, name: str) -> Array:
@@ -107,14 +109,19 @@ class _Equations:
     def solve(self, target: Array, column: int) -> float:
         target = target / self._rows
         along = target @ self._left
-        if np.linalg.norm(target - self._left @ along) > _TOLERANCE * np.linalg.norm(target):
+        if _length(target - self._left @ along) > _TOLERANCE * _length(target):
             raise Undetermined("the equations cannot all hold after such a change")
-        if np.linalg.norm(self._right[:, column]) < 1 - _TOLERANCE:
+        if _length(self._right[:, column]) < 1 - _TOLERANCE:
             raise Undetermined("the equations leave it free")
         solution = (along / self._singular) @ self._right
         # Rounding error must not pass for a positive or a negative effect.
-        noise = 1e-15 * np.linalg.norm(solution) * (100 + 1 / self._singular[-1])
+        noise = 1e-15 * _length(solution) * (100 + 1 / self._singular[-1])
         return 0.0 if abs(solution[column]) <= noise else solution[column] / self._columns[column]
+
+
+def _length(vector: Array) -> float:
+    """On a few numbers, `np.linalg.norm` takes several times as long."""
+    return math.hypot(*vector.tolist())
 
 
 def _or_one(sizes: Array) -> Array:
