@@ -616,7 +616,7 @@ class Model:
         """Return a matplotlib figure of the graph of blocks."""
         from ..present.plots.graph import draw_blocks
 
-        return draw_blocks(self.block_graph(), self.name)
+        return draw_blocks(self._system, self.name)
 
     def diff(self, other: Model) -> Difference:
         """Return the blocks, equations and parameters that change from this model to `other`."""

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import sys
 import warnings
 from importlib import import_module  # noqa: TID251
@@ -9,8 +10,7 @@ from typing import Any
 
 import click
 
-from ..support import ModelError, ModelWarning, suggestion
-from ..support.files import full_disk_hint
+# `support` loads numpy, so it is imported only after `run` has set the process up.
 
 # Each command, and its module. Only the one that is run is imported.
 _MODULES = {
@@ -51,9 +51,14 @@ class _Commands(click.Group):
             return getattr(import_module(f".{_MODULES[name]}", __name__), name)
         if context.resilient_parsing:
             return None
+        from ..support import suggestion
+
         context.fail(f"there is no command `{name}`; {suggestion(name, _MODULES)}")
 
     def invoke(self, context: click.Context) -> Any:
+        from ..support import ModelError, ModelWarning
+        from ..support.files import full_disk_hint
+
         with warnings.catch_warnings():
             warnings.simplefilter("default", ModelWarning)
             warnings.showwarning = lambda message, *_, **__: click.echo(
@@ -86,6 +91,8 @@ def run() -> None:
     Imports make many objects and no garbage, and looking through them costs a tenth of the time.
     """
     gc.set_threshold(100_000, 50, 50)
+    if sys.argv[1:2] == ["check"]:  # on its many small matrices, more threads only spin
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         main()
     finally:

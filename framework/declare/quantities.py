@@ -88,6 +88,11 @@ class Quantity:
         For an innovation, the quantity that it drives in a model that has a process for it.
     level
         Its steady state as a gross rate, as an expression in quantities that are parameters.
+    called
+        For an innovation, what titles call a negative and a positive one, such as
+        ``("rate cut", "rate rise")``.
+    moves
+        The quantity that must move that way on impact for a title to use those words.
     """
 
     meaning: str
@@ -99,6 +104,8 @@ class Quantity:
     rule_of: str = field(default="", kw_only=True)
     process: str = field(default="", kw_only=True)
     level: str = field(default="", kw_only=True)
+    called: tuple[str, str] | None = field(default=None, kw_only=True)
+    moves: str = field(default="", kw_only=True)
 
 
 @cache

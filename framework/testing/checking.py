@@ -147,7 +147,7 @@ def calibrations(
     parameters: Mapping[str, Value] | None = None,
     ranges: Mapping[str, tuple[float, float]] | None = None,
 ) -> SearchStrategy[dict[str, Value]]:
-    """Return a Hypothesis strategy that draws admissible calibrations, as `check` does.
+    """Return a Hypothesis strategy that draws admissible calibrations from the ranges of `check`.
 
     The arguments are those of `check`. Each calibration is a dict to pass to `with_parameters`, and
     shrinks towards the subject's own values.
