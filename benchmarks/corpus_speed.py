@@ -62,7 +62,9 @@ def measure(path, runs):
         work = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         shutil.copytree(path.parent, work, dirs_exist_ok=True)
         shutil.copy(DRIVERS / "time_resol.m", work)
-        if not parameters or not (octave := prepared(path.stem, work, _timing, subprocess.DEVNULL)):
+        if not parameters or not (
+            octave := prepared(path.stem, work, _timing, subprocess.DEVNULL, "nostrict")
+        ):
             raise RuntimeError("no parameter to change, or Dynare refuses the file")
         dynare = Driver([*octave[:-1], octave[-1] + "; time_resol();"], work, stack, cold=False)
         dynare.ask(next(iter(parameters)))  # Octave reads each function at its first call

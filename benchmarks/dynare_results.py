@@ -70,10 +70,10 @@ def results(path, work):
         yield file.stem.split("_", 2)[2], kept["results"], kept["model"]
 
 
-def prepared(name, work, edit, log):
+def prepared(name, work, edit, log, *options):
     """The command that runs Dynare's driver, with `edit` made to each line. None if it has none."""
     preprocessor = [DYNARE / "preprocessor" / "dynare-preprocessor", f"{name}.mod", "nograph"]
-    if subprocess.run(preprocessor, cwd=work, stdout=log, stderr=log).returncode:
+    if subprocess.run([*preprocessor, *options], cwd=work, stdout=log, stderr=log).returncode:
         return None
     driver = work / f"+{name}" / "driver.m"
     lines = driver.read_text(encoding="latin-1").splitlines()

@@ -17,7 +17,7 @@ _REGION = """
 """
 
 
-def region_blocks(count: int) -> list[Block]:
+def region_blocks(count: int, *, one_way: bool = False) -> list[Block]:
     region = Block.from_text(
         "region",
         _REGION,
@@ -29,13 +29,15 @@ def region_blocks(count: int) -> list[Block]:
     blocks = []
     for number in range(count):
         sides = {"west": (number - 1) % count, "east": (number + 1) % count}
+        if one_way:  # each trades with the one before it, and the first with itself
+            sides = dict.fromkeys(sides, max(number - 1, 0))
         links = {
             f"{v}_{side}": f"{v}_{other}" for v in ("c", "pi") for side, other in sides.items()
         }
         copy = region.with_parameters(kappa=0.03 + 0.04 * number / count)
-        blocks.append(copy.suffixed(str(number), own=["kappa"]).rename(**links))
+        blocks.append(copy.suffixed(str(number), own=["kappa"]).substitute(**links))
     return blocks
 
 
-def regions(count: int) -> Model:
-    return Model(region_blocks(count), name="regions")
+def regions(count: int, *, one_way: bool = False) -> Model:
+    return Model(region_blocks(count, one_way=one_way), name="regions")

@@ -1,6 +1,6 @@
 """The cost of state-dependent responses, and of large models.
 
-python benchmarks/scale.py [--only response assembly large] [--rounds N]
+python benchmarks/scale.py [--only response assembly large chain] [--rounds N]
 """
 
 import argparse
@@ -9,14 +9,16 @@ import sys
 from functools import partial
 from itertools import count
 from pathlib import Path
+from unittest import mock
 
 from measuring import at_least, at_most, fresh_process, medians, print_table, seconds
 
 # isort: split
 from macroblocks.assembled_models import mnb
 from macroblocks.framework import Model
+from macroblocks.framework.solve.first_order import uhlig
 from plain_qz import plain_response
-from regions import EQUATIONS_PER_REGION, region_blocks
+from regions import EQUATIONS_PER_REGION, region_blocks, regions
 
 RATE_CUT = ("eps_i", -0.0025, 40)
 TOLERANCE = 1e-7  # of the largest response
@@ -73,7 +75,32 @@ def large(rounds: int) -> list[tuple]:
     ]
 
 
-PARTS = {"large": large, "assembly": assembly, "response": response}  # `large` while we are small
+def chain(rounds: int) -> list[tuple]:
+    """100 regions that are linked one way, by groups and by the routes that solve them whole."""
+    model = regions(100, one_way=True)._calibrated
+    matrix, shape = model.compiled.matrix(model.point), model.system.layout.shape
+
+    def solve(first_route: int):
+        with mock.patch.object(uhlig, "_LARGE_ROUTES", uhlig._LARGE_ROUTES[first_route:]):
+            return uhlig.solve_rule(matrix, shape).transition
+
+    if not (gap := max(abs(solve(0) - solve(route)).max() for route in (1, 2))) < TOLERANCE:
+        sys.exit(f"The solutions differ, by {gap:.1e}.")
+    turns = {n: lambda n=n: [1000 * seconds(partial(solve, n))] for n in range(3)}
+    (own,), (doubled,), (pencil,) = medians(turns, rounds).values()
+    return [
+        ("a chain of 100 regions by groups, ms", own),
+        ("  whole, by doubling", doubled, doubled / own),
+        ("  as one pencil", pencil, pencil / own, *at_least(pencil / own, 5)),
+    ]
+
+
+PARTS = {
+    "large": large,
+    "assembly": assembly,
+    "response": response,
+    "chain": chain,
+}  # `large` while we are small
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])

@@ -124,8 +124,9 @@ class Estimate:
         workers: Workers = 1,
         path: FilePath | None = None,
         progress: bool = True,
+        method: str = "random-walk",
     ) -> Posterior:
-        """Draw from the posterior by random-walk Metropolis-Hastings.
+        """Draw from the posterior by Markov chain Monte Carlo.
 
         Parameters
         ----------
@@ -139,20 +140,24 @@ class Estimate:
             The number of additional steps at the start of each chain, which are discarded.
         scale
             The scale of the proposals, whose covariance is ``scale**2 * covariance``. By default
-            each chain tunes its scale during the burn-in.
+            each chain tunes its scale during the burn-in. For ``nuts``, it is the size of a step.
         workers
             The number of local processes, or a Dask client. The draws do not depend on it.
         path
             A file to which the chains are saved as they run. If it exists, they continue from it.
         progress
             Whether to show a progress bar.
+        method
+            ``"random-walk"`` for Metropolis-Hastings, or ``"nuts"`` for the No-U-Turn sampler,
+            which needs the package mici. Its draws take longer but are nearly independent, so 500
+            of them after a burn-in of 100 usually suffice.
 
         Returns
         -------
         Posterior
             The draws, with their summary and convergence diagnostics.
         """
-        run = new_run(self._found, chains, seed, burn_in, scale)
+        run = new_run(self._found, chains, seed, burn_in, scale, method)
         file = None if path is None else as_path(path, "run.npz")
         return Posterior(sample(self._found, draws, run, workers, file, progress))
 

@@ -13,16 +13,17 @@ from __future__ import annotations
 from collections.abc import Container, Mapping, Sequence
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, field, frozen
 
 from ..expressions import limits
 from ..expressions.printing import to_text
 from ..expressions.tree import Name
-from ..support import Array, Indices
+from ..support import Array, Indices, indices
 from .equations import WiredEquation
 from .graph import Decomposition, Group, match
 
 LEAD, NOW, LAG, SHOCK = range(4)
+_ROOTS_IN_GROUP = 48
 Cell = tuple[int, str]  # the part of the matrix, and the name of the column within it
 
 
@@ -34,6 +35,8 @@ class Shape:
     endogenous: int  # x and y
     size: int  # x, y and z
     deterministic: int  # Uhlig's l: the rows without an expectation
+    # The rows and columns of each part of x and y that reads only those before it, if that pays.
+    groups: tuple[tuple[Indices, Indices], ...] = field(default=(), eq=False)
 
     @property
     def roots(self) -> int:
@@ -101,6 +104,13 @@ def lay_out(
         ],
         dtype=np.intp,
     )
+    shape = Shape(len(lagged), size - len(z), size, sum(row.rank == 0 for row in rows))
+    # An auxiliary variable, and its row, go with the variable that it holds.
+    place = {variables[v]: n for n, group in enumerate(structure.square) for v in group.variables}
+    owners = [variables[structure.variable_of[number]] for number in range(len(equations))]
+    owners += [held[row.name].name for row in form.identities]
+    of_rows = [place.get(owners[number], -1) for number in order[: shape.endogenous]]
+    of_columns = [place.get(held[name].name, -1) for name in names[: shape.endogenous]]
     terms = len(flat) - 2 * len(form.identities)
     return Layout(
         names=names,
@@ -108,11 +118,28 @@ def lay_out(
         holds=tuple(held[name] for name in names),
         rows=tuple(rows[number].name for number in order),
         row_of=row_of[: len(equations)],
-        shape=Shape(len(lagged), size - len(z), size, sum(row.rank == 0 for row in rows)),
+        shape=evolve(shape, groups=_in_groups(shape, indices(of_rows), indices(of_columns))),
         states=len(lagged) + len(moved),
         width=width,
         positions=flat[:terms],
         auxiliary_positions=flat[terms:].reshape(-1, 2),
+    )
+
+
+def _in_groups(
+    shape: Shape, of_rows: Indices, of_columns: Indices
+) -> tuple[tuple[Indices, Indices], ...]:
+    """Each row and column has its group's number. Small groups are joined, as each has a cost."""
+    if shape.roots < 2 * _ROOTS_IN_GROUP:
+        return ()
+    roots = np.sort(np.append(of_rows[shape.deterministic :], of_columns[: shape.lagged]))
+    ends = np.unique(roots[_ROOTS_IN_GROUP - 1 : -_ROOTS_IN_GROUP // 2 : _ROOTS_IN_GROUP])
+    ends = ends[ends < roots[-1]]
+    if np.bincount(np.searchsorted(ends, roots)).max() > 0.8 * shape.roots:
+        return ()
+    rows, columns = np.searchsorted(ends, of_rows), np.searchsorted(ends, of_columns)
+    return tuple(
+        (np.flatnonzero(rows == n), np.flatnonzero(columns == n)) for n in range(len(ends) + 1)
     )
 
 

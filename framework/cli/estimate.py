@@ -17,7 +17,7 @@ from .data_options import data_argument
 from .options import Command, note, save, wrote
 from .prior_text import parse_priors, read_priors
 
-_SAMPLING = ("chains", "seed", "burn_in", "scale", "workers", "store")
+_SAMPLING = ("chains", "seed", "burn_in", "scale", "method", "workers", "store")
 
 
 def _count_option(name: str, default: int, *, least: int = 0, help: str) -> Command:
@@ -64,13 +64,19 @@ def _count_option(name: str, default: int, *, least: int = 0, help: str) -> Comm
     metavar="N",
     help="Keep N posterior draws in each chain. By default, only the mode is found.",
 )
-@_count_option("--chains", 4, least=1, help="Run N Metropolis-Hastings chains.")
+@_count_option("--chains", 4, least=1, help="Run N Markov chains.")
 @_count_option("--burn-in", 1000, help="Discard N additional draws at the start of each chain.")
 @_count_option("--seed", 0, help="Set the seed of the random draws.")
 @click.option(
     "--scale",
     type=click.FloatRange(min=0, min_open=True),
     help="Set the scale of the proposals. By default, it is tuned during the burn-in.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(["random-walk", "nuts"]),
+    default="random-walk",
+    help="Sample by random-walk Metropolis-Hastings, the default, or by the No-U-Turn sampler.",
 )
 @_count_option("--workers", 1, least=1, help="Run the chains in N processes.")
 @options.output_option(

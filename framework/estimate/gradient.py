@@ -61,6 +61,8 @@ class Likelihood:
 
     def _law(self, observed: np.ndarray) -> Law:
         space, sample, series = self._model.space, self._sample, len(observed)
+        if not len(self._states):  # a state that has no effect is simpler than none
+            self._states = indices([0])
         self._rows = rows = np.concatenate([observed, self._states])
         lagged, self._loadings = space.transition[np.ix_(rows, self._states)], space.impact[rows]
         lagged[:series] /= self._units[:, None]

@@ -18,22 +18,11 @@ from ..expressions.tree import Name, difference, names_in
 from ..support import Array, Indices, indices
 from .compile.slots import Formulas, Slopes
 from .compile.system import Compiled
+from .first_order.doubling import discounted_sum
 from .first_order.uhlig import Rule, dated_parts
 from .steady.search import SteadyState
 
 _NUDGE = 1e-5
-
-
-def discounted_sum(direct: Array, left: Array, right: Array) -> Array | None:
-    """Y in `Y = direct + left @ Y @ right`, by doubling. None if the terms do not die out."""
-    for _ in range(30):
-        if (size := np.vdot(left, left) * np.vdot(right, right)) < 1e-34:
-            return direct
-        if not size < 1e100:
-            break
-        direct = direct + left.dot(direct).dot(right)
-        left, right = left.dot(left), right.dot(right)
-    return None
 
 
 def of_matrix(rule: Rule, states: Indices, of_transition: Array, of_impact: Array) -> Array | None:
@@ -42,7 +31,7 @@ def of_matrix(rule: Rule, states: Indices, of_transition: Array, of_impact: Arra
     T solves `A T T + B T + C = 0`, and U solves `(A T + B) U + D = 0`.
     """
     lead, transition = dated_parts(rule.matrix)[:, LEAD], rule.transition[:, states]
-    ahead, back = lead.any(axis=1).nonzero()[0], rule.wedge_impact.T
+    ahead, back = np.flatnonzero(lead.any(axis=1)), rule.wedge_impact.T
     of_shocks = back.dot(of_impact)
     of_today = of_shocks.dot(rule.impact.T)
     direct = back.dot(of_transition + lead.T.dot(of_today[:, states]))

@@ -1,6 +1,7 @@
 """One route for work in parallel: in this process, in local processes, or on a Dask cluster."""
 
 import hashlib
+import multiprocessing
 import os
 import pickle
 import shutil
@@ -73,17 +74,35 @@ def started(workers: Workers) -> Iterator[Workers]:
     elif (count := whole_number(workers, "workers", most=MOST_PROCESSES)) == 1:
         yield 1
     else:
-        # Unlike multiprocessing, loky does not run the user's script again in each process.
-        from loky import ProcessPoolExecutor
+        with _local(count, _ONE_THREAD) as pool:
+            yield pool
 
-        with tempfile.TemporaryDirectory(prefix="macroblocks-") as folder:
-            executor = ProcessPoolExecutor(
-                count, env=_ONE_THREAD, initializer=_start_worker, initargs=(os.getpid(), folder)
-            )
-            try:
-                yield _Processes(executor, Path(folder))
-            finally:
-                executor.shutdown(kill_workers=True)
+
+def interruptibly(function: Callable[..., Result], *arguments: object) -> Result:
+    """The result of a call that Ctrl-C could not stop in this process."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or multiprocessing.parent_process():  # Ctrl-C is then someone else's to handle
+        return function(*arguments)
+    with _local(1, {}) as pool:
+        try:
+            return pool.executor.submit(function, *arguments).result()
+        except BrokenExecutor as error:
+            raise _lost_worker() from error
+
+
+@contextmanager
+def _local(count: int, environment: dict[str, str]) -> Iterator[_Processes]:
+    # Unlike multiprocessing, loky does not run the user's script again in each process.
+    from loky import ProcessPoolExecutor
+
+    with tempfile.TemporaryDirectory(prefix="macroblocks-") as folder:
+        executor = ProcessPoolExecutor(
+            count, env=environment, initializer=_start_worker, initargs=(os.getpid(), folder)
+        )
+        try:
+            yield _Processes(executor, Path(folder))
+        finally:
+            executor.shutdown(kill_workers=True)
 
 
 def _is_client(workers: Workers) -> bool:

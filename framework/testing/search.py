@@ -122,7 +122,8 @@ def _latin_hypercube(ranges: Mapping[str, Range], size: int, seed: str) -> Itera
     for name, each in ranges.items():
         random, (low, high) = Random(f"{seed} {name}"), each.steps
         shares = [(part + random.random()) / size for part in random.sample(range(size), size)]
-        columns.append([min(low + int(share * (high + 1 - low)), high) for share in shares])
+        ends = {min(shares): low, max(shares): high}  # faults often show only there
+        columns.append([ends.get(s, low + int(s * (high + 1 - low))) for s in shares])
     return zip(*columns, strict=True)
 
 

@@ -6,11 +6,17 @@ import numpy as np
 import pytest
 from macroblocks.framework.estimate.posterior.curvature import covariance_root
 from macroblocks.framework.estimate.posterior.mode import find_peak, on_bounds
+from macroblocks.framework.estimate.posterior.surface import Surface
+
+
+def root_at(function, peak):
+    surface = Surface(function, peak.point - math.inf, peak.point + math.inf, peak.point)
+    return covariance_root(surface, peak.point, peak.basis, peak.precision)
 
 
 def peak_of(function, start, low=-math.inf, high=math.inf):
     start = np.array(start, dtype=float)
-    return find_peak(function, low + 0 * start, high + 0 * start, [start])
+    return find_peak([Surface(function, low + 0 * start, high + 0 * start, start)])
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -26,7 +32,7 @@ def test_a_correlated_peak_in_wildly_different_units_has_its_covariance(seed):
     peak = peak_of(function, centre + 3 * units)
     assert peak.converged
     assert np.abs(whitening @ (peak.point - centre)).max() < 5e-3
-    found = whitening @ covariance_root(function, peak.point, peak.basis, peak.precision)
+    found = whitening @ root_at(function, peak)
     assert found @ found.T == pytest.approx(np.eye(6), abs=1e-3)
 
 
@@ -60,7 +66,7 @@ def test_a_peak_just_inside_a_wall_is_measured():
         return -math.inf if x[0] + x[1] < -0.01 else -(x @ x) / 2
 
     peak = peak_of(function, [2, 3])
-    root = covariance_root(function, peak.point, peak.basis, peak.precision)
+    root = root_at(function, peak)
     assert root @ root.T == pytest.approx(np.eye(2), abs=1e-5)
 
 
@@ -94,7 +100,10 @@ def test_the_higher_of_two_starts_wins():
 
     bound = np.full(1, math.inf)
     for starts in ([-1.1, 1.1], [1.1, -1.1]):
-        assert find_peak(function, -bound, bound, [*np.array(starts)[:, None]]).point[0] > 1
+        assert (
+            find_peak([Surface(function, -bound, bound, np.array([x])) for x in starts]).point[0]
+            > 1
+        )
 
 
 def test_a_rough_function_is_not_called_converged():

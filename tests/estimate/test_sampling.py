@@ -203,8 +203,8 @@ def test_a_change_that_no_digest_sees_is_found_by_the_density(found, copy):
 
 
 def test_a_newer_file_is_refused(copy):
-    rewritten(copy, "header.json", lambda old: json.dumps(json.loads(old) | {"version": 2}))
-    refusal(lambda: read_posterior(copy), "newer file", "version 2")
+    rewritten(copy, "header.json", lambda old: json.dumps(json.loads(old) | {"version": 3}))
+    refusal(lambda: read_posterior(copy), "newer file", "version 3")
 
 
 def flipped(path):

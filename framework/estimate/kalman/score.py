@@ -11,12 +11,13 @@ search or a sampler needs.
 from __future__ import annotations
 
 import math
+import operator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
-from ...solve.adjoint import discounted_sum
+from ...solve.first_order.doubling import discounted_sum
 from ...support import Array
 from .recursion import LOG_2PI
 
@@ -66,7 +67,7 @@ class Pass:
 
     def score(self, presample: int) -> Score:
         whole = self._score(len(self.errors))
-        return Score(*map(np.subtract, whole, self._score(presample))) if presample else whole
+        return Score(*map(operator.sub, whole, self._score(presample))) if presample else whole
 
     def _covariances(self) -> tuple[Array, Array, Array, Array]:
         (periods, series), law, size = self._present.shape, self.law, len(self._transition)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ...support import Array
 from .surface import LogDensity
 
+RANDOM_WALK, NUTS = METHODS = "random-walk", "nuts"
 BATCH = 50
 BEST_ACCEPTANCE = 0.28
 _DISPERSION = 2.0  # of the starting points, in standard deviations
@@ -31,6 +32,7 @@ class Sampler:
     seed: int
     burn_in: int
     scale: float | None
+    method: str = RANDOM_WALK  # under `NUTS`, the scale is the size of a leapfrog step
 
 
 @frozen(eq=False)
@@ -55,11 +57,11 @@ class Segment:
 
 def run_segment(log_density: LogDensity, segment: Segment) -> Steps:
     sampler, first = segment.sampler, len(segment.accepted)
-    point, height = segment.last or _starting_point(log_density, sampler, segment.chain)
+    point, height = segment.last or starting_point(log_density, sampler, segment.chain)
     draws, heights = np.empty((segment.stop - first, len(point))), np.empty(segment.stop - first)
     accepted = np.concatenate([segment.accepted, np.zeros(segment.stop - first, dtype=bool)])
     for batch in range(first // BATCH, math.ceil(segment.stop / BATCH)):
-        random, begin = _stream(sampler, segment.chain, batch + 1), batch * BATCH
+        random, begin = stream(sampler, segment.chain, batch + 1), batch * BATCH
         moves = _moves(sampler, random) * tuned_scale(sampler, accepted[:begin])
         thresholds = -random.standard_exponential(BATCH)
         for step in range(max(first, begin), min(segment.stop, begin + BATCH)):
@@ -83,7 +85,7 @@ def tuned_scale(sampler: Sampler, accepted: NDArray[np.bool_]) -> float:
     return scale
 
 
-def _stream(sampler: Sampler, chain: int, number: int) -> np.random.Generator:
+def stream(sampler: Sampler, chain: int, number: int) -> np.random.Generator:
     entropy = np.random.SeedSequence(sampler.seed, spawn_key=(chain, number))
     return np.random.Generator(np.random.PCG64(entropy))
 
@@ -97,14 +99,17 @@ def _moves(sampler: Sampler, random: np.random.Generator) -> Array:
     return moves
 
 
-def _starting_point(log_density: LogDensity, sampler: Sampler, chain: int) -> tuple[Array, float]:
+def starting_point(
+    log_density: LogDensity, sampler: Sampler, chain: int, otherwise: Array | None = None
+) -> tuple[Array, float]:
     """Chains start apart, so that their agreement is evidence of convergence."""
-    moves = _moves(sampler, _stream(sampler, chain, 0))
+    moves = _moves(sampler, stream(sampler, chain, 0))
     for number, move in enumerate(moves):
         point = sampler.mode + _DISPERSION * 0.9**number * move
         if (height := log_density(point)) > -math.inf:
             return point, height
-    return sampler.mode, log_density(sampler.mode)
+    point = sampler.mode if otherwise is None else otherwise
+    return point, log_density(point)
 
 
 def harmonic_mean_density(draws: Array, log_posterior: Array) -> float:

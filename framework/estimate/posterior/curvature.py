@@ -78,20 +78,28 @@ def quadratic(
     """The gradient and minus the Hessian in `u` of ``surface(point + basis @ u)``.
 
     None if a wall is too near for any differences. An exact gradient is differenced if there is
-    one, and `roughly` only forward.
+    one. With `roughly`, forward differences are enough if they show a peak.
     """
     if (slopes := surface.gradient(point)) is not None:
-        ups = [surface.gradient(point + step) for step in basis.T]
-        downs = [slopes if roughly else surface.gradient(point - step) for step in basis.T]
-        if all(each is not None for each in (*ups, *downs)):
-            falls = np.reshape(np.subtract(np.array(downs), np.array(ups)), basis.T.shape) @ basis
-            return slopes @ basis, (falls + falls.T) / (2 if roughly else 4)
+        up = _bend(surface, point, slopes, basis)
+        if roughly and up is not None and (np.linalg.eigvalsh(up) > 0).all():
+            return slopes @ basis, up
+        if up is not None and (down := _bend(surface, point, slopes, -basis)) is not None:
+            return slopes @ basis, (up + down) / 2
     height = surface(point)
     for share in _NEARER:
         found = _differences(surface, point, height, share * basis.T)
         if found:
             return found[0] / share, found[1] / share**2
     return None
+
+
+def _bend(surface: Surface, point: Array, slopes: Array, basis: Array) -> Array | None:
+    moved = [surface.gradient(point + step) for step in basis.T]
+    if any(each is None for each in moved):
+        return None
+    falls = (slopes - np.reshape(np.array(moved), basis.T.shape)) @ basis
+    return (falls + falls.T) / 2
 
 
 def _differences(

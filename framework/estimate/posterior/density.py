@@ -132,7 +132,7 @@ class Density:
 def _prior_slope(prior: Prior, value: float) -> float:
     low, high = prior.bounds
     room = min(value - low, high - value, max(abs(value), prior.std or 1.0))
-    step = 1e-5 * room or 1e-8
+    step = max(1e-5 * room, 4 * math.ulp(value)) if room else 1e-8
     down, up = max(value - step, low), min(value + step, high)
     return (prior.log_density(up) - prior.log_density(down)) / (up - down)
 

@@ -12,7 +12,8 @@ from attrs import frozen
 
 from ...declare.priors import Prior
 from ...support import Kind, ModelError, listing, warn
-from .chains import harmonic_mean_density, tuned_scale
+from .chains import NUTS, harmonic_mean_density, tuned_scale
+from .hamiltonian import step_size
 from .storage import Run
 
 HIGHEST_R_HAT, FEWEST_EFFECTIVE_DRAWS = 1.05, 100
@@ -49,8 +50,9 @@ class DrawTables:
 
     @property
     def scale(self) -> pd.Series:
-        """The scale of each chain's proposals, after tuning."""
-        scales = [tuned_scale(self._run.sampler, chain) for chain in self._run.steps.accepted]
+        """The scale of each chain's proposals, or the size of its leapfrog steps, after tuning."""
+        tuned = step_size if self._run.sampler.method == NUTS else tuned_scale
+        scales = [tuned(self._run.sampler, chain) for chain in self._run.steps.accepted]
         return pd.Series(scales, name="scale").rename_axis("chain")
 
     @property

@@ -168,7 +168,8 @@ def _finish(surface: Surface) -> Peak:
         if gradient @ step / 2 > surface.rounding:
             _line_search(surface, point, height, basis @ step, 1.0)
         _approach_edges(surface, axes)
-        if surface.height < height + 2 * TOLERANCE:
+        room = np.minimum(surface.best - surface.low, surface.high - surface.best)
+        if surface.height < height + 2 * TOLERANCE and (room >= steps * axes.room / 2).all():
             # A promise that no step keeps is the error of the differences, if it is small.
             settled = gradient @ step / 2 < 100 * TOLERANCE and (values > -1e-3).all()
             return Peak(surface.best, surface.height, axes, basis, precision, bool(settled))

@@ -10,9 +10,10 @@ import numpy as np
 
 from ...support import FilePath
 from ...support.workers import Workers, completed, started
-from .chains import BATCH, Segment, Steps, run_segment
+from . import hamiltonian
+from .chains import BATCH, NUTS, Segment, Steps, run_segment
+from .density import Density
 from .storage import Run, write_run
-from .surface import LogDensity
 
 SECONDS_BETWEEN_SAVES = 20.0
 _ROUND_SECONDS = 2.0  # long beside the cost of handing out the segments, and little to lose
@@ -26,7 +27,7 @@ def no_steps(chains: int, parameters: int) -> Steps:
 
 def extended(
     run: Run,
-    log_density: LogDensity,
+    log_density: Density,
     length: int,
     *,
     workers: Workers,
@@ -53,13 +54,18 @@ def extended(
 
 
 def _rounds(
-    run: Run, log_density: LogDensity, length: int, pool: Workers, advance: Callable[[int], object]
+    run: Run, log_density: Density, length: int, pool: Workers, advance: Callable[[int], object]
 ) -> Iterator[Run]:
     """The clock decides where the rounds end, which has no effect on the draws."""
     padding = [(0, 0), (0, length - run.length), (0, 0)]
     arrays = [np.pad(a, padding[: a.ndim]) for a in attrs.astuple(run.steps, recurse=False)]
     whole = attrs.evolve(run, steps=Steps(*arrays))
-    work, batches = partial(run_segment, log_density), 1
+    work, batches = (
+        partial(
+            hamiltonian.run_segment if run.sampler.method == NUTS else run_segment, log_density
+        ),
+        1,
+    )
     while run.length < length:
         began, first, stop = time.monotonic(), run.length, min(length, run.length + batches * BATCH)
         segments = [_segment(run, chain, stop) for chain in range(run.chains)]

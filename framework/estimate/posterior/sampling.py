@@ -15,8 +15,9 @@ from ...support import Kind, ModelError, as_number, listing, past_limit, warn, w
 from ...support.locks import sole_writer
 from ...support.workers import Workers, progress_bar
 from ..sample import Sample
-from .chains import Sampler
+from .chains import METHODS, NUTS, RANDOM_WALK, Sampler
 from .estimation import Estimated
+from .hamiltonian import mici
 from .runs import extended, no_steps
 from .storage import MOST_VALUES, Run, read_run
 
@@ -40,16 +41,38 @@ def sample(
         with progress_bar(total, "Sampling", shown=progress, done=done) as advance:
             run = extended(run, found.density, length, workers=workers, path=path, advance=advance)
     rates = run.after_burn_in(run.steps.accepted).mean(axis=1)
-    if run.kept.shape[1] >= 200 and not ((rates >= 0.1) & (rates <= 0.6)).all():
+    low, high, best = (
+        (0.5, 1.0, "70% to 90%") if run.sampler.method == NUTS else (0.1, 0.6, "20% to 40%")
+    )
+    if run.kept.shape[1] >= 200 and not ((rates >= low) & (rates <= high)).all():
         warn(
             f"The chains accepted {', '.join(f'{rate:.0%}' for rate in rates)} of their "
-            "proposals, where 20% to 40% is efficient. Leave out `scale`, or lengthen the "
+            f"proposals, where {best} is efficient. Leave out `scale`, or lengthen the "
             "burn-in in which it is tuned."
         )
     return run
 
 
-def new_run(found: Estimated, chains: int, seed: int, burn_in: int, scale: float | None) -> Run:
+def _check_method(method: object, found: Estimated) -> None:
+    if not isinstance(method, str) or method not in METHODS:
+        raise ModelError(f"`method` is {method!r}.", hint=f"choose {listing(METHODS, joint='or')}.")
+    if method == NUTS and not (mici() and found.density.has_gradient):
+        raise ModelError(
+            "the method `nuts` needs the exact gradient of the likelihood, and this one has none. "
+            "An observed series has a unit root, or the filter is too ill-conditioned.",
+            hint=f"use the method `{RANDOM_WALK}`.",
+        )
+
+
+def new_run(
+    found: Estimated,
+    chains: int,
+    seed: int,
+    burn_in: int,
+    scale: float | None,
+    method: str = RANDOM_WALK,
+) -> Run:
+    _check_method(method, found)
     chains, density = whole_number(chains, "chains", most=MOST_CHAINS), found.density
     if scale is not None and not 0 < (scale := as_number(scale) or 0.0) < math.inf:
         raise ModelError("`scale` must be a positive number.", hint="leave it out to tune it.")
@@ -67,7 +90,7 @@ def new_run(found: Estimated, chains: int, seed: int, burn_in: int, scale: float
         model=found.model.name,
         digests={"model": _model_digest(found), "data": _data_digest(density.sample)},
         priors=found.stated_priors,
-        sampler=Sampler(found.fit.mode, found.fit.root, seed, burn_in, scale),
+        sampler=Sampler(found.fit.mode, found.fit.root, seed, burn_in, scale, method),
         steps=no_steps(chains, len(density.priors)),
     )
 
@@ -104,6 +127,7 @@ def _check_same(stored: Run, asked: Run, found: Estimated, path: Path) -> None:
     differences = [
         f"{what} ({was} there, {now} here)"
         for what, was, now in [
+            ("method", stored.sampler.method, asked.sampler.method),
             ("seed", stored.sampler.seed, asked.sampler.seed),
             ("number of chains", stored.chains, asked.chains),
             ("burn-in", stored.sampler.burn_in, asked.sampler.burn_in),

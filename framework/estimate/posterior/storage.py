@@ -1,6 +1,6 @@
 """A run of chains as a file: NumPy arrays in a zip archive, with a header in JSON.
 
-docs/estimation.md describes the format. Every later release must open version 1.
+docs/estimation.md describes the format. Every later release must open versions 1 and 2.
 """
 
 from __future__ import annotations
@@ -17,9 +17,9 @@ import numpy as np
 from ...declare.priors import Prior
 from ...support import Array, FilePath, Kind, ModelError, counted, past_limit, whole_file
 from ...support.stored import check_header, damaged
-from .chains import Sampler, Steps
+from .chains import METHODS, RANDOM_WALK, Sampler, Steps
 
-FORMAT, VERSION = "macroblocks posterior", 1
+FORMAT, VERSION = "macroblocks posterior", 2
 MOST_VALUES = 100_000_000  # chains by steps by (parameters + 1)
 
 
@@ -66,7 +66,7 @@ def write_run(run: Run, path: FilePath) -> None:
     sampler = run.sampler
     header = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1,
         "model": run.model,
         "digests": run.digests,
         "parameters": [_written(name, prior) for name, prior in run.priors.items()],
@@ -74,6 +74,8 @@ def write_run(run: Run, path: FilePath) -> None:
         "burn_in": sampler.burn_in,
         "scale": sampler.scale,
     }
+    if sampler.method != RANDOM_WALK:  # which a release that reads only version 1 would take it for
+        header |= {"version": VERSION, "method": sampler.method}
     arrays = {"mode": sampler.mode, "root": sampler.root, **attrs.asdict(run.steps, recurse=False)}
     with whole_file(path) as draft, draft.open("wb") as file:
         with zipfile.ZipFile(file, "w") as archive:
@@ -136,12 +138,14 @@ def _run_of(archive: zipfile.ZipFile, header: dict[str, Any]) -> Run:
     accepted = array("accepted", np.bool_, -1, -1)
     if not (count and len(accepted) and all(type(n) is int and n >= 0 for n in (seed, burn_in))):
         raise ValueError("the header does not describe a run")
+    if (method := header["method"] if header["version"] > 1 else RANDOM_WALK) not in METHODS:
+        raise ValueError("the method of sampling is unknown")
     mode, root = array("mode", np.float64, count), array("root", np.float64, count, count)
     return Run(
         model=str(header["model"]),
         digests={key: str(header["digests"][key]) for key in ("model", "data")},
         priors=priors,
-        sampler=Sampler(mode, root, seed, burn_in, None if scale is None else float(scale)),
+        sampler=Sampler(mode, root, seed, burn_in, None if scale is None else float(scale), method),
         steps=Steps(
             array("draws", np.float64, *accepted.shape, count),
             array("log_posterior", np.float64, *accepted.shape),

@@ -1,8 +1,11 @@
 """Compiled expressions. They all read one vector of values, in which each name has a slot."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Sequence
 from contextlib import suppress
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -18,6 +21,7 @@ from ...support import Array, Indices, indices
 _BATCH = 256
 _LONG, _PARTS = 64, 31  # a sum or product of more operands is compiled in that many parts
 _MANY_TERMS = 12
+_HEAVY = 1.5  # names in the average expression
 _ZERO = se.Integer(0)
 Writer = Callable[[Array, Array], None]  # from the inputs, into the results
 
@@ -120,7 +124,7 @@ class Formulas:
     """Expressions compiled once, to be evaluated at many vectors of values."""
 
     def __init__(self, expressions: Sequence[Symbolic], slots: Placing) -> None:
-        self._size = len(expressions)
+        self._size, self._expressions, self._slots = len(expressions), expressions, slots
         self._batches = []
         for first in range(0, len(expressions), _BATCH):
             batch = list(expressions[first : first + _BATCH])
@@ -132,6 +136,11 @@ class Formulas:
 
     def __len__(self) -> int:
         return self._size
+
+    @cached_property
+    def inputs(self) -> Indices:
+        """The slots that it reads."""
+        return np.unique(np.concatenate([indices([]), *(inputs for _, inputs, _ in self._batches)]))
 
     def __call__(self, values: Array) -> Array:
         results = np.empty(self._size)
@@ -147,17 +156,11 @@ class Formulas:
                 function(values, row)
         return results
 
-    def only(self, wanted: Indices) -> Callable[[Array], Array]:
-        """A function for the expressions `wanted`, which skips the batches that have none."""
-        batches = [self._batches[number] for number in np.unique(wanted // _BATCH)]
-        results = np.empty(self._size)
-
-        def evaluated(values: Array) -> Array:
-            for function, inputs, places in batches:
-                function(values[inputs], results[places])
-            return results[wanted]
-
-        return evaluated
+    def only(self, wanted: Indices) -> Formulas:
+        """Of the expressions `wanted`."""
+        if np.array_equal(wanted, np.arange(self._size)):
+            return self
+        return Formulas([self._expressions[number] for number in wanted], self._slots)
 
 
 def _in_parts(symbols: list[Symbolic], expressions: list[Symbolic]) -> Writer:
@@ -192,7 +195,7 @@ def _in_parts(symbols: list[Symbolic], expressions: list[Symbolic]) -> Writer:
 def _compile(symbols: list[Symbolic], expressions: list[Symbolic]) -> Writer:
     def attempt(batch: list[Symbolic]) -> Symbolic | None:
         with suppress(RuntimeError, NotImplementedError):
-            return se.Lambdify(symbols, batch, backend="lambda")
+            return se.Lambdify(symbols, batch, backend="lambda", cse=_share_terms(batch))
         return None
 
     # A part may have simplified to a complex number or to 1/0. The caller reports the NaN.
@@ -218,3 +221,9 @@ class Slopes:
         self.rows, self.places = (indices([entry[n] for entry in entries]) for n in (0, 1))
         self.symbolic = [slope for _, _, slope in entries]
         self.values = Formulas(self.symbolic, slots)
+
+
+def _share_terms(batch: list[Symbolic]) -> bool:
+    """Whether to look for common parts, as pays in nonlinear equations without conditions."""
+    is_heavy = sum(len(expression.free_symbols) for expression in batch) > _HEAVY * len(batch) + 20
+    return is_heavy and not any(expression.atoms(se.Piecewise) for expression in batch)

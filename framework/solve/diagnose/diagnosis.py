@@ -10,7 +10,7 @@ from ...support import MOST_PROBLEMS_SHOWN, Array, Kind, ModelError, listing, to
 from ..compile.calibration import settings
 from ..compile.system import Compiled
 from ..first_order.scaling import equilibrate
-from ..first_order.stability import NoSolution
+from ..first_order.stability import NoSolution, patiently
 from ..first_order.uhlig import dated_parts
 from .roots import GroupRoots, Scaled, explain_roots
 
@@ -47,7 +47,7 @@ def _singularity(scaled: Scaled) -> ModelError | None:
     endogenous = layout.shape.endogenous
     polynomial = scaled.at(_PROBE)
     polynomial[:endogenous, endogenous:] = 0  # z is given, and its coefficients are not scaled
-    left, singular, right = np.linalg.svd(polynomial)
+    left, singular, right = patiently(len(polynomial) // 2, np.linalg.svd, polynomial)
     null = singular < _NULL
     if not null.any():
         return None

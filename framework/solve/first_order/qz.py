@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 
 from ...assemble.partition import LAG, LEAD, NOW, Shape
 from ...support import Array, Kind, warn
-from .stability import SINGULAR, STABLE, NoSolution, identity, solve_regular, wrong_count
+from .stability import SINGULAR, STABLE, NoSolution, identity, patiently, solve_regular, wrong_count
 
 _NEAR_ONE = 1.001
 _COEFFICIENT_ERROR = 1e-14  # relative, after the arithmetic that gave a coefficient
@@ -53,7 +53,7 @@ def _check_rounding(
 
 def _policy(parts: Array, shape: Shape, persistence: Array, radius: float) -> tuple[Array, float]:
     lagged, endogenous, plain = shape.lagged, shape.endogenous, shape.deterministic
-    expectations, least_unstable = _stable_manifold(parts, shape)
+    expectations, least_unstable = patiently(shape.roots, _stable_manifold, parts, shape)
     known = lagged + len(persistence)
     lead, now = parts[plain:, LEAD, :endogenous], parts[:, NOW, :endogenous]
 

@@ -1,6 +1,8 @@
 """What every route to a solution shares: which roots are stable, and how to refuse."""
 
+from collections.abc import Callable
 from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 from scipy.linalg import lapack
@@ -9,6 +11,9 @@ from ...support import Array, Kind, ModelError, counted
 
 STABLE = 1 + 1e-6  # a unit root counts as stable, whatever rounding does to it
 SINGULAR = 1e-13
+SLOW_SIZE = 800  # one decomposition of a larger matrix takes LAPACK seconds or minutes
+
+T = TypeVar("T")
 
 identity = lru_cache(maxsize=8)(np.eye)  # shared, so never to be written to
 
@@ -18,6 +23,15 @@ class NoSolution(ModelError):
 
     def __init__(self, message: str, kind: Kind = Kind.NO_UNIQUE_STABLE_SOLUTION) -> None:
         super().__init__(message, kind=kind)
+
+
+def patiently(size: int, function: Callable[..., T], *arguments: object) -> T:
+    """LAPACK does not listen to Ctrl-C, so a slow call runs in a process that can be ended."""
+    if size <= SLOW_SIZE:
+        return function(*arguments)
+    from ...support.workers import interruptibly
+
+    return interruptibly(function, *arguments)
 
 
 def wrong_count(stable: int, lagged: int) -> NoSolution:

@@ -8,6 +8,7 @@ has the solution `x = P x(-1) + Q z`, `y = R x(-1) + S z`. The processes z come 
 nothing feeds back into them. With `w = F x + J y`, the rest is a pencil in `(lagged x(-1), w)`. It
 has the roots of Uhlig's 2m by 2m pencil less some that are zero or infinite by construction, and so
 is much smaller. Its stable subspace comes from `shifted`, or from `qz` if that route loses digits.
+A large model first tries `groups` and `doubling`.
 
 LAPACK is called directly, and products use `.dot` and not `@`: for models of usual size, the checks
 on the way cost more than the work.
@@ -21,13 +22,14 @@ from attrs import frozen
 from scipy.linalg import lapack
 
 from ...assemble.partition import LAG, LEAD, NOW, Shape
-from ...support import Array, Kind
-from . import qz, shifted
+from ...support import Array, Kind, warn
+from . import doubling, groups, qz, shifted
 from .scaling import scalings
-from .stability import STABLE, NoSolution, solve_regular
+from .stability import SLOW_SIZE, STABLE, NoSolution, patiently, solve_regular
 
 _RESIDUAL = 1e-8
 _ROUNDING = 1e-11  # past this residual, QZ may do better
+_MOST_DENSE = 400
 _MOST_ROOTS_BY_QZ = 120  # LAPACK's QZ does not work in blocks, so it is slow on a large pencil
 
 
@@ -133,13 +135,33 @@ def _policy(parts: Array, shape: Shape, persistence: Array, radius: float) -> Ar
     """`[P Q; R S]` without the zero columns of P and R."""
     if not shape.endogenous:
         return np.zeros((0, shape.size))
-    policy = shifted.policy(parts, shape, persistence) if shape.roots else None
-    tolerance = _RESIDUAL if shape.roots > _MOST_ROOTS_BY_QZ else _ROUNDING
-    if policy is None or not satisfies(parts, shape, policy, persistence, tolerance):
-        policy = qz.policy(parts, shape, persistence, radius)
-        if not satisfies(parts, shape, policy, persistence):
-            raise NoSolution("the solution found does not satisfy the equations.", Kind.INACCURATE)
+    is_large = shape.roots > _MOST_ROOTS_BY_QZ
+    for route, tolerance in _LARGE_ROUTES if is_large else _SMALL_ROUTES:
+        policy = route(parts, shape, persistence) if shape.roots else None
+        if policy is not None and satisfies(parts, shape, policy, persistence, tolerance):
+            return policy
+    if shape.roots > SLOW_SIZE:
+        warn(
+            f"Only QZ can solve this model, whose {shape.roots:,} roots may take it several "
+            "minutes. Ctrl-C stops it. Shorter leads and lags would make it quicker."
+        )
+    policy = qz.policy(parts, shape, persistence, radius)
+    if not satisfies(parts, shape, policy, persistence):
+        raise NoSolution("the solution found does not satisfy the equations.", Kind.INACCURATE)
     return policy
+
+
+def _by_groups(parts: Array, shape: Shape, persistence: Array) -> Array | None:
+    return groups.policy(parts, shape, persistence, _policy) if shape.groups else None
+
+
+def _by_schur(parts: Array, shape: Shape, persistence: Array) -> Array | None:
+    return patiently(shape.roots, shifted.policy, parts, shape, persistence)
+
+
+# Each may decline, and has the residual that it may leave. QZ comes after them.
+_SMALL_ROUTES = [(_by_schur, _ROUNDING)]
+_LARGE_ROUTES = [(_by_groups, _ROUNDING), (doubling.policy, _ROUNDING), (_by_schur, _RESIDUAL)]
 
 
 def satisfies(
@@ -147,10 +169,11 @@ def satisfies(
 ) -> bool:
     """Whether `[P Q; R S]` solves the scaled endogenous rows, for every state and process."""
     lagged, endogenous, plain = shape.lagged, shape.endogenous, shape.deterministic
-    residual = parts[:, NOW, :endogenous].dot(policy)
+    times = _sparse_product if endogenous > _MOST_DENSE else np.ndarray.dot
+    residual = times(parts[:, NOW, :endogenous], policy)
     residual += np.concatenate([parts[:, LAG, :lagged], parts[:, NOW, endogenous:]], axis=1)
     lead = parts[plain:, LEAD]
-    ahead = lead[:, :endogenous].dot(policy)
+    ahead = times(lead[:, :endogenous], policy)
     expected = residual[plain:]
     expected += ahead[:, :lagged].dot(policy[:lagged])
     expected[:, lagged:] += (ahead[:, lagged:] + lead[:, endogenous:]).dot(persistence)
@@ -160,11 +183,19 @@ def satisfies(
     return bool((np.abs(residual) <= allowed).all())
 
 
+def _sparse_product(coefficients: Array, policy: Array) -> Array:
+    """An equation of a large model has few of its variables."""
+    terms = (np.flatnonzero(row) for row in coefficients != 0)
+    rows = [row[read].dot(policy[read]) for row, read in zip(coefficients, terms, strict=True)]
+    return np.reshape(rows, (len(coefficients), policy.shape[1]))
+
+
 def pencil_roots(parts: Array, shape: Shape) -> np.ndarray:
     """Of the scaled endogenous rows, in rising order of modulus. Infinite ones are merely huge."""
     if not shape.roots:
         return np.zeros(0, complex)
-    quick = shifted.roots(parts, shape) if shape.roots > _MOST_ROOTS_BY_QZ else None
-    top, bottom = quick or qz.roots(parts, shape)
+    size = shape.roots
+    quick = patiently(size, shifted.roots, parts, shape) if size > _MOST_ROOTS_BY_QZ else None
+    top, bottom = quick or patiently(size, qz.roots, parts, shape)
     roots = top / np.where(bottom == 0, 1e-200, bottom)
     return roots[np.argsort(np.abs(roots), kind="stable")]

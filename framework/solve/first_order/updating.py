@@ -10,19 +10,14 @@ checks as a full one: its residual, and that the roots lie where they should. If
 caller solves in full.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
-from scipy.linalg import lapack
 
 from ...assemble.partition import LAG, LEAD, NOW
 from ...support import Array, Indices
-from .stability import STABLE, identity
+from .doubling import MOST_DOUBLINGS, doubled, motion, multiplier_of
 from .uhlig import Rule, dated_parts, satisfies
 
-_MOST_DOUBLINGS = 26  # enough to tell a unit root from `STABLE`
 _NEARLY_SINGULAR = 1e6  # a scaled coefficient this large leaves too few digits
-_CONVERGED = 1e-6  # the next doubling would add about the square of this
 
 
 class Updater:
@@ -40,7 +35,7 @@ class Updater:
         self._units = self._units / columns[:endogenous, None]
         processes = columns[endogenous:]
         self._persistences = [base.persistence * (processes[:, None] / processes)]
-        for _ in range(_MOST_DOUBLINGS):
+        for _ in range(MOST_DOUBLINGS):
             self._persistences.append(self._persistences[-1].dot(self._persistences[-1]))
 
         # The effects of (v, d(+1)), and of the wedges: first on (x, y), then on (lagged x, d).
@@ -63,12 +58,12 @@ class Updater:
         direct[:, lagged:size] += change[:, NOW, endogenous:]
 
         with np.errstate(all="ignore"):
-            wedges = _multiplier(loop).dot(direct)
+            wedges = multiplier_of(loop).dot(direct)
             system = self._on_system[0] + self._on_system[1].dot(wedges)
             a, b = system[:lagged, :size], system[:lagged, size:]
-            departure, is_saddle = _doubled(system, lagged, self._persistences)
-            multiplier = _multiplier(departure[:, :lagged].dot(b))
-            ahead = multiplier.dot(departure).dot(_motion(a, self._persistences[0]))
+            departure, is_saddle = doubled(system, lagged, self._persistences)
+            multiplier = multiplier_of(departure[:, :lagged].dot(b))
+            ahead = multiplier.dot(departure).dot(motion(a, self._persistences[0]))
             effects = self._on_variables[0] + self._on_variables[1].dot(wedges)
             policy = effects[:, :size] + effects[:, size:].dot(ahead)
             is_sound = (
@@ -90,55 +85,3 @@ class Updater:
             base.persistence,
             base.loadings,
         )
-
-
-def _multiplier(loop: Array) -> Array:
-    """The inverse of `I - loop`, or NaN."""
-    if not loop.size:
-        return loop
-    factored, pivots, info = lapack.dgetrf(identity(len(loop)) - loop)
-    return loop * np.nan if info else lapack.dgetri(factored, pivots, overwrite_lu=1)[0]
-
-
-def _motion(a: Array, persistence: Array) -> Array:
-    """The matrix that takes v to `v(+1)`, where `a` moves x and `persistence` z."""
-    lagged, size = a.shape
-    motion = np.zeros((size, size))
-    motion[:lagged], motion[lagged:, lagged:] = a, persistence
-    return motion
-
-
-def _doubled(system: Array, lagged: int, persistences: Sequence[Array]) -> tuple[Array, bool]:
-    """X for the `system` `[A B; C D]`, and whether its roots are stable and all others unstable.
-
-    Each pass eliminates the middle one of three dates.
-    """
-    size = lagged + len(persistences[0])
-    both, b, d = system[:, :size].copy(), system[:lagged, size:], system[lagged:, size:]
-    for count, persistence in enumerate(persistences):
-        carried, on_b = both.dot(_motion(both[:lagged], persistence)), both[:, :lagged].dot(b)
-        multiplier = _multiplier(on_b[lagged:])
-        on_b[lagged:] = d
-        through = on_b.dot(multiplier)
-        step, ahead = through.dot(carried[lagged:]), through.dot(d)
-        b, d = b + ahead[:lagged], ahead[lagged:]
-        both[:lagged] = carried[:lagged]
-        both += step
-        if count > 3 and not np.vdot(step[lagged:], step[lagged:]) > _CONVERGED**2:
-            break
-
-    # The last system has the same solution, and its roots are the first one's to a high power.
-    a, departure = both[:lagged, :lagged], both[lagged:]
-    multiplier = _multiplier(departure[:, :lagged].dot(b))
-    own = a + b.dot(multiplier.dot(departure[:, :lagged].dot(a)))
-    radius = STABLE ** (2 ** (count + 1))
-    return departure, _dies_out(own / radius) and _dies_out(multiplier.dot(d) * radius)
-
-
-def _dies_out(matrix: Array) -> bool:
-    """Whether some power has a norm below 1, which puts all roots inside the unit circle."""
-    for _ in range(_MOST_DOUBLINGS):
-        if np.vdot(matrix, matrix) < 1:
-            return True
-        matrix = matrix.dot(matrix)
-    return False

@@ -16,6 +16,7 @@ from ..compile.slots import Formulas
 from ..compile.system import Compiled
 from .collapse import TINY, hidden_equations, poles
 from .drift import Drift, drifting
+from .linear import LinearGroups, in_batches
 from .newton import ACCEPTED, ROUNDING, Equations, StepBudget, find_root, step_sizes
 from .statics import TOLERANCE, StaticSystem, compiled_stage, in_stages
 
@@ -34,6 +35,7 @@ class SteadyState:
         system, slots = self._system, self._slots = part or compiled.system, compiled.slots
         self._statics = self.statics = StaticSystem(system, slots)
         variables = system.variables.values()
+        self._roots: dict[Group, tuple[object, Array | None]] = {}
         self.warnings = 0  # how many it has given
         self._logs = slots.in_logs
         self._has_logs = bool(self._logs.any())
@@ -46,6 +48,18 @@ class SteadyState:
     @cached_property
     def drift(self) -> Drift:
         return Drift(self._system, self._statics)
+
+    @cached_property
+    def _batches(self) -> list[LinearGroups | Group]:
+        return in_batches(self._statics)
+
+    @cached_property
+    def _linear(self) -> list[LinearGroups]:
+        """All the equations, if they are linear. Their root then needs no other check."""
+        statics = self._statics
+        batches = self._batches if statics.unknown and statics.is_constant.all() else []
+        linear = [batch for batch in batches if isinstance(batch, LinearGroups)]
+        return linear if sum(batch.rows for batch in linear) == len(statics.equations) else []
 
     def find(self, values: Array, near: Array | None = None, *, retry: bool = True) -> None:
         """Write the steady state, or a point of a balanced path, into `values`.
@@ -62,7 +76,8 @@ class SteadyState:
             np.count_nonzero(statics.open_residuals(values)) or self._at_pole(values)
         ):
             with np.errstate(all="ignore"):
-                self._search_and_check(values, retry)
+                if not (self._linear and all(b.solve(values, self._logs) for b in self._linear)):
+                    self._search_and_check(values, retry)
         if not all_finite(levels) or (self._has_logs and (levels[self._logs] <= 0).any()):
             raise_all(self._unusable_levels(levels))
 
@@ -84,15 +99,16 @@ class SteadyState:
             or self._at_pole(values)
             or self._poles(values).any()
         ):
-            for group in statics.groups:
+            for group in self._unsolved_groups(values):
                 hopeless = len(failures) >= _MOST_FAILED_GROUPS
                 steps = StepBudget(_STEPS_AFTER_THEM) if hopeless else _steps_for(group)
-                if not self._solve(group, values, guesses, steps, retry=retry):
+                if not self._solve_again(group, values, guesses, steps, retry):
                     failures.append(steps)
                     if not hopeless and self._solve_within_rounding(group, values, guesses):
                         unfounded.append(group)
             # A group that is singular at these values can leave the wrong value to the next.
-            if retry and self._failing(values).any() and statics.groups != [statics.whole]:
+            failing = self._failing(values)
+            if retry and failing.any() and statics.groups != [statics.whole]:
                 by_groups, steps = (
                     levels.copy(),
                     StepBudget.for_size(len(statics.unknown), least=30),
@@ -100,9 +116,11 @@ class SteadyState:
                 if not self._solve(statics.whole, values, guesses, steps, by_groups):
                     levels[:] = by_groups
                     failures.append(steps)
+                failing = self._failing(values)
+        else:
+            failing = self._failing(values)
         if statics.unknown and (error := self._collapse(values, guesses)):
             raise error
-        failing = self._failing(values)
         if (failing.any() or statics.is_unchecked) and self._finds_drift(values):
             return
         if failing.any():
@@ -118,6 +136,34 @@ class SteadyState:
                 f"{statics.equations[group.equations[0]]}, as the log of a zero level does. Do not "
                 f"rely on the level or the responses of {names}."
             )
+
+    def _unsolved_groups(self, values: Array) -> Iterator[Group]:
+        """In their order. The linear ones between them are solved on the way."""
+        for batch in self._batches:
+            if isinstance(batch, Group):
+                yield batch
+            elif not batch.solve(values, self._logs):
+                yield from batch.groups
+
+    def _solve_again(
+        self, group: Group, values: Array, guesses: Array, steps: StepBudget, retry: bool
+    ) -> bool:
+        """As `_solve`. A group that reads the same numbers as last time has the same root."""
+        levels, part = values[self._slots.levels], self._statics.part(group)
+        key = (
+            values[part.residuals.inputs].tobytes(),
+            guesses[part.columns].tobytes(),
+            retry,
+            steps.allowed,
+        )
+        last_key, root = self._roots.get(group, (None, None))
+        if key == last_key:
+            levels[part.columns] = root
+        elif self._solve(group, values, guesses, steps, retry=retry):
+            self._roots[group] = key, levels[part.columns]
+        else:
+            return False
+        return True
 
     def _finds_drift(self, values: Array) -> bool:
         statics = self._statics

@@ -1,8 +1,12 @@
 """The equations of the steady state: the model's own with dates dropped, and the closed forms."""
 
+from __future__ import annotations
+
+import math
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +16,16 @@ from ...assemble.equations import WiredEquation
 from ...assemble.graph import Group, decompose
 from ...assemble.system import System
 from ...declare.records import ClosedForm, Equation
-from ...expressions.tree import ZERO, Name, dated_names, is_private, names_in
+from ...expressions.tree import (
+    KINKED,
+    ZERO,
+    Name,
+    dated_names,
+    is_operation,
+    is_private,
+    names_in,
+    nodes,
+)
 from ...support import Array, Indices, indices
 from ..compile.slots import Formulas, Slots
 from .newton import Equations, Local
@@ -68,6 +81,7 @@ class StaticSystem:
         self.rows = indices([row for row, _, _ in entries])
         self.columns = indices([slots.of_symbol[symbol] - first for _, symbol, _ in entries])
         self.shifts = indices([slots.shift_of.get(symbol, 0) for _, symbol, _ in entries])
+        self._parts: dict[Group, Part] = {}
         self._symbolic_slopes = [slope for _, _, slope in entries]
 
     @cached_property
@@ -143,31 +157,86 @@ class StaticSystem:
     def whole(self) -> Group:
         return Group(tuple(range(len(self.equations))), tuple(self.unknown))
 
+    def bent_by(self, group: Group) -> set[tuple[int, int]]:
+        """The pairs of variables in which the equations of `group` are not linear."""
+        slot, first, last = self._slots.of_symbol, self.levels.start, self.levels.stop
+        return {
+            (int(self.columns[entry]), slot[symbol] - first)
+            for entry in self.part(group).entries
+            for symbol in self._symbolic_slopes[entry].free_symbols
+            if first <= slot[symbol] < last
+        } | {(number, number) for row in group.equations for number in self._kinked(row)}
+
+    def _kinked(self, row: int) -> list[int]:
+        """A branch can have a slope of zero, and so look linear."""
+        kinks = (n for n in nodes(self.equations[row].residual) if is_operation(n, *KINKED))
+        slots = (self._slots.level.get(name, -1) - self.levels.start for name in names_in(*kinks))
+        return [number for number in slots if number >= 0]
+
+    def part(self, group: Group) -> Part:
+        if group not in self._parts:
+            self._parts[group] = Part(self, group)
+        return self._parts[group]
+
     def restricted(self, group: Group, values: Array, sizes: Array) -> Equations:
         """The equations of `group` in its variables. Each call writes the point into `values`."""
-        rows, columns = indices(group.equations), indices(group.variables)
-        row_place = np.full(len(self.equations), -1)
-        column_place = np.full(len(self.variables), -1)
-        row_place[rows], column_place[columns] = np.arange(len(rows)), np.arange(len(columns))
-        entries = np.flatnonzero(row_place[self.rows] >= 0)
-        entry_rows, entry_columns = row_place[self.rows[entries]], self.columns[entries]
-        inside = column_place[entry_columns] >= 0
-        cells = (entry_rows * len(columns) + column_place[entry_columns])[inside]
-        levels, sizes = values[self._slots.levels], sizes.copy()
-        residuals_at, slopes_at = self.residuals.only(rows), self.slopes.only(entries)
+        part, levels, sizes = self.part(group), values[self.levels], sizes.copy()
 
         def equations(point: Array, steps: Array) -> Local:
-            levels[columns], sizes[columns] = point, steps
-            slopes, scale = slopes_at(values), np.zeros(len(rows))
-            jacobian = np.bincount(cells, slopes[inside], len(rows) * len(columns))
-            np.maximum.at(scale, entry_rows, np.abs(slopes * sizes[entry_columns]))
-            return Local(
-                residuals_at(values),
-                jacobian.reshape(len(rows), len(columns)) * steps,
-                _usable(scale),
-            )
+            levels[part.columns], sizes[part.columns] = point, steps
+            found = part.at(values, sizes)
+            return Local(found.residuals, found.jacobian * steps, found.scale)
 
         return equations
+
+
+class Evaluated(NamedTuple):
+    residuals: Array
+    slopes: Array
+    jacobian: Array
+    scale: Array
+
+
+class Part:
+    """Some of the equations, in some of the variables."""
+
+    def __init__(self, statics: StaticSystem, group: Group) -> None:
+        rows, self.columns = indices(group.equations), indices(group.variables)
+        row_place = np.full(len(statics.equations), -1)
+        column_place = np.full(len(statics.variables), -1)
+        row_place[rows], column_place[self.columns] = range(len(rows)), range(len(self.columns))
+        self.entries = np.flatnonzero(row_place[statics.rows] >= 0)
+        self._rows, self.reads = (
+            row_place[statics.rows[self.entries]],
+            statics.columns[self.entries],
+        )
+        self._shape = len(rows), len(self.columns)
+        self._inside = np.flatnonzero(column_place[self.reads] >= 0)
+        self._cells = (self._rows * len(self.columns) + column_place[self.reads])[self._inside]
+        self._statics, self._equations = statics, rows
+
+    @cached_property
+    def residuals(self) -> Formulas:
+        return self._statics.residuals.only(self._equations)
+
+    @cached_property
+    def _slopes(self) -> Formulas:
+        return self._statics.slopes.only(self.entries)
+
+    def at(self, values: Array, sizes: Array) -> Evaluated:
+        slopes = self._slopes(values)
+        jacobian: np.ndarray = np.bincount(
+            self._cells, slopes[self._inside], math.prod(self._shape)
+        )
+        return Evaluated(
+            self.residuals(values), slopes, jacobian.reshape(self._shape), self.scale(slopes, sizes)
+        )
+
+    def scale(self, slopes: Array, sizes: Array) -> Array:
+        """How much each residual moves when its most telling variable moves by its size."""
+        scale = np.zeros(self._shape[0])
+        np.maximum.at(scale, self._rows, np.abs(slopes * sizes[self.reads]))
+        return _usable(scale)
 
 
 def _usable(scale: Array) -> Array:
