@@ -105,7 +105,8 @@ class NominalDebt(Block):
 
     real_return = equation("1 + r = (1 + i(-1))/(1 + pi)")
     budget = equation("b = (1 + r)*b(-1) + g + tr - tax")
-    rule = equation("tax = steady_state(g + tr) + r_ss*b_ss + phi_b*(b(-1) - b_ss)")
+    outlays_ss = derived("steady_state(g + tr)", "steady-state spending and transfers")
+    rule = equation("tax = outlays_ss + r_ss*b_ss + phi_b*(b(-1) - b_ss)")
     at_rest = closed_form(r="r_ss", b="b_ss", tax="g + tr + r_ss*b_ss")
 
     deficits = invariant(

@@ -155,6 +155,11 @@ class WealthDistribution:
                 kind="state-dependent model",
                 hint="ask for the details of `model.frozen()`.",
             )
+        if shock in self._model.variables:
+            raise ModelError(
+                f"`{shock}` is a variable, and households' responses start from the steady state.",
+                hint="give an innovation.",
+            )
         responses = self._model.solve().irf(shock, size, length)
         *inputs, splurge = (path(responses) for path in self._inputs)
         return np.transpose(inputs), splurge * self._economy.mean(self._economy.policy.consumption)

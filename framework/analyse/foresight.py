@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..edit.parameters import updated_values, warn_of_stale_values, with_parameters
+from ..expressions.tree import names_in
 from ..solve.calibrated import Calibrated
 from ..solve.foresight.paths import Future, check_size, foreseen_path
 from ..support import Array, Kind, ModelError, finite_number, listing, unknown, warn, whole_number
@@ -25,6 +26,8 @@ def perfect_foresight(
     periods, innovations = whole_number(periods, "periods"), model.system.innovations
     check_size(model, periods)
     lasting = [finite_number(permanent.get(name, 0.0), name) for name in innovations]
+    if any(lasting):
+        _warn_of_kept_coefficients(model)
     future = Future(
         _steady_state_of(model, initial)
         if isinstance(initial, Calibrated)
@@ -35,6 +38,15 @@ def perfect_foresight(
     )
     shown = list(model.system.public)
     return by_period(foreseen_path(model, future)[:, : len(shown)], shown)
+
+
+def _warn_of_kept_coefficients(model: Calibrated) -> None:
+    late = model.system.steady_dependent & {*model.parameters}
+    if late and (kept := late & {*names_in(*(e.residual for e in model.system.equations))}):
+        warn(
+            f"The permanent shock leaves {listing(sorted(kept))} as worked out from the old steady "
+            "state. To move that too, change a parameter permanently."
+        )
 
 
 def _shock_table(model: Calibrated, shocks: Mapping[str, Any], periods: int) -> Array:

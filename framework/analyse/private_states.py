@@ -1,11 +1,12 @@
 """States that a block keeps in a private vector. They have no meaning apart from its arrays."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ..assemble.graph import decompose
 from ..assemble.system import System
-from ..expressions.tree import is_private
+from ..expressions.tree import Name, is_private
 from ..solve.calibrated import Calibrated
 from ..solve.compile.system import Compiled
 from ..support import Array, Kind, ModelError, listing
@@ -23,7 +24,18 @@ def private_states(system: System) -> dict[str, str]:
     }
     undated = [e.terms for e in system.equations if found and not any(t.shift for t in e.terms)]
     sums = [(terms, found[t.name]) for terms in undated for t in terms if t.name in found]
+    for terms in _identities(system, undated):
+        sums += [(terms, found[term.name]) for term in terms if term.name in found]
     return {term.name: block for terms, block in sums for term in terms} | found
+
+
+def _identities(system: System, undated: Sequence[Sequence[Name]]) -> list[tuple[Name, ...]]:
+    """The sets of lagged variables that chains of these equations tie to each other."""
+    lagged = {term.name for e in system.equations for term in e.terms if term.shift < 0}
+    place = {name: n for n, name in enumerate(system.variables) if name not in lagged}
+    incidence = [[place[t.name] for t in terms if t.name in place] for terms in undated]
+    groups = decompose(incidence, len(system.variables)).over if undated else ()
+    return [tuple(t for row in group.equations for t in undated[row]) for group in groups]
 
 
 def require_own_states(system: System, names: Iterable[str]) -> None:

@@ -24,9 +24,24 @@ def _remembering(function: Function) -> Callable[..., tuple[Any, ...]]:
         results = function(*arguments)
         is_one = not isinstance(results, Iterable) or getattr(results, "ndim", 1) == 0
         # The function may fill the same array again, so it is copied.
-        return tuple(np.array(r) if np.ndim(r) else r for r in ([results] if is_one else results))
+        return tuple(map(_real, [results] if is_one else results))
 
     return call
+
+
+def _real(result: Any) -> Any:
+    if type(result) is float:
+        return result
+    numbers = np.array(result)
+    if numbers.dtype.kind == "c" and not numbers.imag.any():
+        return numbers.real
+    if numbers.dtype.kind == "c" or result is None:
+        raise ModelError(
+            f"the function gave {'None' if result is None else 'complex numbers'}.",
+            kind=Kind.INADMISSIBLE_PARAMETER,
+            hint="return real numbers, or narrow the declared ranges of its arguments.",
+        )
+    return numbers if numbers.ndim else result
 
 
 def results_of(function: Function, arguments: Sequence[float], names: Sequence[str]) -> tuple:

@@ -6,7 +6,7 @@ block is first used, so that importing a library of blocks costs little.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -162,6 +162,11 @@ def computed(
         then refuses the parameters that move them.
     """
     shaped, names = dict(shapes or {}), tuple(gives)
+    if not callable(function) or not isinstance(function, Hashable):
+        raise ModelError(
+            f"{function!r} cannot serve as the function of `computed`.",
+            hint="give a plain function, or a callable object that is immutable.",
+        )
     scalars = tuple(name for name in names if name not in shaped)
     arrays = tuple(name for name in names if name in shaped)
 

@@ -55,7 +55,7 @@ from .records import (
 )
 
 _ROUNDING = 1e-9
-_OWN_LEVEL = "the block is linearised around it"
+OWN_LEVEL = "the block is linearised around it"
 Terms = dict[Name, Symbolic]
 
 
@@ -171,7 +171,8 @@ class Expansion:
             case Derived(_, arguments) | Arrays(_, _, _, arguments):
                 return [evolve(record, arguments=tuple(map(self._at_point, arguments)))]
             case Level(parameter, Name(port)):
-                return [Binding(f"steady_state({port})", "", parameter, _OWN_LEVEL)]
+                said = (t.quantity for t in part.own(Tag) if port_name(t) == port)
+                return [Binding(f"steady_state({port})", next(said, ""), parameter, OWN_LEVEL)]
             case Equation():
                 sides = map(self._without_suffixes, (record.left, record.right))
                 first, second, levels = self.sides(*sides)

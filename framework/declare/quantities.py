@@ -328,11 +328,12 @@ def _placed(block: Declaration, tag: Tag) -> Declaration:
 
 
 def tag_in(block: Declaration, tag: Tag) -> Tag:
-    """In a block in levels, a bare name is a positive level or a gross rate."""
+    """In a block in levels, a bare name is a positive level or a gross rate, unless a share."""
     variables = {*block.provides, *block.reads}
     if block.linear or variables.isdisjoint(names_in(tag.value)):
         return tag
     is_gross = isinstance(tag.value, Name) and not (block.linear is None and _is_linear(block, ()))
+    is_gross = is_gross and not entry(tag.quantity).unit.startswith("% of")
     return evolve(tag, value=apply("log", tag.value) if is_gross else tag.value, in_levels=True)
 
 

@@ -19,6 +19,7 @@ from ..declare.records import (
     Innovation,
     Input,
     Invariant,
+    Level,
     Parameter,
     Rank,
     Record,
@@ -31,7 +32,7 @@ from ..declare.records import (
     defined_by,
     names_of,
 )
-from ..expressions.tree import dated_names, number
+from ..expressions.tree import dated_names, names_in, number
 from ..solve.calibrated import Calibrated
 from ..support import Array, Kind, ModelError, counted, raise_all, unknown
 
@@ -217,7 +218,7 @@ def _with_private_names(records: Mapping[Key, Record], moved: set[Key]) -> set[K
             ):
                 moved.add(key)
     gone = {name for key in moved for name in _defined(records[key])}
-    claims = (key for key, record in records.items() if isinstance(record, Requirement))
+    claims = (key for key, record in records.items() if isinstance(record, Requirement | Level))
     moved |= {key for key in claims if not gone.isdisjoint(names_of(records[key]))}
     gone |= {r.name for key in moved if isinstance(r := records[key], Variable)}
     sources = {path for path, _ in moved}
@@ -231,6 +232,8 @@ def _is_shared(record: Record, used: set[str]) -> bool:
     """Whether both the old block and the new one are to declare it."""
     if isinstance(record, Tag):
         return record.rank == Rank.PORT and port_name(record) in used
+    if isinstance(record, Level):
+        return used.issuperset(names_in(record.parameter))
     if isinstance(record, Input):
         return record.name in used or record.name + STEADY_SUFFIX in used
     return isinstance(record, Parameter) and record.name in used

@@ -9,13 +9,15 @@ from attrs import evolve
 
 from ..assemble.binding.arrivals import Arrival
 from ..assemble.binding.closing import closed
-from ..assemble.binding.counting import surplus
+from ..assemble.binding.counting import NEW_VARIABLE, surplus
 from ..assemble.binding.glossary import Glossary
 from ..assemble.binding.roles import Changed, Swap
 from ..assemble.equations import WiredEquation
 from ..assemble.system import System
+from ..declare.linearising import OWN_LEVEL
 from ..declare.quantities import entry, hand_picked, open_tags, port_name
-from ..declare.records import Equation, Parameter, Tag, by_path
+from ..declare.records import Binding, Equation, Parameter, Tag, by_path
+from ..expressions.printing import to_text
 from ..expressions.rewriting import substitute
 from ..expressions.tree import ZERO, names_in
 from ..solve.calibrated import Calibrated
@@ -32,6 +34,7 @@ def side_effects(
     yield from _ignored_shocks(before, after, swaps)
     yield from _lost_levels(model, after)
     yield from _outdated_stand_ins(result)
+    yield from _outdated_levels(before, result)
     yield from (remark for remark in weightless(after) if remark not in weightless(before))
     for swap in swaps:
         yield from _left_behind(swap, result)
@@ -40,6 +43,14 @@ def side_effects(
         inside = tuple(f"{path}." for path in paths)
         others = (e for e in after.equations if not f"{e.block}.".startswith(inside))
         outside = {term.name for equation in others for term in equation.terms}
+        opened = (note for note in block.every(Binding) if note.why == NEW_VARIABLE)
+        for note in (
+            note for note in opened if len(_equations_with(to_text(note.value), after)) == 1
+        ):
+            yield (
+                f"No other block has a {entry(note.quantity).meaning}. So `{to_text(note.value)}` "
+                f"is whatever block `{block.name}` needs it to be, and moves nothing else."
+            )
         is_new = all(swap.old.name != block.name for swap in swaps)
         if (
             block.roles
@@ -89,21 +100,31 @@ def _dead_shocks(before: System, after: System, swaps: Sequence[Swap]) -> Iterat
 
 
 def _ignored_shocks(before: System, after: System, swaps: Sequence[Swap]) -> Iterator[str]:
-    """Processes that live on, but not as the quantity that an old block took them for."""
+    """Processes that live on, but not as what an old block took them for."""
     parts = (part for part in by_path(after.sources).values() if part.own(Equation))
     read = {t.quantity for p in parts for t in p.own(Tag) if port_name(t) not in p.provides}
     glossary = Glossary(before.sources)
-    for swap in (swap for swap in swaps if swap.new):
+    for swap in swaps:
+        if swap.new is None:
+            continue
         ports = (tag for name, tag in open_tags(swap.old).items() if name in swap.old.reads)
-        for tag in (tag for tag in ports if tag.quantity not in read):
-            filled = glossary.fill(tag)
-            for name in names_in(filled[0]) if filled else ():
-                if len(_equations_with(name, after)) > 1 and (shocks := _driving(name, after)):
-                    yield (
-                        f"The old block `{swap.paths[0]}` read `{name}` for the "
-                        f"{entry(tag.quantity).meaning}, and the new one does not. So "
-                        f"{listing(shocks)} has only a part of its former effect."
-                    )
+        filled = (glossary.fill(tag) for tag in ports if tag.quantity not in read)
+        lost = {*names_in(*(pair[0] for pair in filled if pair))}
+        still_read = _read_by(swap.paths, after)
+        if still_read and swap.old.roles and swap.new.kind != swap.old.kind:
+            lost |= _read_by(swap.paths, before) - still_read
+        for name in sorted(lost):
+            if len(_equations_with(name, after)) > 1 and (shocks := _driving(name, after)):
+                yield (
+                    f"The new block `{swap.paths[0]}` does not read `{name}` as the old one did. "
+                    f"So {listing(shocks)} has only a part of its former effect, or none."
+                )
+
+
+def _read_by(paths: Sequence[str], system: System) -> set[str]:
+    inside = tuple(f"{path}." for path in paths)
+    equations = (e for e in system.equations if f"{e.block}.".startswith(inside))
+    return {term.name for equation in equations for term in equation.terms}
 
 
 def _equations_with(name: str, system: System) -> list[WiredEquation]:
@@ -170,3 +191,17 @@ def _outdated_stand_ins(result: Changed) -> Iterator[str]:
                     f"{entry(tag.quantity).meaning}. To make it read `{new[tag.quantity]}`, swap "
                     "it in again."
                 )
+
+
+def _outdated_levels(before: System, result: Changed) -> Iterator[str]:
+    """A block that was linearised for want of levels, which its inputs now have."""
+    gained = Glossary(before.sources).flat - Glossary(tuple(result.blocks)).flat
+    gained &= {name for block in result.arrived for name in block.provides}
+    for path, block in by_path(result.staying).items() if gained else ():
+        notes = {n.quantity: to_text(n.value) for n in block.own(Binding) if n.why == OWN_LEVEL}
+        tags = (t for t in block.own(Tag) if t.quantity in notes and gained & {*names_in(t.value)})
+        if own := [notes[tag.quantity] for tag in tags]:
+            yield (
+                f"Block `{path}` stays linearised around its own {listing(own)}, though its inputs "
+                "now have levels. To make it follow them, swap in a new one."
+            )

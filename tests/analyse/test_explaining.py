@@ -79,11 +79,12 @@ def test_the_mnb_model_against_swaps_made_one_by_one():
         "household_2": HandToMouth(),
         "investment": AdjustmentCostInvestment(),
     }
-    swapped = {
-        frozenset(names): base.change(swap={name: swaps[name] for name in names})
-        for size in range(4)
-        for names in itertools.combinations(swaps, size)
-    }
+    with pytest.warns(ModelWarning, match="does not read `risk`"):
+        swapped = {
+            frozenset(names): base.change(swap={name: swaps[name] for name in names})
+            for size in range(4)
+            for names in itertools.combinations(swaps, size)
+        }
 
     def model(changes):
         values = {"kappa": 0} if "kappa" in changes else {}

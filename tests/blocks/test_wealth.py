@@ -7,9 +7,16 @@ import pandas as pd
 import pytest
 from macroblocks import assembled_models
 from macroblocks.assembled_models import gali, hank, krusell_smith, mnb, rbc, vilagi_a
-from macroblocks.blocks import ConsumptionEuler, HeterogeneousHouseholds, ISCurve
+from macroblocks.blocks import (
+    AR1,
+    CalvoPricing,
+    ConsumptionEuler,
+    HeterogeneousHouseholds,
+    ISCurve,
+    TaylorRule,
+)
 from macroblocks.blocks.wealth import linear_form, news
-from macroblocks.framework import Block, Model, ModelError, ModelWarning, Scenario
+from macroblocks.framework import Block, Model, ModelError, ModelWarning, Scenario, read_mod
 from references import reference
 
 REFERENCE = reference("wealth_distribution")
@@ -252,3 +259,108 @@ def test_the_distribution_has_no_start_but_its_own(data):
         history.counterfactual(other)
     same = history.counterfactual(model.with_parameters(sigma_g=1))
     np.testing.assert_allclose(same, history.smoothed, atol=1e-10)
+
+
+LEVELS = """
+var Y C R PI B TAX INC G; varexo eps_g; parameters bet; bet = 1/1.005;
+model;
+[name='euler'] C^(-2) = bet*C(+1)^(-2)*R/PI(+1);
+PI - 1 = bet*(PI(+1) - 1) + 0.05*(Y - 1);
+R = 0.8*R(-1) + 0.2*(1/bet + 1.5*(PI - 1) + 0.125*(Y - 1));
+B = R(-1)/PI*B(-1) + G - TAX;
+TAX = 0.26 + 0.1*(B(-1) - 2);
+INC = Y - TAX;
+G = 0.25 + 0.8*(G(-1) - 0.25) + eps_g;
+[name='goods'] Y = C + G;
+end;
+steady_state_model;
+Y = 1; G = 0.25; C = 0.75; PI = 1; R = 1/bet; B = 2; TAX = 0.26; INC = 0.74; end;
+"""
+
+
+@pytest.fixture
+def own_economy(tmp_path):
+    """`hank` without transfers, as a file in levels that clears its goods market."""
+    (tmp_path / "own.mod").write_text(LEVELS)
+    logs = {"consumption": "C", "disposable_income": "INC", "policy_rate": "R", "inflation": "PI"}
+    model = read_mod(tmp_path / "own.mod")
+    model = model.with_quantities(**{quantity: f"log({name})" for quantity, name in logs.items()})
+    households = HeterogeneousHouseholds(a_ss=2, sigma_h=2, sd_e=0.7, a_min=-0.5)
+    return model.carve("household", tags="euler").swap("household", households)
+
+
+def test_a_linearised_block_still_follows_the_levels_that_the_model_has(own_economy):
+    market = Block.from_text("market", "a = B", ["Y"], linear=True).with_steady_state(Y=1)
+    model = own_economy.carve("market", tags="goods").swap("market", market)
+    assert model.parameters[["r_ss", "inc_ss"]].tolist() == pytest.approx([0.005, 0.74])
+    wanted = hank(g_ss=0.25, tr_ss=0).solve().irf("eps_g", 0.01)["y"]
+    np.testing.assert_allclose(model.solve().irf("eps_g", 0.01)["Y"], wanted, atol=1e-9)
+
+
+def test_the_error_says_to_clear_the_asset_market(own_economy):
+    with pytest.raises(ModelError, match="clear the asset market in the place of the goods market"):
+        own_economy.solve()
+
+
+def test_a_rate_that_the_model_does_not_give_is_named():
+    given = Block.from_text("given", "r = e; inc = u", ["r", "inc"], shocks={"e": 1, "u": 1})
+    with pytest.warns(ModelWarning, match="takes it to be `r_ss` = 0.01"):
+        model = Model([HeterogeneousHouseholds(), given.with_quantities(real_rate_paid="r")])
+    levels = Block.from_text(
+        "given", "r = 0.005 + e; inc = 0.74 + u", ["r", "inc"], shocks={"e": 1, "u": 1}
+    )
+    with pytest.warns(ModelWarning, match="stays linearised around its own `r_ss`"):
+        model.swap("given", levels.with_steady_state(r=0.005, inc=0.74))
+
+
+def test_a_transfer_that_is_named_bare_is_an_amount():
+    text = "R = 1.01; Y = 1; Tr = 0.2 + e"
+    given = Block.from_text("given", text, ["R", "Y", "Tr"], shocks={"e": 1}, linear=False)
+    given = given.with_quantities(real_rate_paid="R", disposable_income="Y", transfers="Tr")
+    model = Model([HeterogeneousHouseholds(), given])
+    assert model.parameters["tr_ss"] == pytest.approx(0.2)
+    assert model.solve().irf("e").loc[0, ["c", "a"]].sum() == pytest.approx(1)
+
+
+def test_households_from_a_model_without_incomes_read_those_of_the_next():
+    moved = quietly(gali(), "household", HeterogeneousHouseholds()).block("household")
+    model = quietly(mnb(), "household_1", moved)
+    bare = HeterogeneousHouseholds(sigma_h=1, r_ss=model.parameters["r_ss_1"])
+    found, wanted = (m.solve().irf("eps_i") for m in (model, quietly(mnb(), "household_1", bare)))
+    np.testing.assert_allclose(found["c_1"], wanted["c_1"], atol=1e-10)
+
+
+def test_a_process_in_logs_takes_the_place_of_a_deviation():
+    process = AR1.of("A", rho=0.9, std=0.01, quantity="technology").in_logs()
+    found, wanted = krusell_smith().swap("tfp", process), krusell_smith()
+    assert found.steady_state()["y"] == pytest.approx(1)
+    np.testing.assert_allclose(*(m.solve().irf("technology_shock") for m in (found, wanted)))
+
+
+def test_lost_channels_are_named():
+    with pytest.warns(ModelWarning, match="No other block has a marginal cost"):
+        krusell_smith().add(CalvoPricing(), TaylorRule(T_pi=1, lead_pi=0))
+    for model in (assembled_models.gali_levels(), assembled_models.an_schorfheide()):
+        with pytest.warns(ModelWarning) as remarks:
+            model.swap("household", HeterogeneousHouseholds())
+        assert any("`eps_z` has only a part" in str(each.message) for each in remarks)
+
+
+def test_a_stock_that_equals_wealth_through_a_chain_has_no_start():
+    market = Block.from_text("market", "a = supply; supply = b", ["y", "supply"], linear=False)
+    model = hank().swap("asset_market", market.with_steady_state(y=1))
+    with pytest.raises(ModelError, match="private state"):
+        model.solve().transition({"b": 0.1})
+    assert model.solve().transition({"g": 0.01})["g"][0] == pytest.approx(0.008)
+
+
+def test_details_need_an_innovation():
+    with pytest.raises(ModelError, match="`i` is a variable"):
+        hank().details("household").decomposition("i")
+
+
+def test_taxes_do_not_jump_with_a_permanent_rise_in_spending():
+    model = hank()
+    with pytest.warns(ModelWarning, match="`outlays_ss` as worked out from the old steady state"):
+        path = model.perfect_foresight(permanent={"eps_g": 1e-4}, periods=300)
+    assert path["tax"][0] == pytest.approx(0.26)

@@ -248,3 +248,53 @@ def test_a_level_follows_the_model_or_is_checked_against_it():
     assert Model([around, Square(k_ss=5)]).steady_state()["x"] == pytest.approx(25)
     with pytest.raises(ModelError, match="`k_ss` is the steady state of `k`"):
         Model([around, Square(k_ss=3)]).solve()
+
+
+STOCK = Block.from_text("stock", "k = level + e", ["k"], {"level": 4}, {"e": 1}, linear=False)
+
+
+def test_a_permanent_change_reaches_coefficients_from_the_steady_state():
+    square = Block.from_text("square", "x = w*k", ["x"], {"w": "steady_state(k)"}, linear=False)
+    path = Model([STOCK, square]).perfect_foresight(permanent={"level": 5})
+    assert path["x"].tolist() == pytest.approx([25] * len(path))
+
+
+def mixing(function):
+    @attrs.frozen
+    class Mixing(Block):
+        rho: float = parameter(0.5, "weight")
+        p, q = provides("p", "goods", guess=1), provides("q", "goods", guess=1)
+        k = reads("k", "goods", guess=1)
+        law = computed(function, given="rho", gives={"A": "weights"}, shapes={"A": "2, 2"})
+        mix = equation("[p, q] = A*[k, k^2]")
+
+    return Model([STOCK, Mixing()])
+
+
+def test_the_steady_state_is_solved_from_equations_with_vectors():
+    found = mixing(lambda rho: np.array([[rho, 0], [0.3, 0.2]])).steady_state()
+    assert found.to_dict() == pytest.approx({"k": 4, "p": 2, "q": 4.4})
+
+
+@pytest.mark.parametrize(
+    ("function", "words"),
+    [
+        (lambda rho: np.emath.sqrt(np.full((2, 2), -rho)), "gave complex numbers"),
+        (lambda rho: None, "gave None"),
+        (attrs.make_class("Mutable", [], class_body={"__call__": abs})(), "is immutable"),
+    ],
+)
+def test_a_function_without_real_results_is_refused(function, words):
+    with pytest.raises(ModelError, match=words):
+        mixing(function).steady_state()
+
+
+def test_a_carved_equation_keeps_its_level():
+    @attrs.frozen
+    class Tangent(Block):
+        k_ss: float = parameter(3, "level", level_of="k")
+        x, k = provides("x", "goods", guess=1), reads("k", "goods", guess=1)
+        tangent = equation("x = k_ss^2 + 2*k_ss*(k - k_ss)")
+
+    model = Model([STOCK, Tangent()]).carve("carved", tags="tangent")
+    assert model.solve().irf("e")["x"][0] == pytest.approx(8)

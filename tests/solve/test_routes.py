@@ -1,5 +1,9 @@
 """The quick route to a solution against QZ, and the cases in which it must stand back."""
 
+import os
+import signal
+import subprocess
+import sys
 import warnings
 
 import numpy as np
@@ -8,7 +12,7 @@ import pytest
 from macroblocks.assembled_models import mnb
 from macroblocks.framework import ModelError, ModelWarning
 from macroblocks.framework.assemble.partition import LAG, LEAD, NOW, Shape
-from macroblocks.framework.solve.first_order import qz, shifted, uhlig
+from macroblocks.framework.solve.first_order import doubling, groups, qz, shifted, stability, uhlig
 from toys import refusal, toy
 
 
@@ -99,7 +103,7 @@ def test_large_models_have_the_roots_and_the_solution_that_qz_gives(monkeypatch)
     quick = model.solve()
     roots = quick.roots
     assert len(roots) > uhlig._MOST_ROOTS_BY_QZ
-    monkeypatch.setattr(shifted, "policy", lambda *_: None)
+    monkeypatch.setattr(uhlig, "_LARGE_ROUTES", [])
     monkeypatch.setattr(shifted, "roots", lambda *_: None)
     pd.testing.assert_frame_equal(quick.irf("e"), model.solve().irf("e"), rtol=0, atol=1e-11)
     pd.testing.assert_series_equal(roots, model.solve().roots, rtol=1e-9)
@@ -158,3 +162,67 @@ def test_beside_a_unit_root_no_answer_is_wrong_in_silence(gap):
             continue
         assert gap and np.abs(found - stable).max() < 2e-3 * np.abs(stable).max()
     assert told
+
+
+def test_doubling_gives_what_qz_gives_or_declines():
+    random, solved = np.random.default_rng(1), 0
+    for _ in range(600):
+        parts, shape, persistence, radius = random_system(random)
+        found = doubling.policy(parts, shape, persistence) if shape.roots else None
+        if found is not None and uhlig.satisfies(parts, shape, found, persistence, 1e-11):
+            wanted = qz.policy(parts, shape, persistence, radius)
+            np.testing.assert_allclose(
+                found, wanted, atol=1e-7 * max(1, abs(wanted).max(initial=0))
+            )
+            solved += 1
+    assert solved > 100
+
+
+def chain(count=90):
+    """Each link reads the one before it at three dates."""
+    links = [
+        f"v{n} = a*v{n}(+1) + 0.3*v{n}(-1) + 0.1*({v}(+1) + {v} + {v}(-1)) + {n}*z/90"
+        for n in range(count)
+        for v in [f"v{n - 1}" if n else "z"]
+    ]
+    names = [*(f"v{n}" for n in range(count)), "z"]
+    return toy([*links, "z = 0.9*z(-1) + e"], names, {"a": 0.3})
+
+
+def test_groups_that_do_not_feed_back_are_solved_one_by_one(monkeypatch):
+    results, policy = [], groups.policy
+    monkeypatch.setattr(groups, "policy", lambda *a: results.append(policy(*a)) or results[-1])
+    monkeypatch.setattr(uhlig, "_LARGE_ROUTES", uhlig._LARGE_ROUTES[:1])
+    with monkeypatch.context() as patch:
+        patch.setattr(qz, "policy", None)
+        found = chain().solve().irf("e")
+    assert results[0] is not None
+    refusal(chain().with_parameters(a=0.9).solve, "indeterminacy", "`a`")
+    monkeypatch.setattr(uhlig, "_LARGE_ROUTES", [])
+    pd.testing.assert_frame_equal(found, chain().solve().irf("e"), rtol=0, atol=1e-9)
+
+
+def test_a_long_run_of_qz_is_announced_and_gives_the_same(monkeypatch):
+    wanted = mnb().solve().irf("eps_i")
+    monkeypatch.setattr(uhlig, "_SMALL_ROUTES", [])
+    for module in (uhlig, stability):
+        monkeypatch.setattr(module, "SLOW_SIZE", 10)
+    with pytest.warns(ModelWarning, match="Only QZ can solve"):
+        found = mnb().with_parameters(sigma_i=mnb().parameters["sigma_i"]).solve().irf("eps_i")
+    pd.testing.assert_frame_equal(found, wanted, rtol=0, atol=1e-11)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it sends a signal")
+def test_ctrl_c_ends_a_call_that_does_not_listen():
+    code = """
+import itertools
+from macroblocks.framework.support.workers import interruptibly
+try:
+    interruptibly(lambda: print("busy", flush=True) or sum(itertools.repeat(1)))
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True) as child:
+        assert child.stdout.readline() == "busy\n"
+        child.send_signal(signal.SIGINT)
+        assert child.communicate(timeout=60)[0] == "stopped\n"

@@ -1,6 +1,7 @@
 import itertools
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -139,3 +140,21 @@ def test_a_target_beside_the_edge_of_the_steady_state_is_met():
 def test_many_drifting_variables_are_a_drift():
     walks = [Block.from_text("b", "x = x(-1) + 0.1", "x").suffixed(str(n)) for n in range(60)]
     refusal(Model(walks).steady_state, "drift")
+
+
+def test_no_level_depends_on_what_was_solved_before():
+    """Linear groups stand before and after one that needs a search, and each change skips some."""
+    text = "u = a + 0.5*w; w = 0.25*u + 1; x^3 + x = u + b; y = c*x + 0.5*z; z = 0.5*y + w + e"
+
+    def built():
+        return toy(text, "u w x y z", {"a": 1.0, "b": 2.0, "c": 3.0}, linear=False)
+
+    model, random = built(), np.random.default_rng(0)
+    for name in random.choice([*"abc"], 12):
+        model = model.with_parameters(**{name: random.choice([0.0, 1.0, 2.5])})
+        a, b, c = model.parameters[[*"abc"]]
+        u = (a + 0.5) / 0.875
+        x = next(root.real for root in np.roots([1, 0, 1, -u - b]) if not root.imag)
+        found = model.steady_state()
+        assert found["y"] == pytest.approx((c * x + 0.5 * (0.25 * u + 1)) / 0.75, rel=1e-11)
+        assert found.tolist() == built().with_parameters(a=a, b=b, c=c).steady_state().tolist()

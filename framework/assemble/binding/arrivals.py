@@ -154,6 +154,9 @@ def _unpacked(
             )
         )
         block = block.with_records(evolve(tag, value=value, in_levels=in_levels))
+    # These were left open only for want of a variable, which the new model may have.
+    needed = (n for n, tag in open_tags(block).items() if tag.fallback is None or tag.warning)
+    block = spelt_out(block, {symbol_of(name) for name in needed if name in block.reads})
     return _with_shared_parameters_unset(without(block, Binding)), set()
 
 

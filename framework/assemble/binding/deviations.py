@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 import symengine as se
 from attrs import evolve, frozen
 
 from ...declare.edits import definitions, set_parameters
-from ...declare.linearising import Expansion, Terms, resting_ports
-from ...declare.quantities import entry, port_name
+from ...declare.linearising import OWN_LEVEL, Expansion, Terms, resting_ports
+from ...declare.quantities import entry, open_tags, port_name
 from ...declare.records import (
+    Binding,
     ClosedForm,
     Declaration,
     Equation,
@@ -33,6 +35,7 @@ from ...expressions.tree import Expression, Name, apply, names_in
 from ...support import Kind, ModelError, listing
 from .arrivals import Arrival
 from .glossary import Glossary
+from .inputs import Reading
 from .measures import is_gross, solved_for
 
 _LEVEL = "__level"
@@ -69,6 +72,36 @@ def _with_levels_of(model: Glossary, block: Declaration) -> Declaration:
             sources = definitions(names_in(value), model.leaving, staying)
             block = set_parameters(block, {name: value}).with_records(*sources)
     return block
+
+
+def model_levels(arrival: Arrival, reading: Reading) -> Iterator[Level]:
+    """Its `Level`s that the model has a level for, in the model's names."""
+    inputs = {**open_tags(arrival.block), **arrival.inputs}
+    for level in arrival.block.every(Level):
+        if (port := inputs.get(name := to_text(level.value))) is None:
+            continue
+        with suppress(ModelError):  # binding the input will report it
+            is_bound = name in arrival.inputs
+            found = reading.target(arrival, name)[0] if is_bound else reading.model.find_for(port)
+            rest = found and reading.model.with_level(found, is_gross(port))
+            if rest and (value := solved_for(name, port.value, rest)):
+                yield Level(level.parameter, value)
+
+
+def around(block: Declaration, levels: Iterable[Level], remarks: list[str]) -> Declaration:
+    """A linearised block, tied to `levels` where no formula has taken their place."""
+    numbers: dict[Expression, Parameter] = {
+        Name(r.name): r for r in block.every(Parameter) if isinstance(r.value, float)
+    }
+    tied = {level.parameter: level for level in levels if level.parameter in numbers}
+    for note in (note for note in block.every(Binding) if note.why == OWN_LEVEL):
+        own, known = numbers.get(note.value), entry(note.quantity)
+        if own and known.level and not own.is_set and note.value not in tied:
+            remarks.append(
+                f"This model does not give the steady state of the {known.meaning}, so block "
+                f"`{block.name}` takes it to be `{own.name}` = {own.value:g}. Set that parameter."
+            )
+    return block.with_records(*tied.values())
 
 
 def _plain(block: Declaration) -> set[str]:

@@ -27,7 +27,7 @@ from .counting import (
     with_definition,
     with_old_equation,
 )
-from .deviations import in_deviations
+from .deviations import around, in_deviations, model_levels
 from .glossary import Glossary
 from .inputs import Reading
 from .measures import is_gross, level
@@ -50,10 +50,10 @@ def enter(
     staying: Sequence[Declaration], incoming: Incoming, leaving: Sequence[Declaration] = ()
 ) -> Entered:
     """`leaving` are all the blocks that go, whether replaced or not."""
-    around = Glossary((*staying, *leaving, *(new for new, _ in incoming)))
+    everything = Glossary((*staying, *leaving, *(new for new, _ in incoming)))
     in_model = Glossary((*staying, *leaving)).names
     arrivals = [
-        arriving(in_names_of(new, old, in_model) if old else new, old, around)
+        arriving(in_names_of(new, old, in_model) if old else new, old, everything)
         for new, old in incoming
     ]
     recounting, as_written = (
@@ -106,12 +106,13 @@ class _Entering:
                 self.arrivals[number] = opening(before, model, is_spare)
                 self.has_opened |= self.arrivals[number] is not before
             self.has_recounted |= self.has_opened
-        self._linearise()
+        levels = self._linearise()
         reading = Reading(self._glossary(), self._chosen, self.remarks)
         problems = []
         for number in self._order():
             try:
-                self._put(number, reading.bound(self.arrivals[number]))
+                block = reading.bound(self.arrivals[number])
+                self._put(number, around(block, levels.get(number, ()), self.remarks))
             except ModelError as error:
                 problems.append(error)
         raise_all(problems)
@@ -125,11 +126,6 @@ class _Entering:
     @property
     def _blocks(self) -> tuple[Declaration, ...]:
         return tuple(arrival.block for arrival in self.arrivals)
-
-    @property
-    def _linear_reads(self) -> set[str]:
-        parts = (part for block in self.staying for _, part in block.walk() if part.linear)
-        return {name for part in parts for name in part.used}
 
     @property
     def _chosen(self) -> set[str]:
@@ -168,10 +164,7 @@ class _Entering:
                     arrival = reading(arrival, provided)
                     self.has_recounted |= arrival is not before
             if arrival.old:
-                read = {name for block in self.staying for name in block.reads}
-                arrival = arrival.becomes(
-                    measured_as(arrival.block, arrival.old, read, self._linear_reads)
-                )
+                arrival = arrival.becomes(measured_as(arrival.block, arrival.old, self.staying))
             self.arrivals[number] = arrival
             placed.append(_silent(arrival))
 
@@ -185,18 +178,24 @@ class _Entering:
                     return True
         return False
 
-    def _linearise(self) -> None:
-        """A block in levels that reads a mere deviation is linearised, and so are its readers."""
+    def _linearise(self) -> dict[int, list[Level]]:
+        """A block in levels that reads a mere deviation is linearised, and so are its readers.
+
+        Its other inputs may have levels, which are returned.
+        """
+        levels: dict[int, list[Level]] = {}
         while True:
             model = self._glossary()
             numbers = [n for n in self._order() if _reads_deviations(self.arrivals[n], model)]
             changed = {n: in_deviations(self.arrivals[n], model) for n in numbers}
             if all(arrival.block == self.arrivals[n].block for n, arrival in changed.items()):
-                return
+                return levels
             host = Glossary(self.staying, self.leaving)
             for number, arrival in changed.items():
+                found = model_levels(self.arrivals[number], Reading(model, self._chosen, []))
+                levels.setdefault(number, [*found])
                 block = in_old_levels(arrival, host)
-                block = measured_as(block, arrival.old, ()) if arrival.old else block
+                block = measured_as(block, arrival.old) if arrival.old else block
                 self.arrivals[number] = arrival.becomes(block)
 
     def _recount(self, extra: Sequence[Declaration]) -> list[Declaration]:

@@ -164,7 +164,7 @@ class Glossary:
             if quantity in names_in(parse_expression(text)) and quantity not in given:
                 continue
             if (value := self.written(text, given, (*seen, quantity))) is not None:
-                return Entry(value, why=f"by its definition, {text}")
+                return Entry(value, why=_BY_DEFINITION + text)
         return None
 
     def written(
@@ -177,6 +177,19 @@ class Glossary:
                 return None
             parts[name] = deviation(found, self.variables)
         return settle_dates(substitute(formula, parts), self.moving)
+
+    def with_level(self, found: Entry, in_logs: bool) -> Expression | None:
+        """`found` for equations in levels, if the model has more than its deviation."""
+        if found.why.startswith(_BY_DEFINITION):
+            formula = parse_expression(found.why.removeprefix(_BY_DEFINITION))
+            entries = {name: self.find(name) for name in names_in(formula)}
+            parts = {n: x for n, e in entries.items() if e and (x := self.with_level(e, in_logs))}
+            return substitute(formula, parts) if len(parts) == len(entries) else None
+        if not self.flat.isdisjoint(names_in(found.value)):
+            return None
+        if gross := level(found, self.variables):
+            return apply("log", gross)
+        return found.value if found.in_levels and not in_logs else None
 
     def port_value(self, port: Tag, found: Entry) -> Expression:
         """What takes the place of the name that `port` is about."""
@@ -245,7 +258,7 @@ class Glossary:
         return by_port
 
 
-SERVES, LACKING = "served by ", "the model has none"
+SERVES, LACKING, _BY_DEFINITION = "served by ", "the model has none", "by its definition, "
 
 
 def _weight(tag: Tag, block: Declaration, adapted: Container[str]) -> Weight:

@@ -1,6 +1,6 @@
 """What a block takes over from the one that it replaces: names, units and steady states."""
 
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Mapping, Sequence
 
 from attrs import evolve
 
@@ -60,12 +60,13 @@ def in_old_levels(arrival: Arrival, host: Glossary) -> Declaration:
 
 
 def measured_as(
-    new: Declaration, old: Declaration, read: Container[str], as_deviations: Container[str] = ()
+    new: Declaration, old: Declaration, staying: Sequence[Declaration] = ()
 ) -> Declaration:
-    """`new` provides its variables in the model's names already.
-
-    Other blocks read `read`, and some of those `as_deviations`, whose measure must then stay.
-    """
+    """`new` provides its variables in the model's names already, and `staying` may read them."""
+    read = {name for block in staying for name in block.reads}
+    parts = [part for block in staying for _, part in block.walk()]
+    as_deviations = {name for part in parts if part.linear for name in part.used}
+    in_levels = {name for part in parts if part.linear is False for name in part.used}
     before = {variable.name: variable for variable in old.every(Variable)}
     tagged = {port_name(tag) for tag in new.every(Tag)} - hand_picked(new)
     scales = {
@@ -75,6 +76,7 @@ def measured_as(
         for mine, theirs in [(unit_scale(v.unit), unit_scale(before[v.name].unit))]
         if mine and theirs and mine != theirs
     }
+    mere_deviations = {name for name in Glossary((old,)).flat if name in in_levels}
     converted = {name: rescaled(name, *pair) for name, pair in scales.items() if name in read}
     notes = [Binding(name, "", value, "in its unit") for name, value in converted.items()]
     new = bound(new, converted, notes)
@@ -85,6 +87,8 @@ def measured_as(
         was = before[record.name]
         if record.name in scales and record.name not in converted:
             return [record]
+        if block.linear and record.log and record.name in tagged & mere_deviations:
+            return [evolve(record, log=False, guess=None)]  # its readers take it to rest at 0
         if block.linear is False and block.kind and record.log != was.log and record.unit:
             # A class in levels says for itself how it measures its variables.
             kept = evolve(record, log=was.log, unit=was.unit)

@@ -22,12 +22,14 @@ def diagnose(compiled: Compiled, values: Array, matrix: Array, failure: NoSoluti
     parts = dated_parts(matrix)
     rows, columns = equilibrate(parts, compiled.system.layout.shape.endogenous)
     scaled = Scaled(compiled, values, parts / (rows[:, None, None] * columns), rows, columns)
-    if problem := _singularity(scaled):
-        return problem
-
     # Zero coefficients count here, so these groups can be finer than those of the assembly.
     incidence = [np.flatnonzero(row).tolist() for row in np.abs(scaled.parts).sum(axis=1)]
-    groups = decompose(incidence, len(matrix)).square
+    structure = decompose(incidence, len(matrix))
+    groups, polynomial = structure.square, scaled.at(_PROBE)
+    # A long chain of regular groups can amplify so much that the whole looks singular.
+    blocks = (polynomial[np.ix_(group.equations, group.variables)] for group in groups)
+    if (structure.over or any(map(_is_singular, blocks))) and (problem := _singularity(scaled)):
+        return problem
     faulty = [roots for group in groups if (roots := GroupRoots.of(scaled, group)).faulty]
     # Each step of a long lead or lag may be a faulty group of its own, with the same message.
     explained = (explain_roots(scaled, roots) for roots in faulty[:MOST_PROBLEMS_SHOWN])
@@ -39,6 +41,10 @@ def diagnose(compiled: Compiled, values: Array, matrix: Array, failure: NoSoluti
             "neither can make up for the other.",
         )
     return together(problems) if problems else _numerical_failure(scaled, failure)
+
+
+def _is_singular(matrix: Array) -> bool:
+    return bool(patiently(len(matrix) // 2, np.linalg.svd, matrix, False, False)[-1] < _NULL)
 
 
 def _singularity(scaled: Scaled) -> ModelError | None:

@@ -11,6 +11,7 @@ from attrs import frozen
 from ...assemble.equations import WiredEquation, about
 from ...assemble.graph import Group
 from ...assemble.partition import LAG, LEAD, NOW, Shape
+from ...assemble.system import System
 from ...expressions.tree import Name, is_private
 from ...support import Array, Indices, Kind, ModelError, counted, indices, listing
 from ..compile.system import Compiled
@@ -129,7 +130,7 @@ def explain_roots(scaled: Scaled, group: GroupRoots) -> ModelError:
     if movers:
         message += f" Parameters that move this root: {listing(movers)}."
     late_stock = _late_stock(equations) if indeterminate else ""
-    hint = late_stock or remedies.advice(culprits, effects, root)
+    hint = late_stock or _loose_stock(system, names) or remedies.advice(culprits, effects, root)
     if remedies.cut_short:
         message += " The model is large, so only some changes of parameters were tried."
     error = ModelError(
@@ -251,5 +252,20 @@ def _late_stock(equations: Sequence[WiredEquation]) -> str:
             return (
                 f"`{left.name}` has a lead but no lag, so it counts as a jump. If it is a stock, "
                 f"date it one period earlier throughout: `{left.name} = ... {left.name}(-1)`."
+            )
+    return ""
+
+
+def _loose_stock(system: System, names: Sequence[str]) -> str:
+    """The hint for a stock that sums up a private state, and that no other block reads."""
+    for name in names:
+        having = [e for e in system.equations if any(term.name == name for term in e.terms)]
+        is_stock = any(Name(name, -1) in e.terms for e in having)
+        is_unread = all(e.block == system.providers[name] for e in having)
+        if is_stock and is_unread and any(e.declared.is_row for e in having):
+            return (
+                f"no other block reads the stock `{name}`, so clear the asset market in the place "
+                f"of the goods market: set `{name}` equal to the supply of assets, and keep the "
+                "goods market as a `spare` equation."
             )
     return ""

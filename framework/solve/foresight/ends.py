@@ -7,6 +7,7 @@ import numpy as np
 from ...assemble.equations import about
 from ...support import Array, Kind, ModelError, listing, warn
 from ..calibrated import Calibrated
+from ..steady.dependence import DependentSteadyState
 from ..steady.newton import Local, StepBudget, find_root
 from ..steady.search import SteadyState
 from ..steady.targets import with_steady_state
@@ -24,9 +25,8 @@ def point_after(model: Calibrated, parameters: Mapping[str, float]) -> Array:
     compiled.calibration.complete(point)
     if (planned := model.system.planned) and planned.planner.level:
         return with_steady_state(compiled, point)  # the planner's own level is such a parameter
-    steady = compiled.once(SteadyState)
-    steady.find(point, model.point[compiled.slots.levels])
-    steady.drift.refuse(point)
+    compiled.once(DependentSteadyState).find(point, model.point[compiled.slots.levels])
+    compiled.once(SteadyState).drift.refuse(point)
     return point
 
 

@@ -12,6 +12,7 @@ from ..compile.calibration import Derivation, Requirements
 from ..compile.system import Compiled
 from .newton import ACCEPTED, StepBudget, by_differences, find_root
 from .search import SteadyState
+from .statics import static_equations
 
 _DIGITS = 13  # a search leaves noise beyond these, which must not count as a new argument
 _MOST_STEPS = 40
@@ -36,7 +37,7 @@ class DependentSteadyState:
             return not late or late.isdisjoint(names_in(expression))
 
         forms = tuple(form for form in system.closed_forms if is_early(form.record.value))
-        static = [e for e in system.all_equations if not (e.linear or e.declared.is_row)]
+        static = static_equations(system)
         equations = tuple(e for e in static if is_early(e.residual))
         self._first = None
         if (len(forms), len(equations)) != (len(system.closed_forms), len(static)):

@@ -48,9 +48,8 @@ class StaticSystem:
         self.unknown = [number for number, name in enumerate(self.variables) if name not in given]
         self.equations = [
             equation
-            for equation in system.all_equations
-            if not (equation.linear or equation.declared.is_row)
-            and equation.declared.role in ("model", "static")
+            for equation in static_equations(system)
+            if equation.declared.role in ("model", "static")
         ] + [_as_equation(form, system) for form in implicit]
         self._only_checked = _spoken_for(
             system, self.equations[: len(self.equations) - len(implicit)]
@@ -237,6 +236,14 @@ class Part:
         scale = np.zeros(self._shape[0])
         np.maximum.at(scale, self._rows, np.abs(slopes * sizes[self.reads]))
         return _usable(scale)
+
+
+def static_equations(system: System) -> list[WiredEquation]:
+    """Rows with vectors are many. Where closed forms leave them nothing to give, `solve` checks."""
+    given = {form.record.name for form in system.closed_forms}
+    searching = {block for name, block in system.providers.items() if name not in given}
+    in_levels = (equation for equation in system.all_equations if not equation.linear)
+    return [e for e in in_levels if not e.declared.is_row or e.block in searching]
 
 
 def _usable(scale: Array) -> Array:
