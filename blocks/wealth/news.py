@@ -42,37 +42,40 @@ def poor_consumption(economy: Stationary, share: float) -> Output:
 def fake_news(economy: Stationary, outputs: Sequence[Output], periods: int = HORIZON) -> np.ndarray:
     """For `periods` values of t, and `HORIZON` values of s."""
     spent, cash = _policy_changes(economy)
-    saved = -spent
-    saved[:, : cash.shape[1]] += cash
-
     expected = np.empty((periods - 1, len(outputs), economy.mass.size))
     level = np.transpose([output.level.ravel() for output in outputs])
     for row in expected:
         row[:], level = level.T, economy.transition @ level
 
-    news = np.empty((periods, len(outputs), spent.shape[1]))
-    for row, output in zip(news[0], outputs, strict=True):
-        row[:] = (economy.mass * output.of_consumption).ravel() @ spent
-        row += output.of_saving * economy.mass.ravel() @ saved
-    later = expected.reshape(-1, economy.mass.size) @ (economy.shift @ saved)
-    news[1:] = later.reshape(news[1:].shape)
+    # Each row weighs the households' saving, which is their cash on hand minus their spending.
+    of_saving = np.empty((periods, len(outputs), economy.mass.size))
+    of_saving[0] = np.outer([output.of_saving for output in outputs], economy.mass)
+    of_saving[1:] = (expected.reshape(-1, economy.mass.size) @ economy.shift).reshape(
+        expected.shape
+    )
+    on_cash = of_saving @ cash
+    of_saving[0] -= [(economy.mass * output.of_consumption).ravel() for output in outputs]
+    news = -(of_saving.reshape(-1, economy.mass.size) @ spent.T).reshape(periods, len(outputs), -1)
+    news[..., : cash.shape[1]] += on_cash
     return news.reshape(periods, len(outputs), HORIZON, -1)
 
 
 def _policy_changes(economy: Stationary) -> tuple[np.ndarray, np.ndarray]:
-    """Of each household's consumption, by s and input, and of its cash on hand at s = 0."""
+    """Of each household's consumption, in a row for each s and input, and of its cash at s = 0."""
     problem, policy = economy.problem, economy.policy
     inputs = np.broadcast_arrays(problem.grid[:, None], problem.productivity, 1.0)
     cash = np.transpose([each.ravel() for each in inputs])
     ahead = foresight(problem, economy.beta, policy, policy.consumption)
 
-    spent = np.empty((len(cash), HORIZON, len(inputs)))
-    spent[:, 0] = change = (1 - policy.slope).reshape(-1, 1) * cash
+    spent = np.empty((HORIZON, len(inputs), len(cash)))
+    change = (1 - policy.slope).reshape(-1, 1) * cash
+    spent[0] = change.T
     # In the Euler equation, a higher return acts as a fall in next quarter's consumption does.
     change[:, 0] -= policy.consumption.ravel() / (problem.sigma * (1 + problem.r))
     for horizon in range(1, HORIZON):
-        spent[:, horizon] = change = ahead @ change
-    return spent.reshape(len(cash), -1), cash
+        change = ahead @ change
+        spent[horizon] = change.T
+    return spent.reshape(-1, len(cash)), cash
 
 
 def jacobian(news: np.ndarray) -> np.ndarray:

@@ -207,11 +207,11 @@ def calibrate(problem: Problem) -> Stationary:
     _check(problem)
     low, high = _LEAST_IMPATIENCE, _MOST_IMPATIENCE  # in the log of `1 - beta*(1 + r)`
     tried: list[tuple[float, float]] = []
-    impatience, start = math.log(0.02), None
+    impatience, policies = math.log(0.02), dict[float, np.ndarray]()
     for _ in range(_MOST_TRIALS):
         beta = -math.expm1(impatience) / (1 + problem.r)
-        found = Stationary(problem, beta, solve_policy(problem, beta, start))
-        wealth, start = found.mean(problem.grid[:, None]), found.policy.consumption
+        found = Stationary(problem, beta, solve_policy(problem, beta, _start(policies, beta)))
+        wealth, policies[beta] = found.mean(problem.grid[:, None]), found.policy.consumption
         if abs(wealth - problem.wealth) < _WEALTH_TOLERANCE * problem.inc:
             return _within_grid(found)
         low, high = (impatience, high) if wealth > problem.wealth else (low, impatience)
@@ -226,6 +226,16 @@ def calibrate(problem: Problem) -> Stationary:
         f"{wealth:.6g}, at {beta:.6g}.",
         "change `a_ss`, or give income more risk with `sd_e`.",
     )
+
+
+def _start(policies: dict[float, np.ndarray], beta: float) -> np.ndarray | None:
+    """On the line through the last two policies, if `beta` is near them."""
+    if len(policies) < 2:
+        return next(iter(policies.values()), None)
+    (earlier, before), (last, policy) = [*policies.items()][-2:]
+    start = policy + (share := (beta - last) / (last - earlier)) * (policy - before)
+    is_sound = abs(share) < 1 and start.min() > 0 and np.diff(start, axis=0).min() > 0
+    return start if is_sound else policy
 
 
 def _next_trial(tried: list[tuple[float, float]], low: float, high: float) -> float:
