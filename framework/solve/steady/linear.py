@@ -25,9 +25,25 @@ class LinearGroups:
         rows = tuple(row for group in groups for row in group.equations)
         self._part = statics.part(Group(rows, tuple(n for g in groups for n in g.variables)))
         self.rows = len(rows)
+        self._last: tuple[bytes, Array] = b"", np.zeros(0)
 
     def solve(self, values: Array, in_logs: NDArray[np.bool_]) -> bool:
-        """Whether it wrote a root into `values`. If not, they are as they were."""
+        """Whether it wrote a root into `values`. If not, they are as they were.
+
+        The same numbers as last time, the start included, have the same root.
+        """
+        columns, levels = self._part.columns, values[self._statics.levels]
+        key = values[self._part.residuals.inputs].tobytes() + levels[columns].tobytes()
+        last_key, root = self._last
+        if key == last_key:
+            levels[columns] = root
+        elif self._solve(values, in_logs):
+            self._last = key, levels[columns]
+        else:
+            return False
+        return True
+
+    def _solve(self, values: Array, in_logs: NDArray[np.bool_]) -> bool:
         part, levels = self._part, values[self._statics.levels]
         before = levels[part.columns]
         local = part.at(values, step_sizes(levels, in_logs))
@@ -61,7 +77,9 @@ def in_batches(statics: StaticSystem) -> list[LinearGroups | Group]:
     batches: list[LinearGroups | Group] = []
     while waiting:
         together, own = [], set[int]()
-        for group in waiting:
+        for group in waiting * 2:  # one that reads a later group, as in `y - y(-1)`, joins after it
+            if group.variables[0] in own:
+                continue
             joined = own | {*group.variables}
             is_square = len(group.equations) == len(group.variables)
             is_linear = not any(v in joined and w in joined for v, w in bends[group])
