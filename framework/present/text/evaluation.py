@@ -44,7 +44,7 @@ def scores_as_shown(evaluation: Evaluation, horizons: Iterable[int] | None = Non
 def notes_on_scores(evaluation: Evaluation) -> list[str]:
     """How to read the table, what it assumes, and why any of it is missing."""
     notes = [
-        "A ratio divides the model's root mean squared error (RMSE) by a rival's, so below 1 the "
+        "A ratio divides the model's root mean squared error (RMSE) by a benchmark's. Below 1 the "
         "model does better. Bias is the outcome minus the forecast. p is the Diebold-Mariano "
         "p-value for equal accuracy, and is empty where the cases are too few to give one."
     ]
