@@ -14,7 +14,7 @@ from attrs.filters import exclude
 
 from ..assemble.system import System
 from ..data.observables import Observable, Transformed, declared_observables, is_centred, observe
-from ..data.reading import Data, as_data
+from ..data.reading import Data, checked_data
 from ..data.reading.grids import MOST_PERIODS
 from ..data.reading.sources import counts_rows
 from ..data.sample_dates import SampleDate
@@ -255,7 +255,7 @@ def _read_by_name(data: Any, system: System, observed: Sequence[str]) -> pd.Data
         raise ModelError(
             "several data sets need `observables`.", hint="say which column each variable is."
         )
-    return as_data(data, check_names=strangers)
+    return checked_data(data, check_names=strangers)
 
 
 def _unknown_columns(strangers: list[str], columns: Sequence[str], system: System) -> ModelError:

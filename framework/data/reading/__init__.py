@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 import lazy_loader
 
 if TYPE_CHECKING:
-    from .sources import Data, as_data, read_data
+    from .sources import Data, as_data, checked_data, read_data
 else:  # a Dynare file needs the readers of MATLAB here, and none of the others
     __getattr__, __dir__, _ = lazy_loader.attach(
-        __name__, submod_attrs={"sources": ["Data", "as_data", "read_data"]}
+        __name__, submod_attrs={"sources": ["Data", "as_data", "checked_data", "read_data"]}
     )
 
-__all__ = ["Data", "as_data", "read_data"]
+__all__ = ["Data", "as_data", "checked_data", "read_data"]

@@ -116,9 +116,7 @@ def read_data(
     return _with_notices(_from_file(path, reading), reading)
 
 
-def as_data(
-    data: Data, *, columns: Iterable[str] | None = None, check_names: NameCheck | None = None
-) -> pd.DataFrame:
+def as_data(data: Data, *, columns: Iterable[str] | None = None) -> pd.DataFrame:
     """Check a table of time series, and convert it to the form that `read_data` returns.
 
     Parameters
@@ -128,9 +126,6 @@ def as_data(
         column.
     columns
         The names of the series to read and check. By default all are read.
-    check_names
-        A function that takes the names of the series and returns a list of errors. They are
-        reported together with any missing columns and bad cells.
 
     Returns
     -------
@@ -138,6 +133,13 @@ def as_data(
         A new table of floats, with a `PeriodIndex` that ascends without gaps. A table without dates
         keeps its row numbers, as a `RangeIndex`.
     """
+    return checked_data(data, columns)
+
+
+def checked_data(
+    data: Data, columns: Iterable[str] | None = None, check_names: NameCheck | None = None
+) -> pd.DataFrame:
+    """As `as_data`. The errors from `check_names` are reported with those of the cells."""
     if isinstance(data, str | os.PathLike):
         reading = Reading(source=f"`{data}`", columns=_names(columns), check_names=check_names)
         return _with_notices(_from_file(data, reading), reading)
