@@ -17,9 +17,11 @@ _UNSEEN = 1e-11  # a smaller effect on the data is the solver's rounding
 
 
 class Likelihood:
-    """Of a model whose observed series have no unit root. Raises `LinAlgError` for any other."""
+    """Raises `LinAlgError` if an observed series has a unit root, or if a level drifts."""
 
     def __init__(self, solved: Solved, sample: Sample) -> None:
+        if solved.drift.any():
+            raise np.linalg.LinAlgError
         self._solved, self._sample = solved, sample
         self._model = model = extend(solved, sample.definitions)
         self._backward = solved.compiled.once(Backward)

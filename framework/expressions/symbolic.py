@@ -20,6 +20,19 @@ def _when(condition: Symbolic, then: Symbolic, otherwise: Symbolic) -> Symbolic:
     return se.Piecewise((then, condition), (otherwise, True))
 
 
+def has_branches(expression: Symbolic) -> bool:
+    return "Piecewise" in str(expression)
+
+
+def without_idle_branches(slope: Symbolic) -> Symbolic:
+    """symengine leaves the slope of a constant `max` as branches of 0, and 0*inf is no number."""
+    while has_branches(slope) and (
+        idle := [p for p in slope.atoms(se.Piecewise) if all(x == 0 for x in p.args[::2])]
+    ):
+        slope = slope.xreplace(dict.fromkeys(idle, se.Integer(0)))
+    return slope
+
+
 def _normal_cdf(x: Symbolic, mean: Symbolic = 0, std: Symbolic = 1) -> Symbolic:
     return se.erfc((mean - x) / (std * math.sqrt(2))) / 2
 

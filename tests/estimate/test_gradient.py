@@ -17,6 +17,9 @@ from macroblocks.framework import (
     read_mod,
     read_posterior,
 )
+from macroblocks.framework.estimate.posterior.curvature import covariance_root
+from macroblocks.framework.estimate.posterior.mode import find_peak
+from macroblocks.framework.estimate.posterior.surface import Surface
 from toys import refusal
 
 pytestmark = pytest.mark.filterwarnings("ignore::macroblocks.framework.ModelWarning")
@@ -146,3 +149,35 @@ def test_a_stored_run_of_nuts_continues_as_if_never_stopped(tmp_path):
     with pytest.raises(ModelError, match="method"):
         found.sample(30, path=path, chains=2, burn_in=10)
     refusal(lambda: found.sample(5, method="gibbs"), "invalid input", "nuts")
+
+
+@pytest.mark.parametrize("start", [0, 10])
+def test_a_drift_has_the_standard_error_of_a_mean(start):
+    text, values = "x = x(-1) + g + 100*e; dx = x - x(-1)", {"g": start}
+    model = Model([Block.from_text("toy", text, "x dx", values, {"e": 1}, linear=False)])
+    data = table(dx=30 + 100 * np.random.default_rng(0).normal(size=80))
+    found = model.estimate(data, priors={"g": Prior("normal", 42, 100)})
+    assert found.std["g"] == pytest.approx(100 / 81**0.5, rel=1e-3)
+
+
+def test_a_gradient_that_goes_wrong_later_is_dropped():
+    def height(point):
+        return -((point - 1) ** 2).sum() / 2
+
+    def blind(point):
+        return (1 - point) * [1, 1e-4]
+
+    surface = Surface(height, np.full(2, -np.inf), np.full(2, np.inf), np.array([0.0, 1.0]), blind)
+    peak = find_peak([surface])
+    root = covariance_root(surface, peak.point, peak.basis, peak.precision)
+    np.testing.assert_allclose(root @ root.T, np.eye(2), atol=1e-4)
+
+
+def test_both_samplers_cross_a_region_where_a_parameter_has_no_effect():
+    text = "x = 0.5*x(-1) + u; y = e + sqrt(max(v, 0))*x"
+    model = Model([Block.from_text("toy", text, "x y", {"v": 0.3}, {"e": 1, "u": 1})])
+    assert model.with_parameters(v=-1).solve().irf("e")["y"][0] == 1
+    data = table(y=np.random.default_rng(3).normal(size=30))
+    found = model.estimate(data, priors={"v": Prior("normal", 0.2, 0.3)})
+    for method in ("random-walk", "nuts"):
+        assert found.sample(60, chains=2, burn_in=20, method=method).draws["v"].min() < 0

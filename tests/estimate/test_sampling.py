@@ -288,3 +288,8 @@ def test_a_run_is_not_continued_when_only_the_region_of_solutions_has_moved(tmp_
     path = tmp_path / "run.npz"
     estimate(1.7).sample(100, path=path, **SHORT)
     refusal(lambda: estimate(0.5).sample(110, path=path, **SHORT), "different run", "other draws")
+
+
+def test_the_harmonic_mean_of_a_posterior_that_ends_at_bounds():
+    draws = np.random.default_rng(0).exponential(size=(20_000, 8))  # whose density integrates to 1
+    assert harmonic_mean_density(draws, -draws.sum(axis=1)) == pytest.approx(0, abs=0.1)

@@ -226,3 +226,19 @@ except KeyboardInterrupt:
         assert child.stdout.readline() == "busy\n"
         child.send_signal(signal.SIGINT)
         assert child.communicate(timeout=60)[0] == "stopped\n"
+
+
+@pytest.mark.filterwarnings("ignore:The coefficients differ so much in size")
+@pytest.mark.parametrize("rounding", [1e-12, 0.1 + 0.2 - 0.3, 1e-18])
+def test_a_coefficient_that_is_mere_rounding_changes_nothing(rounding):
+    equations = []
+    for n in range(10):
+        trade = f"0.05*x{n - 1}(-1)" if n else "c*x9(-1) + e"
+        equations += [
+            f"p{n} = 0.6*p{n}(+1) + 0.39*p{n}(-1) + 0.1*x{n}",
+            f"x{n} = 0.6*x{n}(+1) + 0.3*x{n}(-1) - r{n} + p{n}(+1) + {trade}",
+            f"r{n} = 0.5*r{n}(-1) + 0.75*p{n}",
+        ]
+    ring = toy(equations, [f"{v}{n}" for v in "pxr" for n in range(10)], {"c": 0})
+    found = ring.with_parameters(c=rounding).solve().irf("e", 1)
+    pd.testing.assert_frame_equal(found, ring.solve().irf("e", 1), rtol=0, atol=1e-10)

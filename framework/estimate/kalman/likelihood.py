@@ -18,6 +18,7 @@ FEWEST_MERGED = 8
 TOLERANCE = 2e-9
 # A merged covariance has half the digits of a factor, so later steps must allow for more rounding.
 COARSER_AFTER_MERGING = 1e7
+_REBUILT = 1e-9
 
 
 def log_likelihood(problem: Problem) -> float:
@@ -63,9 +64,15 @@ def _belief_after(merged: Merged, before: Belief, step: Step, periods: int) -> B
     deviations = np.sqrt(variances)
     observation, transition = np.split(np.abs(step.stretch.lagged), [len(step.errors)])
     sizes = term_sizes(deviations, transition + np.abs(step.gain) @ observation)
+    root = square_root(merged.covariance, sizes)
+    # Where the data tell the states exactly, the covariance is mere rounding, and has no root.
+    if not (
+        np.abs(root.dot(root.T) - merged.covariance) <= _REBUILT * np.outer(sizes, sizes)
+    ).all():
+        raise IllConditioned
     return Belief(
         mean=merged.mean,
-        root=square_root(merged.covariance, sizes),
+        root=root,
         sizes=np.maximum(before.sizes, COARSER_AFTER_MERGING * deviations),
         diffuse=before.diffuse.later(periods) if before.diffuse else None,
     )

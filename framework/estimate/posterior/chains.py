@@ -18,6 +18,7 @@ RANDOM_WALK, NUTS = METHODS = "random-walk", "nuts"
 BATCH = 50
 BEST_ACCEPTANCE = 0.28
 _DISPERSION = 2.0  # of the starting points, in standard deviations
+_TRIALS = 100_000  # which measure the share of a normal density that lies in a box
 
 
 @frozen(eq=False)
@@ -116,7 +117,8 @@ def harmonic_mean_density(draws: Array, log_posterior: Array) -> float:
     """The log marginal density by Geweke's modified harmonic mean, with draws in rows.
 
     The weight is the normal density with the draws' moments, cut to its central half, so that
-    little of it lies where the posterior is thin or nothing.
+    little of it lies where the posterior is thin. It is cut to the draws' range too, as the
+    posterior may end at a bound.
     """
     from scipy.special import chdtri, logsumexp
 
@@ -130,6 +132,9 @@ def harmonic_mean_density(draws: Array, log_posterior: Array) -> float:
     inside = distance <= chdtri(size, 0.5)
     if not inside.any():
         return math.nan
-    weight = math.log(2) - (size * math.log(2 * math.pi) + distance) / 2
+    trials = np.random.default_rng(0).standard_normal((_TRIALS, size))
+    trials = trials[(trials**2).sum(axis=1) <= chdtri(size, 0.5)] @ root.T
+    in_range = ((centred.min(axis=0) <= trials) & (trials <= centred.max(axis=0))).all(axis=1)
+    weight = math.log(2 / in_range.mean()) - (size * math.log(2 * math.pi) + distance) / 2
     weight -= np.log(root.diagonal()).sum()
     return float(math.log(count) - logsumexp((weight - log_posterior)[inside]))

@@ -82,9 +82,11 @@ def quadratic(
     """
     if (slopes := surface.gradient(point)) is not None:
         up = _bend(surface, point, slopes, basis)
-        if roughly and up is not None and (np.linalg.eigvalsh(up) > 0).all():
+        if up is not None and not _agrees(surface, point, basis, slopes @ basis, up.diagonal()):
+            surface.drop_gradient()
+        elif roughly and up is not None and (np.linalg.eigvalsh(up) > 0).all():
             return slopes @ basis, up
-        if up is not None and (down := _bend(surface, point, slopes, -basis)) is not None:
+        elif up is not None and (down := _bend(surface, point, slopes, -basis)) is not None:
             return slopes @ basis, (up + down) / 2
     height = surface(point)
     for share in _NEARER:
@@ -92,6 +94,14 @@ def quadratic(
         if found:
             return found[0] / share, found[1] / share**2
     return None
+
+
+def _agrees(surface: Surface, point: Array, basis: Array, slopes: Array, bends: Array) -> bool:
+    """Whether the height itself changes along each step as the gradients at its two ends say."""
+    height = surface(point)
+    rises = np.array([surface(point + step) - height for step in basis.T])
+    allowed = 0.05 * (np.abs(bends) + STEP * np.abs(slopes)) + 100 * surface.rounding
+    return bool((np.abs(rises - slopes + bends / 2) <= allowed).all())
 
 
 def _bend(surface: Surface, point: Array, slopes: Array, basis: Array) -> Array | None:

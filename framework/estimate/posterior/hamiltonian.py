@@ -50,8 +50,10 @@ class _Coordinates:
         """The gradient of minus the log density of `place`, and its value."""
         point = self.point(place)
         stretch = self._opening.stretch(point)
-        if not (stretch > 0).all() or (found := self._density.climbed(point)) is None:
+        if not (stretch > 0).all():
             return np.zeros(len(place)), math.inf
+        # Where only the gradient is missing, any slope keeps the draws right.
+        found = self._density.climbed(point) or (self._density(point), np.zeros(len(point)))
         slopes = found[1] * stretch + self._opening.log_stretch_slope(point)
         return -slopes @ self._basis, -found[0] - np.log(stretch).sum()
 

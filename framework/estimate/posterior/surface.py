@@ -40,6 +40,9 @@ class Surface:
         is_inside = ((self.low <= point) & (point <= self.high)).all()
         return self._gradient(point) if self._gradient and is_inside else None
 
+    def drop_gradient(self) -> None:
+        self._gradient = None
+
     @property
     def rounding(self) -> float:
         """A change of height that is too small to mean anything."""

@@ -13,7 +13,7 @@ import symengine as se
 
 from ...assemble.equations import WiredEquation
 from ...assemble.system import System
-from ...expressions.symbolic import NAN, Symbolic, to_symbolic
+from ...expressions.symbolic import NAN, Symbolic, has_branches, to_symbolic, without_idle_branches
 from ...expressions.tree import Expression, Name, dated_names, is_private
 from ...support import Array, Indices, indices
 
@@ -51,6 +51,7 @@ class Slots:
         self.shift_of: dict[Symbolic, int] = {}
         self._symbols: dict[str, Symbolic] = {}
         self._residuals: dict[int, Symbolic] = {}
+        self._branching: set[int] = set()
         self._terms_with: dict[int, dict[Symbolic, list[Symbolic]]] = {}
 
     def dated(self, name: Name) -> Symbolic:
@@ -83,11 +84,15 @@ class Slots:
         """Left side minus right side, with dates."""
         if id(equation) not in self._residuals:
             self._residuals[id(equation)] = to_symbolic(equation.residual, self.dated, self.steady)
+            if has_branches(self._residuals[id(equation)]):
+                self._branching.add(id(equation))
         return self._residuals[id(equation)]
 
     def slope(self, equation: WiredEquation, symbol: Symbolic) -> Symbolic:
         """Of the residual. In a long sum, only the terms that have `symbol` are differentiated."""
         residual = self.residual(equation)
+        if id(equation) in self._branching:
+            return without_idle_branches(residual.diff(symbol))
         if len(equation.terms) <= _MANY_TERMS:
             return residual.diff(symbol)
         if id(equation) not in self._terms_with:

@@ -238,7 +238,7 @@ def _equations(scaled: Scaled, rows: Indices) -> list[WiredEquation]:
 
 
 def _text(root: complex) -> str:
-    digits = 3 if abs(abs(root) - 1) > 5e-3 else 6
+    digits = 3 if abs(abs(root) - 1) > 5e-3 else 7
     return f"{root.real:.{digits}g}" if not root.imag else f"of modulus {abs(root):.{digits}g}"
 
 

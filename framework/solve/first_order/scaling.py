@@ -1,5 +1,7 @@
 """Scales for equations and variables, so that no check depends on the units of either."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...support import Array
@@ -7,8 +9,16 @@ from ...support import Array
 _TINY = 1e-5
 
 
-def scalings(parts: Array, endogenous: int) -> list[tuple[Array, Array]]:
-    """What to divide each row and each variable's coefficients by: one choice or two, best first.
+class Scaling(NamedTuple):
+    """What to divide each row and each variable's coefficients by."""
+
+    rows: Array
+    columns: Array
+    is_fitted: bool = False  # in other units than the user's
+
+
+def scalings(parts: Array, endogenous: int) -> list[Scaling]:
+    """One choice or two, best first.
 
     `parts` is indexed by row, date and variable. The processes are scaled by their own rows.
     """
@@ -16,19 +26,19 @@ def scalings(parts: Array, endogenous: int) -> list[tuple[Array, Array]]:
     magnitude[:endogenous, endogenous:] = 0
     rows, columns, tiny = _by_largest(magnitude)
     if not tiny:
-        return [(rows, columns)]
+        return [Scaling(rows, columns)]
     # Either a variable in far other units dwarfs the rest of each row that it stands in, or the
     # tiny entries are rounding errors, and then they mislead a fit of the units.
     units = _typical_sizes(magnitude)
     other_rows, other_columns, still_tiny = _by_largest(magnitude / units)
-    choices = [(rows, columns), (other_rows, other_columns * units)]
+    choices = [Scaling(rows, columns), Scaling(other_rows, other_columns * units, True)]
     if still_tiny >= tiny:
         return choices[:1]
     return choices[::-1] if 2 * still_tiny < tiny else choices
 
 
 def equilibrate(parts: Array, endogenous: int) -> tuple[Array, Array]:
-    return scalings(parts, endogenous)[0]
+    return scalings(parts, endogenous)[0][:2]
 
 
 def _by_largest(magnitude: Array) -> tuple[Array, Array, int]:

@@ -15,6 +15,7 @@ on the way cost more than the work.
 """
 
 import math
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -24,7 +25,7 @@ from scipy.linalg import lapack
 from ...assemble.partition import LAG, LEAD, NOW, Shape
 from ...support import Array, Kind, warn
 from . import doubling, groups, qz, shifted
-from .scaling import scalings
+from .scaling import Scaling, scalings
 from .stability import SLOW_SIZE, STABLE, NoSolution, patiently, solve_regular
 
 _RESIDUAL = 1e-8
@@ -88,15 +89,39 @@ def solve_rule(matrix: Array, shape: Shape) -> Rule:
     """The unique stable solution, with its residual checked, or else `NoSolution`."""
     best, *others = scalings(dated_parts(matrix), shape.endogenous)
     try:
-        return _solve_scaled(matrix, shape, *best)
+        rule = _solve_scaled(matrix, shape, best)
     except NoSolution as failure:
         # Another scaling may mend a loss of digits. A count of roots it should never change.
         if not others or failure.kind in (Kind.INDETERMINACY, Kind.NO_STABLE_SOLUTION):
             raise
-    return _solve_scaled(matrix, shape, *others[0])
+        return _solve_scaled(matrix, shape, others[0])
+    if not best.is_fitted or _holds(rule, others[0]):
+        return rule
+    # A coefficient that is mere rounding has misled the fit of the units.
+    with suppress(NoSolution):
+        rule = _solve_scaled(matrix, shape, others[0])
+        if _holds(rule, best):
+            return rule
+    warn(
+        "The coefficients differ so much in size that the solution may have few right digits. "
+        "Measure the variables in units of like size, and write a negligible coefficient as 0."
+    )
+    return rule
 
 
-def _solve_scaled(matrix: Array, shape: Shape, rows: Array, columns: Array) -> Rule:
+def _holds(rule: Rule, scaling: Scaling) -> bool:
+    """Whether it satisfies the equations in these scales too."""
+    shape, (rows, columns, _) = rule.shape, scaling
+    own, processes = np.split(columns, [shape.endogenous])
+    states = own[: shape.lagged]
+    parts = dated_parts(rule.matrix) / (rows[:, None, None] * columns)
+    policy = np.hstack([rule.on_states / states, rule.on_processes / processes]) * own[:, None]
+    persistence = rule.persistence * (processes[:, None] / processes)
+    return satisfies(parts[: shape.endogenous], shape, policy, persistence)
+
+
+def _solve_scaled(matrix: Array, shape: Shape, scaling: Scaling) -> Rule:
+    rows, columns, _ = scaling
     lagged, endogenous, size = shape.lagged, shape.endogenous, shape.size
     parts = dated_parts(matrix) / (rows[:, None, None] * columns)
 

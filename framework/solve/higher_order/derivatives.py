@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 
 from ...assemble.equations import about
-from ...expressions.symbolic import Symbolic
+from ...expressions.symbolic import Symbolic, without_idle_branches
 from ...support import Array, Indices, Kind, ModelError
 from ..compile.levels import Levels
 from ..compile.slots import Formulas, Slopes
@@ -47,7 +47,7 @@ class Sparse:
     def __init__(self, levels: Levels, lower: Entries) -> None:
         self._levels = levels
         slopes = (
-            ((*key, levels.of_symbol[symbol]), expression.diff(symbol))
+            ((*key, levels.of_symbol[symbol]), without_idle_branches(expression.diff(symbol)))
             for key, expression in lower.items()
             for symbol in expression.free_symbols
             if key[-1] <= levels.of_symbol[symbol] < levels.moving

@@ -62,7 +62,7 @@ class StaticSystem:
         residuals = [slots.residual(equation) for equation in self.equations]
         first, last = slots.levels.start, slots.levels.stop
         entries = [
-            (row, symbol, residual.diff(symbol))
+            (row, symbol, slots.slope(self.equations[row], symbol))
             for row, residual in enumerate(residuals)
             for symbol in residual.free_symbols
             if first <= slots.of_symbol[symbol] < last
