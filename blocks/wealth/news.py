@@ -15,6 +15,7 @@ import numpy as np
 from .saving import Stationary, foresight
 
 HORIZON = 300
+_NOBODY = 1e-18
 
 
 class Output(NamedTuple):
@@ -55,7 +56,9 @@ def fake_news(economy: Stationary, outputs: Sequence[Output], periods: int = HOR
     )
     on_cash = of_saving @ cash
     of_saving[0] -= [(economy.mass * output.of_consumption).ravel() for output in outputs]
-    news = -(of_saving.reshape(-1, economy.mass.size) @ spent.T).reshape(periods, len(outputs), -1)
+    held = slice(np.flatnonzero(economy.mass > _NOBODY)[-1] + 1)  # the top of the grid is empty
+    news = -(of_saving.reshape(-1, economy.mass.size)[:, held] @ spent[:, held].T)
+    news = news.reshape(periods, len(outputs), -1)
     news[..., : cash.shape[1]] += on_cash
     return news.reshape(periods, len(outputs), HORIZON, -1)
 

@@ -18,6 +18,7 @@ from scipy.sparse.linalg import splu
 
 from ...framework import ModelError
 
+Solver = Callable[[np.ndarray], np.ndarray]
 _PLAIN_STEPS, _MOST_STEPS, _MOST_TRIALS = 30, 400, 60
 _POLICY_TOLERANCE, _WEALTH_TOLERANCE, _GOOD_PROGRESS = 1e-12, 1e-9, 0.2
 _MOST_AT_TOP = 1e-6
@@ -123,26 +124,35 @@ def foresight(problem: Problem, beta: float, policy: Step, ahead: np.ndarray) ->
     return _to_neighbours(policy, nearness[..., None] * euler)
 
 
-def _factorise(matrix: sparse.sparray, diagonal: float = 1.0) -> Callable[[np.ndarray], np.ndarray]:
+def _factorise(matrix: sparse.csr_array, diagonal: float = 1.0, transposed: bool = False) -> Solver:
     """A solver for `diagonal` minus a matrix of weights, which needs no pivoting.
 
-    Eliminating the richest households first leaves the fewest entries in the factors.
+    Eliminating the richest households first leaves the fewest entries in the factors. The rows,
+    read backward, are the columns of the transpose in that order.
     """
-    system = diagonal * sparse.eye_array(matrix.shape[0], format="csc") - matrix.tocsc()
-    factors = splu(system[::-1, ::-1], permc_spec="NATURAL", diag_pivot_thresh=0.0, relax=4)
-    return lambda right: factors.solve(right[::-1])[::-1]
+    size = matrix.shape[0]
+    system = diagonal * sparse.eye_array(size, format="csr") - matrix
+    parts = system.data[::-1], size - 1 - system.indices[::-1], system.nnz - system.indptr[::-1]
+    backward = sparse.csc_array(parts, shape=system.shape, copy=True)
+    factors = splu(backward, permc_spec="NATURAL", diag_pivot_thresh=0.0, relax=4)
+    return lambda right: factors.solve(right[::-1], "N" if transposed else "T")[::-1]
 
 
-def solve_policy(problem: Problem, beta: float, start: np.ndarray | None) -> Step:
-    """Plain steps lead near the fixed point, and Newton's method finishes."""
+def solve_policy(
+    problem: Problem, beta: float, start: np.ndarray | None, newton: Solver | None = None
+) -> tuple[Step, Solver | None]:
+    """Plain steps lead near the fixed point, and Newton's method finishes.
+
+    `newton` has the slopes of a nearby problem. The last slopes are returned too.
+    """
     consumption = problem.cash - problem.a_min if start is None else start
-    newton, last = None, math.inf
+    last = math.inf
     for number in range(_MOST_STEPS):
         policy = step(problem, beta, consumption)
         change = policy.consumption - consumption
         size = np.abs(change / consumption).max()
         if number and size < _POLICY_TOLERANCE:
-            return policy
+            return policy, newton
         trial = policy.consumption
         if start is not None or number >= _PLAIN_STEPS:
             if newton is None or size > _GOOD_PROGRESS * last:  # else the old slopes still serve
@@ -179,7 +189,10 @@ class Stationary:
     @cached_property
     def mass(self) -> np.ndarray:
         """By inverse iteration, which needs no guess of where there is any mass."""
-        solve, mass = _factorise(self.transition.T, 1 + 1e-11), np.ones(self.policy.lower.size)
+        solve, mass = (
+            _factorise(self.transition, 1 + 1e-11, transposed=True),
+            np.ones(self.policy.lower.size),
+        )
         for _ in range(3):
             mass = np.maximum(solve(mass), 0.0)
             mass /= mass.sum()
@@ -208,9 +221,11 @@ def calibrate(problem: Problem) -> Stationary:
     low, high = _LEAST_IMPATIENCE, _MOST_IMPATIENCE  # in the log of `1 - beta*(1 + r)`
     tried: list[tuple[float, float]] = []
     impatience, policies = math.log(0.02), dict[float, np.ndarray]()
+    newton = None
     for _ in range(_MOST_TRIALS):
         beta = -math.expm1(impatience) / (1 + problem.r)
-        found = Stationary(problem, beta, solve_policy(problem, beta, _start(policies, beta)))
+        policy, newton = solve_policy(problem, beta, _start(policies, beta), newton)
+        found = Stationary(problem, beta, policy)
         wealth, policies[beta] = found.mean(problem.grid[:, None]), found.policy.consumption
         if abs(wealth - problem.wealth) < _WEALTH_TOLERANCE * problem.inc:
             return _within_grid(found)
