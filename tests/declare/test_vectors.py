@@ -298,3 +298,11 @@ def test_a_carved_equation_keeps_its_level():
 
     model = Model([STOCK, Tangent()]).carve("carved", tags="tangent")
     assert model.solve().irf("e")["x"][0] == pytest.approx(8)
+
+
+def test_one_coefficient_from_the_steady_state_may_wait_for_another():
+    weights = {"w1": "steady_state(k)", "w2": "1/steady_state(x)"}
+    chain = Block.from_text("chain", "x = w1*k; z = w2*x", ["x", "z"], weights, linear=False)
+    assert Model([STOCK, chain]).steady_state().to_dict() == pytest.approx(
+        {"k": 4, "x": 16, "z": 1}
+    )

@@ -181,3 +181,10 @@ def test_both_samplers_cross_a_region_where_a_parameter_has_no_effect():
     found = model.estimate(data, priors={"v": Prior("normal", 0.2, 0.3)})
     for method in ("random-walk", "nuts"):
         assert found.sample(60, chains=2, burn_in=20, method=method).draws["v"].min() < 0
+
+
+def test_workers_change_no_draw_of_nuts():
+    model, data = noisy_mean()
+    found = model.estimate(data)
+    one, two = (found.sample(8, chains=2, burn_in=5, method="nuts", workers=n) for n in (1, 2))
+    pd.testing.assert_frame_equal(one.draws, two.draws, check_exact=True)
