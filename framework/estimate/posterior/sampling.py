@@ -59,7 +59,8 @@ def _check_method(method: object, found: Estimated) -> None:
     if method == NUTS and not (mici() and found.density.has_gradient):
         raise ModelError(
             "the method `nuts` needs the exact gradient of the likelihood, and this one has none. "
-            "An observed series has a unit root, or the filter is too ill-conditioned.",
+            "An observed series has a unit root, a level drifts, or the filter is too "
+            "ill-conditioned.",
             hint=f"use the method `{RANDOM_WALK}`.",
         )
 
