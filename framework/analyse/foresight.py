@@ -85,14 +85,9 @@ def _parameters(model: Calibrated, changes: Mapping[str, Any]) -> dict[str, floa
     return changed
 
 
-def _lagged(model: Calibrated) -> set[str]:
-    terms = (term for equation in model.system.equations for term in equation.terms)
-    return {t.name for t in terms if t.shift < 0 and t.name in model.system.variables}
-
-
 def _displaced(model: Calibrated, initial: Mapping[str, Any]) -> Array:
     variables, steady = model.system.variables, model.levels
-    levels, lagged = dict(steady), _lagged(model)
+    levels, lagged = dict(steady), model.system.lagged
     require_own_states(model.system, initial)
     for name, value in initial.items():
         if name not in model.system.public:
@@ -111,7 +106,11 @@ def _displaced(model: Calibrated, initial: Mapping[str, Any]) -> Array:
 
 def _steady_state_of(model: Calibrated, earlier: Calibrated) -> Array:
     earlier.require_steady_state()
-    ours, theirs, lagged = model.system.variables, earlier.system.variables, sorted(_lagged(model))
+    ours, theirs, lagged = (
+        model.system.variables,
+        earlier.system.variables,
+        sorted(model.system.lagged),
+    )
     if unlike := [n for n in lagged if n in theirs and ours[n].log != theirs[n].log]:
         raise ModelError(
             f"only one of the two models has {listing(unlike)} in logs, so the levels may not "

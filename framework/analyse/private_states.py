@@ -31,8 +31,7 @@ def private_states(system: System) -> dict[str, str]:
 
 def _identities(system: System, undated: Sequence[Sequence[Name]]) -> list[tuple[Name, ...]]:
     """The sets of lagged variables that chains of these equations tie to each other."""
-    lagged = {term.name for e in system.equations for term in e.terms if term.shift < 0}
-    place = {name: n for n, name in enumerate(system.variables) if name not in lagged}
+    place = {name: n for n, name in enumerate(system.variables) if name not in system.lagged}
     incidence = [[place[t.name] for t in terms if t.name in place] for terms in undated]
     groups = decompose(incidence, len(system.variables)).over if undated else ()
     return [tuple(t for row in group.equations for t in undated[row]) for group in groups]

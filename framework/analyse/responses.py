@@ -197,8 +197,7 @@ def transition(solved: Solved, start: Mapping[str, float], periods: int) -> Arra
 
 
 def _require_states(solved: Solved, names: Sequence[str]) -> None:
-    lagged = {term.name for e in solved.system.equations for term in e.terms if term.shift < 0}
-    lagged |= {name.name for name in solved.compiled.slots.state}
+    lagged = solved.system.lagged | {name.name for name in solved.compiled.slots.state}
     require_own_states(solved.system, names)
     for name in names:
         solved.row(name)

@@ -69,6 +69,12 @@ class System:
         return {name: record for name, record in self.variables.items() if not is_private(name)}
 
     @cached_property
+    def lagged(self) -> frozenset[str]:
+        """The variables whose past some equation reads."""
+        terms = (term for equation in self.equations for term in equation.terms)
+        return frozenset(t.name for t in terms if t.shift < 0 and t.name in self.variables)
+
+    @cached_property
     def constraints(self) -> dict[str, Constraint]:
         """OccBin's, by label."""
         return {each.label: each for block in self.blocks for each in block.every(Constraint)}

@@ -16,7 +16,7 @@ from ..assemble.equations import WiredEquation
 from ..assemble.system import System
 from ..declare.linearising import OWN_LEVEL
 from ..declare.quantities import entry, hand_picked, open_tags, port_name
-from ..declare.records import Binding, Equation, Parameter, Tag, by_path
+from ..declare.records import Binding, Declaration, Equation, Parameter, Tag, by_path
 from ..expressions.printing import to_text
 from ..expressions.rewriting import substitute
 from ..expressions.tree import ZERO, names_in
@@ -43,14 +43,7 @@ def side_effects(
         inside = tuple(f"{path}." for path in paths)
         others = (e for e in after.equations if not f"{e.block}.".startswith(inside))
         outside = {term.name for equation in others for term in equation.terms}
-        opened = (note for note in block.every(Binding) if note.why == NEW_VARIABLE)
-        for note in (
-            note for note in opened if len(_equations_with(to_text(note.value), after)) == 1
-        ):
-            yield (
-                f"No other block has a {entry(note.quantity).meaning}. So `{to_text(note.value)}` "
-                f"is whatever block `{block.name}` needs it to be, and moves nothing else."
-            )
+        yield from _idle_new_variables(block, after)
         is_new = all(swap.old.name != block.name for swap in swaps)
         if (
             block.roles
@@ -62,6 +55,15 @@ def side_effects(
             yield (
                 f"{UNREAD} {listing(block.provides, joint='or')}, so block "
                 f"`{block.name}` changes nothing else."
+            )
+
+
+def _idle_new_variables(block: Declaration, system: System) -> Iterator[str]:
+    for note in block.every(Binding):
+        if note.why == NEW_VARIABLE and len(_equations_with(to_text(note.value), system)) == 1:
+            yield (
+                f"No other block has a {entry(note.quantity).meaning}. So `{to_text(note.value)}` "
+                f"is whatever block `{block.name}` needs it to be, and moves nothing else."
             )
 
 

@@ -80,20 +80,29 @@ def quadratic(
     None if a wall is too near for any differences. An exact gradient is differenced if there is
     one. With `roughly`, forward differences are enough if they show a peak.
     """
-    if (slopes := surface.gradient(point)) is not None:
-        up = _bend(surface, point, slopes, basis)
-        if up is not None and not _agrees(surface, point, basis, slopes @ basis, up.diagonal()):
-            surface.drop_gradient()
-        elif roughly and up is not None and (np.linalg.eigvalsh(up) > 0).all():
-            return slopes @ basis, up
-        elif up is not None and (down := _bend(surface, point, slopes, -basis)) is not None:
-            return slopes @ basis, (up + down) / 2
+    if found := _by_gradients(surface, point, basis, roughly):
+        return found
     height = surface(point)
     for share in _NEARER:
         found = _differences(surface, point, height, share * basis.T)
         if found:
             return found[0] / share, found[1] / share**2
     return None
+
+
+def _by_gradients(
+    surface: Surface, point: Array, basis: Array, roughly: bool
+) -> tuple[Array, Array] | None:
+    slopes = surface.gradient(point)
+    if slopes is None or (up := _bend(surface, point, slopes, basis)) is None:
+        return None
+    if not _agrees(surface, point, basis, slopes @ basis, up.diagonal()):
+        surface.drop_gradient()
+        return None
+    if roughly and (np.linalg.eigvalsh(up) > 0).all():
+        return slopes @ basis, up
+    down = _bend(surface, point, slopes, -basis)
+    return None if down is None else (slopes @ basis, (up + down) / 2)
 
 
 def _agrees(surface: Surface, point: Array, basis: Array, slopes: Array, bends: Array) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from attrs import evolve, frozen
@@ -20,6 +21,7 @@ from ..measurement import extend
 from ..sample import Sample, sample_loglik
 
 _REJECTED = (ModelError, ArithmeticError, np.linalg.LinAlgError)
+T = TypeVar("T")
 _AGREED = 1e-8  # between the two filters, relative to the log density
 
 
@@ -47,12 +49,8 @@ class Density:
         log_prior = self.log_prior(point)
         if log_prior == -math.inf:
             return log_prior
-        with np.errstate(all="ignore"):
-            try:
-                solved = self._solved(point)
-                total = sample_loglik(solved, self.sample) + log_prior if solved else -math.inf
-            except _REJECTED:
-                return -math.inf
+        loglik = self._at(point, lambda solved: sample_loglik(solved, self.sample))
+        total = math.nan if loglik is None else loglik + log_prior
         return total if math.isfinite(total) else -math.inf
 
     def with_gradient(self, point: Array) -> Density:
@@ -79,13 +77,11 @@ class Density:
         """The density with its gradient, or None where either is missing."""
         if (log_prior := self.log_prior(point)) == -math.inf:
             return None
-        with np.errstate(all="ignore"):
-            try:
-                if not (solved := self._solved(point)):
-                    return None
-                loglik, slopes = Likelihood(solved, self.sample).gradient(tuple(self.names))
-            except _REJECTED:
-                return None
+        names = tuple(self.names)
+        found = self._at(point, lambda solved: Likelihood(solved, self.sample).gradient(names))
+        if found is None:
+            return None
+        loglik, slopes = found
         slopes += [*map(_prior_slope, self.priors.values(), point.tolist())]
         return (loglik + log_prior, slopes) if math.isfinite(loglik + slopes.sum()) else None
 
@@ -98,35 +94,34 @@ class Density:
 
     def terms(self, point: Array) -> Array | None:
         """What the likelihood is a sum of: log determinants and squared standardised errors."""
-        with np.errstate(all="ignore"):
-            try:
-                if not (solved := self._solved(point)):
-                    return None
-                problem = self.sample.problem(extend(solved, self.sample.definitions))
-                steps = [step for _, step, _ in walk(problem)][self.sample.options.presample :]
-            except _REJECTED:
-                return None
+        return self._at(point, self._terms)
+
+    def quick_terms(self, point: Array) -> Array | None:
+        """The same by the gradient's filter, which has fewer digits."""
+        return self._at(point, self._quick_terms)
+
+    def _terms(self, solved: Solved) -> Array:
+        problem = self.sample.problem(extend(solved, self.sample.definitions))
+        steps = [step for _, step, _ in walk(problem)][self.sample.options.presample :]
         steps = [step for step in steps if not step.pinning]
         errors = [(step.whitening @ step.errors) ** 2 / 2 for step in steps]
         return np.concatenate([[step.log_constant for step in steps], *errors])
 
-    def quick_terms(self, point: Array) -> Array | None:
-        """The same by the gradient's filter, which has fewer digits."""
-        with np.errstate(all="ignore"):
-            try:
-                if not (solved := self._solved(point)):
-                    return None
-                constants, errors = Likelihood(solved, self.sample).filtered.terms()
-            except _REJECTED:
-                return None
+    def _quick_terms(self, solved: Solved) -> Array:
+        constants, errors = Likelihood(solved, self.sample).filtered.terms()
         kept = slice(self.sample.options.presample, None)
         return np.append(
             constants[kept], errors[kept][~np.isnan(self.sample.values[kept])] ** 2 / 2
         )
 
-    def _solved(self, point: Array) -> Solved | None:
-        solved = self.solve(self.named(point))
-        return solved if trends_of(solved, self.sample) == self.trends else None
+    def _at(self, point: Array, measure: Callable[[Solved], T]) -> T | None:
+        """`measure` of the solution at `point`, or None where the density is zero."""
+        with np.errstate(all="ignore"):
+            try:
+                solved = self.solve(self.named(point))
+                return measure(solved) if trends_of(solved, self.sample) == self.trends else None
+            except _REJECTED:
+                return None
 
 
 def _prior_slope(prior: Prior, value: float) -> float:

@@ -60,12 +60,8 @@ def _rounds(
     padding = [(0, 0), (0, length - run.length), (0, 0)]
     arrays = [np.pad(a, padding[: a.ndim]) for a in attrs.astuple(run.steps, recurse=False)]
     whole = attrs.evolve(run, steps=Steps(*arrays))
-    work, batches = (
-        partial(
-            hamiltonian.run_segment if run.sampler.method == NUTS else run_segment, log_density
-        ),
-        1,
-    )
+    step = hamiltonian.run_segment if run.sampler.method == NUTS else run_segment
+    work, batches = partial(step, log_density), 1
     while run.length < length:
         began, first, stop = time.monotonic(), run.length, min(length, run.length + batches * BATCH)
         segments = [_segment(run, chain, stop) for chain in range(run.chains)]

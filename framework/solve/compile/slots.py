@@ -231,4 +231,4 @@ class Slopes:
 def _share_terms(batch: list[Symbolic]) -> bool:
     """Whether to look for common parts, as pays in nonlinear equations without conditions."""
     is_heavy = sum(len(expression.free_symbols) for expression in batch) > _HEAVY * len(batch) + 20
-    return is_heavy and not any(expression.atoms(se.Piecewise) for expression in batch)
+    return is_heavy and not any(map(has_branches, batch))

@@ -8,7 +8,7 @@ and its solution is `d = X v`. On a large model this is quicker than any Schur f
 lags, whose roots rounding scatters, do it no harm.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -42,11 +42,9 @@ def policy(parts: Array, shape: Shape, persistence: Array) -> Array | None:
     except NoSolution:
         return None
     system = np.vstack([effects[:lagged], parts[plain:, LEAD, :endogenous].dot(effects)])
-    powers = islice(Squares(persistence), _FEW_DOUBLINGS + 1)
+    powers = [*islice(Squares(persistence), _FEW_DOUBLINGS + 1)]
     with np.errstate(all="ignore"):
-        expected, is_saddle = doubled(system, lagged, powers, converged=1e-9)
-        multiplier = multiplier_of(expected[:, :lagged].dot(system[:lagged, size:]))
-        ahead = multiplier.dot(expected).dot(motion(system[:lagged, :size], persistence))
+        ahead, is_saddle = doubled(system, lagged, powers, converged=1e-9)
         return effects[:, :size] + effects[:, size:].dot(ahead) if is_saddle else None
 
 
@@ -85,7 +83,7 @@ def multiplier_of(loop: Array) -> Array:
     return loop * np.nan if info else lapack.dgetri(factored, pivots, overwrite_lu=1)[0]
 
 
-def motion(a: Array, persistence: Array) -> Array:
+def _motion(a: Array, persistence: Array) -> Array:
     """The matrix that takes v to `v(+1)`, where `a` moves x and `persistence` z."""
     lagged, size = a.shape
     motion = np.zeros((size, size))
@@ -94,16 +92,16 @@ def motion(a: Array, persistence: Array) -> Array:
 
 
 def doubled(
-    system: Array, lagged: int, persistences: Iterable[Array], converged: float = _CONVERGED
+    system: Array, lagged: int, persistences: Sequence[Array], converged: float = _CONVERGED
 ) -> tuple[Array, bool]:
-    """X for the `system` `[A B; C D]`, and whether its roots are stable and all others unstable.
+    """`d(+1)` in terms of v, for the `system` `[A B; C D]`, and whether it is a saddle path.
 
-    Each pass eliminates the middle one of three dates.
+    `persistences` are the `Squares` of N. Each pass eliminates the middle one of three dates.
     """
     size = system.shape[1] - (len(system) - lagged)
     both, b, d = system[:, :size].copy(), system[:lagged, size:], system[lagged:, size:]
     for count, persistence in enumerate(persistences):
-        carried, on_b = both.dot(motion(both[:lagged], persistence)), both[:, :lagged].dot(b)
+        carried, on_b = both.dot(_motion(both[:lagged], persistence)), both[:, :lagged].dot(b)
         multiplier = multiplier_of(on_b[lagged:])
         on_b[lagged:] = d
         through = on_b.dot(multiplier)
@@ -119,7 +117,10 @@ def doubled(
     multiplier = multiplier_of(departure[:, :lagged].dot(b))
     own = a + b.dot(multiplier.dot(departure[:, :lagged].dot(a)))
     radius = STABLE ** (2 ** (count + 1))
-    return departure, _dies_out(own / radius) and _dies_out(multiplier.dot(d) * radius)
+    is_saddle = _dies_out(own / radius) and _dies_out(multiplier.dot(d) * radius)
+
+    echoed = multiplier_of(departure[:, :lagged].dot(system[:lagged, size:])).dot(departure)
+    return echoed.dot(_motion(system[:lagged, :size], persistences[0])), is_saddle
 
 
 def _dies_out(matrix: Array) -> bool:

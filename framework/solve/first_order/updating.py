@@ -10,11 +10,13 @@ checks as a full one: its residual, and that the roots lie where they should. If
 caller solves in full.
 """
 
+from itertools import islice
+
 import numpy as np
 
 from ...assemble.partition import LAG, LEAD, NOW
 from ...support import Array, Indices
-from .doubling import MOST_DOUBLINGS, doubled, motion, multiplier_of
+from .doubling import MOST_DOUBLINGS, Squares, doubled, multiplier_of
 from .uhlig import Rule, dated_parts, satisfies
 
 _NEARLY_SINGULAR = 1e6  # a scaled coefficient this large leaves too few digits
@@ -34,9 +36,8 @@ class Updater:
         self._units = np.concatenate([columns[:lagged], columns[endogenous:]])
         self._units = self._units / columns[:endogenous, None]
         processes = columns[endogenous:]
-        self._persistences = [base.persistence * (processes[:, None] / processes)]
-        for _ in range(MOST_DOUBLINGS):
-            self._persistences.append(self._persistences[-1].dot(self._persistences[-1]))
+        squares = Squares(base.persistence * (processes[:, None] / processes))
+        self._persistences = [*islice(squares, MOST_DOUBLINGS + 1)]
 
         # The effects of (v, d(+1)), and of the wedges: first on (x, y), then on (lagged x, d).
         wedges = base.wedge_impact[:endogenous, :endogenous]
@@ -60,10 +61,7 @@ class Updater:
         with np.errstate(all="ignore"):
             wedges = multiplier_of(loop).dot(direct)
             system = self._on_system[0] + self._on_system[1].dot(wedges)
-            a, b = system[:lagged, :size], system[:lagged, size:]
-            departure, is_saddle = doubled(system, lagged, self._persistences)
-            multiplier = multiplier_of(departure[:, :lagged].dot(b))
-            ahead = multiplier.dot(departure).dot(motion(a, self._persistences[0]))
+            ahead, is_saddle = doubled(system, lagged, self._persistences)
             effects = self._on_variables[0] + self._on_variables[1].dot(wedges)
             policy = effects[:, :size] + effects[:, size:].dot(ahead)
             is_sound = (

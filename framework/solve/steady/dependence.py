@@ -115,10 +115,11 @@ class DependentSteadyState:
             return np.full(len(assumed), np.nan)
 
         start = values[self._read]
-        try:
-            self._derive(values, start)
-        except ModelError:  # a level that is not known yet may stand at 0, and be divided by
-            start[start == 0] = 1.0
+        if not start.all():  # a level that is not known yet may stand at 0, and be divided by
+            try:
+                self._derive(values, start)
+            except ModelError:
+                start[start == 0] = 1.0
         scale = np.maximum(np.abs(start), 1e-2)
         if (np.abs(misses(start)) <= ACCEPTED * scale).all():
             return
